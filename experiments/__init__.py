@@ -1,0 +1,1 @@
+"""Benchmarks, the thesis's printed tables and our results."""

@@ -1,0 +1,1 @@
+"""Speed and quality benchmarks. Each module runs with `python -m`."""

@@ -1,0 +1,26 @@
+"""Results kept a row at a time, so that a benchmark can be stopped and resumed."""
+
+import csv
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+RESULTS = Path(__file__).resolve().parents[1] / "results"
+
+
+def measure_missing(name: str, instances: Iterable[str], measure: Callable[[str], dict[str, Any]]) -> Any:
+    """Measure the instances that `results/<name>.csv` lacks, and return the whole table."""
+    path = RESULTS / f"{name}.csv"
+    for instance in instances:
+        if path.exists() and instance in set(pd.read_csv(path, dtype=str)["instance"]):
+            continue
+        row = {"instance": instance, **measure(instance)}
+        print(*(f"{key}={value}" for key, value in row.items()), flush=True)
+        with path.open("a", newline="") as file:
+            writer = csv.DictWriter(file, list(row), lineterminator="\n")
+            if file.tell() == 0:
+                writer.writeheader()
+            writer.writerow(row)
+    return pd.read_csv(path, dtype={"instance": str}).set_index("instance")

@@ -1,0 +1,1 @@
+"""Where instances come from: the benchmarks, the demo and users' files."""

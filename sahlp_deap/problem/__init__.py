@@ -1,0 +1,1 @@
+"""The problem: an instance, the cost of a network and its feasibility."""

@@ -1,0 +1,53 @@
+"""An instance as the kernels see it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.problem.feasibility import SLACK, candidates, limits
+from sahlp_deap.problem.instance import Instance
+
+
+class Problem(NamedTuple):
+    flow: Floats
+    distance: Floats
+    access: Floats  # [hub, node]: collecting and distributing the node's flow through that hub
+    fixed_cost: Floats
+    supply: Floats
+    limit: Floats
+    lightest_first: Ints
+    transfer: float
+    capacitated: bool
+
+
+class HubRules(NamedTuple):
+    eligible: Flags
+    forced: Flags
+    num_hubs: int  # 0 when any number will do
+
+
+def problem_of(instance: Instance) -> Problem:
+    access = np.multiply(instance.distance.T, instance.collection * instance.supply, order="C")
+    access += instance.distance * (instance.distribution * instance.flow.sum(axis=0))
+    # Unpickled instances come back writable, which numba would take for another type.
+    for values in (instance.flow, instance.distance, instance.fixed_cost):
+        values.flags.writeable = False
+    return Problem(
+        flow=instance.flow,
+        distance=instance.distance,
+        access=access,
+        fixed_cost=instance.fixed_cost,
+        supply=instance.supply,
+        # Half the slack, so that what a kernel accepts passes the final check in any order of summing.
+        limit=limits(instance, SLACK / 2),
+        lightest_first=np.argsort(instance.supply, kind="stable").astype(np.int32),
+        transfer=instance.transfer,
+        capacitated=instance.capacity is not None,
+    )
+
+
+def rules_of(instance: Instance) -> HubRules:
+    forced = np.zeros(instance.size, dtype=np.bool_)
+    forced[list(instance.forced_hubs)] = True
+    return HubRules(candidates(instance), forced, instance.num_hubs or 0)

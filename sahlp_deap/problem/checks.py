@@ -1,0 +1,71 @@
+"""Turning arguments into clean numbers, or saying what is wrong with them."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats
+from sahlp_deap.errors import InputError
+
+MAX_NODES = 5000
+# Products and sums of values up to this size cannot overflow.
+MAX_VALUE = 1e60
+
+
+def check_size(size: int, source: str = "The network") -> None:
+    if size > MAX_NODES:
+        raise InputError(f"{source} has {size:,} nodes; the limit is {MAX_NODES:,}. Merge nearby nodes.")
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: Any, most: float = MAX_VALUE) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
+        bounds = "a finite number of at least 0" if most == MAX_VALUE else f"a number from 0 to {most:g}"
+        raise InputError(f"{name} must be {bounds}, not {value!r}.")
+    return float(value)
+
+
+def square_matrix(name: str, value: Any, size: int | None = None) -> Floats:
+    if hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0:
+        check_size(len(value), name)
+    matrix = as_floats(name, value)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(f"{name} must be a square matrix, but its shape is {matrix.shape}.")
+    if size is not None and len(matrix) != size:
+        raise InputError(f"{name} is {len(matrix)} x {len(matrix)}, but flow is {size} x {size}.")
+    return _non_negative(name, matrix, MAX_VALUE)
+
+
+def per_node(name: str, value: Any, size: int, most: float = MAX_VALUE) -> Floats:
+    """One value for each node; a single number stands for all."""
+    vector = as_floats(name, value)
+    if vector.ndim == 0:
+        vector = np.full(size, vector)
+    if vector.shape != (size,):
+        raise InputError(f"{name} needs one value for each of {size} nodes, but has shape {vector.shape}.")
+    return _non_negative(name, vector, most)
+
+
+def as_floats(name: str, value: Any) -> Floats:
+    try:
+        return np.array(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must hold only numbers, in rows of equal length ({error}).") from None
+
+
+def _non_negative(name: str, values: Floats, most: float) -> Floats:
+    wrong = ~((values >= 0) & (values <= most))
+    if wrong.any():
+        index = tuple(np.argwhere(wrong)[0].tolist())
+        value = values[index]
+        fault = "is NaN" if math.isnan(value) else f"is {'negative' if value < 0 else 'too large'} ({value:g})"
+        raise InputError(f"{name}{list(index)} {fault}; values must be finite and at least 0.")
+    values.flags.writeable = False
+    return values

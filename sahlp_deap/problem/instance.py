@@ -1,0 +1,152 @@
+"""One network design problem."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats
+from sahlp_deap.errors import InputError, suggestion
+from sahlp_deap.problem import checks
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Instance:
+    """A Single Allocation Hub Location Problem (O'Kelly 1987; Ernst and Krishnamoorthy 1999).
+
+    Give each node i a hub h(i), with h(k) = k for every hub k, so as to minimise
+
+        sum over i, j of flow[i, j] * (collection * distance[i, h(i)]
+                                       + transfer * distance[h(i), h(j)]
+                                       + distribution * distance[h(j), j])
+        + sum over hubs k of fixed_cost[k]
+
+    The flow that originates at a hub's nodes may not exceed its `capacity`. `num_hubs` fixes how many
+    hubs open. `forced_hubs` and `forbidden_hubs` take indices from 0, or names. `coordinates` serve
+    only pictures: (x, y), or (longitude, latitude) if `geographic`.
+    """
+
+    flow: Floats
+    distance: Floats
+    fixed_cost: Floats
+    capacity: Floats | None
+    collection: float
+    transfer: float
+    distribution: float
+    num_hubs: int | None
+    forced_hubs: tuple[int, ...]
+    forbidden_hubs: tuple[int, ...]
+    names: tuple[str, ...]
+    coordinates: Floats | None
+    geographic: bool
+
+    def __init__(
+        self,
+        flow: Any,
+        distance: Any,
+        fixed_cost: Any = None,
+        capacity: Any = None,
+        collection: float = 1.0,
+        transfer: float = 1.0,
+        distribution: float = 1.0,
+        num_hubs: int | None = None,
+        *,
+        forced_hubs: Any = (),
+        forbidden_hubs: Any = (),
+        names: Any = None,
+        coordinates: Any = None,
+        geographic: bool = False,
+    ) -> None:
+        _require_same_labels(flow, distance, fixed_cost, capacity)
+        flow = checks.square_matrix("flow", flow)
+        size = len(flow)
+        vars(self).update(
+            flow=flow,
+            distance=checks.square_matrix("distance", distance, size),
+            fixed_cost=checks.per_node("fixed_cost", 0 if fixed_cost is None else fixed_cost, size),
+            capacity=None if capacity is None else checks.per_node("capacity", capacity, size, np.inf),
+            collection=checks.number("collection", collection),
+            transfer=checks.number("transfer", transfer),
+            distribution=checks.number("distribution", distribution),
+            num_hubs=None if num_hubs is None else checks.whole_number("num_hubs", num_hubs, 1),
+            names=_names(names, size),
+            coordinates=None if coordinates is None else _coordinates(coordinates, size),
+            geographic=bool(geographic),
+        )
+        vars(self).update(forced_hubs=self._indices(forced_hubs), forbidden_hubs=self._indices(forbidden_hubs))
+        self._check_hub_rules()
+
+    @property
+    def size(self) -> int:
+        return len(self.flow)
+
+    @cached_property
+    def supply(self) -> Floats:
+        """The flow that originates at each node: its share of its hub's load."""
+        return self.flow.sum(axis=1)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of everything that bears on cost or feasibility."""
+        rules = (self.num_hubs, self.forced_hubs, self.forbidden_hubs)
+        digest = hashlib.sha256(repr((self.collection, self.transfer, self.distribution, rules)).encode())
+        for values in (self.flow, self.distance, self.fixed_cost, self.capacity):
+            digest.update(b"none" if values is None else values.astype("<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+    def __repr__(self) -> str:
+        return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated)"
+
+    def _indices(self, nodes: Any) -> tuple[int, ...]:
+        if nodes is None:
+            return ()
+        return tuple(sorted({self._index(node) for node in ([nodes] if np.isscalar(nodes) else nodes)}))
+
+    def _index(self, node: Any) -> int:
+        if isinstance(node, str):
+            if node not in self.names:
+                raise InputError(f"Unknown node '{node}'.{suggestion(node, self.names)}")
+            return self.names.index(node)
+        if isinstance(node, bool) or not isinstance(node, Integral) or not 0 <= int(node) < self.size:
+            raise InputError(f"{node!r} is not a node: give a name, or an index from 0 to {self.size - 1}.")
+        return int(node)
+
+    def _check_hub_rules(self) -> None:
+        if both := set(self.forced_hubs) & set(self.forbidden_hubs):
+            raise InputError(f"Node {self.names[min(both)]} is both forced and forbidden as a hub.")
+        allowed, forced = self.size - len(self.forbidden_hubs), len(self.forced_hubs)
+        if allowed == 0:
+            raise InputError("Every node is forbidden as a hub; allow at least one.")
+        if self.num_hubs is not None and self.num_hubs > allowed:
+            raise InputError(f"{self.num_hubs} hubs are asked for, but only {allowed} nodes may be hubs.")
+        if self.num_hubs is not None and self.num_hubs < forced:
+            raise InputError(f"{forced} hubs are forced open, but the number of hubs is {self.num_hubs}.")
+
+
+def _require_same_labels(*tables: Any) -> None:
+    """Arrays are read by position, which would silently misread frames in differing orders."""
+    axes = [list(axis) for table in tables for axis in getattr(table, "axes", ())]
+    labelled = [axis for axis in axes if axis != list(range(len(axis)))]
+    if any(axis != labelled[0] for axis in labelled):
+        raise InputError("The frames' labels differ or are in different orders. sahlp.load matches by label.")
+
+
+def _names(names: Any, size: int) -> tuple[str, ...]:
+    texts = tuple(map(str, range(1, size + 1) if names is None else names))
+    if len(texts) != size:
+        raise InputError(f"There are {len(texts)} names for {size} nodes.")
+    name, count = Counter(texts).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} nodes are named '{name}'; names must differ.")
+    return texts
+
+
+def _coordinates(coordinates: Any, size: int) -> Floats:
+    points = checks.as_floats("coordinates", coordinates)
+    if points.shape != (size, 2) or not np.isfinite(points).all():
+        raise InputError(f"coordinates must be {size} pairs of finite numbers; the shape is {points.shape}.")
+    return points
