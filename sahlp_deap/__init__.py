@@ -1,0 +1,26 @@
+"""The Single Allocation Hub Location Problem. The names exported here are the public interface."""
+
+from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
+from sahlp_deap.errors import InfeasibleError, InputError, SahlpError
+from sahlp_deap.evolution.loop import evolve
+from sahlp_deap.evolution.result import Result
+from sahlp_deap.evolution.solve import solve
+from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.problem.cost import evaluate
+from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.instance import Instance
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "ListChromosome",
+    "Result",
+    "SahlpError",
+    "SetChromosome",
+    "evaluate",
+    "evolve",
+    "make_toolbox",
+    "solve",
+    "violations",
+]

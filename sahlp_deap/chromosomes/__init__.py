@@ -1,0 +1,1 @@
+"""The list and the set representation: compiled primitives, populations and DEAP individuals."""

@@ -1,0 +1,1 @@
+"""The toolbox, the one GA loop, its stopping rules and its result."""

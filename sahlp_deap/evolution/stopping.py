@@ -1,0 +1,51 @@
+"""Where a run stands, and the rules that end it."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.settings import Settings
+
+# Relative differences below this are rounding, not progress.
+ROUNDING = 1e-12
+
+
+@dataclass
+class Progress:
+    started: float = field(default_factory=time.perf_counter)
+    generation: int = 0
+    cost: float = math.inf
+    allocation: Ints | None = None
+    improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
+    last_step: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def is_better(self, cost: float) -> bool:
+        return cost + ROUNDING * abs(cost) < self.cost
+
+    def improve(self, cost: float, allocation: Ints) -> None:
+        self.cost, self.allocation = cost, allocation
+        self.improvements.append((self.generation, self.seconds, cost))
+
+
+def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Event) -> str | None:
+    """The rules that may cut a generation short."""
+    if interrupt.is_set():
+        return "interrupt"
+    if settings.target is not None and progress.cost <= settings.target * (1 + ROUNDING):
+        return "target"
+    if settings.time_limit is not None and progress.seconds + progress.last_step >= settings.time_limit:
+        return "time_limit"
+    return None
+
+
+def stop_after_generation(progress: Progress, settings: Settings) -> str | None:
+    improved = progress.improvements[-1][0] if progress.improvements else 0
+    if settings.patience is not None and progress.generation - improved >= settings.patience:
+        return "patience"
+    return "generations" if progress.generation >= settings.generations else None

@@ -1,0 +1,52 @@
+"""What the operators of one toolbox share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
+from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
+from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.operators.scratch import scratch_for
+from sahlp_deap.problem.arrays import problem_of
+from sahlp_deap.problem.cost import as_network
+from sahlp_deap.problem.instance import Instance
+
+
+class Workspace:
+    """The instance, the random state, and the way between DEAP's individuals and compiled populations."""
+
+    def __init__(self, instance: Instance, settings: Settings, seed: int) -> None:
+        self.instance = instance
+        self.settings = settings
+        self.generator = np.random.default_rng(seed)
+        self.problem = problem_of(instance)
+        self.scratch = scratch_for(instance.size, self.generator)
+
+    def blank(self, rows: int) -> Population:
+        return blank_population(self.settings.rep, rows, self.instance.size)
+
+    def unpack(self, population: Population) -> list[Chromosome]:
+        kind = REPRESENTATIONS[self.settings.rep]
+        individuals = [kind(row) for row in population.read(self.instance.size).tolist()]
+        for row in np.flatnonzero(population.state == COSTED):
+            individuals[row].fitness.values = (float(population.cost[row]),)
+        return individuals
+
+    def pack(self, individuals: Sequence[Any]) -> Population:
+        """Kernels do not check bounds, so anything that is not a network is refused here."""
+        population = self.blank(len(individuals))
+        allocations = [as_network(self.instance, getattr(one, "allocation", one)) for one in individuals]
+        population.write(np.reshape(allocations, (-1, self.instance.size)))
+        return population
+
+    def pack_costed(self, individuals: Sequence[Chromosome]) -> Population:
+        population = self.pack(individuals)
+        population.cost[:] = [one.fitness.values[0] for one in individuals]
+        population.state[:] = COSTED
+        return population
+
+    def write_back(self, population: Population, individuals: Sequence[Chromosome]) -> None:
+        for individual, allocation in zip(individuals, population.read(self.instance.size), strict=True):
+            individual.allocation = allocation.tolist()

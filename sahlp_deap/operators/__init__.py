@@ -1,0 +1,1 @@
+"""Creation, selection, crossover, mutation, repair and local search, as kernels."""

@@ -1,0 +1,45 @@
+"""Fitness for a whole population, without costing any network twice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.chromosomes.primitives import decode
+from sahlp_deap.compiled import Floats, Ints, kernel
+from sahlp_deap.operators.chance import scramble
+from sahlp_deap.operators.scratch import Scratch
+from sahlp_deap.problem.arrays import Problem
+from sahlp_deap.problem.fast_cost import network_cost
+
+
+class Memory(NamedTuple):
+    """Costs of networks seen, by a 64-bit hash; a newcomer evicts the entry in its place."""
+
+    salt: Ints
+    keys: Ints
+    costs: Floats
+
+
+def memory_for(size: int) -> Memory:
+    entries = 1 << min(18, (128 * size).bit_length())
+    salt = np.random.default_rng(0).integers(2**64, size=size, dtype=np.uint64)
+    return Memory(salt, np.zeros(entries, dtype=np.uint64), np.zeros(entries))
+
+
+@kernel
+def evaluate(population: Population, memory: Memory, problem: Problem, scratch: Scratch) -> None:
+    allocation = scratch.picks
+    for row in range(len(population.cost)):
+        if population.state[row] == COSTED:
+            continue
+        decode(population.genes[row], allocation)
+        key = np.uint64(1)
+        for node in range(len(allocation)):
+            key += memory.salt[node] * np.uint64(allocation[node])
+        entry = scramble(key) & np.uint64(len(memory.keys) - 1)
+        if memory.keys[entry] != key:
+            memory.keys[entry] = key
+            memory.costs[entry] = network_cost(allocation, problem, scratch.nodes, scratch.load)
+        population.cost[row] = memory.costs[entry]
+        population.state[row] = COSTED

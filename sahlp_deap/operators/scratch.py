@@ -1,0 +1,21 @@
+"""Buffers that kernels share, so that none allocates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.operators.chance import stream
+
+
+class Scratch(NamedTuple):
+    rng: Ints
+    hubs: Ints
+    nodes: Ints
+    picks: Ints
+    load: Floats
+
+
+def scratch_for(size: int, generator: np.random.Generator) -> Scratch:
+    hubs, nodes, picks = (np.zeros(size, dtype=np.int32) for _ in range(3))
+    return Scratch(stream(generator), hubs, nodes, picks, np.zeros(size))

@@ -1,0 +1,51 @@
+"""The cost of a network at compiled speed."""
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints, helper, inlined
+from sahlp_deap.problem.arrays import Problem
+
+
+@helper
+def network_cost(hub_of: Ints, problem: Problem, members: Ints, outflow: Floats) -> float:
+    """Algorithm 4, a cluster at a time; infinite if a hub overflows. The last two arguments are buffers.
+
+    The order of every sum is fixed, so one network has one cost on every processor.
+    """
+    size, total = len(hub_of), 0.0
+    for hub in range(size):
+        if hub_of[hub] != hub:
+            continue
+        count = 0
+        for node in range(size):
+            members[np.uint64(count)] = node
+            count += hub_of[node] == hub
+        load, access = 0.0, 0.0
+        for place in range(count):
+            load += problem.supply[np.uint64(members[place])]
+            access += problem.access[hub, np.uint64(members[place])]
+        if load > problem.limit[hub]:
+            return np.inf
+        sum_rows(problem.flow, members[:count], outflow)
+        transfer = 0.0
+        for node in range(size):
+            transfer += outflow[node] * problem.distance[hub, np.uint64(hub_of[node])]
+        total += problem.fixed_cost[hub] + access + problem.transfer * transfer
+    return total
+
+
+@inlined
+def sum_rows(matrix: Floats, rows: Ints, total: Floats) -> None:
+    """Four rows at a time, which spares three stores in four."""
+    for column in range(len(total)):
+        total[column] = 0.0
+    whole = len(rows) // 4 * 4
+    for place in range(0, whole, 4):
+        first, second = matrix[rows[place]], matrix[rows[place + 1]]
+        third, fourth = matrix[rows[place + 2]], matrix[rows[place + 3]]
+        for column in range(len(total)):
+            total[column] += (first[column] + second[column]) + (third[column] + fourth[column])
+    for place in range(whole, len(rows)):
+        row = matrix[rows[place]]
+        for column in range(len(total)):
+            total[column] += row[column]
