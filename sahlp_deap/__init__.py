@@ -6,6 +6,7 @@ from sahlp_deap.evolution.loop import evolve
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.solve import solve
 from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.instances.loading import load
 from sahlp_deap.problem.cost import evaluate
 from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import Instance
@@ -20,6 +21,7 @@ __all__ = [
     "SetChromosome",
     "evaluate",
     "evolve",
+    "load",
     "make_toolbox",
     "solve",
     "violations",

@@ -28,8 +28,9 @@ def hub_of(genes: Ints, node: int) -> int:
 def list_hubs(genes: Ints, found: Ints) -> int:
     count = 0
     for node in range(len(genes)):
-        found[np.uint64(count)] = node
-        count += genes[node] == node
+        if genes[node] == node:
+            found[count] = node
+            count += 1
     return count
 
 

@@ -100,6 +100,8 @@ def count_spokes(genes: Ints, hub: int) -> int:
 
 
 def tally(genes: Ints, supply: Floats, load: Floats) -> None:
+    for node in range(len(load)):
+        load[node] = 0.0
     for cluster in range(genes[CLUSTERS]):
         start, total = _start(genes, cluster), 0.0
         for word in range(_words(genes)):

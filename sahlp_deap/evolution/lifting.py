@@ -40,7 +40,9 @@ class _Adapter:
         self._change(population, 2 * pairs, 2)
 
     def mutate(self, population: Population, rate: float) -> None:
-        self._change(population, np.flatnonzero(self.workspace.generator.random(len(population.cost)) < rate), 1)
+        self._change(
+            population, np.flatnonzero(self.workspace.generator.random(len(population.cost)) < rate), 1
+        )
 
     def repair(self, population: Population) -> None:
         rows = np.flatnonzero(population.state == VARIED)

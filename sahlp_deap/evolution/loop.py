@@ -38,7 +38,9 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
             "The capacities may be too tight; certify can tell whether one exists."
         )
     cost = evaluate(instance, allocation)
-    return Result(cost, allocation.tolist(), progress.generation, progress.seconds, stopped_by, progress.improvements)
+    return Result(
+        cost, allocation.tolist(), progress.generation, progress.seconds, stopped_by, progress.improvements
+    )
 
 
 class _Run:

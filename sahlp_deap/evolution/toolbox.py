@@ -60,7 +60,9 @@ def check_search(instance: Instance, settings: Settings) -> None:
     if settings.ga != "memetic":
         for option in ("num_hubs", "forced_hubs", "forbidden_hubs"):
             if getattr(instance, option):
-                raise InputError(f"GA-{settings.ga} is the thesis's, and cannot honour {option}. Use ga=memetic.")
+                raise InputError(
+                    f"GA-{settings.ga} is the thesis's, and cannot honour {option}. Use ga=memetic."
+                )
 
 
 def own_operators(settings: Settings) -> dict[str, Callable[..., Any]]:
@@ -84,7 +86,9 @@ def _thesis_steps(workspace: Workspace) -> dict[str, Callable[..., None]]:
         "population": lambda population: creation.create(population, fewest, most, problem, scratch),
         "repair": lambda population: repair.repair(population, problem, scratch),
         "evaluate": lambda population: evaluation.evaluate(population, memory, problem, scratch),
-        "survive": lambda parents, children: selection.keep_elites(parents, children, elites, places, scratch.rng),
+        "survive": lambda parents, children: selection.keep_elites(
+            parents, children, elites, places, scratch.rng
+        ),
     }
 
 

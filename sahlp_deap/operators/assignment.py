@@ -8,6 +8,9 @@ from sahlp_deap.compiled import Ints, helper, inlined
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 
+# Beyond any distance. Adding it rules a hub out without a branch, which could not be predicted.
+FULL = 1e300
+
 
 @inlined
 def nearest_hub(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> int:
@@ -23,12 +26,13 @@ def nearest_hub(node: int, hub_count: int, problem: Problem, scratch: Scratch) -
 @inlined
 def nearest_with_room(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> int:
     """The nearest hub that can take the node's flow, or LOOSE."""
-    nearest, shortest, supply = LOOSE, np.inf, problem.supply[np.uint64(node)]
+    nearest, shortest, supply = LOOSE, FULL, problem.supply[np.uint64(node)]
     for place in range(hub_count):
         hub = np.uint64(scratch.hubs[place])
         distance = problem.distance[np.uint64(node), hub]
-        if (distance < shortest) & (scratch.load[hub] + supply <= problem.limit[hub]):
-            nearest, shortest = scratch.hubs[place], distance
+        distance += FULL * (scratch.load[hub] + supply > problem.limit[hub])
+        nearest += (scratch.hubs[place] - nearest) * (distance < shortest)
+        shortest = min(shortest, distance)
     return nearest
 
 

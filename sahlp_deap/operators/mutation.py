@@ -16,7 +16,9 @@ from sahlp_deap.operators.scratch import Scratch
 
 
 @kernel
-def mutate(population: Population, rate: float, shift_odds: float, swap_odds: float, scratch: Scratch) -> None:
+def mutate(
+    population: Population, rate: float, shift_odds: float, swap_odds: float, scratch: Scratch
+) -> None:
     """Mutate each row with probability `rate`. Replace-hub has the odds that the other two leave."""
     rng, hubs = scratch.rng, scratch.hubs
     for row in range(len(population.cost)):

@@ -1,10 +1,13 @@
 """Capacity repair (thesis, Algorithm 5)."""
 
+import numpy as np
+
 from sahlp_deap.chromosomes.population import REPAIRED, VARIED, Population
 from sahlp_deap.chromosomes.primitives import (
     LOOSE,
     attach,
     close_hub,
+    decode,
     detach,
     hub_of,
     list_hubs,
@@ -26,52 +29,58 @@ def repair(population: Population, problem: Problem, scratch: Scratch) -> None:
             continue
         population.state[row] = REPAIRED
         genes = population.genes[row]
-        if not (problem.capacitated and _close_unfit_hubs(genes, problem, scratch)):
+        if not (problem.capacitated and _overflows(genes, problem, scratch)):
             continue
         waiting = _detach_lightest_spokes(genes, problem, scratch)
-        while waiting:
-            waiting = _assign_waiting(genes, waiting, problem, scratch)
-            if waiting and not _open_new_hub(genes, waiting, problem, scratch):
+        newest_hub = LOOSE
+        while True:
+            waiting = _assign_waiting(genes, waiting, newest_hub, problem, scratch)
+            if waiting == 0:
+                break
+            newest_hub = _open_new_hub(genes, waiting, problem, scratch)
+            if newest_hub == LOOSE:
                 assign_loose(genes, False, problem, scratch)
                 break
 
 
 @inlined
-def _close_unfit_hubs(genes: Ints, problem: Problem, scratch: Scratch) -> bool:
-    """Close the hubs that cannot hold their own flow. Tells whether any cluster overflowed."""
+def _overflows(genes: Ints, problem: Problem, scratch: Scratch) -> bool:
     tally(genes, problem.supply, scratch.load)
     overflow = False
-    for place in range(list_hubs(genes, scratch.hubs)):
-        hub = scratch.hubs[place]
-        overflow |= scratch.load[hub] > problem.limit[hub]
-        if problem.supply[hub] > problem.limit[hub]:
-            close_hub(genes, hub)
+    for node in range(len(problem.limit)):
+        overflow |= scratch.load[node] > problem.limit[node]
     return overflow
 
 
 @inlined
 def _detach_lightest_spokes(genes: Ints, problem: Problem, scratch: Scratch) -> int:
-    """Fill `scratch.nodes`, the overflow list, lightest node first."""
-    waiting = 0
+    """Fill `scratch.nodes`, the overflow list, lightest node first. A hub too small for itself closes."""
+    # Written without branches, which the processor could not predict.
+    waiting, hub_of_node = 0, scratch.picks
+    decode(genes, hub_of_node)
     for place in range(len(problem.lightest_first)):
-        node = problem.lightest_first[place]
-        hub = hub_of(genes, node)
-        if hub != LOOSE:
-            if scratch.load[hub] <= problem.limit[hub] or hub == node:
-                continue
-            detach(genes, node)
-            scratch.load[hub] -= problem.supply[node]
-        scratch.nodes[waiting] = node
-        waiting += 1
+        node = np.uint64(problem.lightest_first[place])
+        hub = np.uint64(hub_of_node[node])
+        limit = problem.limit[hub]
+        leaves = ((scratch.load[hub] > limit) & (hub != node)) | (problem.supply[hub] > limit)
+        scratch.load[hub] -= problem.supply[node] * leaves
+        scratch.nodes[np.uint64(waiting)] = node
+        waiting += leaves
+    for place in range(waiting):
+        leaver = scratch.nodes[place]
+        if hub_of_node[leaver] == leaver:
+            close_hub(genes, leaver)
+        else:
+            detach(genes, leaver)
     return waiting
 
 
 @inlined
-def _assign_waiting(genes: Ints, waiting: int, problem: Problem, scratch: Scratch) -> int:
+def _assign_waiting(genes: Ints, waiting: int, newest_hub: int, problem: Problem, scratch: Scratch) -> int:
     hub_count, left = list_hubs(genes, scratch.hubs), 0
     for place in range(waiting):
         node = scratch.nodes[place]
-        if hub_of(genes, node) == node:
+        if node == newest_hub:
             continue
         hub = nearest_with_room(node, hub_count, problem, scratch)
         if hub == LOOSE:
@@ -84,7 +93,7 @@ def _assign_waiting(genes: Ints, waiting: int, problem: Problem, scratch: Scratc
 
 
 @inlined
-def _open_new_hub(genes: Ints, waiting: int, problem: Problem, scratch: Scratch) -> bool:
+def _open_new_hub(genes: Ints, waiting: int, problem: Problem, scratch: Scratch) -> int:
     """Promote a random spoke that can hold all the waiting nodes, or else one that can hold itself."""
     unplaced = 0.0
     for place in range(waiting):
@@ -92,18 +101,17 @@ def _open_new_hub(genes: Ints, waiting: int, problem: Problem, scratch: Scratch)
     for hold_all in (True, False):
         count = 0
         for node in range(len(problem.supply)):
-            hub, needed = hub_of(genes, node), problem.supply[node]
-            if hold_all:
-                needed = unplaced if hub == LOOSE else unplaced + needed
-            scratch.picks[count] = node
+            hub, own = hub_of(genes, node), problem.supply[node]
+            needed = unplaced + own * (hub != LOOSE) if hold_all else own
+            scratch.picks[np.uint64(count)] = node
             count += (hub != node) & (needed <= problem.limit[node])
         if count:
-            node = scratch.picks[below(scratch.rng, count)]
-            hub = hub_of(genes, node)
-            if hub != LOOSE:
-                scratch.load[hub] -= problem.supply[node]
-                detach(genes, node)
-            open_hub(genes, node)
-            scratch.load[node] = problem.supply[node]
-            return True
-    return False
+            successor = scratch.picks[below(scratch.rng, count)]
+            home = hub_of(genes, successor)
+            if home != LOOSE:
+                scratch.load[home] -= problem.supply[successor]
+                detach(genes, successor)
+            open_hub(genes, successor)
+            scratch.load[successor] = problem.supply[successor]
+            return successor
+    return LOOSE

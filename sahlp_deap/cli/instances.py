@@ -1,0 +1,16 @@
+"""`sahlp instances`"""
+
+import click
+
+from sahlp_deap.instances.catalogue import catalogue
+from sahlp_deap.terminal import show_table
+
+
+@click.command("instances")
+def command() -> None:
+    """List the named instances and their best known costs."""
+    rows = [
+        (name, entry.family, entry.status, entry.credit, entry.nodes, f"{entry.cost:.2f}")
+        for name, entry in catalogue().items()
+    ]
+    show_table(("instance", "family", "status", "value from", "nodes", "best known"), rows, text_columns=4)

@@ -1,0 +1,46 @@
+"""The command group, and the one place where errors become messages."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from sahlp_deap.errors import SahlpError
+
+COMMANDS = ("solve", "check", "run", "ui", "report", "instances")
+
+
+class _LazyGroup(click.Group):
+    """Imports only the command that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"sahlp_deap.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sahlp-deap")
+def sahlp() -> None:
+    """Design hub-and-spoke networks: the Single Allocation Hub Location Problem."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    from sahlp_deap.terminal import say
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        sahlp(arguments, prog_name="sahlp")
+    except SahlpError as error:
+        say(f"Error: {error}", stderr=True)
+    except OSError as error:
+        say(
+            f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""),
+            stderr=True,
+        )
+    except MemoryError:
+        say("Error: there is not enough memory for this network and these settings.", stderr=True)
+    sys.exit(1)

@@ -1,0 +1,59 @@
+"""The named instances and their best known costs. For reports only: no solver reads this."""
+
+import csv
+import functools
+from pathlib import Path
+from typing import NamedTuple
+
+# A cost this close to the best known counts as a hit; published values have two decimals.
+HIT_TOLERANCE = 0.01
+THESIS_FAMILIES = ("ap-capacitated", "ap-uncapacitated", "cab")
+
+
+class Entry(NamedTuple):
+    family: str
+    nodes: int
+    cost: float
+    proven_in_literature: bool
+    lower_bound: float  # our own, or 0
+    credit: str
+
+    @property
+    def status(self) -> str:
+        # Costs are stored with three decimals.
+        ours = self.lower_bound >= self.cost * (1 - 1e-6) - 0.001
+        if ours:
+            return "proven by us and in the literature" if self.proven_in_literature else "proven by us"
+        return "proven in the literature" if self.proven_in_literature else "best known"
+
+
+@functools.cache
+def catalogue() -> dict[str, Entry]:
+    with Path(__file__).with_name("best_known.csv").open(encoding="utf-8") as file:
+        return {
+            row["name"]: Entry(
+                row["family"],
+                int(row["nodes"]),
+                float(row["cost"]),
+                row["proven_in_literature"] == "yes",
+                float(row["lower_bound"] or 0),
+                row["credit"],
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+@functools.cache
+def families() -> dict[str, list[str]]:
+    """Names that stand for several instances in a sweep."""
+    found: dict[str, list[str]] = {}
+    for name, entry in catalogue().items():
+        found.setdefault(entry.family, []).append(name)
+    found["thesis"] = [name for family in THESIS_FAMILIES for name in found[family]]
+    found["thesis-small"] = [name for name in found["thesis"] if catalogue()[name].nodes <= 50]
+    return found
+
+
+def best_known(name: str) -> float:
+    """NaN for an instance outside the catalogue."""
+    return catalogue()[name].cost if name in catalogue() else float("nan")

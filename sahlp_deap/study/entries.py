@@ -1,0 +1,115 @@
+"""What one MLflow run holds."""
+
+import functools
+import json
+import platform
+import subprocess
+from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, distribution, version
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.files import PACKAGE
+from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
+from sahlp_deap.pages import render
+from sahlp_deap.pictures.scene import scene_of
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.study.records import FORMAT_VERSION, Configuration, Record
+
+RECORD_FILE = "runs.json"
+
+
+@dataclass
+class Entry:
+    identity: str
+    name: str
+    params: dict[str, Any]
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: list[tuple[str, float, int]] = field(default_factory=list)  # key, value, step
+    files: dict[str, str | bytes] = field(default_factory=dict)
+    status: str = "FINISHED"
+
+
+def result_entry(record: Record, instance: Instance | None) -> Entry:
+    """Without the instance, the entry lacks only its picture."""
+    configuration, runs = record.configuration, record.runs
+    entry = _entry(configuration, len(runs))
+    entry.metrics = [(key, value, 0) for key, value in summary(record).items() if np.isfinite(value)]
+    for key in ("seed", "cost", "seconds", "generations"):
+        entry.metrics += [(f"run_{key}", getattr(run, key), number) for number, run in enumerate(runs)]
+    entry.metrics += [
+        ("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)
+    ]
+    best = min(runs, key=lambda run: run.cost)
+    network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}
+    entry.files = {
+        RECORD_FILE: record.to_json(),
+        "best_network.json": json.dumps({"format_version": FORMAT_VERSION, **network}),
+    }
+    if instance is not None:
+        title = f"{configuration.label}: cost {best.cost:,.2f}"
+        entry.files["best_network.svg"] = render(
+            "network.svg", scene=scene_of(instance, best.allocation), title=title
+        )
+    return entry
+
+
+def failure_entry(configuration: Configuration, runs: int, message: str, details: str) -> Entry:
+    entry = _entry(configuration, runs)
+    entry.status, entry.tags["error"], entry.files["error.txt"] = "FAILED", message[:4000], details
+    return entry
+
+
+def summary(record: Record) -> dict[str, float]:
+    costs = np.array([run.cost for run in record.runs])
+    known = best_known(record.configuration.instance)
+    above = np.where(abs(costs - known) <= HIT_TOLERANCE, 0, costs - known)
+    return {
+        "best_cost": costs.min(),
+        "mean_cost": costs.mean(),
+        "deviation": (costs - costs.min()).std(ddof=1) if len(costs) > 1 else np.nan,
+        "best_gap_percent": 100 * above.min() / known,
+        "mean_gap_percent": 100 * above.mean() / known,
+        "hits": np.nan if np.isnan(known) else float((above <= 0).sum()),
+        "mean_seconds": float(np.mean([run.seconds for run in record.runs])),
+    }
+
+
+def _entry(configuration: Configuration, runs: int) -> Entry:
+    params = {
+        key: getattr(configuration, key) for key in ("instance", "instance_hash", "nodes", "rates", "seed")
+    }
+    tags = {"version.algorithm": configuration.algorithm, **_versions()}
+    return Entry(
+        configuration.identity,
+        configuration.label,
+        {**params, **configuration.parameters, "runs": runs},
+        tags,
+    )
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    tags = {"version.python": platform.python_version(), "mlflow.source.git.commit": _commit()}
+    for package in ("sahlp-deap", "deap", "numba", "numpy", "hydra-core", "mlflow"):
+        try:
+            tags[f"version.{package}"] = version(package)
+        except PackageNotFoundError:
+            tags[f"version.{package}"] = "not installed"
+    return tags
+
+
+def _commit() -> str:
+    """The checkout's commit, or the one that pip installed from."""
+    try:
+        if (PACKAGE.parent / ".git").exists():
+            command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            return subprocess.run(
+                command, cwd=PACKAGE, capture_output=True, text=True, check=True
+            ).stdout.strip()
+        return json.loads(distribution("sahlp-deap").read_text("direct_url.json") or "")["vcs_info"][
+            "commit_id"
+        ]
+    except (OSError, subprocess.CalledProcessError, PackageNotFoundError, ValueError, KeyError):
+        return "unknown"

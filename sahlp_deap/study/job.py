@@ -1,0 +1,121 @@
+"""One Hydra job: it makes the missing runs of some configurations, and stores each as it finishes."""
+
+import json
+import os
+import signal
+import socket
+import threading
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sahlp_deap.errors import SahlpError
+from sahlp_deap.evolution.solve import solve
+from sahlp_deap.instances.loading import load
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.study import unsaved
+from sahlp_deap.study.entries import Entry, failure_entry, result_entry
+from sahlp_deap.study.records import Configuration, Record, Run
+from sahlp_deap.study.store import Store, StoreError
+
+
+@dataclass(frozen=True)
+class Task:
+    configuration: Configuration
+    numbers: range  # the runs to make
+    stored: list[Run]
+
+
+@dataclass(frozen=True)
+class Job:
+    batches: list[list[Task]]
+    uri: str
+    folder: Path  # where the sweep reads news of its jobs
+    sweep_process: int
+
+    def __call__(self, config: Any) -> None:
+        if os.getppid() == self.sweep_process:
+            _follow_parent()
+        for task in self.batches[config.job]:
+            self._tell(task, "started")
+            try:
+                instance = load(**task.configuration.source)
+                record = self._make_runs(task, instance)
+            except (Exception, SystemExit) as error:
+                message = str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
+                self._tell(task, "failed", message)
+                self._store(
+                    task,
+                    failure_entry(task.configuration, task.numbers.stop, message, traceback.format_exc()),
+                )
+                continue
+            copy = unsaved.keep(record)
+            stored = self._store(task, result_entry(record, instance))
+            if copy and stored:
+                copy.unlink(missing_ok=True)
+            if not (copy or stored):
+                raise StoreError(
+                    "The disk is full, so the sweep stops. Free some space and run the same command."
+                )
+            self._tell(task, "finished", record.to_json())
+
+    def _make_runs(self, task: Task, instance: Instance) -> Record:
+        configuration, runs = task.configuration, []
+        if instance.fingerprint != configuration.instance_hash:
+            raise SahlpError(f"The data of {configuration.instance} changed while the sweep ran.")
+        for number in task.numbers:
+            seed = configuration.run_seed(number)
+            result = solve(instance, seed=seed, **configuration.parameters)
+            if result.stopped_by == "interrupt":
+                raise KeyboardInterrupt
+            curve = list({generation: cost for generation, _, cost in result.improvements}.items())
+            runs.append(Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve))
+            self._tell(task, "ran", result.seconds)
+        return Record(
+            configuration, task.stored[: task.numbers.start] + runs + task.stored[task.numbers.stop :]
+        )
+
+    def _store(self, task: Task, entry: Entry) -> bool:
+        """After one failure the jobs leave the store alone, since each try may wait; the sweep tries last."""
+        broken = self.folder / "store-failed"
+        if broken.exists():
+            return False
+        try:
+            _open(self.uri, self.folder).write(entry)
+        except StoreError as error:
+            with suppress(OSError):
+                broken.touch()
+            self._tell(task, "unstored", str(error))
+            return False
+        return True
+
+    def _tell(self, task: Task, event: str, detail: Any = None) -> None:
+        # A file for each process: appends from several machines to one file can overwrite each other.
+        name = f"{socket.gethostname()}-{os.getpid()}.news"
+        # The folder is gone if the sweep was stopped while a cluster's jobs go on.
+        with suppress(FileNotFoundError), (self.folder / name).open("a", encoding="utf-8") as file:
+            file.write(json.dumps([task.configuration.identity, event, detail]) + "\n")
+
+
+@cache
+def _open(uri: str, sweep: Path) -> Store:
+    """Once for each process and sweep."""
+    return Store(uri)
+
+
+@cache
+def _follow_parent() -> None:
+    """A local worker leaves Ctrl-C to the sweep, and ends if the sweep is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
