@@ -6,7 +6,16 @@ from pathlib import Path
 
 import platformdirs
 
+from sahlp_deap.errors import InputError
+
 PACKAGE = Path(__file__).resolve().parent
+# Of everything we store: MLflow runs, result tables and solution files.
+FORMAT_VERSION = 1
+
+
+def require_known_format(version: object, source: object) -> None:
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise InputError(f"{source} has format {version}; this release reads up to {FORMAT_VERSION}. Upgrade it.")
 
 
 def cache_folder() -> Path:

@@ -14,7 +14,7 @@ from sahlp_deap.operators import selection
 
 @dataclass
 class Operator:
-    """`on_population` is the compiled form. `finish` is what the GA loop would do next: repair."""
+    """`on_population` is the compiled form. `finish` is what the GA loop would do next: repair, improve."""
 
     workspace: Workspace
     on_population: Callable[..., None]

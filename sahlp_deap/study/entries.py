@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.files import PACKAGE
+from sahlp_deap.files import FORMAT_VERSION, PACKAGE
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
 from sahlp_deap.pages import render
 from sahlp_deap.pictures.scene import scene_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.study.records import FORMAT_VERSION, Configuration, Record
+from sahlp_deap.study.records import Configuration, Record
 
 RECORD_FILE = "runs.json"
 

@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.errors import SahlpError
 from sahlp_deap.evolution.settings import settings_for
-
-FORMAT_VERSION = 1
+from sahlp_deap.files import FORMAT_VERSION, require_known_format
 
 
 @dataclass(frozen=True)
@@ -78,15 +76,8 @@ class Record:
     @classmethod
     def from_json(cls, text: str) -> "Record":
         content = json.loads(text)
-        require_known_format(content["format_version"])
+        require_known_format(content["format_version"], "A stored result")
         return cls(Configuration(**content["configuration"]), [Run(**run) for run in content["runs"]])
-
-
-def require_known_format(version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise SahlpError(
-            f"These results have format {version}; this release reads up to {FORMAT_VERSION}. Upgrade it."
-        )
 
 
 def ga_name(ga: object) -> str:

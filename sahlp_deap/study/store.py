@@ -5,6 +5,7 @@ import tempfile
 import time
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, nullcontext
+from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ from mlflow.entities import Metric, Param
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
 from sahlp_deap.errors import SahlpError
+from sahlp_deap.files import FORMAT_VERSION, require_known_format
 from sahlp_deap.study import location
 from sahlp_deap.study.entries import RECORD_FILE, Entry
-from sahlp_deap.study.records import FORMAT_VERSION, Record, require_known_format
+from sahlp_deap.study.records import Record
 
 RESULTS, COMPARISONS = "sahlp", "sahlp comparisons"
 FORMAT_TAG, IDENTITY_TAG = "sahlp.format_version", "sahlp.identity"
@@ -61,7 +63,7 @@ class Store:
                 if identity and identity not in found and (wanted is None or identity in wanted):
                     try:
                         found[identity] = self._read(run)
-                    except (FileNotFoundError, ValueError):
+                    except (FileNotFoundError, JSONDecodeError):
                         print(f"Left out {run.info.run_name}: its {RECORD_FILE} is lost.", file=sys.stderr)
         return found
 
@@ -152,7 +154,7 @@ class Store:
             self.client.rename_experiment(found.experiment_id, f"{name} (deleted {found.experiment_id})")
             self.client.delete_experiment(found.experiment_id)
             return None
-        require_known_format(int(found.tags.get(FORMAT_TAG, FORMAT_VERSION)))
+        require_known_format(found.tags.get(FORMAT_TAG, FORMAT_VERSION), "The store")
         return found.experiment_id
 
     def _create_experiment(self, name: str) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import uuid
 from contextlib import suppress
+from json import JSONDecodeError
 from pathlib import Path
 
 from sahlp_deap.errors import SahlpError
@@ -48,7 +49,7 @@ def deliver(store: Store) -> int:
             record = Record.from_json(path.read_text(encoding="utf-8"))
         except FileNotFoundError:
             continue  # a sweep running beside this one has stored it
-        except (ValueError, KeyError, TypeError):
+        except (JSONDecodeError, UnicodeError, KeyError, TypeError):
             raise SahlpError(f"{path} is not a result of ours. Move it out of that folder.") from None
         store.write(result_entry(record, _instance_if_unchanged(record.configuration)))
         path.unlink(missing_ok=True)

@@ -1,0 +1,117 @@
+"""Changing which hubs are open: the kick mutation, and the repair that enforces the rules on hubs."""
+
+import numpy as np
+
+from sahlp_deap.chromosomes.population import REPAIRED, VARIED, Population
+from sahlp_deap.chromosomes.primitives import (
+    close_hub,
+    count_spokes,
+    detach,
+    hub_of,
+    list_hubs,
+    list_spokes,
+    open_hub,
+)
+from sahlp_deap.compiled import Ints, helper, inlined, kernel
+from sahlp_deap.operators.assignment import assign_loose
+from sahlp_deap.operators.chance import below, uniform
+from sahlp_deap.operators.scratch import Scratch
+from sahlp_deap.problem.arrays import HubRules, Problem
+
+NONE = -1
+OPEN, CLOSE, MOVE_NEARBY, MOVE_ANYWHERE = range(4)
+
+
+@kernel
+def kick(population: Population, rate: float, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """Open, close or move one to three hubs."""
+    rng = scratch.rng
+    for row in range(len(population.cost)):
+        if uniform(rng) >= rate:
+            continue
+        genes = population.genes[row]
+        for _ in range(1 + min(below(rng, 3), below(rng, 3))):
+            change = MOVE_NEARBY + below(rng, 2) if rules.num_hubs else below(rng, 4)
+            hub = NONE if change == OPEN else _draw_hub(genes, rules, scratch)
+            node = NONE if change == CLOSE else _draw_candidate(genes, hub if change == MOVE_NEARBY else NONE, rules, scratch)
+            _promote(genes, node)
+            if hub != NONE and list_hubs(genes, scratch.hubs) > 1:
+                close_hub(genes, hub)
+            assign_loose(genes, False, problem, scratch)
+        population.state[row] = VARIED
+
+
+@kernel
+def enforce_rules(population: Population, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """Make the hubs legal, as many as asked for, and together large enough. Loads are left to local search."""
+    for row in range(len(population.cost)):
+        if population.state[row] != VARIED:
+            continue
+        genes = population.genes[row]
+        for place in range(list_hubs(genes, scratch.hubs)):
+            if not rules.eligible[scratch.hubs[place]]:
+                close_hub(genes, scratch.hubs[place])
+        for node in range(len(rules.forced)):
+            if rules.forced[node] and hub_of(genes, node) != node:
+                _promote(genes, node)
+        count = list_hubs(genes, scratch.hubs)
+        for _ in range(max(rules.num_hubs, 1) - count):
+            _promote(genes, _draw_candidate(genes, NONE, rules, scratch))
+        for _ in range(count - rules.num_hubs if rules.num_hubs else 0):
+            first, second = _draw_hub(genes, rules, scratch), _draw_hub(genes, rules, scratch)
+            close_hub(genes, first if count_spokes(genes, first) < count_spokes(genes, second) else second)
+        if problem.capacitated:
+            _add_capacity(genes, problem, rules, scratch)
+        assign_loose(genes, False, problem, scratch)
+        population.state[row] = REPAIRED
+
+
+@inlined
+def _add_capacity(genes: Ints, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """Open hubs until they can hold the total flow; if their number is fixed, trade small ones for larger."""
+    needed = problem.supply.sum()
+    for _ in range(2 * len(problem.supply)):
+        held = 0.0
+        for place in range(list_hubs(genes, scratch.hubs)):
+            held += problem.limit[scratch.hubs[place]]
+        node = NONE if held >= needed else _draw_candidate(genes, NONE, rules, scratch)
+        if node == NONE:
+            return
+        if rules.num_hubs:
+            hub = _draw_hub(genes, rules, scratch)
+            if hub == NONE or problem.limit[hub] >= problem.limit[node]:
+                continue
+            close_hub(genes, hub)
+        _promote(genes, node)
+
+
+@helper
+def _promote(genes: Ints, node: int) -> None:
+    if node != NONE:
+        detach(genes, node)
+        open_hub(genes, node)
+
+
+@helper
+def _draw_hub(genes: Ints, rules: HubRules, scratch: Scratch) -> int:
+    """A random hub that may close."""
+    count = 0
+    for place in range(list_hubs(genes, scratch.hubs)):
+        scratch.hubs[count] = scratch.hubs[place]
+        count += not rules.forced[scratch.hubs[place]]
+    return scratch.hubs[below(scratch.rng, count)] if count else NONE
+
+
+@helper
+def _draw_candidate(genes: Ints, hub: int, rules: HubRules, scratch: Scratch) -> int:
+    """A random node that may open: a spoke of `hub` if it has any such, else any."""
+    count = 0
+    if hub != NONE:
+        for place in range(list_spokes(genes, hub, scratch.nodes)):
+            scratch.nodes[np.uint64(count)] = scratch.nodes[place]
+            count += rules.eligible[scratch.nodes[place]]
+    if count == 0:
+        for node in range(len(rules.eligible)):
+            scratch.nodes[np.uint64(count)] = node
+            count += rules.eligible[node] & (hub_of(genes, node) != node)
+    return scratch.nodes[below(scratch.rng, count)] if count else NONE

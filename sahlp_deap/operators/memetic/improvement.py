@@ -1,0 +1,85 @@
+"""Local search on every new child.
+
+Each hub has its own penalty for overload, which rises until the network is feasible. Around a network
+that rivals the best so far the penalties then fall and rise again, which walks along the boundary of
+the feasible region (strategic oscillation, as Yagiura, Ibaraki and Glover use for generalised assignment).
+"""
+
+import numpy as np
+
+from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.chromosomes.primitives import decode, encode
+from sahlp_deap.compiled import Floats, helper, inlined, kernel
+from sahlp_deap.operators.chance import uniform
+from sahlp_deap.operators.memetic.moves import move_hubs, shift_spokes, swap_spokes
+from sahlp_deap.operators.memetic.table import Table, build, total_cost, write_allocation
+from sahlp_deap.operators.scratch import Scratch
+from sahlp_deap.problem.arrays import HubRules, Problem
+
+ROUNDING = 1e-12
+MOST_PASSES = 100  # a guard against cycling on rounding errors
+MOST_RAISES = 40
+RIVAL = 1.003  # a cost within this factor of the best earns further rounds
+ROUNDS = 4
+HOPELESS = 1.03  # beyond this factor, feasibility is reached in haste
+
+
+@kernel
+def improve(population: Population, best: Floats, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """`best[0]` is the lowest feasible cost seen in this run."""
+    for row in range(len(population.cost)):
+        if population.state[row] != COSTED:
+            decode(population.genes[row], scratch.picks)
+            best[0] = min(best[0], _search(best[0], table, problem, rules, scratch))
+            encode(population.genes[row], scratch.picks)
+
+
+@inlined
+def _search(best: float, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> float:
+    """Improve the allocation in `scratch.picks`. Returns its cost, or infinity if it stays overloaded."""
+    count = build(scratch.picks, table, problem)
+    cost = total_cost(count, table, problem)
+    least = ROUNDING * cost
+    # Penalties start at a small share of the cost of a unit of flow, so no scale is assumed.
+    unit = (cost or 1.0) / max(problem.supply.sum(), 1e-300)
+    for cluster in range(count):
+        table.penalty[cluster] = unit * (0.01 + 0.1 * uniform(scratch.rng))
+    lowest = np.inf
+    for _ in range(ROUNDS):
+        feasible = _settle(count, least, best, table, problem, scratch)
+        for _ in range(MOST_PASSES):
+            if not (feasible and move_hubs(count, least, scratch.load, table, problem, rules)):
+                break
+            feasible = _settle(count, least, best, table, problem, scratch)
+        cost = total_cost(count, table, problem) if feasible else np.inf
+        if cost < lowest or lowest == np.inf:
+            lowest = cost
+            write_allocation(table, scratch.picks)
+        if not problem.capacitated or lowest > RIVAL * best:
+            break
+        for cluster in range(count):
+            table.penalty[cluster] = min(table.penalty[cluster], unit) * 0.6 * uniform(scratch.rng)
+    return lowest
+
+
+@helper
+def _settle(count: int, least: float, best: float, table: Table, problem: Problem, scratch: Scratch) -> bool:
+    """Descend, raising the penalties of overloaded hubs, until the network is feasible."""
+    hopeless = False
+    for _ in range(MOST_RAISES):
+        for _ in range(MOST_PASSES):
+            if shift_spokes(count, least, scratch.load, table, problem):
+                continue
+            if not problem.capacitated:
+                return True
+            hopeless = total_cost(count, table, problem) > HOPELESS * best
+            if hopeless or not swap_spokes(count, least, table, problem):
+                break
+        feasible = True
+        for cluster in range(count):
+            if table.load[cluster] > table.limit[cluster]:
+                table.penalty[cluster] *= (4.0 if hopeless else 1.3) + uniform(scratch.rng)
+                feasible = False
+        if feasible:
+            return True
+    return False
