@@ -6,6 +6,7 @@ from sahlp_deap.evolution.loop import evolve
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.solve import solve
 from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.exact.certify import Proof, certify
 from sahlp_deap.instances.loading import load
 from sahlp_deap.problem.cost import evaluate
 from sahlp_deap.problem.feasibility import violations
@@ -16,9 +17,11 @@ __all__ = [
     "InputError",
     "Instance",
     "ListChromosome",
+    "Proof",
     "Result",
     "SahlpError",
     "SetChromosome",
+    "certify",
     "evaluate",
     "evolve",
     "load",

@@ -7,21 +7,22 @@ from contextlib import contextmanager
 from typing import Any
 
 
+class _Request(threading.Event):
+    def __call__(self, *_: Any) -> None:
+        if self.is_set():
+            raise KeyboardInterrupt
+        self.set()
+
+
 @contextmanager
 def catching_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C sets the event; a second raises as usual. A program's own handler is left alone."""
-    pressed = threading.Event()
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield pressed
+    handler, request = signal.getsignal(signal.SIGINT), _Request()
+    if handler is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
+        yield handler if isinstance(handler, _Request) else request
         return
-
-    def note(*_: Any) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, note)
+    signal.signal(signal.SIGINT, request)
     try:
-        yield pressed
+        yield request
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, handler)

@@ -1,7 +1,9 @@
 """Printing for people. Users' text is never taken for markup or for control codes."""
 
 import re
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from rich import box
 from rich.console import Console
@@ -37,3 +39,20 @@ def show_table(
 
 def figure(value: float, pattern: str = ",.2f") -> str:
     return "–" if value != value else format(value, pattern)
+
+
+@contextmanager
+def status_line(wanted: bool | None = True) -> Iterator[Callable[[Callable[[], str]], None]]:
+    """Progress on standard error: one live line on a terminal, else a line now and then. None: terminals only."""
+    output, due = console(stderr=True), 0.0
+    wanted = output.is_terminal if wanted is None else wanted
+    live = output.status("") if wanted and output.is_terminal else None
+
+    def show(describe: Callable[[], str]) -> None:
+        nonlocal due
+        if wanted and time.monotonic() >= due:
+            due = time.monotonic() + (0.1 if live else 5)
+            (live.update if live else output.print)(describe())
+
+    with live or nullcontext():
+        yield show

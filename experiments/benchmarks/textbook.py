@@ -11,9 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from experiments.benchmarks.ledger import measure_missing
-from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.problem.arrays import problem_of
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap import Instance, load
 
 TIME_LIMIT = 600.0
 CAPACITATED = [f"{size}{kind}" for size in (40, 50) for kind in ("LL", "LT", "TL", "TT")]
@@ -51,9 +50,7 @@ def flow_formulation(instance: Instance) -> highspy.Highs:
 
 
 def measure(name: str) -> dict[str, Any]:
-    instance = load_benchmark(name)
-    assert instance is not None
-    model = flow_formulation(instance)
+    model = flow_formulation(load(name))
     model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 1e-6)
     model.setOptionValue("time_limit", TIME_LIMIT)

@@ -25,6 +25,10 @@ class Progress:
     def seconds(self) -> float:
         return time.perf_counter() - self.started
 
+    def describe(self) -> str:
+        best = "no feasible network yet" if self.allocation is None else f"best cost {self.cost:,.2f}"
+        return f"{self.seconds:.0f} s, generation {self.generation}: {best}"
+
     def is_better(self, cost: float) -> bool:
         return cost + ROUNDING * abs(cost) < self.cost
 

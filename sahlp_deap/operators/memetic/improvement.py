@@ -1,26 +1,28 @@
 """Local search on every new child.
 
 Each hub has its own penalty for overload, which rises until the network is feasible. Around a network
-that rivals the best so far the penalties then fall and rise again, which walks along the boundary of
+that rivals the best so far the penalties then fall, a few spokes are nudged, and they rise again, which walks along the boundary of
 the feasible region (strategic oscillation, as Yagiura, Ibaraki and Glover use for generalised assignment).
 """
 
 import numpy as np
 
-from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.chromosomes.population import COSTED, REPAIRED, Population
 from sahlp_deap.chromosomes.primitives import decode, encode
 from sahlp_deap.compiled import Floats, helper, inlined, kernel
-from sahlp_deap.operators.chance import uniform
+from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.memetic.moves import move_hubs, shift_spokes, swap_spokes
-from sahlp_deap.operators.memetic.table import Table, build, total_cost, write_allocation
+from sahlp_deap.operators.memetic.table import Table, build, shift, total_cost, write_allocation
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
 ROUNDING = 1e-12
 MOST_PASSES = 100  # a guard against cycling on rounding errors
 MOST_RAISES = 40
-RIVAL = 1.003  # a cost within this factor of the best earns further rounds
-ROUNDS = 4
+MOST_ROUNDS = 60
+PROMISING = 0.04  # round r is granted to a network within PROMISING / r of the best cost
+RIVAL = 1.003  # a child within this factor of the best is searched again, even if unchanged
+NUDGES, NUDGE_DRAWS = 10, 6
 HOPELESS = 1.03  # beyond this factor, feasibility is reached in haste
 
 
@@ -28,7 +30,9 @@ HOPELESS = 1.03  # beyond this factor, feasibility is reached in haste
 def improve(population: Population, best: Floats, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
     """`best[0]` is the lowest feasible cost seen in this run."""
     for row in range(len(population.cost)):
-        if population.state[row] != COSTED:
+        rival = problem.capacitated and population.cost[row] < RIVAL * best[0]
+        if rival or population.state[row] != COSTED:
+            population.state[row] = REPAIRED
             decode(population.genes[row], scratch.picks)
             best[0] = min(best[0], _search(best[0], table, problem, rules, scratch))
             encode(population.genes[row], scratch.picks)
@@ -45,7 +49,7 @@ def _search(best: float, table: Table, problem: Problem, rules: HubRules, scratc
     for cluster in range(count):
         table.penalty[cluster] = unit * (0.01 + 0.1 * uniform(scratch.rng))
     lowest = np.inf
-    for _ in range(ROUNDS):
+    for attempt in range(MOST_ROUNDS):
         feasible = _settle(count, least, best, table, problem, scratch)
         for _ in range(MOST_PASSES):
             if not (feasible and move_hubs(count, least, scratch.load, table, problem, rules)):
@@ -55,10 +59,12 @@ def _search(best: float, table: Table, problem: Problem, rules: HubRules, scratc
         if cost < lowest or lowest == np.inf:
             lowest = cost
             write_allocation(table, scratch.picks)
-        if not problem.capacitated or lowest > RIVAL * best:
+        if not problem.capacitated or lowest > (1 + PROMISING / (attempt + 1)) * best:
             break
         for cluster in range(count):
-            table.penalty[cluster] = min(table.penalty[cluster], unit) * 0.6 * uniform(scratch.rng)
+            table.penalty[cluster] = min(table.penalty[cluster], unit) * (0.4 + 0.5 * uniform(scratch.rng))
+        for _ in range(NUDGES):
+            _nudge(count, table, problem, scratch)
     return lowest
 
 
@@ -83,3 +89,17 @@ def _settle(count: int, least: float, best: float, table: Table, problem: Proble
         if feasible:
             return True
     return False
+
+
+@helper
+def _nudge(count: int, table: Table, problem: Problem, scratch: Scratch) -> None:
+    """Force the cheapest of a few random shifts, per unit of flow."""
+    chosen, target, lowest = -1, -1, np.inf
+    for _ in range(NUDGE_DRAWS):
+        node, cluster = below(scratch.rng, len(table.cluster_of)), below(scratch.rng, count)
+        source = table.cluster_of[node]
+        change = (table.price[cluster, node] - table.price[source, node]) / problem.supply[node]
+        if change < lowest and cluster != source and table.hubs[source] != node:
+            chosen, target, lowest = node, cluster, change
+    if chosen >= 0:
+        shift(chosen, target, count, table, problem)

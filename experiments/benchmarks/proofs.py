@@ -1,0 +1,35 @@
+"""`certify` on every named instance, against the textbook formulation."""
+
+import resource
+from typing import Any
+
+import sahlp_deap as sahlp
+from experiments.benchmarks import textbook
+from experiments.benchmarks.ledger import measure_missing
+from sahlp_deap.instances.catalogue import catalogue
+
+
+def measure(name: str) -> dict[str, Any]:
+    instance = sahlp.load(name)
+    proof = sahlp.certify(instance, time_limit=120 if instance.size <= 50 else 900, progress=False)
+    return {
+        "nodes": instance.size,
+        "cost": round(proof.cost, 4),
+        "lower_bound": round(proof.lower_bound, 4),
+        "proven": proof.proven,
+        "seconds": round(proof.seconds, 2),
+        "peak_mb_so_far": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+    }
+
+
+def main() -> None:
+    table = measure_missing("proofs", catalogue(), measure)
+    table["family"] = [catalogue()[name].family for name in table.index]
+    groups = table.groupby(["family", "nodes"])
+    print(groups.agg(instances=("proven", "size"), proven=("proven", "sum"), slowest=("seconds", "max")))
+    ours, theirs = (one.loc[textbook.CAPACITATED, "seconds"].sum() for one in (table, textbook.results()))
+    print(f"Capacitated, 40 and 50 nodes: {ours:.1f} s against {theirs:.0f} s, {theirs / ours:.0f} times faster.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""The best network, with a bound on how much better any other can be."""
+
+import functools
+import math
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.solve import load_kernels, solve_watched
+from sahlp_deap.evolution.toolbox import check_search
+from sahlp_deap.exact.bounding import Bounder
+from sahlp_deap.exact.clock import Clock, OutOfTime
+from sahlp_deap.exact.region import whole_space
+from sahlp_deap.exact.tree import Tree
+from sahlp_deap.interrupts import catching_interrupt
+from sahlp_deap.problem.arrays import problem_of
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.terminal import status_line
+
+PROVEN_GAP = 1e-6
+SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
+
+
+@dataclass(frozen=True)
+class Proof:
+    """No network costs less than `lower_bound`. With none found, `cost` is infinite and `allocation` None."""
+
+    lower_bound: float
+    cost: float
+    allocation: list[int] | None = field(repr=False)
+    seconds: float
+
+    @property
+    def hubs(self) -> list[int]:
+        return sorted(set(self.allocation or ()))
+
+    @property
+    def gap(self) -> float:
+        """(cost - lower_bound) / cost"""
+        return math.inf if self.allocation is None else (self.cost - self.lower_bound) / (self.cost or 1)
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= PROVEN_GAP
+
+    @property
+    def infeasible(self) -> bool:
+        """Proven to have no feasible network."""
+        return self.lower_bound == math.inf
+
+
+def certify(
+    instance: Instance, time_limit: float | None = None, *, seed: int = 0, initial: Any = None, progress: bool | None = None
+) -> Proof:
+    """Find the best network and prove it optimal; at `time_limit` seconds or Ctrl-C, return the bound so far.
+
+    `initial` is an allocation to start from. Progress shows on standard error, by default if that is a terminal.
+    """
+    try:
+        check_search(instance, settings_for("memetic", time_limit=time_limit))
+    except InfeasibleError:
+        return Proof(math.inf, math.inf, None, 0.0)
+    _load_kernels()
+    with catching_interrupt() as interrupt, status_line(progress) as show:
+        clock, start = Clock(time_limit, interrupt), None
+        with suppress(InfeasibleError):
+            limit = None if time_limit is None else SEARCH_SHARE * time_limit
+            start = solve_watched(instance, lambda state: show(state.describe), seed, initial, ga="memetic", time_limit=limit).allocation
+        return prove(instance, start, clock, show)
+
+
+def prove(instance: Instance, start: Any, clock: Clock, show: Callable[[Callable[[], str]], None] | None = None) -> Proof:
+    """Branch and bound from a given network, which may be poor or None."""
+    tree = Tree(instance, start, clock)
+
+    def so_far() -> Proof:
+        return Proof(tree.lower_bound, tree.cost, tree.allocation, clock.seconds)
+
+    def describe() -> str:
+        proof = so_far()
+        return f"{clock.seconds:.0f} s, {tree.regions} regions: cost {proof.cost:,.2f}, bound {proof.lower_bound:,.2f}, gap {proof.gap:.3%}"
+
+    if show:
+        clock.on_tick = lambda: show(describe)
+    with suppress(OutOfTime):
+        tree.search()
+    return so_far()
+
+
+@functools.cache
+def _load_kernels() -> None:
+    """Bound a tiny network, so that compiling is never counted against the time limit."""
+    load_kernels(True, "list")
+    tiny = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
+    bounder, region = Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())), whole_space(tiny)
+    assert region is not None
+    bounder.tightened(bounder.with_new_cut(region, 1, cutoff=100), cutoff=100)

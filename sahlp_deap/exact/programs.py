@@ -1,0 +1,117 @@
+"""The mixed-integer programs that HiGHS solves: a small region exactly, or feasibility alone."""
+
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.region import Region
+from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.instance import Instance
+
+# Costs are scaled so that the cutoff is this, far above the solver's absolute tolerances.
+SCALE = 1e5
+STATUS = highspy.HighsModelStatus
+
+
+class Answer(NamedTuple):
+    bound: float
+    allocation: Ints | None
+
+
+def pair_variables(region: Region) -> int:
+    choices = region.allowed.sum(axis=0)
+    choices = choices[choices > 1]
+    return int(choices.sum() ** 2 - (choices**2).sum()) // 2
+
+
+def solve_region(instance: Instance, region: Region, own_costs: Floats, cutoff: float, clock: Clock) -> Answer:
+    """The path formulation (Skorin-Kapov et al. 1996), which is exact for any distances."""
+    flow, allowed = instance.flow, region.allowed
+    between = instance.transfer * instance.distance[np.ix_(region.hubs, region.hubs)]
+    free = allowed.sum(axis=0) > 1
+    settled, home = np.flatnonzero(~free), allowed.argmax(axis=0)[~free]
+    # Flows with a settled end cost a linear amount. Those between two settled nodes appear twice.
+    linear = between[:, home] @ flow[:, settled].T + between[home].T @ flow[settled]
+    linear[home, settled] = linear[home, settled] / 2 - between[home, home] * flow[settled, settled]
+    program = _Program(instance, region, (own_costs + linear) * (SCALE / cutoff))
+    for i, j in itertools.combinations(np.flatnonzero(free), 2):
+        if flow[i, j] + flow[j, i] > 0:
+            cost = (flow[i, j] * between + flow[j, i] * between.T)[np.ix_(allowed[:, i], allowed[:, j])]
+            program.add_pair(i, j, cost * (SCALE / cutoff))
+    answer = program.solve(clock, clock.left, objective_bound=SCALE * (1 + 1e-6))
+    return Answer(min(answer.bound * cutoff / SCALE, cutoff), answer.allocation)
+
+
+def find_any(instance: Instance, region: Region, seconds: float, clock: Clock) -> Answer:
+    """An infinite bound proves that there is no feasible network."""
+    return _Program(instance, region, np.zeros(region.allowed.shape)).solve(clock, seconds)
+
+
+class _Program:
+    def __init__(self, instance: Instance, region: Region, cost: Floats) -> None:
+        self.region, allowed = region, region.allowed
+        self.column = np.cumsum(allowed).reshape(allowed.shape) - 1
+        self.costs = [cost[allowed]]
+        self.columns = self.integers = int(allowed.sum())
+        self.rows: list[tuple[list[int], list[float], float, float]] = []
+        is_open = self.column[region.own].tolist()
+        for node in range(instance.size):
+            options = self.column[allowed[:, node], node].tolist()
+            self.rows.append((options, [1] * len(options), 1, 1))
+        for row, (hub, limit) in enumerate(zip(region.hubs, limits(instance)[region.hubs], strict=True)):
+            spokes = np.flatnonzero(allowed[row] & (np.arange(instance.size) != hub))
+            columns = self.column[row, spokes].tolist()
+            self.rows += [([column, is_open[row]], [1, -1], -math.inf, 0) for column in columns]
+            if instance.supply[allowed[row]].sum() > limit > 0:
+                weights = np.r_[instance.supply[spokes], instance.supply[hub] - limit] * (1000 / limit)
+                self.rows.append(([*columns, is_open[row]], weights.tolist(), -math.inf, 0))
+        if instance.num_hubs:
+            self.rows.append((is_open, [1] * len(is_open), instance.num_hubs, instance.num_hubs))
+
+    def add_pair(self, i: int, j: int, cost: Floats) -> None:
+        paths = self.columns + np.arange(cost.size).reshape(cost.shape)
+        self.columns += cost.size
+        self.costs.append(cost.ravel())
+        for node, groups in ((i, paths), (j, paths.T)):
+            for column, group in zip(self.column[self.region.allowed[:, node], node], groups.tolist(), strict=True):
+                self.rows.append(([*group, column], [1] * len(group) + [-1], 0, 0))
+
+    def solve(self, clock: Clock, seconds: float, **options: float) -> Answer:
+        model = self._model()
+        settings = {"time_limit": max(seconds, 0.0), "mip_rel_gap": 1e-8, "mip_feasibility_tolerance": 1e-7}
+        for name, value in {**settings, **options}.items():
+            model.setOptionValue(name, value)
+
+        def stop_on_ctrl_c(event: Any) -> None:
+            if clock.interrupt.is_set():
+                event.interrupt()
+
+        model.cbMipInterrupt.subscribe(stop_on_ctrl_c)
+        model.run()
+        status, info, allocation = model.getModelStatus(), model.getInfo(), None
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            values = np.zeros(self.region.allowed.shape)
+            values[self.region.allowed] = model.getSolution().col_value[: self.integers]
+            allocation = self.region.hubs[values.argmax(axis=0)]
+        if status == STATUS.kInfeasible:
+            return Answer(math.inf, None)
+        return Answer(info.mip_dual_bound if status == STATUS.kOptimal else 0.0, allocation)
+
+    def _model(self) -> highspy.Highs:
+        model = highspy.Highs()
+        model.setOptionValue("output_flag", False)
+        # No cost is negative, so one far above the cutoff may be cut down; huge ones upset the solver.
+        cost, every = np.minimum(np.concatenate(self.costs), 10 * SCALE), np.arange(self.columns, dtype=np.int32)
+        model.addVars(self.columns, np.zeros(self.columns), np.ones(self.columns))
+        model.changeColsCost(self.columns, every, cost)
+        model.changeColsIntegrality(self.integers, every[: self.integers], np.ones(self.integers, dtype=np.uint8))
+        columns, values, lower, upper = zip(*self.rows, strict=True)
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        entries = (np.concatenate(columns).astype(np.int32), np.concatenate(values).astype(np.float64))
+        model.addRows(len(lower), np.array(lower, float), np.array(upper, float), starts[-1], starts[:-1], *entries)
+        return model

@@ -1,0 +1,87 @@
+"""Small random networks, and plain references to check the fast code against."""
+
+import itertools
+import math
+
+import numpy as np
+from hypothesis import strategies as st
+
+import sahlp_deap as sahlp
+
+seeds = st.integers(0, 2**32 - 1)
+reps = st.sampled_from(["list", "set"])
+
+
+def random_network(rng, size):
+    hubs = rng.choice(size, rng.integers(1, size + 1), replace=False)
+    allocation = rng.choice(hubs, size)
+    allocation[hubs] = hubs
+    return allocation.tolist()
+
+
+def random_instance(seed, size, rules=False):
+    """Asymmetric, non-metric, sparse, with coincident nodes and exactly tight capacities, by turns."""
+    rng = np.random.default_rng(seed)
+    flow = rng.uniform(0, 10, (size, size)) * (rng.random((size, size)) < rng.choice([0, 0.3, 1, 1, 1]))
+    points = rng.integers(0, rng.choice([3, 50]), (size, 2))
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    if rng.random() < 0.5:
+        distance = rng.uniform(0, 6, (size, size)) ** 2 * (1 - np.eye(size) * rng.choice([1, 0.8]))
+    fixed = rng.uniform(0, 1, size) * rng.choice([0, 100, 1000, 1e5])
+    witness = np.array(random_network(rng, size))
+    tight = np.bincount(witness, flow.sum(axis=1), size)
+    capacity = [None, tight, tight + rng.uniform(0, 0.6, size) * flow.sum()][rng.integers(3)]
+    hubs, options = np.unique(witness), {}
+    if rules:
+        options["num_hubs"] = len(hubs) if rng.random() < 0.4 else None
+        options["forced_hubs"] = hubs[rng.random(len(hubs)) < 0.15]
+        options["forbidden_hubs"] = [k for k in range(size) if k not in hubs and rng.random() < 0.2]
+    return sahlp.Instance(flow, distance, fixed, capacity, *rng.uniform(0.1, 3, 3), **options)
+
+
+def instances(most=12, rules=False):
+    return st.builds(random_instance, seeds, st.integers(1, most), st.just(rules))
+
+
+def plain_cost(instance, hub):
+    """Algorithm 4, as the thesis prints it."""
+    d, nodes = instance.distance, range(instance.size)
+    return sum(instance.fixed_cost[k] for k in set(hub)) + sum(
+        instance.flow[i, j]
+        * (
+            instance.collection * d[i, hub[i]]
+            + instance.transfer * d[hub[i], hub[j]]
+            + instance.distribution * d[hub[j], j]
+        )
+        for i in nodes
+        for j in nodes
+    )
+
+
+def is_network(allocation):
+    return all(0 <= hub < len(allocation) and allocation[hub] == hub for hub in allocation)
+
+
+def feasible_networks(instance):
+    """Every feasible network and its cost, cheapest first, by none of the package's code."""
+    size, networks = instance.size, []
+    for count in [instance.num_hubs] if instance.num_hubs else range(1, size + 1):
+        for hubs in itertools.combinations(range(size), count):
+            if set(instance.forced_hubs) <= set(hubs) and not set(instance.forbidden_hubs) & set(hubs):
+                networks += itertools.product(*([k] if k in hubs else hubs for k in range(size)))
+    hub, nodes, d = np.array(networks), np.arange(size), instance.distance
+    if instance.capacity is not None:
+        load = np.einsum("nik,i->nk", hub[:, :, None] == nodes, instance.flow.sum(axis=1))
+        hub = hub[(load <= instance.capacity * (1 + 1e-9)).all(axis=1)]
+    route = (
+        instance.collection * d[nodes, hub][:, :, None]
+        + instance.transfer * d[hub[:, :, None], hub[:, None, :]]
+        + instance.distribution * d[hub, nodes][:, None, :]
+    )
+    cost = (route * instance.flow).sum(axis=(1, 2)) + (hub == nodes) @ instance.fixed_cost
+    order = np.argsort(cost)
+    return hub[order], cost[order]
+
+
+def optimum(instance):
+    return min(feasible_networks(instance)[1], default=math.inf)
