@@ -2,7 +2,10 @@
 
 import sys
 
-from sahlp_deap.cli.main import main
+try:
+    from sahlp_deap.cli.main import main
+except ModuleNotFoundError as error:
+    sys.exit(f"Error: {error.name} is not installed. Run `make install`, then `source .venv/bin/activate`.")
 
 if __name__ == "__main__":
     main(["run", *sys.argv[1:]])

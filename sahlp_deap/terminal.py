@@ -2,15 +2,24 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 
-from rich import box
+import rich.box
+import rich.table
 from rich.console import Console
-from rich.table import Table
 
 # Tables are never squeezed, since a number cut short would mislead.
 UNLIMITED = 10_000
+
+
+@dataclass
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    text_columns: int = 1  # aligned left; the numbers after them, right
 
 
 def console(stderr: bool = False) -> Console:
@@ -25,16 +34,13 @@ def say(text: object, stderr: bool = False) -> None:
     console(stderr).print(plain(text))
 
 
-def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int, stderr: bool = False
-) -> None:
-    """The first `text_columns` are aligned left, and the numbers after them right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for place, title in enumerate(header):
-        table.add_column(title, justify="left" if place < text_columns else "right")
-    for row in rows:
-        table.add_row(*map(plain, row))
-    Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=UNLIMITED).print(table)
+def show_table(table: Table, stderr: bool = False) -> None:
+    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for place, title in enumerate(table.header):
+        drawn.add_column(plain(title), justify="left" if place < table.text_columns else "right")
+    for row in table.rows:
+        drawn.add_row(*map(plain, row))
+    Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=UNLIMITED).print(drawn)
 
 
 def figure(value: float, pattern: str = ",.2f") -> str:

@@ -16,9 +16,7 @@ class StockGA:
         self.instance, self.nodes = instance, range(instance.size)
         self.distance = instance.distance.tolist()
         self.supply, self.demand = instance.supply.tolist(), instance.flow.sum(axis=0)
-        self.capacity = (
-            [math.inf] * instance.size if instance.capacity is None else instance.capacity.tolist()
-        )
+        self.capacity = [math.inf] * instance.size if instance.capacity is None else instance.capacity.tolist()
         self.lightest_first = sorted(self.nodes, key=self.supply.__getitem__)
 
     def run(self, generations: int) -> float:
@@ -60,10 +58,7 @@ class StockGA:
 
     def mate(self, first: ListChromosome, second: ListChromosome) -> tuple[ListChromosome, ...]:
         parents = [list(first), list(second)]
-        offers = [
-            set(random.sample(one.hubs, random.randint(1, max(1, len(one.hubs) - 1))))
-            for one in (first, second)
-        ]
+        offers = [set(random.sample(one.hubs, random.randint(1, max(1, len(one.hubs) - 1)))) for one in (first, second)]
         for side, child in enumerate((first, second)):
             child[:] = [LOOSE if hub in offers[side] else hub for hub in child]
             for node, hub in enumerate(parents[1 - side]):
@@ -135,8 +130,6 @@ class StockGA:
             if LOOSE not in network or not fit:
                 self.assign_loose(network)
                 return network
-            large = [
-                node for node in fit if room[node] >= unplaced - self.supply[node] * (network[node] == LOOSE)
-            ]
+            large = [node for node in fit if room[node] >= unplaced - self.supply[node] * (network[node] == LOOSE)]
             new_hub = random.choice(large or fit)
             network[new_hub] = new_hub

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from experiments.benchmarks.ledger import measure_missing
-from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap import Instance, load
+from sahlp_deap.problem.arrays import problem_of
 
 TIME_LIMIT = 600.0
 CAPACITATED = [f"{size}{kind}" for size in (40, 50) for kind in ("LL", "LT", "TL", "TT")]

@@ -3,7 +3,7 @@
 import click
 
 from sahlp_deap.instances.catalogue import catalogue
-from sahlp_deap.terminal import show_table
+from sahlp_deap.terminal import Table, show_table
 
 
 @click.command("instances")
@@ -13,4 +13,4 @@ def command() -> None:
         (name, entry.family, entry.status, entry.credit, entry.nodes, f"{entry.cost:.2f}")
         for name, entry in catalogue().items()
     ]
-    show_table(("instance", "family", "status", "value from", "nodes", "best known"), rows, text_columns=4)
+    show_table(Table("", ("instance", "family", "status", "value from", "nodes", "best known"), rows, 4))

@@ -37,10 +37,7 @@ def main(arguments: list[str] | None = None) -> None:
     except SahlpError as error:
         say(f"Error: {error}", stderr=True)
     except OSError as error:
-        say(
-            f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""),
-            stderr=True,
-        )
+        say(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""), stderr=True)
     except MemoryError:
         say("Error: there is not enough memory for this network and these settings.", stderr=True)
     sys.exit(1)

@@ -1,11 +1,16 @@
 """`sahlp run`, which is also `python run.py`."""
 
 import sys
+from typing import TYPE_CHECKING
 
 import click
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.files import shipped
+
+if TYPE_CHECKING:
+    from sahlp_deap.study.store import Store
+    from sahlp_deap.study.sweep import Outcome
 
 MULTIRUN = ("-m", "--multirun")
 
@@ -44,10 +49,25 @@ def _sweep(overrides: list[str], multirun: bool) -> None:
         store = Store(uri)
         outcome = sweep(loader, master, requests, store)
     if outcome.records:
-        pass
+        _conclude(outcome, store)
     if outcome.problems:
         raise SahlpError("\n  ".join(["The sweep is incomplete.", *outcome.problems]))
     click.echo(f"The runs are in {printable(uri)}; `sahlp ui` shows them.")
+
+
+def _conclude(outcome: "Outcome", store: "Store") -> None:
+    from sahlp_deap.analysis import ending
+    from sahlp_deap.analysis.comparisons import compare
+    from sahlp_deap.analysis.samples import in_order, sample_of
+
+    samples = in_order(map(sample_of, outcome.records))
+    comparisons = compare(samples)
+    ending.show(samples, comparisons)
+    if comparisons and outcome.store_works:
+        try:
+            ending.log(samples, comparisons, store)
+        except SahlpError as error:
+            outcome.problems.append(str(error))
 
 
 def _ask_hydra(arguments: list[str]) -> None:

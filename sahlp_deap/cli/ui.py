@@ -19,9 +19,7 @@ from sahlp_deap.study.location import printable, tracking_uri
 
 HOST = "127.0.0.1"
 COLUMNS = [f"params.`{name}`" for name in ("instance", "ga", "rep", "crossover_rate", "mutation_rate")]
-COLUMNS += [
-    f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap_percent", "hits", "mean_seconds")
-]
+COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap_percent", "hits", "mean_seconds")]
 
 
 @click.command("ui")
@@ -43,11 +41,7 @@ def command(port: int, browser: bool) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryFile("w+") as log:
         server = subprocess.Popen(
-            server_command(store.uri, port),
-            env=server_environment(),
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
+            server_command(store.uri, port), env=server_environment(), stdout=log, stderr=log, start_new_session=True
         )
         try:
             while server.poll() is None and not _answers(port):
@@ -72,11 +66,7 @@ def server_command(uri: str, port: int) -> list[str]:
 
 def server_environment() -> dict[str, str]:
     """No job runner, which costs 14 processes; and no Docker on the PATH, which MLflow would call."""
-    return {
-        **os.environ,
-        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
-        "PATH": str(Path(sys.executable).parent),
-    }
+    return {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
 
 
 def _answers(port: int) -> bool:

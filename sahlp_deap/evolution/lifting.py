@@ -40,9 +40,7 @@ class _Adapter:
         self._change(population, 2 * pairs, 2)
 
     def mutate(self, population: Population, rate: float) -> None:
-        self._change(
-            population, np.flatnonzero(self.workspace.generator.random(len(population.cost)) < rate), 1
-        )
+        self._change(population, np.flatnonzero(self.workspace.generator.random(len(population.cost)) < rate), 1)
 
     def repair(self, population: Population) -> None:
         rows = np.flatnonzero(population.state == VARIED)
@@ -53,7 +51,7 @@ class _Adapter:
         self._change(population, np.flatnonzero(population.state != COSTED), 1)
 
     def evaluate(self, population: Population) -> None:
-        for row in np.flatnonzero(population.state != COSTED):
+        for row in np.flatnonzero(population.state != COSTED).tolist():
             (cost,) = self.function(*self.workspace.unpack(population.rows(row, row + 1)))
             population.cost[row] = math.inf if math.isnan(cost) else cost
             population.state[row] = COSTED

@@ -38,13 +38,11 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
             "The capacities may be too tight; certify can tell whether one exists."
         )
     cost = evaluate(instance, allocation)
-    return Result(
-        cost, allocation.tolist(), progress.generation, progress.seconds, stopped_by, progress.improvements
-    )
+    return Result(cost, allocation.tolist(), progress.generation, progress.seconds, stopped_by, progress.improvements)
 
 
 class _Run:
-    def __init__(self, toolbox: Any, progress: Progress, interrupt: threading.Event, watcher: Watcher | None):
+    def __init__(self, toolbox: Any, progress: Progress, interrupt: threading.Event, watcher: Watcher | None) -> None:
         self.workspace, self.settings = toolbox.workspace, toolbox.workspace.settings
         self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
         self.progress, self.interrupt, self.watcher = progress, interrupt, watcher

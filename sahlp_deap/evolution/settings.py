@@ -60,12 +60,7 @@ class Settings:
         values = vars(self)
         for name in ("crossover_rate", "mutation_rate", "shift_odds", "swap_odds", "replace_hub_odds"):
             values[name] = checks.number(name, values[name], most=1)
-        for name, least in (
-            ("population_size", 2),
-            ("tournament_size", 1),
-            ("elites", 0),
-            ("generations", 0),
-        ):
+        for name, least in (("population_size", 2), ("tournament_size", 1), ("elites", 0), ("generations", 0)):
             values[name] = checks.whole_number(name, values[name], least)
         if self.patience is not None:
             values["patience"] = checks.whole_number("patience", self.patience, 1)

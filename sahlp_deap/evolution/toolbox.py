@@ -43,7 +43,10 @@ def make_toolbox(
     toolbox.register("evaluate", Evaluation(workspace, steps.evaluation_step(workspace)))
     toolbox.register("survive", Survival(workspace, compiled["survive"]))
     own = own_operators(settings)
-    for alias, kind, built_in in (("mate", "crossover", steps.crossover_step), ("mutate", "mutation", steps.mutation_step)):
+    for alias, kind, built_in in (
+        ("mate", "crossover", steps.crossover_step),
+        ("mutate", "mutation", steps.mutation_step),
+    ):
         if kind in own:
             toolbox.register(alias, own[kind], **plugins.wanted_arguments(own[kind], workspace))
         else:
@@ -59,9 +62,7 @@ def check_search(instance: Instance, settings: Settings) -> None:
     if settings.ga != "memetic":
         for option in ("num_hubs", "forced_hubs", "forbidden_hubs"):
             if getattr(instance, option):
-                raise InputError(
-                    f"GA-{settings.ga} is the thesis's, and cannot honour {option}. Use ga=memetic."
-                )
+                raise InputError(f"GA-{settings.ga} is the thesis's, and cannot honour {option}. Use ga=memetic.")
 
 
 def own_operators(settings: Settings) -> dict[str, Callable[..., Any]]:

@@ -74,10 +74,15 @@ class Bounder:
         cost = self.own_costs(region)
         np.minimum(cost, cuts.HEADROOM * cutoff, out=cost)
         cost += region.cut
-        base, room = cost.sum(axis=1, where=bound_to), limit - np.broadcast_to(supply, cost.shape).sum(axis=1, where=bound_to)
+        base, room = (
+            cost.sum(axis=1, where=bound_to),
+            limit - np.broadcast_to(supply, cost.shape).sum(axis=1, where=bound_to),
+        )
         cost[bound_to | ~region.allowed] = np.inf
         toll, marginal = np.zeros((2, len(base)))
-        task = Relaxation(cost, base, room, region.hubs, free, supply, self.scale, toll, marginal, np.zeros((4, len(free))))
+        task = Relaxation(
+            cost, base, room, region.hubs, free, supply, self.scale, toll, marginal, np.zeros((4, len(free)))
+        )
         holding = np.minimum(limit / supply.sum(), 1) if supply.any() else np.ones(len(base))
         return task, choice_for(holding, region.opened, self.instance.num_hubs or 0)
 

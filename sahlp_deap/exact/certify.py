@@ -54,7 +54,12 @@ class Proof:
 
 
 def certify(
-    instance: Instance, time_limit: float | None = None, *, seed: int = 0, initial: Any = None, progress: bool | None = None
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    initial: Any = None,
+    progress: bool | None = None,
 ) -> Proof:
     """Find the best network and prove it optimal; at `time_limit` seconds or Ctrl-C, return the bound so far.
 
@@ -69,11 +74,15 @@ def certify(
         clock, start = Clock(time_limit, interrupt), None
         with suppress(InfeasibleError):
             limit = None if time_limit is None else SEARCH_SHARE * time_limit
-            start = solve_watched(instance, lambda state: show(state.describe), seed, initial, ga="memetic", time_limit=limit).allocation
+            start = solve_watched(
+                instance, lambda state: show(state.describe), seed, initial, ga="memetic", time_limit=limit
+            ).allocation
         return prove(instance, start, clock, show)
 
 
-def prove(instance: Instance, start: Any, clock: Clock, show: Callable[[Callable[[], str]], None] | None = None) -> Proof:
+def prove(
+    instance: Instance, start: Any, clock: Clock, show: Callable[[Callable[[], str]], None] | None = None
+) -> Proof:
     """Branch and bound from a given network, which may be poor or None."""
     tree = Tree(instance, start, clock)
 
@@ -82,7 +91,10 @@ def prove(instance: Instance, start: Any, clock: Clock, show: Callable[[Callable
 
     def describe() -> str:
         proof = so_far()
-        return f"{clock.seconds:.0f} s, {tree.regions} regions: cost {proof.cost:,.2f}, bound {proof.lower_bound:,.2f}, gap {proof.gap:.3%}"
+        return (
+            f"{clock.seconds:.0f} s, {tree.regions} regions: cost {proof.cost:,.2f}, bound "
+            f"{proof.lower_bound:,.2f}, gap {proof.gap:.3%}"
+        )
 
     if show:
         clock.on_tick = lambda: show(describe)

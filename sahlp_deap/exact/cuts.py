@@ -29,7 +29,7 @@ class Ends(NamedTuple):
     allowed: Flags  # [node, hub]
     hubs: Ints
     shares: Floats
-    count: Ints
+    used: Ints  # how many of `hubs`
 
 
 def pair_work(region: Region) -> float:
@@ -86,20 +86,28 @@ def _between_hubs(instance: Instance, region: Region, cutoff: float) -> tuple[Fl
 
 @kernel
 def _add_pairs(
-    first: int, last: int, flow: Floats, forth: Floats, back: Floats, ends: Ends, task: Transport, sides: Floats, cut: Floats
+    first: int,
+    last: int,
+    flow: Floats,
+    forth: Floats,
+    back: Floats,
+    ends: Ends,
+    task: Transport,
+    sides: Floats,
+    cut: Floats,
 ) -> None:
     for i in range(first, last):
         for j in range(i + 1, len(flow)):
             out, home = flow[i, j], flow[j, i]
             if out + home == 0:
                 continue
-            for source in range(ends.count[i]):
+            for source in range(ends.used[i]):
                 task.left[0, source] = ends.shares[i, source]
-                for sink in range(ends.count[j]):
+                for sink in range(ends.used[j]):
                     k, m = ends.hubs[i, source], ends.hubs[j, sink]
                     task.left[1, sink] = ends.shares[j, sink]
                     task.cost[source, sink] = out * forth[k, m] + home * back[k, m]
-            solve_transport(ends.count[i], ends.count[j], task)
+            solve_transport(ends.used[i], ends.used[j], task)
             _extend(i, j, out, home, forth, back, ends, task.duals, sides)
             for hub in range(len(forth)):
                 cut[i, hub] += sides[0, hub]
@@ -107,14 +115,16 @@ def _add_pairs(
 
 
 @helper
-def _extend(i: int, j: int, out: float, home: float, forth: Floats, back: Floats, ends: Ends, duals: Floats, sides: Floats) -> None:
+def _extend(
+    i: int, j: int, out: float, home: float, forth: Floats, back: Floats, ends: Ends, duals: Floats, sides: Floats
+) -> None:
     """Price the hubs that the transportation problem left out, sharing the slack evenly between i and j."""
     u, v, least_v = sides[0], sides[1], sides[2]
     for hub in range(len(u)):
         u[hub], v[hub], least_v[hub] = UNSEEN, UNSEEN, UNSEEN
-    for sink in range(ends.count[j]):
+    for sink in range(ends.used[j]):
         _limit(u, out, back, home, forth, ends.hubs[j, sink], duals[1, sink])
-    for source in range(ends.count[i]):
+    for source in range(ends.used[i]):
         _limit(v, out, forth, home, back, ends.hubs[i, source], duals[0, source])
     for hub in range(len(u)):
         if ends.allowed[i, hub]:

@@ -24,7 +24,9 @@ class Choice(NamedTuple):
 def choice_for(holding: Floats, opened: Flags, num_hubs: int) -> Choice:
     size = len(holding)
     state, stacks = np.where(opened, OPEN, FREE), np.zeros((3, size + 1), dtype=np.int64)
-    return Choice(np.zeros(size), holding, state, opened.copy(), np.arange(size), stacks, np.zeros((3, size + 1)), num_hubs)
+    return Choice(
+        np.zeros(size), holding, state, opened.copy(), np.arange(size), stacks, np.zeros((3, size + 1)), num_hubs
+    )
 
 
 @helper
@@ -67,7 +69,11 @@ def _cover(count: int, needed: float, slots: int, choice: Choice) -> float:
                 for level in range(depth):
                     best[level] = stack[level]
         elif 0 < left <= count - place and needed <= left * largest[place]:
-            least = before[place + left] - before[place] if slots >= 0 else max(needed * ratio[place], choice.value[free[place]])
+            least = (
+                before[place + left] - before[place]
+                if slots >= 0
+                else max(needed * ratio[place], choice.value[free[place]])
+            )
             if total + least < lowest:
                 stack[depth] = place
                 total, needed = total + choice.value[free[place]], needed - choice.holding[free[place]]

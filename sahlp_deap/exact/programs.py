@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -39,7 +40,7 @@ def solve_region(instance: Instance, region: Region, own_costs: Floats, cutoff: 
     linear = between[:, home] @ flow[:, settled].T + between[home].T @ flow[settled]
     linear[home, settled] = linear[home, settled] / 2 - between[home, home] * flow[settled, settled]
     program = _Program(instance, region, (own_costs + linear) * (SCALE / cutoff))
-    for i, j in itertools.combinations(np.flatnonzero(free), 2):
+    for i, j in itertools.combinations(np.flatnonzero(free).tolist(), 2):
         if flow[i, j] + flow[j, i] > 0:
             cost = (flow[i, j] * between + flow[j, i] * between.T)[np.ix_(allowed[:, i], allowed[:, j])]
             program.add_pair(i, j, cost * (SCALE / cutoff))
@@ -58,7 +59,7 @@ class _Program:
         self.column = np.cumsum(allowed).reshape(allowed.shape) - 1
         self.costs = [cost[allowed]]
         self.columns = self.integers = int(allowed.sum())
-        self.rows: list[tuple[list[int], list[float], float, float]] = []
+        self.rows: list[tuple[list[int], Sequence[float], float, float]] = []
         is_open = self.column[region.own].tolist()
         for node in range(instance.size):
             options = self.column[allowed[:, node], node].tolist()
@@ -78,7 +79,7 @@ class _Program:
         self.columns += cost.size
         self.costs.append(cost.ravel())
         for node, groups in ((i, paths), (j, paths.T)):
-            for column, group in zip(self.column[self.region.allowed[:, node], node], groups.tolist(), strict=True):
+            for column, group in zip(self.column[self.region.allowed[:, node], node], list(groups), strict=True):
                 self.rows.append(([*group, column], [1] * len(group) + [-1], 0, 0))
 
     def solve(self, clock: Clock, seconds: float, **options: float) -> Answer:
@@ -106,7 +107,7 @@ class _Program:
         model = highspy.Highs()
         model.setOptionValue("output_flag", False)
         # No cost is negative, so one far above the cutoff may be cut down; huge ones upset the solver.
-        cost, every = np.minimum(np.concatenate(self.costs), 10 * SCALE), np.arange(self.columns, dtype=np.int32)
+        cost, every = (np.minimum(np.concatenate(self.costs), 10 * SCALE), np.arange(self.columns, dtype=np.int32))
         model.addVars(self.columns, np.zeros(self.columns), np.ones(self.columns))
         model.changeColsCost(self.columns, every, cost)
         model.changeColsIntegrality(self.integers, every[: self.integers], np.ones(self.integers, dtype=np.uint8))

@@ -28,8 +28,19 @@ class Relaxation(NamedTuple):
 
 
 @kernel
-def ascend(steps: int, goal: float, cutoff: float, memory: float, prices: Floats, share: Floats, state: Floats, work: Floats, task: Relaxation, choice: Choice) -> None:
-    """Raise `state[BOUND]` towards `goal`, stopping at `cutoff`. `share` keeps a running average of the hubs' decisions."""
+def ascend(
+    steps: int,
+    goal: float,
+    cutoff: float,
+    memory: float,
+    prices: Floats,
+    share: Floats,
+    state: Floats,
+    work: Floats,
+    task: Relaxation,
+    choice: Choice,
+) -> None:
+    """Raise `state[BOUND]` towards `goal`, stopping at `cutoff`. `share` averages the hubs' decisions."""
     trial, unserved, served = work[0], work[1], work[2]
     for node in range(len(prices)):
         unserved[node] = 1.0

@@ -32,7 +32,8 @@ class Tree:
 
     def __init__(self, instance: Instance, start: Any, clock: Clock) -> None:
         self.instance, self.clock = instance, clock
-        self.cost, self.allocation = math.inf, None
+        self.cost = math.inf
+        self.allocation: list[int] | None = None
         self.regions, self.finished = 0, False
         self._waiting: list[tuple[float, int, Region]] = []
         self._diving: list[Region] = []
@@ -42,7 +43,9 @@ class Tree:
         self._offer(start)
         # Any network costs less than this, so a bound that reaches it proves infeasibility.
         factors = instance.collection + instance.transfer + instance.distribution
-        self._ceiling = 2 * (factors * instance.supply.sum() * instance.distance.max() + instance.fixed_cost.sum()) or 1.0
+        self._ceiling = (
+            2 * (factors * instance.supply.sum() * instance.distance.max() + instance.fixed_cost.sum()) or 1.0
+        )
 
     @property
     def cutoff(self) -> float:
@@ -99,7 +102,9 @@ class Tree:
         self._improve(region.hubs[rounded(region)])
         if programs.pair_variables(region) <= MOST_PAIR_VARIABLES:
             cutoff = self.cutoff
-            answer = programs.solve_region(self.instance, region, self._bounder.own_costs(region), cutoff or 1, self.clock)
+            answer = programs.solve_region(
+                self.instance, region, self._bounder.own_costs(region), cutoff or 1, self.clock
+            )
             self._offer(answer.allocation)
             if answer.bound >= self.cutoff:
                 return []

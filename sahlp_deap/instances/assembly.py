@@ -56,7 +56,9 @@ def add_tables(draft: Draft, nodes: Any, flows: Any, distances: Any, reading: Re
     if nodes is not None:
         table = read_nodes(read_grid(nodes, "nodes", reading))
         if draft.roster and len(draft.roster) != len(table.roster):
-            raise InputError(f"{table.roster.source}: has {len(table.roster)} nodes, but the network has {len(draft.roster)}.")
+            raise InputError(
+                f"{table.roster.source}: has {len(table.roster)} nodes, but the network has {len(draft.roster)}."
+            )
         if draft.roster and table.roster.knows(draft.roster.names):
             order = np.argsort(table.roster.locate(draft.roster.names, str))
             draft.reorder(order)

@@ -33,9 +33,7 @@ def _australia_post(size: int, costs: Floats | None, capacity: Floats | None, hu
     flow = values[1 + 2 * size : -4].reshape(size, size)
     collection, transfer, distribution = values[-3:]
     distance = euclidean(points) / 1000
-    return Instance(
-        flow, distance, costs, capacity, collection, transfer, distribution, hubs, coordinates=points
-    )
+    return Instance(flow, distance, costs, capacity, collection, transfer, distribution, hubs, coordinates=points)
 
 
 def _civil_aeronautics_board(size: int, transfer: float, hub_cost: float) -> Instance:
@@ -51,7 +49,5 @@ def _numbers(member: str, count: int, after: str = "") -> Floats:
     except ValueError as error:
         raise InputError(f"The benchmark file {member} is damaged ({error}). Fetch it again.") from None
     if len(values) != count:
-        raise InputError(
-            f"The benchmark file {member} holds {len(values)} numbers, not {count}. Fetch it again."
-        )
+        raise InputError(f"The benchmark file {member} holds {len(values)} numbers, not {count}. Fetch it again.")
     return values

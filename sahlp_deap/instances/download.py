@@ -9,8 +9,7 @@ from sahlp_deap.errors import InputError
 from sahlp_deap.files import cache_folder
 
 BASE_URL = (
-    "https://raw.githubusercontent.com/andreas-ernst/Mathprog-ORlib/"
-    "7e9b6203f81af145774dc4ef467c6bce7bc03a03/data/"
+    "https://raw.githubusercontent.com/andreas-ernst/Mathprog-ORlib/7e9b6203f81af145774dc4ef467c6bce7bc03a03/data/"
 )
 SHA256 = {
     "APdata.zip": "0fff1365a70f0e106087dab10ddccd7960f0e14b96af0f7fe12d5a74ba36db26",

@@ -104,7 +104,10 @@ def _checked(given: dict[str, Any]) -> Options:
 
 def _transfer(draft: Draft) -> float:
     if draft.transfer is None:
-        raise InputError("The transfer factor is missing: the cost between hubs, per unit of flow and distance. Give --transfer, such as 0.75.")
+        raise InputError(
+            "The transfer factor is missing: the cost between hubs, per unit of flow and distance. "
+            "Give --transfer, such as 0.75."
+        )
     return draft.transfer
 
 
@@ -114,7 +117,9 @@ def _settle_hubs(draft: Draft, reading: Reading, to_solve: bool) -> None:
     if draft.fixed_cost is None:
         draft.num_hubs = draft.stated_hubs
     elif draft.stated_hubs is not None:
-        reading.note(f"Hub costs decide the number of hubs, not the file's count of {draft.stated_hubs}. --hubs fixes it.")
+        reading.note(
+            f"Hub costs decide the number of hubs, not the file's count of {draft.stated_hubs}. --hubs fixes it."
+        )
     if to_solve and draft.fixed_cost is None and draft.num_hubs is None:
         also = " The transfer factor, --transfer, is missing too." if draft.transfer is None else ""
         raise InputError(

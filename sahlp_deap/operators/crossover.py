@@ -63,14 +63,7 @@ def _offer_clusters(parent: Ints, kind: int, hubs: Ints, rng: Ints) -> int:
 
 @helper
 def exchange(
-    child: Ints,
-    given: Ints,
-    donor: Ints,
-    received: Ints,
-    kind: int,
-    demote: bool,
-    problem: Problem,
-    scratch: Scratch,
+    child: Ints, given: Ints, donor: Ints, received: Ints, kind: int, demote: bool, problem: Problem, scratch: Scratch
 ) -> None:
     """The child gives up the clusters of the hubs `given`, and takes the donor's of the hubs `received`."""
     for place in range(len(given)):

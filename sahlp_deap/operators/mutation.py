@@ -1,24 +1,14 @@
 """Shift, swap and replace-hub (thesis 3.5). A mutation that has nothing to move does nothing."""
 
 from sahlp_deap.chromosomes.population import VARIED, Population
-from sahlp_deap.chromosomes.primitives import (
-    attach,
-    close_hub,
-    detach,
-    list_hubs,
-    list_loose,
-    list_spokes,
-    open_hub,
-)
+from sahlp_deap.chromosomes.primitives import attach, close_hub, detach, list_hubs, list_loose, list_spokes, open_hub
 from sahlp_deap.compiled import Ints, inlined, kernel
 from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 
 
 @kernel
-def mutate(
-    population: Population, rate: float, shift_odds: float, swap_odds: float, scratch: Scratch
-) -> None:
+def mutate(population: Population, rate: float, shift_odds: float, swap_odds: float, scratch: Scratch) -> None:
     """Mutate each row with probability `rate`. Replace-hub has the odds that the other two leave."""
     rng, hubs = scratch.rng, scratch.hubs
     for row in range(len(population.cost)):

@@ -49,13 +49,7 @@ def scene_of(instance: Instance, allocation: list[int]) -> Scene:
     weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
     radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3))
     labels = _labels(instance.names, points, np.lexsort((-weight, ~is_hub)), is_hub)
-    columns = (
-        points.round(1),
-        radius.round(1),
-        instance.supply,
-        instance.flow.sum(axis=0),
-        loads(instance, hub_of),
-    )
+    columns = (points.round(1), radius.round(1), instance.supply, instance.flow.sum(axis=0), loads(instance, hub_of))
     nodes = [
         Node(
             instance.names[i],
@@ -111,7 +105,8 @@ def _fitted(points: Floats) -> tuple[Floats, int]:
 
 
 def _labels(names: tuple[str, ...], points: Floats, by_importance: Ints, is_hub: Ints) -> list[str]:
-    labels, taken = [""] * len(names), []
+    labels = [""] * len(names)
+    taken: list[tuple[float, float, float]] = []
     for node in by_importance[: MOST_LABELS if len(names) <= MOST_LABELS else min(is_hub.sum(), MOST_LABELS)]:
         text = names[node] if len(names[node]) <= LABEL_LENGTH else names[node][: LABEL_LENGTH - 1] + "…"
         (x, y), half = points[node], (5 if is_hub[node] else 3.8) * len(text)

@@ -65,9 +65,7 @@ def _non_negative(name: str, values: Floats, most: float) -> Floats:
     if wrong.any():
         index = tuple(np.argwhere(wrong)[0].tolist())
         value = values[index]
-        fault = (
-            "is NaN" if math.isnan(value) else f"is {'negative' if value < 0 else 'too large'} ({value:g})"
-        )
+        fault = "is NaN" if math.isnan(value) else f"is {'negative' if value < 0 else 'too large'} ({value:g})"
         raise InputError(f"{name}{list(index)} {fault}; values must be finite and at least 0.")
     values.flags.writeable = False
     return values

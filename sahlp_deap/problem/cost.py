@@ -40,14 +40,8 @@ def as_allocation(instance: Instance, allocation: Any) -> Ints:
     except ValueError:
         hub_of = np.empty(0)
     if hub_of.shape != (instance.size,):
-        raise InputError(
-            f"An allocation needs one hub for each of {instance.size} nodes, not {hub_of.shape}."
-        )
-    if (
-        hub_of.dtype.kind not in "iuf"
-        or not ((hub_of >= 0) & (hub_of < instance.size)).all()
-        or any(hub_of % 1)
-    ):
+        raise InputError(f"An allocation needs one hub for each of {instance.size} nodes, not {hub_of.shape}.")
+    if hub_of.dtype.kind not in "iuf" or not ((hub_of >= 0) & (hub_of < instance.size)).all() or any(hub_of % 1):
         raise InputError(f"An allocation must hold whole numbers from 0 to {instance.size - 1}.")
     return hub_of.astype(np.int64)
 

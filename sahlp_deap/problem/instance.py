@@ -77,9 +77,7 @@ class Instance:
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
         )
-        vars(self).update(
-            forced_hubs=self._indices(forced_hubs), forbidden_hubs=self._indices(forbidden_hubs)
-        )
+        vars(self).update(forced_hubs=self._indices(forced_hubs), forbidden_hubs=self._indices(forbidden_hubs))
         self._check_hub_rules()
 
     @property

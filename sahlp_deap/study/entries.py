@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from sahlp_deap.compiled import Floats
 from sahlp_deap.files import FORMAT_VERSION, PACKAGE
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
 from sahlp_deap.pages import render
@@ -35,12 +36,11 @@ def result_entry(record: Record, instance: Instance | None) -> Entry:
     """Without the instance, the entry lacks only its picture."""
     configuration, runs = record.configuration, record.runs
     entry = _entry(configuration, len(runs))
-    entry.metrics = [(key, value, 0) for key, value in summary(record).items() if np.isfinite(value)]
+    figures = summary(configuration.instance, *np.array([(run.cost, run.seconds) for run in runs]).T)
+    entry.metrics = [(key, value, 0) for key, value in figures.items() if np.isfinite(value)]
     for key in ("seed", "cost", "seconds", "generations"):
         entry.metrics += [(f"run_{key}", getattr(run, key), number) for number, run in enumerate(runs)]
-    entry.metrics += [
-        ("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)
-    ]
+    entry.metrics += [("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)]
     best = min(runs, key=lambda run: run.cost)
     network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}
     entry.files = {
@@ -49,9 +49,7 @@ def result_entry(record: Record, instance: Instance | None) -> Entry:
     }
     if instance is not None:
         title = f"{configuration.label}: cost {best.cost:,.2f}"
-        entry.files["best_network.svg"] = render(
-            "network.svg", scene=scene_of(instance, best.allocation), title=title
-        )
+        entry.files["best_network.svg"] = render("network.svg", scene=scene_of(instance, best.allocation), title=title)
     return entry
 
 
@@ -61,9 +59,8 @@ def failure_entry(configuration: Configuration, runs: int, message: str, details
     return entry
 
 
-def summary(record: Record) -> dict[str, float]:
-    costs = np.array([run.cost for run in record.runs])
-    known = best_known(record.configuration.instance)
+def summary(instance: str, costs: Floats, seconds: Floats) -> dict[str, float]:
+    known = best_known(instance)
     above = np.where(abs(costs - known) <= HIT_TOLERANCE, 0, costs - known)
     return {
         "best_cost": costs.min(),
@@ -72,20 +69,15 @@ def summary(record: Record) -> dict[str, float]:
         "best_gap_percent": 100 * above.min() / known,
         "mean_gap_percent": 100 * above.mean() / known,
         "hits": np.nan if np.isnan(known) else float((above <= 0).sum()),
-        "mean_seconds": float(np.mean([run.seconds for run in record.runs])),
+        "mean_seconds": float(seconds.mean()),
     }
 
 
 def _entry(configuration: Configuration, runs: int) -> Entry:
-    params = {
-        key: getattr(configuration, key) for key in ("instance", "instance_hash", "nodes", "rates", "seed")
-    }
+    params = {key: getattr(configuration, key) for key in ("instance", "instance_hash", "nodes", "rates", "seed")}
     tags = {"version.algorithm": configuration.algorithm, **_versions()}
     return Entry(
-        configuration.identity,
-        configuration.label,
-        {**params, **configuration.parameters, "runs": runs},
-        tags,
+        configuration.identity, configuration.label, {**params, **configuration.parameters, "runs": runs}, tags
     )
 
 
@@ -105,11 +97,7 @@ def _commit() -> str:
     try:
         if (PACKAGE.parent / ".git").exists():
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
-            return subprocess.run(
-                command, cwd=PACKAGE, capture_output=True, text=True, check=True
-            ).stdout.strip()
-        return json.loads(distribution("sahlp-deap").read_text("direct_url.json") or "")["vcs_info"][
-            "commit_id"
-        ]
+            return subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True).stdout.strip()
+        return json.loads(distribution("sahlp-deap").read_text("direct_url.json") or "")["vcs_info"]["commit_id"]
     except (OSError, subprocess.CalledProcessError, PackageNotFoundError, ValueError, KeyError):
         return "unknown"

@@ -48,19 +48,14 @@ class Job:
             except (Exception, SystemExit) as error:
                 message = str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
                 self._tell(task, "failed", message)
-                self._store(
-                    task,
-                    failure_entry(task.configuration, task.numbers.stop, message, traceback.format_exc()),
-                )
+                self._store(task, failure_entry(task.configuration, task.numbers.stop, message, traceback.format_exc()))
                 continue
             copy = unsaved.keep(record)
             stored = self._store(task, result_entry(record, instance))
             if copy and stored:
                 copy.unlink(missing_ok=True)
             if not (copy or stored):
-                raise StoreError(
-                    "The disk is full, so the sweep stops. Free some space and run the same command."
-                )
+                raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
             self._tell(task, "finished", record.to_json())
 
     def _make_runs(self, task: Task, instance: Instance) -> Record:
@@ -75,9 +70,7 @@ class Job:
             curve = list({generation: cost for generation, _, cost in result.improvements}.items())
             runs.append(Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve))
             self._tell(task, "ran", result.seconds)
-        return Record(
-            configuration, task.stored[: task.numbers.start] + runs + task.stored[task.numbers.stop :]
-        )
+        return Record(configuration, task.stored[: task.numbers.start] + runs + task.stored[task.numbers.stop :])
 
     def _store(self, task: Task, entry: Entry) -> bool:
         """After one failure the jobs leave the store alone, since each try may wait; the sweep tries last."""

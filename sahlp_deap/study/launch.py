@@ -58,15 +58,11 @@ def _dealt(tasks: list[Task], jobs: int) -> list[list[Task]]:
 def _launch_once(loader: ConfigLoader, master: DictConfig, job: Job) -> None:
     context = HydraContext(config_loader=loader, callbacks=Callbacks(master))
     try:
-        launcher = Plugins.instance().instantiate_launcher(
-            hydra_context=context, task_function=job, config=master
-        )
+        launcher = Plugins.instance().instantiate_launcher(hydra_context=context, task_function=job, config=master)
         folder = f"hydra.sweep.dir={quoted(master.hydra.sweep.dir)}"
         for outcome in launcher.launch([[f"+job={number}", folder] for number in range(len(job.batches))], 0):
             _ = outcome.return_value  # raises what the job raised
     except (SahlpError, BrokenExecutor):
         raise
     except Exception as error:  # each launcher has errors of its own
-        raise SahlpError(
-            f"The jobs did not all finish: {type(error).__name__}: {str(error).strip()[:600]}"
-        ) from None
+        raise SahlpError(f"The jobs did not all finish: {type(error).__name__}: {str(error).strip()[:600]}") from None

@@ -57,7 +57,10 @@ def follow_move(database: Path, tag: str) -> None:
     """
     root = artifact_root(database)
     with closing(sqlite3.connect(database, timeout=LOCK_WAIT_SECONDS)) as connection, connection:
-        query = "SELECT experiment_id, artifact_location FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ?"
+        query = (
+            "SELECT experiment_id, artifact_location FROM experiments "
+            "JOIN experiment_tags USING (experiment_id) WHERE key = ?"
+        )
         for experiment, old in connection.execute(query, (tag,)).fetchall():
             if old == root.as_uri() or not old.startswith("file:"):
                 continue

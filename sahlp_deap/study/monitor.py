@@ -65,9 +65,7 @@ class Monitor:
                 for line in lines:
                     self._read[path] += len(line) + 1
                     self._note(*json.loads(line))
-            self._display.update(
-                self._bar, completed=self._runs.total(), description=self._time_left(), refresh=True
-            )
+            self._display.update(self._bar, completed=self._runs.total(), description=self._time_left(), refresh=True)
 
     def fail(self, identity: str, message: str) -> None:
         self.failed[identity] = message

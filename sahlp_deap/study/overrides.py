@@ -6,10 +6,7 @@ from pathlib import Path
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 
-FILE_KEYS = (
-    "instance",
-    *(f"input.{name}" for name in ("nodes", "flows", "distances", "fixed_costs", "capacities")),
-)
+FILE_KEYS = ("instance", *(f"input.{name}" for name in ("nodes", "flows", "distances", "fixed_costs", "capacities")))
 
 
 def normalised(override: str) -> str:

@@ -50,12 +50,8 @@ def plan(loader: ConfigLoader, arguments: list[str], multirun: bool) -> tuple[Di
         for experiment in _expand([override.lstrip("+") for override in overrides if override not in others]):
             master = loader.load_configuration("config", [*experiment, *others], RunMode.MULTIRUN)
             checks.whole_number("max_jobs", master.max_jobs, 1)
-            preset = [
-                normalised(f"{key}={value}") for key, value in (master.hydra.sweeper.params or {}).items()
-            ]
-            jobs = _expand(
-                [*experiment, *preset, *(one for one in others if not one.lstrip("+").startswith("hydra"))]
-            )
+            preset = [normalised(f"{key}={value}") for key, value in (master.hydra.sweeper.params or {}).items()]
+            jobs = _expand([*experiment, *preset, *(one for one in others if not one.lstrip("+").startswith("hydra"))])
             if len(jobs) > 1 and not multirun and master.hydra.mode != RunMode.MULTIRUN:
                 raise InputError("Several values for one key make a sweep: add -m.")
             for request in _requests(loader, jobs):

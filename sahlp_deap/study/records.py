@@ -37,9 +37,7 @@ class Configuration:
         ga, rep = self.parameters["ga"], self.parameters["rep"]
         usual = vars(settings_for(ga, rep=rep))
         changes = [f"{key}={value}" for key, value in self.parameters.items() if value != usual[key]]
-        return " ".join(
-            [self.instance, ga_name(ga), rep, *changes, *([f"seed={self.seed}"] if self.seed else [])]
-        )
+        return " ".join([self.instance, ga_name(ga), rep, *changes, *([f"seed={self.seed}"] if self.seed else [])])
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Record:
     configuration: Configuration
     runs: list[Run]  # run number 0 first
 
-    def mean_curve(self, points: int = 40) -> tuple[Any, Any]:
+    def mean_curve(self, points: int = 24) -> tuple[Any, Any]:
         """Generations, spaced to show the early ones, and the runs' mean best cost at each."""
         last = max(run.generations for run in self.runs)
         generations = np.unique(np.r_[0, np.geomspace(1, max(last, 1), points).round()]).astype(int)

@@ -23,6 +23,16 @@ from sahlp_deap.study.records import Record
 RESULTS, COMPARISONS = "sahlp", "sahlp comparisons"
 FORMAT_TAG, IDENTITY_TAG = "sahlp.format_version", "sahlp.identity"
 PAGE_SIZE = 1000
+CAUSES = {
+    "it is locked by another program. Close that program.": ("locked", "lock '"),
+    "the file is corrupt or no MLflow store. Restore it, or move it away.": (
+        "not a database",
+        "malformed",
+        "no such table",
+    ),
+    "the disk is full or failing. Free some space.": ("disk is full", "No space left", "quota", "disk I/O"),
+    "the server does not answer.": ("Max retries", "Connection", "timed out", "timeout"),
+}
 
 
 class StoreError(SahlpError):
@@ -33,9 +43,7 @@ class Store:
     def __init__(self, uri: str, create: bool = True) -> None:
         self.uri, self.database = uri, location.database_of(uri)
         if self.database and not create and not self.database.exists():
-            raise StoreError(
-                f"There is no store at {self.database}. Run a sweep here, or set MLFLOW_TRACKING_URI."
-            )
+            raise StoreError(f"There is no store at {self.database}. Run a sweep here, or set MLFLOW_TRACKING_URI.")
         self._lock: Any = FileLock(f"{self.database}.lock", timeout=120) if self.database else nullcontext()
         self._experiments: dict[str, str] = {}
         with self._explained("open"), self._lock:
@@ -56,9 +64,7 @@ class Store:
         """The fullest finished record of each configuration, by identity."""
         found: dict[str, Record] = {}
         with self._explained("read"):
-            for run in sorted(
-                self._search(RESULTS, "attributes.status = 'FINISHED'"), key=_fullness, reverse=True
-            ):
+            for run in sorted(self._search(RESULTS, "attributes.status = 'FINISHED'"), key=_fullness, reverse=True):
                 identity = run.data.tags.get(IDENTITY_TAG)
                 if identity and identity not in found and (wanted is None or identity in wanted):
                     try:
@@ -174,9 +180,7 @@ class Store:
         except SahlpError:
             raise
         except Exception as error:  # MLflow lets through those of SQLAlchemy, sqlite3, requests and the OS
-            raise StoreError(
-                f"Cannot {action} the store at {location.printable(self.uri)}: {_cause(error)}"
-            ) from None
+            raise StoreError(f"Cannot {action} the store at {location.printable(self.uri)}: {_cause(error)}") from None
 
 
 def _fullness(run: Any) -> tuple[int, int]:
@@ -185,15 +189,8 @@ def _fullness(run: Any) -> tuple[int, int]:
 
 
 def _cause(error: BaseException) -> str:
-    causes = {
-        "locked": "it is locked by another program. Close that program.",
-        "lock '": "another sweep has held its lock for minutes.",
-        "not a database|malformed|no such table": "the file is corrupt or no MLflow store. Restore it, or move it away.",
-        "disk is full|No space left|quota exceeded|File too large|disk I/O": "the disk is full or failing. Free some space.",
-        "Max retries|Connection|timed out|timeout": "the server does not answer.",
-    }
     text = f"{error} {error.__cause__ or error.__context__ or ''}"
-    for signs, cause in causes.items():
-        if any(sign in text for sign in signs.split("|")):
+    for cause, signs in CAUSES.items():
+        if any(sign in text for sign in signs):
             return cause
     return (str(error) or type(error).__name__).splitlines()[0]

@@ -34,9 +34,7 @@ def sweep(loader: ConfigLoader, master: DictConfig, requests: list[Request], sto
     records = store.records({request.configuration.identity for request in requests})
     tasks = [task for request in requests if (task := _task(request, records)).numbers]
     wanted, missing = sum(request.runs for request in requests), sum(len(task.numbers) for task in tasks)
-    say(
-        f"{len(requests):,} configurations, {wanted:,} runs: {wanted - missing:,} already stored, {missing:,} to do."
-    )
+    say(f"{len(requests):,} configurations, {wanted:,} runs: {wanted - missing:,} already stored, {missing:,} to do.")
     outcome = Outcome()
     if tasks:
         for task in tasks:
@@ -81,9 +79,7 @@ def _run(
 def _settle(store: Store, monitor: Monitor, outcome: Outcome) -> None:
     """Store what the jobs could not."""
     tasks = monitor.tasks
-    outcome.problems += [
-        f"FAILED {tasks[key].configuration.label}: {text}" for key, text in monitor.failed.items()
-    ]
+    outcome.problems += [f"FAILED {tasks[key].configuration.label}: {text}" for key, text in monitor.failed.items()]
     try:
         unsaved.deliver(store)
         store.retire_abandoned()

@@ -18,10 +18,7 @@ from sahlp_deap.study.store import Store
 def folders() -> list[Path]:
     """Beside the results; or, when that disk is full, in the user's cache."""
     here = Path.cwd()
-    return [
-        here / "unsaved-results",
-        cache_folder() / "unsaved" / hashlib.sha256(bytes(here)).hexdigest()[:16],
-    ]
+    return [here / "unsaved-results", cache_folder() / "unsaved" / hashlib.sha256(bytes(here)).hexdigest()[:16]]
 
 
 def keep(record: Record) -> Path | None:

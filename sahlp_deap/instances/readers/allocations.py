@@ -40,7 +40,9 @@ def read_allocation(source: str, roster: Roster, reading: Reading) -> Ints:
 
 
 def _from_rows(grid: Grid, rows: list[int], node: int, hub: int, roster: Roster) -> Ints:
-    nodes = roster.locate_each_once([grid.label(row, node) for row in rows], lambda k: grid.at(rows[k], node), grid.source)
+    nodes = roster.locate_each_once(
+        [grid.label(row, node) for row in rows], lambda k: grid.at(rows[k], node), grid.source
+    )
     return roster.locate([grid.label(row, hub) for row in rows], lambda k: grid.at(rows[k], hub))[np.argsort(nodes)]
 
 
@@ -51,7 +53,7 @@ def _from_json(source: str, roster: Roster, reading: Reading) -> Ints:
         raise InputError(f"{source}: not valid JSON ({error}).") from None
     content = content if isinstance(content, dict) else {"allocation": content}
     require_known_format(content.get("format_version", 1), source)
-    allocation, names, size = content.get("allocation"), content.get("names", list(roster.names)), len(roster)
+    allocation, names, size = content.get("allocation", []), content.get("names", list(roster.names)), len(roster)
     lists = isinstance(allocation, list) and isinstance(names, list) and len(allocation) == len(names) == size
     if not (lists and all(type(hub) is int and 0 <= hub < size for hub in allocation)):
         raise InputError(f"{source}: 'allocation' must list a hub, from 0 to {size - 1}, for each of {size} nodes.")

@@ -31,7 +31,11 @@ def read_delimited(text: str, source: str, reading: Reading) -> Grid:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[Cell]]]:
-    lines = (line.strip().replace("\t", " ") + "\n" for line in io.StringIO(text)) if delimiter == " " else io.StringIO(text)
+    lines = (
+        (line.strip().replace("\t", " ") + "\n" for line in io.StringIO(text))
+        if delimiter == " "
+        else io.StringIO(text)
+    )
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         if row and delimiter in row[-1] and row[-1].count("\n") > 1:

@@ -44,7 +44,9 @@ def grid_of(source: str, rows: Iterable[tuple[int, list[Cell]]], reading: Readin
     for line, row in rows:
         cells += len(row) or 1
         if cells > MAX_CELLS or len(row) > MAX_COLUMNS:
-            raise InputError(f"{source}: over the limit of {MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns. Merge nodes.")
+            raise InputError(
+                f"{source}: over the limit of {MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns. Merge nodes."
+            )
         if row.count("") < len(row):
             grid.rows.append(row)
             grid.lines.append(line)
@@ -55,7 +57,7 @@ def grid_of(source: str, rows: Iterable[tuple[int, list[Cell]]], reading: Readin
         grid.first_column += 1
     if grid.first_column:
         kept = [place for place, row in enumerate(grid.rows) if filled(row[grid.first_column :])]
-        grid.rows, grid.lines = [grid.rows[k][grid.first_column :] for k in kept], [grid.lines[k] for k in kept]
+        grid.rows, grid.lines = ([grid.rows[k][grid.first_column :] for k in kept], [grid.lines[k] for k in kept])
     return grid
 
 

@@ -70,13 +70,17 @@ def find_header(grid: Grid, roles: Collection[str], required: Collection[Collect
 def body_of(grid: Grid, header: Header) -> list[int]:
     """The rows under the header, without a closing total."""
     rows = list(range(header.row + 1, len(grid.rows)))
-    if rows and grid.label(rows[-1], 0).casefold().rstrip(":") in TOTALS and any(
-        grid.cell(rows[-1], column) == "" for column in header.columns.values()
+    if (
+        rows
+        and grid.label(rows[-1], 0).casefold().rstrip(":") in TOTALS
+        and any(grid.cell(rows[-1], column) == "" for column in header.columns.values())
     ):
         grid.reading.note(f"{grid.at(rows.pop())} is a total, and was left out.")
     if not rows:
         raise InputError(f"{grid.source}: there are no rows under the header.")
-    width = max(column for column, cell in enumerate(grid.rows[header.row]) if cell != "") + 1 if header.row >= 0 else None
+    width = (
+        max(column for column, cell in enumerate(grid.rows[header.row]) if cell != "") + 1 if header.row >= 0 else None
+    )
     for row in rows:
         if width and filled(grid.rows[row][width:]):
             raise InputError(

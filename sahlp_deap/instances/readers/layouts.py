@@ -40,7 +40,9 @@ class _Numbers:
 
     def count(self, place: int, what: str) -> int:
         if self.values[place] < 1 or self.values[place] % 1:
-            raise InputError(f"{self.where(place)}: the {what} must be a whole number, not {self.values[place]:g}. {ADVICE}")
+            raise InputError(
+                f"{self.where(place)}: the {what} must be a whole number, not {self.values[place]:g}. {ADVICE}"
+            )
         return int(self.values[place])
 
 
@@ -100,7 +102,8 @@ def _read(numbers: _Numbers, layout: str | None, reading: Reading) -> Draft:
         raise InputError(f"{numbers.source}: fits two layouts. Give --layout ap or --layout matrices.")
     if not fitting:
         needs = {
-            "ap": f"the AP layout needs {1 + 2 * size + size**2:,}, then optionally {TRAILER} factors, {size} hub costs and {size} capacities",
+            "ap": f"the AP layout needs {1 + 2 * size + size**2:,}, "
+            f"then optionally {TRAILER} factors, {size} hub costs and {size} capacities",
             "matrices": f"two matrices need {1 + 2 * size**2:,}",
         }
         raise InputError(
@@ -116,12 +119,12 @@ def _australia_post(numbers: _Numbers, size: int, extra: int) -> Draft:
     start = len(numbers.values) - extra
     tail = numbers.block(start, extra)
     looks_like_trailer = extra >= TRAILER and tail[0] in range(size + 2) and tail[1:TRAILER].max() <= 10
-    if size in (1, 2, 4):  # where the count alone cannot tell
-        has_trailer = looks_like_trailer or extra > 2 * size
-    else:
-        has_trailer = extra % size != 0
+    count_tells = TRAILER % size != 0
+    has_trailer = extra % size != 0 if count_tells else (looks_like_trailer or extra > 2 * size)
     if not has_trailer and looks_like_trailer and np.median(tail[TRAILER:]) > 100:
-        raise InputError(f"{numbers.where(start)}: the factors are followed by too few hub costs or capacities. It is truncated.")
+        raise InputError(
+            f"{numbers.where(start)}: the factors are followed by too few hub costs or capacities. It is truncated."
+        )
     if has_trailer:
         draft.stated_hubs = numbers.count(start, "hub count") if tail[0] else None
         draft.collection, draft.transfer, draft.distribution = tail[1:TRAILER].tolist()
@@ -149,9 +152,13 @@ def _list(numbers: _Numbers, reading: Reading) -> Draft:
             raise InputError(f"{source}, line {line}: has {width} values, not the 4 of `i j flow distance`. {ADVICE}")
     rows = numbers.block(0, len(numbers.lines), 4)
     for row, _ in np.argwhere(rows[:, :2] % 1)[:1]:
-        raise InputError(f"{source}, line {numbers.lines[row]}: `i j flow distance` starts with two node numbers. {ADVICE}")
+        raise InputError(
+            f"{source}, line {numbers.lines[row]}: `i j flow distance` starts with two node numbers. {ADVICE}"
+        )
     labels = [str(int(node)) for node in rows[:, :2].ravel()]
-    flows, distances = (Rows(labels, rows[:, k], lambda p: f"{source}, line {numbers.lines[p // 2]}", source) for k in (2, 3))
+    flows, distances = (
+        Rows(labels, rows[:, k], lambda p: f"{source}, line {numbers.lines[p // 2]}", source) for k in (2, 3)
+    )
     roster = roster_of([flows])
     distance = distance_matrix(distances, roster, reading)
     return Draft("list of i j flow distance", roster, flow_matrix(flows, roster), distance, source)

@@ -1,6 +1,6 @@
 """Square matrices, bare or with labels above, beside, or both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError
 from sahlp_deap.instances.readers.grid import Grid, filled
 from sahlp_deap.instances.readers.headers import TOTALS
-from sahlp_deap.instances.readers.numbers import Where, is_number
+from sahlp_deap.instances.readers.numbers import Cell, Where, is_number
 from sahlp_deap.instances.readers.roster import Roster, counts_up, require_distinct
 from sahlp_deap.problem.checks import check_size
 
@@ -46,15 +46,15 @@ def read_matrix(grid: Grid, roster: Roster | None) -> Matrix:
 
 def without_title(grid: Grid) -> Grid:
     """Leave out leading rows that are too short for the table: a title, a note or the node count."""
-    longest, start = max(map(len, grid.rows)), 0
-    for start, row in enumerate(grid.rows[:-1]):
+    longest = max(map(len, grid.rows))
+
+    def is_title(row: list[Cell]) -> bool:
         prose = not any(map(is_number, row))
         lone = filled(row) == 1 and row[0] != "" and (prose or len(row) < longest)
-        if not (lone or str(row[0]).startswith("# ") or (prose and len(row) < longest - 1)):
-            break
-    else:
-        start = len(grid.rows) - 1
-    return Grid(grid.source, grid.rows[start:], grid.lines[start:], grid.reading, grid.point_is_usual, grid.first_column)
+        return lone or str(row[0]).startswith("# ") or (prose and len(row) < longest - 1)
+
+    start = next((k for k, row in enumerate(grid.rows) if not is_title(row)), len(grid.rows) - 1)
+    return replace(grid, rows=grid.rows[start:], lines=grid.lines[start:])
 
 
 def width_of(grid: Grid) -> int:
@@ -89,7 +89,11 @@ def _labelled(grid: Grid, width: int, roster: Roster | None) -> Matrix | None:
         _require_square(grid, top, left, size)
         order = {label: k for k, label in enumerate(across)}
         values = _values(grid, top, left, size)[:, [order[label] for label in down]]
-        if size > 1 and down[-1].casefold() in TOTALS and np.allclose(np.nansum(values[:-1], axis=0), values[-1], rtol=0.01):
+        if (
+            size > 1
+            and down[-1].casefold() in TOTALS
+            and np.allclose(np.nansum(values[:-1], axis=0), values[-1], rtol=0.01)
+        ):
             grid.reading.note(f"{grid.source}: its last row and column are totals, and were left out.")
             values, down = values[:-1, :-1], down[:-1]
         return Matrix(values, down, lambda k: grid.at(top + k, column), grid.source)  # noqa: B023
@@ -120,7 +124,12 @@ def _margins(grid: Grid, width: int, roster: Roster | None) -> tuple[int, int]:
     numbered = counts_up(across) or bool(roster and roster.knows(across))
     top = mostly_text(across) or (len(grid.rows) == width + 1 and numbered)
     left = mostly_text(down)
-    if not is_number(across[0]) and width > 2 and (counts_up(across[1:]) or counts_up(down[1:])) and not (roster and len(roster) == width):
+    if (
+        not is_number(across[0])
+        and width > 2
+        and (counts_up(across[1:]) or counts_up(down[1:]))
+        and not (roster and len(roster) == width)
+    ):
         return 1, 1
     return int(top), int(left)
 
@@ -135,7 +144,8 @@ def _require_square(grid: Grid, top: int, left: int, size: int) -> None:
     if len(grid.rows) - top != size or size < 1:
         raise InputError(
             f"{grid.source}: the matrix has {len(grid.rows) - top} rows and {size} columns, ending at row "
-            f"{grid.lines[-1]}. It is truncated or not square. Give a square matrix, or rows headed origin, destination and the value."
+            f"{grid.lines[-1]}. It is truncated or not square. "
+            "Give a square matrix, or rows headed origin, destination and the value."
         )
 
 

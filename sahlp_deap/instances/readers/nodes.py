@@ -58,14 +58,19 @@ def _roster(grid: Grid, header: Header, rows: list[int]) -> Roster:
     if not rest:
         return Roster(keys, source=grid.source)
     counts = Counter(rest[0])
-    names = [name if name and counts[name] == 1 else f"{name} ({key})".strip() for key, name in zip(keys, rest[0], strict=True)]
+    names = [
+        name if name and counts[name] == 1 else f"{name} ({key})".strip()
+        for key, name in zip(keys, rest[0], strict=True)
+    ]
     return Roster(names, [keys], grid.source)
 
 
 def _values(grid: Grid, header: Header, rows: list[int]) -> dict[str, Floats]:
     """All columns are parsed together, so that one can settle the decimal mark of another."""
     roles = [role for role in VALUES if role in header.columns]
-    roles = [role for role in roles if any(grid.cell(row, header.columns[role]) != "" for row in rows) or role in VALUES[:4]]
+    roles = [
+        role for role in roles if any(grid.cell(row, header.columns[role]) != "" for row in rows) or role in VALUES[:4]
+    ]
     places = [(row, header.columns[role]) for role in roles for row in rows]
     cells = [grid.cell(*place) for place in places]
     decimal = grid.reading.decimal

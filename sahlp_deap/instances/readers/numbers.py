@@ -20,10 +20,7 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
-_CLEANERS = {
-    "point": str.maketrans("−", "-", ", '’"),
-    "comma": str.maketrans("−,", "-.", ". '’"),
-}
+_CLEANERS = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
 _CURRENCY = "$€£¥₺₹ "
 
 
@@ -46,7 +43,7 @@ def parse_numbers(
     cleaner = _CLEANERS[decimal]
     parsed = (float(cell.strip(_CURRENCY).translate(cleaner)) if isinstance(cell, str) else cell for cell in cells)
     values = np.fromiter(parsed, np.float64, len(cells)) + 0.0
-    for place in np.flatnonzero(~(abs(values) <= MAX_VALUE)):
+    for place in np.flatnonzero(~(abs(values) <= MAX_VALUE))[:1].tolist():
         raise InputError(f"{where(place)}: {shown(cells[place])} is too large. Give a finite number.")
     if not signed:
         require_non_negative(values, where)
@@ -54,7 +51,7 @@ def parse_numbers(
 
 
 def require_non_negative(values: Floats, where: Where) -> None:
-    for place in np.flatnonzero(values < 0):
+    for place in np.flatnonzero(values < 0)[:1].tolist():
         raise InputError(f"{where(place)}: {values[place]:g} is negative. Give a number of at least 0.")
 
 
@@ -83,7 +80,8 @@ def _decimal_of(texts: list[str], point_is_usual: bool) -> str:
         point, comma = (doubtful.translate(_CLEANERS[decimal]) for decimal in DECIMALS)
         raise _BadCell(
             doubtful,
-            f"{shown(doubtful)} is ambiguous: it is {point} with --decimal point, and {comma} with --decimal comma. Give one.",
+            f"{shown(doubtful)} is ambiguous: it is {point} with --decimal point, "
+            f"and {comma} with --decimal comma. Give one.",
         )
     return "point"
 

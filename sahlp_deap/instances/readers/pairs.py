@@ -8,13 +8,7 @@ from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError
 from sahlp_deap.instances.readers.grid import Grid
 from sahlp_deap.instances.readers.headers import Header, body_of, find_header, note_unused
-from sahlp_deap.instances.readers.matrices import (
-    Matrix,
-    is_labelled_matrix,
-    read_matrix,
-    width_of,
-    without_title,
-)
+from sahlp_deap.instances.readers.matrices import Matrix, is_labelled_matrix, read_matrix, width_of, without_title
 from sahlp_deap.instances.readers.numbers import Where, is_number
 from sahlp_deap.instances.readers.roster import Roster, counts_up, numbered, require_distinct
 from sahlp_deap.instances.readers.text import Reading
@@ -71,7 +65,10 @@ def roster_of(tables: list[Pairs]) -> Roster:
     if bare and not (counts_up(names) and len(names) == len(bare[0].values)):
         if numbered(len(bare[0].values)).knows(names):
             return numbered(len(bare[0].values), bare[0].source)
-        raise InputError(f"{bare[0].source} has no labels, so its order is unknown. Label it, or list the nodes in order with --nodes.")
+        raise InputError(
+            f"{bare[0].source} has no labels, so its order is unknown. "
+            "Label it, or list the nodes in order with --nodes."
+        )
     return Roster(names, source=lists[-1].source)
 
 
@@ -89,18 +86,22 @@ def distance_matrix(table: Pairs, roster: Roster, reading: Reading) -> Floats:
     if isinstance(table, Matrix):
         distance = _arranged(table, roster, complete=True)
     else:
-        distance, nodes = np.full((len(roster), len(roster)), np.nan), roster.locate(table.labels, table.where)
+        distance, nodes = (np.full((len(roster), len(roster)), np.nan), roster.locate(table.labels, table.where))
         distance[nodes[0::2], nodes[1::2]] = table.values
-        for row in np.flatnonzero(distance[nodes[0::2], nodes[1::2]] != table.values):
+        for row in np.flatnonzero(distance[nodes[0::2], nodes[1::2]] != table.values)[:1].tolist():
             start, end = table.labels[2 * row : 2 * row + 2]
-            raise InputError(f"{table.where(2 * row)}: a later row gives another distance from '{start}' to '{end}'. Keep one.")
+            raise InputError(
+                f"{table.where(2 * row)}: a later row gives another distance from '{start}' to '{end}'. Keep one."
+            )
     np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
     missing = np.isnan(distance)
     if missing.any() and (~missing & ~missing.T).sum() == len(roster):
         reading.note(f"{table.source} gives each pair one way, so distances are taken to be symmetric.")
         distance = np.where(missing, distance.T, distance)
     for start, end in np.argwhere(np.isnan(distance))[:1]:
-        raise InputError(f"{table.source}: the distance from '{roster.names[start]}' to '{roster.names[end]}' is missing. Add it.")
+        raise InputError(
+            f"{table.source}: the distance from '{roster.names[start]}' to '{roster.names[end]}' is missing. Add it."
+        )
     return distance
 
 
@@ -108,7 +109,9 @@ def _arranged(matrix: Matrix, roster: Roster, complete: bool) -> Floats:
     size = len(matrix.values)
     if matrix.labels is None:
         if size != len(roster):
-            raise InputError(f"{matrix.source}: is {size} x {size}, but {roster.source} has {len(roster)} nodes. Make them agree.")
+            raise InputError(
+                f"{matrix.source}: is {size} x {size}, but {roster.source} has {len(roster)} nodes. Make them agree."
+            )
         return matrix.values.copy()
     nodes = roster.locate_each_once(matrix.labels, matrix.where, matrix.source, complete)
     arranged = np.full((len(roster), len(roster)), np.nan)

@@ -59,7 +59,9 @@ def require_distinct(labels: Sequence[str], where: Where) -> None:
         if not label:
             raise InputError(f"{where(place)}: the node has no id or name. Give it one.")
         if first.setdefault(label, place) != place:
-            raise InputError(f"{where(place)}: duplicate node '{label}', first seen at {where(first[label])}. Rename or remove one.")
+            raise InputError(
+                f"{where(place)}: duplicate node '{label}', first seen at {where(first[label])}. Rename or remove one."
+            )
 
 
 def counts_up(labels: Sequence[str]) -> bool:

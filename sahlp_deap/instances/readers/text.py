@@ -52,7 +52,9 @@ def read_bytes(path: Path, reading: Reading) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
     if too_large or len(content) > MAX_BYTES:
-        raise InputError(f"{path}: the file is over the limit of {MAX_BYTES // 10**6} MB. Merge nodes, or sum repeated rows.")
+        raise InputError(
+            f"{path}: the file is over the limit of {MAX_BYTES // 10**6} MB. Merge nodes, or sum repeated rows."
+        )
     reading.files.append(path)
     return content
 

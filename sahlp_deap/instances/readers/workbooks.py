@@ -69,7 +69,9 @@ def _rows(saved: Any, typed: Any) -> Iterator[tuple[int, list[Cell]]]:
 def _open(content: bytes, source: str, data_only: bool) -> Any:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{source}: unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Save the sheet as CSV.")
+            raise InputError(
+                f"{source}: unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Save the sheet as CSV."
+            )
     return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
 
 

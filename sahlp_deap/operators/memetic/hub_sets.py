@@ -3,15 +3,7 @@
 import numpy as np
 
 from sahlp_deap.chromosomes.population import REPAIRED, VARIED, Population
-from sahlp_deap.chromosomes.primitives import (
-    close_hub,
-    count_spokes,
-    detach,
-    hub_of,
-    list_hubs,
-    list_spokes,
-    open_hub,
-)
+from sahlp_deap.chromosomes.primitives import close_hub, count_spokes, detach, hub_of, list_hubs, list_spokes, open_hub
 from sahlp_deap.compiled import Ints, helper, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
 from sahlp_deap.operators.chance import below, uniform
@@ -33,7 +25,11 @@ def kick(population: Population, rate: float, problem: Problem, rules: HubRules,
         for _ in range(1 + min(below(rng, 3), below(rng, 3))):
             change = MOVE_NEARBY + below(rng, 2) if rules.num_hubs else below(rng, 4)
             hub = NONE if change == OPEN else _draw_hub(genes, rules, scratch)
-            node = NONE if change == CLOSE else _draw_candidate(genes, hub if change == MOVE_NEARBY else NONE, rules, scratch)
+            node = (
+                NONE
+                if change == CLOSE
+                else _draw_candidate(genes, hub if change == MOVE_NEARBY else NONE, rules, scratch)
+            )
             _promote(genes, node)
             if hub != NONE and list_hubs(genes, scratch.hubs) > 1:
                 close_hub(genes, hub)

@@ -1,8 +1,8 @@
 """Local search on every new child.
 
-Each hub has its own penalty for overload, which rises until the network is feasible. Around a network
-that rivals the best so far the penalties then fall, a few spokes are nudged, and they rise again, which walks along the boundary of
-the feasible region (strategic oscillation, as Yagiura, Ibaraki and Glover use for generalised assignment).
+Each hub has its own penalty for overload, which rises until the network is feasible. Around a promising
+network the penalties then fall, a few spokes are nudged, and they rise again. That walks along the boundary
+of the feasible region (strategic oscillation), where the optimum lies when capacities are tight.
 """
 
 import numpy as np
@@ -27,7 +27,9 @@ HOPELESS = 1.03  # beyond this factor, feasibility is reached in haste
 
 
 @kernel
-def improve(population: Population, best: Floats, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+def improve(
+    population: Population, best: Floats, table: Table, problem: Problem, rules: HubRules, scratch: Scratch
+) -> None:
     """`best[0]` is the lowest feasible cost seen in this run."""
     for row in range(len(population.cost)):
         rival = problem.capacitated and population.cost[row] < RIVAL * best[0]
@@ -48,8 +50,10 @@ def _search(best: float, table: Table, problem: Problem, rules: HubRules, scratc
     unit = (cost or 1.0) / max(problem.supply.sum(), 1e-300)
     for cluster in range(count):
         table.penalty[cluster] = unit * (0.01 + 0.1 * uniform(scratch.rng))
-    lowest = np.inf
-    for attempt in range(MOST_ROUNDS):
+    # Tiny networks need few rounds, and on huge ones many would hold up a stop.
+    size = len(table.cluster_of)
+    rounds, lowest = min(MOST_ROUNDS, size, 20_000 // size), np.inf
+    for attempt in range(rounds):
         feasible = _settle(count, least, best, table, problem, scratch)
         for _ in range(MOST_PASSES):
             if not (feasible and move_hubs(count, least, scratch.load, table, problem, rules)):

@@ -69,7 +69,9 @@ def _best_partner(node: int, target: int, least: float, table: Table, problem: P
     source, distance = table.cluster_of[node], problem.distance
     home, away = table.hubs[source], table.hubs[target]
     # Each price assumes that the other stays, so both claim the flow between them to become local.
-    apart = problem.transfer * (distance[home, away] + distance[away, home] - distance[home, home] - distance[away, away])
+    apart = problem.transfer * (
+        distance[home, away] + distance[away, home] - distance[home, home] - distance[away, away]
+    )
     leaving = table.price[target, node] - table.price[source, node]
     members = table.members[table.starts[target] : table.starts[target + 1]]
     there, here = table.price[target], table.price[source]

@@ -34,7 +34,9 @@ def table_for(problem: Problem) -> Table:
     price, sent, received = (np.zeros((size, size)) for _ in range(3))
     hubs, cluster_of, members, starts = (np.zeros(size + 1, dtype=np.int32) for _ in range(4))
     load, limit, penalty = (np.zeros(size) for _ in range(3))
-    return Table(outflow, outflow.T.copy(), price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty)
+    return Table(
+        outflow, outflow.T.copy(), price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty
+    )
 
 
 @helper

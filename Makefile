@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+INSTALLED := .venv/installed
+UV := uv==0.13.15
+
+.PHONY: run install test lint bench bench-memetic bench-proofs reproduce reproduce-quick reproduce-extras report lock
+
+run: $(INSTALLED)
+	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.lock pyproject.toml
+	$(PYTHON) -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13) and 'Needs Python 3.11 to 3.13: set PYTHON=')"
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet $(UV)
+	"$(BIN)/uv" pip install --quiet --python .venv --compile-bytecode -r requirements.lock
+	"$(BIN)/uv" pip install --quiet --python .venv --no-deps --no-build-isolation --editable .
+	touch $@
+
+test: $(INSTALLED)
+	"$(BIN)/pytest" -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(INSTALLED)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+bench: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.thesis_gas
+
+bench-memetic: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.memetic
+	"$(BIN)/python" -m experiments.benchmarks.scaling
+
+bench-proofs: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.proofs
+
+reproduce: $(INSTALLED)
+	"$(BIN)/sahlp" run experiment=thesis
+	"$(BIN)/sahlp" report --out report
+
+reproduce-quick: $(INSTALLED)
+	"$(BIN)/sahlp" run experiment=quick
+	"$(BIN)/sahlp" report --out report
+
+reproduce-extras: $(INSTALLED)
+	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs
+	"$(BIN)/sahlp" report --out report
+
+# From the committed runs: needs neither the data nor a store.
+report: $(INSTALLED)
+	"$(BIN)/sahlp" report experiments/results/*-runs.csv.xz --out report
+
+lock: $(INSTALLED)
+	"$(BIN)/uv" pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o requirements.lock

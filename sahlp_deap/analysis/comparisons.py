@@ -1,0 +1,129 @@
+"""Which samples are compared: those of one instance that differ in just one respect."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.analysis.samples import RATE_KEYS, Sample, defaults, grouped
+from sahlp_deap.analysis.significance import Difference, Ranking, TTest, difference, friedman, holm
+from sahlp_deap.evolution.settings import RATES
+from sahlp_deap.files import FORMAT_VERSION
+from sahlp_deap.spreadsheets import to_csv
+
+
+class Comparison(NamedTuple):
+    a: Sample
+    b: Sample
+    factor: str
+    difference: Difference
+    student_holm_p: float
+    welch_holm_p: float
+
+    @property
+    def verdict(self) -> str:
+        """The thesis's: Student's test at 95%."""
+        return self.difference.verdict(self.difference.student.p)
+
+    @property
+    def better(self) -> str:
+        return {"a": self.a.variant, "b": self.b.variant}.get(self.verdict, self.verdict)
+
+    @property
+    def strict_verdict(self) -> str:
+        return self.difference.verdict(self.welch_holm_p)
+
+
+def compare(samples: list[Sample]) -> list[Comparison]:
+    """Holm's correction runs over the comparisons of each instance."""
+    comparisons = []
+    for rivals in grouped(samples, lambda sample: sample.instance).values():
+        pairs = _pairs(rivals)
+        differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
+        student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
+        comparisons += [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
+    return comparisons
+
+
+def rank(samples: list[Sample]) -> tuple[list[str], Ranking] | None:
+    """Friedman ranks of mean cost, over the instances on which every variant ran."""
+    variants = list(grouped(samples, lambda sample: sample.variant))
+    blocks = [
+        {one.variant: one.costs.mean() for one in rivals}
+        for rivals in grouped(samples, lambda one: one.instance).values()
+    ]
+    means = [[block[variant] for variant in variants] for block in blocks if len(block) == len(variants)]
+    return (variants, friedman(np.array(means))) if min(len(means), len(variants)) > 1 else None
+
+
+def ttests_csv(comparisons: list[Comparison]) -> str:
+    header = ["instance", "ga_a", "rep_a", "ga_b", "rep_b", "factor"]
+    header += [f"{name}_{side}" for side in "ab" for name in ("setting", *RATE_KEYS, "runs", "mean")]
+    header += ["difference", *(f"{test}_{name}" for test in ("student", "welch") for name in TTest._fields)]
+    header += [
+        "student_holm_p",
+        "welch_holm_p",
+        "mann_whitney_p",
+        "a12",
+        "better",
+        "better_welch_holm",
+        "format_version",
+    ]
+    return to_csv(header, map(_row, comparisons))
+
+
+def _row(one: Comparison) -> list[object]:
+    row: list[object] = [
+        one.a.instance,
+        *(side.parameters[key] for side in (one.a, one.b) for key in ("ga", "rep")),
+        one.factor,
+    ]
+    for side in (one.a, one.b):
+        row += [side.setting, *(side.parameters[key] for key in RATE_KEYS), len(side.costs), float(side.costs.mean())]
+    tests = one.difference
+    row += [
+        tests.mean,
+        *tests.student,
+        *tests.welch,
+        one.student_holm_p,
+        one.welch_holm_p,
+        tests.mann_whitney_p,
+        tests.a12,
+    ]
+    return [*row, one.verdict, one.strict_verdict, FORMAT_VERSION]
+
+
+def _pairs(rivals: list[Sample]) -> list[tuple[Sample, Sample, str]]:
+    pairs = [(a, b, factor) for a, b in itertools.combinations(rivals, 2) if (factor := _factor(a, b))]
+    # GAs under different named rates can share a value by chance; prefer the rival with the same name.
+    alike = {
+        (one, other.parameters["ga"])
+        for a, b, factor in pairs
+        if factor == "ga" and a.setting == b.setting
+        for one, other in ((a, b), (b, a))
+    }
+    return [
+        (a, b, factor)
+        for a, b, factor in sorted(pairs, key=lambda pair: pair[2] != "rep")
+        if factor != "ga" or a.setting == b.setting or not {(a, b.parameters["ga"]), (b, a.parameters["ga"])} <= alike
+    ]
+
+
+def _factor(a: Sample, b: Sample) -> str | None:
+    differing = {key for key in a.parameters | b.parameters if a.parameters.get(key, "") != b.parameters.get(key, "")}
+    if differing & {"ga", "crossover", "mutation"}:
+        differing.discard("algorithm")  # it follows from those
+    if "ga" in differing:
+        # Each GA brings its own crossover and rates.
+        for rates in RATES:
+            usual = [defaults(side.parameters["ga"], rates) for side in (a, b)]
+            others = differing - {"ga"}
+            if all(
+                not own or side.parameters.get(key) == own.get(key)
+                for side, own in zip((a, b), usual, strict=True)
+                for key in others
+            ):
+                return "ga"
+        return None
+    factors = {"rates" if key in RATE_KEYS else key for key in differing}
+    return factors.pop() if len(factors) == 1 else None

@@ -1,0 +1,65 @@
+"""How a sweep ends: its table, and its comparisons, printed and logged as a run of their own."""
+
+import hashlib
+import re
+
+from sahlp_deap.analysis import plots, tables, tallies
+from sahlp_deap.analysis.comparisons import Comparison, rank, ttests_csv
+from sahlp_deap.analysis.samples import Sample
+from sahlp_deap.pictures.canvas import drawing, saved
+from sahlp_deap.spreadsheets import to_csv
+from sahlp_deap.study.entries import Entry
+from sahlp_deap.study.store import COMPARISONS, Store
+from sahlp_deap.terminal import say, show_table
+
+# Beyond this many comparisons, counts stand in for the single tests on screen and among the metrics.
+MOST_LISTED = 60
+
+
+def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
+    shown = [tables.overview(samples)]
+    if len(comparisons) > MOST_LISTED:
+        shown.append(tables.significance(tallies.significance(comparisons), ""))
+    elif comparisons:
+        shown.append(tables.tests_in_brief(comparisons))
+    for table in shown:
+        show_table(table)
+    if ranked := rank(samples):
+        order = sorted(zip(ranked[1].ranks, ranked[0], strict=True))
+        say(f"Friedman ranks (p = {ranked[1].p:.2g}): " + ", ".join(f"{name} {place:.2f}" for place, name in order))
+
+
+def log(samples: list[Sample], comparisons: list[Comparison], store: Store) -> None:
+    """Once for each set of results, however often the sweep is resumed."""
+    results = ttests_csv(comparisons)
+    identity = hashlib.sha256(results.encode()).hexdigest()[:24]
+    if store.has(identity, COMPARISONS):
+        return
+    instances = list(dict.fromkeys(sample.instance for sample in samples))
+    factors = ", ".join(dict.fromkeys(one.factor for one in comparisons))
+    name = f"{factors} on {instances[0] if len(instances) == 1 else f'{len(instances)} instances'}"
+    overview = tables.overview(samples)
+    files = {"ttests.csv": results, "summary.csv": to_csv(overview.header, overview.rows), **_plots(samples)}
+    params = {"instances": ", ".join(instances), "factors": factors, "configurations": len(samples)}
+    store.write(Entry(identity, name, params, metrics=_metrics(comparisons), files=files), COMPARISONS)
+
+
+def _metrics(comparisons: list[Comparison]) -> list[tuple[str, float, int]]:
+    values: dict[str, float] = {
+        "comparisons": len(comparisons),
+        "identical": sum(one.difference.identical for one in comparisons),
+        "significant_student": sum(one.verdict in ("a", "b") for one in comparisons),
+        "significant_welch_holm": sum(one.strict_verdict in ("a", "b") for one in comparisons),
+    }
+    for number, one in enumerate(comparisons if len(comparisons) <= MOST_LISTED else [], start=1):
+        name = re.sub(r"[^A-Za-z0-9 .-]", "_", f"{number:02} {one.a.instance[-40:]} {tallies.pair_name(one)}")[:200]
+        values[f"student_p/{name}"], values[f"welch_p/{name}"] = (one.difference.student.p, one.difference.welch.p)
+    return [(key, value, 0) for key, value in values.items() if value == value]
+
+
+def _plots(samples: list[Sample]) -> dict[str, str | bytes]:
+    with drawing():
+        figures = {"spread": plots.box_plots(samples), "convergence": plots.convergence(samples)}
+        if ranked := rank(samples):
+            figures["ranks"] = plots.critical_difference(*ranked)
+        return {f"{name}.png": saved(figure) for name, figure in figures.items() if figure}

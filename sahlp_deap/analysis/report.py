@@ -1,0 +1,36 @@
+"""The report's files."""
+
+import base64
+
+from sahlp_deap.analysis.comparisons import compare, ttests_csv
+from sahlp_deap.analysis.latex import to_latex
+from sahlp_deap.analysis.run_files import curves_csv, runs_csv
+from sahlp_deap.analysis.samples import Sample
+from sahlp_deap.analysis.sections import sections
+from sahlp_deap.pages import render
+from sahlp_deap.pictures.canvas import drawing, saved
+
+
+def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
+    """Each file's content, by its path within the report's folder."""
+    comparisons, images = compare(samples), {}
+    files: dict[str, str | bytes] = {"runs.csv": runs_csv(samples), "ttests.csv": ttests_csv(comparisons)}
+    if any(len(sample.curve[0]) for sample in samples):
+        files["curves.csv"] = curves_csv(samples)
+    with drawing():
+        parts = sections(samples, comparisons)
+        for section in parts:
+            for number, table in enumerate(section.tables, start=1):
+                files[f"tables/{section.name}-{number}.tex"] = to_latex(table)
+            if section.figure:
+                files[f"figures/{section.name}.png"] = png = saved(section.figure)
+                files[f"figures/{section.name}.pdf"] = saved(section.figure, "pdf")
+                images[section.name] = base64.b64encode(png).decode()
+    counts = {
+        "instances": len({sample.instance for sample in samples}),
+        "configurations": len(samples),
+        "runs": sum(len(sample.costs) for sample in samples),
+        "comparisons": len(comparisons),
+    }
+    files["index.html"] = render("report.html", sections=parts, images=images, counts=counts)
+    return files

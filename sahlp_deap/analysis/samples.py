@@ -1,0 +1,128 @@
+"""A sample: the runs of one configuration. Runs whose parameters differ are never pooled."""
+
+import functools
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats
+from sahlp_deap.evolution.settings import ALGORITHM_VERSIONS, GAS, RATES, settings_for
+from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
+from sahlp_deap.study.records import Record, ga_name
+
+RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
+RATE_KEYS = ("crossover_rate", "mutation_rate")
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(eq=False)
+class Sample:
+    instance: str
+    instance_hash: str
+    nodes: int  # 0 if unknown
+    parameters: dict[str, str]
+    runs: dict[str, Floats]  # by RUN_COLUMNS
+    curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
+
+    @property
+    def costs(self) -> Floats:
+        return self.runs["cost"]
+
+    @property
+    def family(self) -> str:
+        return catalogue()[self.instance].family if self.instance in catalogue() else "other"
+
+    @property
+    def hits(self) -> int:
+        return int((self.costs <= best_known(self.instance) + HIT_TOLERANCE).sum())
+
+    @functools.cached_property
+    def setting(self) -> str:
+        """How it departs from its GA's defaults; empty if it does not."""
+        ga, words = self.parameters["ga"], []
+        usual = defaults(ga, "thesis")
+        changed = [
+            key for key in self.parameters if key not in ("ga", "rep") and self.parameters[key] != usual.get(key, "")
+        ]
+        for rates in RATES:
+            if set(changed) & set(RATE_KEYS) and all(
+                self.parameters[key] == defaults(ga, rates).get(key) for key in RATE_KEYS
+            ):
+                changed, words = [key for key in changed if key not in RATE_KEYS], [f"rates={rates}"]
+        return " ".join(words + [f"{key}={self.parameters[key]}" for key in changed])
+
+    @property
+    def method(self) -> str:
+        return f"{ga_name(self.parameters['ga'])} {self.parameters['rep']}"
+
+    @property
+    def variant(self) -> str:
+        return f"{self.method} {self.setting}".strip()
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(
+            repr((self.instance_hash or self.instance, sorted(self.parameters.items()))).encode()
+        ).hexdigest()[:10]
+
+
+def sample_of(record: Record) -> Sample:
+    configuration = record.configuration
+    parameters = {**configuration.parameters, "base_seed": configuration.seed, "algorithm": configuration.algorithm}
+    runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in RUN_COLUMNS[1:]}
+    runs["run"] = np.arange(len(record.runs), dtype=float)
+    texts = {key: as_text(value) for key, value in parameters.items()}
+    return Sample(
+        configuration.instance, configuration.instance_hash, configuration.nodes, texts, runs, record.mean_curve()
+    )
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+@functools.cache
+def defaults(ga: str, rates: str) -> dict[str, str]:
+    if ga not in GAS:
+        return {}
+    values = {**vars(settings_for(ga, rates)), "base_seed": 0, "algorithm": ALGORITHM_VERSIONS[ga]}
+    return {key: as_text(value) for key, value in values.items()}
+
+
+def in_order(samples: Iterable[Sample]) -> list[Sample]:
+    """In the thesis's order. Two networks that share a name are told apart by their hashes."""
+    samples = list(samples)
+    versions = Counter(
+        name for name, _ in {(sample.instance, sample.instance_hash) for sample in samples if sample.instance_hash}
+    )
+    samples = [
+        replace(sample, instance=f"{sample.instance} #{sample.instance_hash[:6]}")
+        if versions[sample.instance] > 1
+        else sample
+        for sample in samples
+    ]
+    places = {name: place for place, name in enumerate(catalogue())}
+    return sorted(
+        samples,
+        key=lambda one: (
+            places.get(one.instance, len(places)),
+            one.instance,
+            one.setting,
+            one.parameters["ga"],
+            one.parameters["rep"] != "set",
+        ),
+    )
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups

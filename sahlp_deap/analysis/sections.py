@@ -1,0 +1,146 @@
+"""What the report says, section by section. A section with nothing to show is left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
+
+from sahlp_deap.analysis import charts, plots, tables, tallies, thesis
+from sahlp_deap.analysis.comparisons import Comparison, compare, rank
+from sahlp_deap.analysis.samples import Sample, grouped
+from sahlp_deap.analysis.tallies import FAMILY_TITLES
+from sahlp_deap.instances.catalogue import THESIS_FAMILIES
+from sahlp_deap.terminal import Table
+
+MOST_COLUMNS = 8
+THESIS_LEGEND = (
+    "The thesis's value stands in orange under ours: ✓ equal to its reference, ? illegible in the scan, "
+    "† impossible, ‡ a digit slip, ~ within 3.5 of the optimum, * printed as optimal but not. Bold "
+    "marks the best known cost."
+)
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    text: str
+    figure: Figure | None = None
+    tables: list[Table] = field(default_factory=list)
+
+
+def sections(samples: list[Sample], comparisons: list[Comparison]) -> list[Section]:
+    main, others = _main_and_others(samples)
+    found = [*_results(main), *_statistics(main, comparisons), *_behaviour(main), *_other_settings(samples, others)]
+    if any(sample.family in THESIS_FAMILIES for sample in samples):
+        text = (
+            "No network can cost less than the lower bound that certify proves, so these printed values "
+            "cannot be right. Digit slips are left out."
+        )
+        found.append(Section("impossible", "Impossible values", text, None, [tables.impossible_values()]))
+    return [section for section in found if section.figure or section.tables]
+
+
+def _main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list[Sample]]]:
+    """A few variants stand side by side. Of many, the default setting leads, or else the largest."""
+    if len({sample.variant for sample in samples}) <= MOST_COLUMNS:
+        return samples, {}
+    by_setting = grouped(samples, lambda one: one.setting)
+    return by_setting.pop("" if "" in by_setting else max(by_setting, key=lambda key: len(by_setting[key]))), by_setting
+
+
+def _results(samples: list[Sample]) -> Iterator[Section]:
+    by_family = grouped(samples, lambda one: one.family)
+    yield Section("summary", "Summary", "Each method over all its instances.", None, [tables.totals(samples, "Totals")])
+    if counts := tallies.standings(samples):
+        text = (
+            "The best run of each sample, classed as in tables 4.5, 4.6, 5.1 and 5.2. Capacitated results "
+            "are held against the "
+            "known best of 2009, the others against today's optimum. The thesis's counts are in orange."
+        )
+        yield Section(
+            "standings", "Known-best, new-best and inferior", text, charts.standings(counts), [tables.standings(counts)]
+        )
+    for statistic, title in (("best", "Best of the runs"), ("mean", "Mean of the runs")):
+        parts = [
+            tables.costs(group, statistic, f"{title}: {FAMILY_TITLES[family]}") for family, group in by_family.items()
+        ]
+        yield Section(statistic, title, THESIS_LEGEND, None, parts)
+    if published := {family: group for family, group in by_family.items() if family in THESIS_FAMILIES}:
+        text = (
+            "Other authors' values as appendices B and C quote them, beside our best runs. The chart counts "
+            "today's optima; it "
+            "leaves out values that are illegible in the scan."
+        )
+        parts = [
+            tables.against_published(group, f"Published methods: {FAMILY_TITLES[family]}")
+            for family, group in published.items()
+        ]
+        yield Section("published", "Published methods", text, charts.against_published(published), parts)
+
+
+def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator[Section]:
+    comparisons = compare(samples)
+    if chapter := tallies.significance([one for one in comparisons if thesis.in_chapter_6(one.a)]):
+        text = (
+            "Figures 6.1 to 6.3: two-tailed Student tests at 95%, on the capacitated AP instances of 50 "
+            "nodes or more and the "
+            "uncapacitated ones. The thesis's counts, in orange, are those that its text states."
+        )
+        yield Section(
+            "chapter6",
+            "Chapter 6",
+            text,
+            charts.significance(chapter),
+            [tables.significance(chapter, "Significant differences in chapter 6")],
+        )
+    if everything:
+        text = (
+            "Samples of one instance that differ in one respect. Lower is better. Holm's correction of "
+            "Welch's p runs over each "
+            "instance's comparisons, M-W is Mann-Whitney, and A12 is the chance that a run of a beats a run of b."
+        )
+        counts = tables.significance(tallies.significance(everything), "Significant differences on all instances")
+        yield Section("tests", "All comparisons", text, None, [counts, tables.tests(everything)])
+    if ranked := rank(samples):
+        ranking = ranked[1]
+        text = (
+            f"Friedman's test on the mean costs of {ranking.instances} instances: chi-squared {ranking.statistic:.1f}, "
+            f"p = {ranking.p:.2g}. Rank 1 is best. A bar joins methods that Nemenyi's test cannot tell apart at 95%."
+        )
+        yield Section("ranks", "Ranks", text, plots.critical_difference(*ranked))
+
+
+def _behaviour(samples: list[Sample]) -> Iterator[Section]:
+    hardest = f"on the instances with the largest mean gap, at most {plots.MOST_PANELS}."
+    yield Section("spread", "Spread", f"The runs' final costs, {hardest}", plots.box_plots(samples))
+    yield Section(
+        "convergence",
+        "Convergence",
+        f"The best cost so far, averaged over the runs, {hardest}",
+        plots.convergence(samples),
+    )
+    text = "Mean wall-clock time of a run, as in figures 4.2, 4.4, 5.2 and 5.4."
+    yield Section("time", "Time against size", text, plots.time_against_size(samples))
+
+
+def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:
+    if not others:
+        return
+    by_setting = grouped(samples, lambda one: one.setting).values()
+    everywhere = set.intersection(*({one.instance for one in group} for group in by_setting))
+    parts = [tables.totals(samples, "Each setting on its own instances")]
+    if everywhere:
+        parts.insert(
+            0,
+            tables.totals(
+                [one for one in samples if one.instance in everywhere], "Each setting on the instances common to all"
+            ),
+        )
+    for setting, group in others.items():
+        table = tables.costs(group, "best", f"Best of the runs: {setting}")
+        table.header = [title.removesuffix(f" {setting}") for title in table.header]
+        parts.append(table)
+    yield Section(
+        "settings", "Other settings", f"Appendix A and other departures from the defaults. {THESIS_LEGEND}", None, parts
+    )

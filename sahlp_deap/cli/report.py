@@ -1,0 +1,35 @@
+"""`sahlp report`"""
+
+from pathlib import Path
+
+import click
+
+from sahlp_deap.errors import InputError
+from sahlp_deap.files import write_folder
+from sahlp_deap.instances.readers.text import Reading
+from sahlp_deap.terminal import say
+
+
+@click.command("report")
+@click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+def command(files: tuple[Path, ...], out: Path) -> None:
+    """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
+    from sahlp_deap.analysis.report import report_files
+    from sahlp_deap.analysis.run_files import read_runs
+    from sahlp_deap.analysis.samples import in_order, sample_of
+
+    reading = Reading()
+    if files:
+        samples = [sample for path in files for sample in read_runs(path, reading)]
+        if len({sample.key for sample in samples}) < len(samples):
+            raise InputError("A configuration appears twice in these files. Give each once.")
+    else:
+        from sahlp_deap.study.location import tracking_uri
+        from sahlp_deap.study.store import Store
+
+        samples = [sample_of(record) for record in Store(tracking_uri(), create=False).records().values()]
+        if not samples:
+            raise InputError("The store holds no finished runs. Run a sweep first.")
+    write_folder(out, report_files(in_order(samples)), reading.files)
+    say(f"Wrote {out / 'index.html'} from {sum(len(sample.costs) for sample in samples):,} runs.")
