@@ -1,0 +1,116 @@
+import csv
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from sahlp_deap.analysis import thesis
+from sahlp_deap.analysis.comparisons import compare
+from sahlp_deap.analysis.run_files import REQUIRED, read_runs
+from sahlp_deap.analysis.samples import defaults
+from sahlp_deap.instances.catalogue import best_known, catalogue
+from sahlp_deap.instances.readers.text import Reading
+from tests.processes import ROOT
+
+HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$"
+
+
+def runs_file(instances=("50TT",), rates=("thesis",), **extra):
+    rng, rows = np.random.default_rng(0), []
+    for name, named, ga, rep, *values in itertools.product(instances, rates, "123", ("set", "list"), *extra.values()):
+        pair = [defaults(ga, named)[key] for key in ("crossover_rate", "mutation_rate")]
+        floor = np.nan_to_num(best_known(name), nan=100)
+        rows += [
+            [name, ga, rep, *pair, run, run, floor * (1 + 0.01 * int(ga) * rng.random()), 0.1, 150, *values]
+            for run in range(5)
+        ]
+    with Path("runs.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([[*REQUIRED, *extra], *rows])
+    return Path("runs.csv")
+
+
+def factors(path):
+    return pd.Series([one.factor for one in compare(read_runs(path, Reading()))]).value_counts().to_dict()
+
+
+def test_chapter_6_has_nine_comparisons_for_an_instance():
+    assert factors(runs_file()) == {"ga": 6, "rep": 3}
+
+
+def test_runs_that_differ_in_another_parameter_are_never_pooled():
+    assert factors(runs_file(rates=("thesis", "alternative"))) == {"ga": 12, "rep": 6, "rates": 6}
+    assert factors(runs_file(population_size=(50, 500))) == {"ga": 12, "rep": 6, "population_size": 6}
+    assert factors(runs_file(my_own_knob=("a", "b"))) == {"ga": 12, "rep": 6, "my_own_knob": 6}
+
+
+def test_the_report_of_a_file(sahlp_command, page):
+    assert sahlp_command("report", runs_file(("50TT", "200L", HOSTILE)), "--out", "out")[0] == 0
+    runs, tests = pd.read_csv("out/runs.csv"), pd.read_csv("out/ttests.csv")
+    assert (len(runs), len(tests)) == (90, 27)
+    for test in tests.itertuples():
+        a, b = (
+            runs[(runs.instance == test.instance) & (runs.ga == ga) & (runs.rep == rep)].cost
+            for ga, rep in ((test.ga_a, test.rep_a), (test.ga_b, test.rep_b))
+        )
+        assert (test.student_t, test.student_p) == pytest.approx(tuple(stats.ttest_ind(a, b)))
+        assert (test.welch_t, test.welch_p) == pytest.approx(tuple(stats.ttest_ind(a, b, equal_var=False)))
+    assert f"'{HOSTILE}" in set(runs.instance) & set(tests.instance)
+    assert (
+        r"\textless{}script\textgreater{}alert(1)\textless{}/script\textgreater{} 50\% \& \$x\_1\$"
+        in Path("out/tables/best-3.tex").read_text()
+    )
+    page.goto(Path("out/index.html").resolve().as_uri())
+    assert all(text in page.inner_text("#best") for text in (HOSTILE, "418269.90", "233425.75†", "proven by us"))
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6
+    assert page.trouble == []
+
+
+def test_the_store_and_its_own_csv_give_one_report(sweep, sahlp_command):
+    sweep("ga=2,memetic", "mutation_rate=0.1,0.3")
+    assert (
+        sahlp_command("report", "--out", "first")[0]
+        == sahlp_command("report", "first/runs.csv", "--out", "second")[0]
+        == 0
+    )
+    for name in ("runs.csv", "ttests.csv", "curves.csv"):
+        assert Path("first", name).read_text() == Path("second", name).read_text()
+    assert len(pd.read_csv("first/ttests.csv")) == 4
+    assert "is an input" in sahlp_command("report", "first/runs.csv", "--out", "first")[2]
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text.replace("cost", "price"), "lacks the columns cost"),
+        (lambda text: text + text.partition("\n")[2], "run numbers repeat"),
+        (lambda text: text.replace(",0.1,", ",slow,", 1), "row 2, column I: 'slow' is not a number"),
+    ],
+)
+def test_a_bad_runs_file_is_named(sahlp_command, damage, message):
+    path = runs_file()
+    path.write_text(damage(path.read_text()))
+    code, _, errors = sahlp_command("report", path, "--out", "out")
+    assert (code, message in errors) == (1, True)
+
+
+def test_no_store_is_made_just_to_report_on_it(sahlp_command):
+    assert "There is no store" in sahlp_command("report", "--out", "out")[2]
+    assert not Path("mlflow.db").exists()
+
+
+def test_the_flags_on_printed_values_follow_from_our_bounds():
+    cells = thesis.printed_costs()
+    assert all(cell.flag in ("impossible", "imprecise", "slip") for cell in cells if cell.is_impossible)
+    assert all(cell.is_impossible for cell in cells if cell.flag == "impossible")
+    assert {"200L", "200T", "40LT", "cab15-0.8-100"} <= {cell.instance for cell in cells if cell.flag == "impossible"}
+
+
+def test_the_catalogues_bounds_are_the_benchmarks():
+    proofs = pd.read_csv(ROOT / "experiments/results/proofs.csv", index_col="instance")
+    for name, entry in catalogue().items():
+        assert (entry.lower_bound, entry.cost) == pytest.approx(
+            tuple(proofs.loc[name, ["lower_bound", "cost"]]), abs=0.002
+        )

@@ -1,0 +1,23 @@
+import sys
+
+from tests.processes import answers, free_port, started
+
+
+def test_the_ui_opens_on_the_runs_table(sweep, page):
+    sweep("ga=1,2")
+    port = free_port()
+    with started(
+        sys.executable, "-c", "from sahlp_deap.cli.main import main; main()", "ui", "--no-browser", "--port", str(port)
+    ) as ui:
+        try:
+            address = next(line for line in ui.stdout if "http://" in line).split()[-1]
+            page.context.set_offline(False)
+            page.route(lambda url: not url.startswith(f"http://127.0.0.1:{port}/"), lambda route: route.abort())
+            page.set_viewport_size({"width": 2400, "height": 800})
+            page.goto(address)
+            page.get_by_text("demo GA-1 list").first.wait_for(timeout=90_000)
+            page.get_by_role("columnheader", name="best_cost").wait_for()
+        finally:
+            ui.terminate()
+            ui.wait(30)
+    assert not answers(f"http://127.0.0.1:{port}")

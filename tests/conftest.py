@@ -1,0 +1,78 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import sahlp_deap.study  # noqa: F401 - turns MLflow's telemetry off before any test imports it
+from sahlp_deap.cli.main import main
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+if os.environ.get("SAHLP_DATA"):
+    os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+
+def need(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("SAHLP_NO_SKIPS") else pytest.skip)(reason)
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def data():
+    folder = Path(os.environ.get("SAHLP_DATA", "unset"))
+    need((folder / "AP").is_dir(), "set SAHLP_DATA to a folder with the AP/ and CAB/ benchmarks")
+    return folder
+
+
+@pytest.fixture
+def samples(data):
+    need((data.parent / "samples").is_dir(), "the public sample files are not in samples/ beside SAHLP_DATA")
+    return data.parent / "samples"
+
+
+@pytest.fixture
+def page():
+    """A page in headless Chromium. `page.trouble` lists script errors and attempts to reach the network."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    need(chromium, "Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(offline=True)
+        page.trouble = []
+        page.on("pageerror", lambda error: page.trouble.append(error))
+        page.on("dialog", lambda dialog: (page.trouble.append(dialog), dialog.dismiss()))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or page.trouble.append(request))
+        yield page
+        browser.close()
+
+
+@pytest.fixture
+def sahlp_command(capsys):
+    """Runs the command in this process, and returns its exit code, output and errors."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        return ending.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def sweep(sahlp_command):
+    """A serial sweep of short runs."""
+    short = ("runs=3", "generations=3", "population_size=20")
+    return lambda *overrides: sahlp_command("run", "-m", "hydra/launcher=basic", *short, *overrides)

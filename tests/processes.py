@@ -1,0 +1,89 @@
+"""Real processes and stores for the tests."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import requests
+
+from sahlp_deap.cli.ui import server_command, server_environment
+from sahlp_deap.study.location import sqlite_uri, tracking_uri
+from sahlp_deap.study.store import RESULTS, Store
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@contextmanager
+def started(*command, env=None):
+    """In a process group of its own, which ends with the block."""
+    process = subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=env,
+        start_new_session=True,
+        # A shell starts background jobs with Ctrl-C ignored, and they would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        process.stdout.close()
+
+
+def run_py(*arguments):
+    return started(sys.executable, ROOT / "run.py", *arguments)
+
+
+def finish(process):
+    output, _ = process.communicate(timeout=300)
+    assert "Traceback" not in output, output
+    return process.returncode, output
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def answers(address):
+    with suppress(requests.RequestException):
+        return requests.get(f"{address}/health", timeout=5).ok
+    return False
+
+
+@contextmanager
+def mlflow_server(folder):
+    port = free_port()
+    command = [*server_command(sqlite_uri(folder / "server.db"), port), "--artifacts-destination", folder / "served"]
+    with started(*command, "--uvicorn-opts", "--log-level critical", env=server_environment()) as server:
+        server.address = f"http://127.0.0.1:{port}"
+        wait_for(lambda: answers(server.address))
+        yield server
+
+
+def rows(experiment=RESULTS, view=1):
+    store = Store(tracking_uri(), create=False)
+    return store.client.search_runs([store.experiment(experiment)], run_view_type=view)
+
+
+def stored_costs():
+    records = Store(tracking_uri(), create=False).records().values()
+    return {record.configuration.label: [run.cost for run in record.runs] for record in records}

@@ -1,0 +1,26 @@
+"""Operators that misbehave, for sweeps to name."""
+
+import os
+import time
+from pathlib import Path
+
+
+def fail(individual):
+    raise RuntimeError("a bug in my operator")
+
+
+def crash(individual):
+    os._exit(1)
+
+
+def mark(individual):
+    Path("marked").touch()
+    return (individual,)
+
+
+def wait(individual):
+    """Holds its job until the test says go."""
+    Path("waiting").touch()
+    while not Path("go").exists():
+        time.sleep(0.02)
+    return (individual,)

@@ -1,0 +1,47 @@
+import hydra
+import pytest
+from hydra.core.global_hydra import GlobalHydra
+
+from sahlp_deap.evolution.settings import GAS, RATES, settings_for
+from sahlp_deap.files import shipped
+from sahlp_deap.study.plan import plan
+
+SIZES = {
+    "chapter4": 28,
+    "chapter5": 94,
+    "chapter6": 26,
+    "thesis": 122,
+    "appendix_a": 122,
+    "alternative_rates": 110,
+    "lone_hubs": 110,
+    "quick": 15,
+}
+
+
+def planned(*arguments):
+    with hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3"):
+        return plan(GlobalHydra.instance().config_loader(), list(arguments), multirun=True)[1]
+
+
+@pytest.mark.parametrize("rates", RATES)
+def test_the_config_and_the_code_have_the_same_defaults(rates):
+    requests = planned(f"ga={','.join(GAS)}", f"rates={rates}")
+    assert [request.configuration.parameters for request in requests] == [vars(settings_for(ga, rates)) for ga in GAS]
+
+
+def test_identities_and_seeds_stay_as_released():
+    configuration = planned()[0].configuration
+    assert (configuration.identity, configuration.run_seed(0)) == ("1af20bc78a2b56748cf8a81a", 267023068904717)
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (shipped("conf") / "experiment").iterdir()))
+def test_each_experiment_plans_its_runs(data, name):
+    requests = planned(f"experiment={name}")
+    assert sum(request.runs for request in requests) == SIZES[name] * 6 * 30
+    last = requests[-1].configuration
+    assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
+    assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
+
+
+def test_the_command_line_narrows_an_experiment():
+    assert len(planned("experiment=lone_hubs,appendix_a", "instance=demo", "ga=2")) == 4
