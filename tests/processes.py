@@ -45,7 +45,7 @@ def run_py(*arguments):
 
 
 def finish(process):
-    output, _ = process.communicate(timeout=300)
+    output, _ = process.communicate(timeout=200)
     assert "Traceback" not in output, output
     return process.returncode, output
 

@@ -76,7 +76,7 @@ def sample_of(record: Record) -> Sample:
     parameters = {**configuration.parameters, "base_seed": configuration.seed, "algorithm": configuration.algorithm}
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in RUN_COLUMNS[1:]}
     runs["run"] = np.arange(len(record.runs), dtype=float)
-    texts = {key: as_text(value) for key, value in parameters.items()}
+    texts = _as_columns(parameters)
     return Sample(
         configuration.instance, configuration.instance_hash, configuration.nodes, texts, runs, record.mean_curve()
     )
@@ -93,7 +93,12 @@ def defaults(ga: str, rates: str) -> dict[str, str]:
     if ga not in GAS:
         return {}
     values = {**vars(settings_for(ga, rates)), "base_seed": 0, "algorithm": ALGORITHM_VERSIONS[ga]}
-    return {key: as_text(value) for key, value in values.items()}
+    return _as_columns(values)
+
+
+def _as_columns(parameters: dict[str, Any]) -> dict[str, str]:
+    """In a table, `generations` is how many a run took."""
+    return {"max_generations" if key == "generations" else key: as_text(value) for key, value in parameters.items()}
 
 
 def in_order(samples: Iterable[Sample]) -> list[Sample]:

@@ -2,10 +2,7 @@
 
 import json
 import os
-import signal
 import socket
-import threading
-import time
 import traceback
 from contextlib import suppress
 from dataclasses import dataclass
@@ -35,11 +32,8 @@ class Job:
     batches: list[list[Task]]
     uri: str
     folder: Path  # where the sweep reads news of its jobs
-    sweep_process: int
 
     def __call__(self, config: Any) -> None:
-        if os.getppid() == self.sweep_process:
-            _follow_parent()
         for task in self.batches[config.job]:
             self._tell(task, "started")
             try:
@@ -98,17 +92,3 @@ class Job:
 def _open(uri: str, sweep: Path) -> Store:
     """Once for each process and sweep."""
     return Store(uri)
-
-
-@cache
-def _follow_parent() -> None:
-    """A local worker leaves Ctrl-C to the sweep, and ends if the sweep is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

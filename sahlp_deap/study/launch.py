@@ -1,6 +1,5 @@
 """Handing tasks to Hydra's launcher."""
 
-import os
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from sahlp_deap.errors import InputError, SahlpError
 from sahlp_deap.study.job import Job, Task
 from sahlp_deap.study.monitor import Monitor, effort
 from sahlp_deap.study.overrides import quoted
+from sahlp_deap.study.workers import tie_workers_to_sweep
 
 CRASH = "Its process died; it may have run out of memory."
 
@@ -32,11 +32,12 @@ def check_launcher(master: DictConfig, uri: str) -> None:
 
 def launch(loader: ConfigLoader, master: DictConfig, uri: str, folder: Path, monitor: Monitor) -> None:
     """Run the monitor's tasks. A worker that dies takes the pool with it, so its suspects are retried alone."""
+    tie_workers_to_sweep()
     rounds = [list(monitor.tasks.values())]
     while rounds:
         tasks = rounds.pop()
         try:
-            _launch_once(loader, master, Job(_dealt(tasks, master.max_jobs), uri, folder, os.getpid()))
+            _launch_once(loader, master, Job(_dealt(tasks, master.max_jobs), uri, folder))
         except BrokenExecutor:
             monitor.update()
             left = {task.configuration.identity: task for task in tasks}

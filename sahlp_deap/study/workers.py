@@ -1,0 +1,31 @@
+"""Local worker processes, which live and die with their sweep."""
+
+import os
+import signal
+import threading
+import time
+
+from joblib import register_parallel_backend
+from joblib.parallel import LokyBackend
+
+
+def tie_workers_to_sweep() -> None:
+    """Hydra's launcher asks joblib for "loky" by name, so that is where an initializer can be slipped in."""
+    register_parallel_backend("loky", _TiedBackend)
+
+
+class _TiedBackend(LokyBackend):
+    def __init__(self, **options: object) -> None:
+        sweep = os.getpid()
+
+        # Nested, so that it is pickled by value and runs before the worker's slow imports.
+        def follow_sweep() -> None:
+            def watch() -> None:
+                while os.getppid() == sweep:
+                    time.sleep(0.2)
+                os._exit(1)
+
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C
+            threading.Thread(target=watch, daemon=True).start()
+
+        super().__init__(initializer=follow_sweep, **options)
