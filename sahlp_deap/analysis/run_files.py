@@ -7,7 +7,6 @@ import numpy as np
 
 from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, defaults, grouped
 from sahlp_deap.errors import InputError
-from sahlp_deap.evolution.settings import PARAMETERS
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.instances.readers.delimited import read_delimited
@@ -76,13 +75,10 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
 
 def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) -> Sample:
+    values = {key: text if key.startswith("instance") else _canonical(text) for key, text in values.items()}
     require_known_format(values.get("format_version", 1), source)
     name, nodes = values["instance"], values.get("nodes", "")
-    given = {
-        key: _canonical(text) if key in PARAMETERS else text
-        for key, text in values.items()
-        if key not in NOT_PARAMETERS
-    }
+    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
     return Sample(name, values.get("instance_hash", ""), size, {**defaults(given["ga"], "thesis"), **given}, runs)
 

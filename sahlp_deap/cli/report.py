@@ -31,5 +31,7 @@ def command(files: tuple[Path, ...], out: Path) -> None:
         samples = [sample_of(record) for record in Store(tracking_uri(), create=False).records().values()]
         if not samples:
             raise InputError("The store holds no finished runs. Run a sweep first.")
+    for note in reading.notes:
+        say(note)
     write_folder(out, report_files(in_order(samples)), reading.files)
     say(f"Wrote {out / 'index.html'} from {sum(len(sample.costs) for sample in samples):,} runs.")

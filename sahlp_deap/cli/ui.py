@@ -10,7 +10,6 @@ import time
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlencode
 
 import click
 
@@ -18,8 +17,6 @@ from sahlp_deap.errors import SahlpError
 from sahlp_deap.study.location import printable, tracking_uri
 
 HOST = "127.0.0.1"
-COLUMNS = [f"params.`{name}`" for name in ("instance", "ga", "rep", "crossover_rate", "mutation_rate")]
-COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap_percent", "hits", "mean_seconds")]
 
 
 @click.command("ui")
@@ -27,11 +24,10 @@ COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap
 @click.option("--browser/--no-browser", default=True, help="Open the runs table in a browser.")
 def command(port: int, browser: bool) -> None:
     """Show the stored runs in the MLflow UI."""
-    from sahlp_deap.study.store import RESULTS, Store
+    from sahlp_deap.study.store import RESULTS, VIEW, Store
 
     store = Store(tracking_uri(), create=False)
-    view = urlencode({"workflowType": "machine_learning", "selectedColumns": ",".join(COLUMNS)})
-    page = f"/#/experiments/{store.experiment(RESULTS)}/runs?{view}"
+    page = f"/#/experiments/{store.experiment(RESULTS)}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
     if store.uri.startswith("http"):
         _show(printable(store.uri).rstrip("/") + page, browser)
         return

@@ -50,6 +50,8 @@ def result_entry(record: Record, instance: Instance | None) -> Entry:
     if instance is not None:
         title = f"{configuration.label}: cost {best.cost:,.2f}"
         entry.files["best_network.svg"] = render("network.svg", scene=scene_of(instance, best.allocation), title=title)
+        # The MLflow UI previews HTML, but not SVG.
+        entry.files["best_network.html"] = f'<meta charset="utf-8">{entry.files["best_network.svg"]!s}'
     return entry
 
 

@@ -1,11 +1,11 @@
 """The MLflow store: one run for each configuration."""
 
+import json
 import sys
 import tempfile
 import time
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, nullcontext
-from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,10 @@ from sahlp_deap.study.records import Record
 RESULTS, COMPARISONS = "sahlp", "sahlp comparisons"
 FORMAT_TAG, IDENTITY_TAG = "sahlp.format_version", "sahlp.identity"
 PAGE_SIZE = 1000
+# The columns that `sahlp ui` opens with. The UI shows no params or metrics unless a saved view asks.
+VIEW = "summary"
+COLUMNS = [f"params.`{name}`" for name in ("instance", "ga", "rep", "crossover_rate", "mutation_rate")]
+COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap_percent", "hits", "mean_seconds")]
 CAUSES = {
     "it is locked by another program. Close that program.": ("locked", "lock '"),
     "the file is corrupt or no MLflow store. Restore it, or move it away.": (
@@ -69,7 +73,7 @@ class Store:
                 if identity and identity not in found and (wanted is None or identity in wanted):
                     try:
                         found[identity] = self._read(run)
-                    except (FileNotFoundError, JSONDecodeError):
+                    except (FileNotFoundError, json.JSONDecodeError):
                         print(f"Left out {run.info.run_name}: its {RECORD_FILE} is lost.", file=sys.stderr)
         return found
 
@@ -166,6 +170,8 @@ class Store:
     def _create_experiment(self, name: str) -> str:
         root = location.artifact_root(self.database).as_uri() if self.database else None
         tags = {FORMAT_TAG: str(FORMAT_VERSION), "mlflow.experimentKind": "custom_model_development"}
+        if name == RESULTS:
+            tags[f"mlflow.sharedViewState.{VIEW}"] = json.dumps({"selectedColumns": COLUMNS})
         try:
             return self.client.create_experiment(name, root, tags)
         except MlflowException:

@@ -148,6 +148,18 @@ def test_distances_as_people_leave_them(text):
     assert instance.distance.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
+@pytest.mark.parametrize("diagonal", ["0", ""])
+@pytest.mark.parametrize("misspelt", range(3))
+def test_a_misspelt_label_never_drops_a_node(diagonal, misspelt):
+    rows = [
+        [name + "x" * (i == misspelt), *(diagonal if i == j else str(5 + i + j) for j in range(3))]
+        for i, name in enumerate("abc")
+    ]
+    matrix = saved("m.csv", [["", *"abc"], *rows])
+    with pytest.raises(sahlp.InputError, match="unknown node"):
+        sahlp.load(flows=matrix, distances=matrix, **USUAL)
+
+
 def test_totals_are_not_a_node():
     flows = written("f.csv", ",a,b,Grand Total\na,0,1,1\nb,2,0,2\nGrand Total,2,1,3")
     assert sahlp.load(flows=flows, distances=np.ones((2, 2)), **USUAL).flow.tolist() == [[0, 1], [2, 0]]

@@ -76,6 +76,8 @@ def _labelled(grid: Grid, width: int, roster: Roster | None) -> Matrix | None:
         size = width - left
         if size < 1 or len(grid.rows) - top != size:
             continue
+        if top + left > 2 and not _all_labels(grid, top, left, size, roster):
+            continue
         found = []
         for row in range(top):
             for column in range(left):
@@ -100,6 +102,20 @@ def _labelled(grid: Grid, width: int, roster: Roster | None) -> Matrix | None:
     return None
 
 
+def _all_labels(grid: Grid, top: int, left: int, size: int, roster: Roster | None) -> bool:
+    """Without this, one misspelt name would turn the first node's values into a second header."""
+    margins = [[grid.label(row, left + k) for k in range(size)] for row in range(top)]
+    margins += [[grid.label(top + k, column) for k in range(size)] for column in range(left)]
+    corner = [grid.cell(row, column) for row in range(top) for column in range(left)]
+    return not any(map(is_number, corner)) and all(
+        _mostly_text(labels) or counts_up(labels) or (roster and roster.knows(labels)) for labels in margins
+    )
+
+
+def _mostly_text(labels: list[str]) -> bool:
+    return 2 * sum(label not in BLANKS and not is_number(label) for label in labels) > len(labels)
+
+
 def _may_be_bare(grid: Grid, top: int, left: int, labels: list[str], roster: Roster | None) -> bool:
     """A symmetric matrix also repeats its first row down its first column."""
     corner = [grid.cell(row, column) for row in range(top) for column in range(left)]
@@ -112,18 +128,14 @@ def _may_be_bare(grid: Grid, top: int, left: int, labels: list[str], roster: Ros
 
 def _margins(grid: Grid, width: int, roster: Roster | None) -> tuple[int, int]:
     """Whether there is a row of labels above, and a column of them beside."""
-
-    def mostly_text(labels: list[str]) -> bool:
-        return 2 * sum(label not in BLANKS and not is_number(label) for label in labels) > len(labels)
-
     across = [grid.label(0, k) for k in range(width)]
     down = [grid.label(k, 0) for k in range(len(grid.rows))]
-    if len(grid.rows) == width and len(grid.rows[0]) == width - 1 and mostly_text(across):
+    if len(grid.rows) == width and len(grid.rows[0]) == width - 1 and _mostly_text(across):
         grid.rows[0] = ["", *grid.rows[0]]  # R writes no corner
         return 1, 1
     numbered = counts_up(across) or bool(roster and roster.knows(across))
-    top = mostly_text(across) or (len(grid.rows) == width + 1 and numbered)
-    left = mostly_text(down)
+    top = _mostly_text(across) or (len(grid.rows) == width + 1 and numbered)
+    left = _mostly_text(down)
     if (
         not is_number(across[0])
         and width > 2
@@ -131,7 +143,7 @@ def _margins(grid: Grid, width: int, roster: Roster | None) -> tuple[int, int]:
         and not (roster and len(roster) == width)
     ):
         return 1, 1
-    return int(top), int(left)
+    return (1, 1) if (top or left) and width == len(grid.rows) and not is_number(across[0]) else (int(top), int(left))
 
 
 def _require_square(grid: Grid, top: int, left: int, size: int) -> None:
