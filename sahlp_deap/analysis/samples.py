@@ -28,6 +28,7 @@ class Sample:
     parameters: dict[str, str]
     runs: dict[str, Floats]  # by RUN_COLUMNS
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
+    shared: str = ""  # the part of `setting` that all samples beside it have too
 
     @property
     def costs(self) -> Floats:
@@ -62,7 +63,7 @@ class Sample:
 
     @property
     def variant(self) -> str:
-        return f"{self.method} {self.setting}".strip()
+        return " ".join([self.method, *(word for word in self.setting.split() if word not in self.shared.split())])
 
     @property
     def key(self) -> str:
@@ -103,7 +104,7 @@ def _as_columns(parameters: dict[str, Any]) -> dict[str, str]:
 
 def in_order(samples: Iterable[Sample]) -> list[Sample]:
     """In the thesis's order. Two networks that share a name are told apart by their hashes."""
-    samples = list(samples)
+    samples = side_by_side(list(samples))
     versions = Counter(
         name for name, _ in {(sample.instance, sample.instance_hash) for sample in samples if sample.instance_hash}
     )
@@ -124,6 +125,12 @@ def in_order(samples: Iterable[Sample]) -> list[Sample]:
             one.parameters["rep"] != "set",
         ),
     )
+
+
+def side_by_side(samples: list[Sample]) -> list[Sample]:
+    """The samples, with variants that leave out what they all share."""
+    shared = [word for word in samples[0].setting.split() if all(word in one.setting.split() for one in samples)]
+    return [replace(sample, shared=" ".join(shared)) for sample in samples]
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sahlp_deap.analysis import charts, plots, tables, tallies, thesis
 from sahlp_deap.analysis.comparisons import Comparison, compare, rank
-from sahlp_deap.analysis.samples import Sample, grouped
+from sahlp_deap.analysis.samples import Sample, grouped, side_by_side
 from sahlp_deap.analysis.tallies import FAMILY_TITLES
 from sahlp_deap.instances.catalogue import THESIS_FAMILIES
 from sahlp_deap.terminal import Table
@@ -31,6 +31,7 @@ class Section:
 
 def sections(samples: list[Sample], comparisons: list[Comparison]) -> list[Section]:
     main, others = _main_and_others(samples)
+    main = side_by_side(main)
     found = [*_results(main), *_statistics(main, comparisons), *_behaviour(main), *_other_settings(samples, others)]
     if any(sample.family in THESIS_FAMILIES for sample in samples):
         text = (
@@ -51,7 +52,10 @@ def _main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, lis
 
 def _results(samples: list[Sample]) -> Iterator[Section]:
     by_family = grouped(samples, lambda one: one.family)
-    yield Section("summary", "Summary", "Each method over all its instances.", None, [tables.totals(samples, "Totals")])
+    shared = f" The main tables and figures are for {samples[0].shared}." if samples[0].shared else ""
+    yield Section(
+        "summary", "Summary", f"Each method over all its instances.{shared}", None, [tables.totals(samples, "Totals")]
+    )
     if counts := tallies.standings(samples):
         text = (
             "The best run of each sample, classed as in tables 4.5, 4.6, 5.1 and 5.2. Capacitated results "
@@ -137,10 +141,7 @@ def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> I
                 [one for one in samples if one.instance in everywhere], "Each setting on the instances common to all"
             ),
         )
-    for setting, group in others.items():
-        table = tables.costs(group, "best", f"Best of the runs: {setting}")
-        table.header = [title.removesuffix(f" {setting}") for title in table.header]
-        parts.append(table)
+    parts += [tables.costs(side_by_side(group), "best", f"Best of the runs: {name}") for name, group in others.items()]
     yield Section(
         "settings", "Other settings", f"Appendix A and other departures from the defaults. {THESIS_LEGEND}", None, parts
     )

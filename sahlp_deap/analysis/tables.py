@@ -55,7 +55,9 @@ def overview(samples: list[Sample]) -> Table:
 
 def totals(samples: list[Sample], title: str) -> Table:
     rows = []
-    for (setting, method), group in sorted(grouped(samples, lambda one: (one.setting, one.method)).items()):
+    for (setting, method), group in sorted(
+        grouped(samples, lambda one: (one.setting, one.method)).items(), key=lambda item: item[0][0]
+    ):
         known = [one for one in group if one.instance in catalogue()]
         gaps = [summary(one.instance, one.costs, one.runs["seconds"])["mean_gap_percent"] for one in known]
         runs = sum(len(one.costs) for one in known)

@@ -33,7 +33,7 @@ OPTIONS = [
     ),
     click.option("--forbid", "forbidden_hubs", metavar="NODES", multiple=True, help="Nodes that may not be hubs."),
     click.option("--layout", type=click.Choice(LAYOUTS), help="The layout of a benchmark file. Default: detected."),
-    click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark. Default: detected."),
+    click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
     click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
     click.option(
         "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the network, a picture and a map here."

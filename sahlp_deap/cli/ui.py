@@ -27,6 +27,7 @@ def command(port: int, browser: bool) -> None:
     from sahlp_deap.study.store import RESULTS, VIEW, Store
 
     store = Store(tracking_uri(), create=False)
+    store.retire_abandoned()
     page = f"/#/experiments/{store.experiment(RESULTS)}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
     if store.uri.startswith("http"):
         _show(printable(store.uri).rstrip("/") + page, browser)

@@ -20,9 +20,7 @@ class Entry(NamedTuple):
 
     @property
     def status(self) -> str:
-        # Costs are stored with three decimals.
-        ours = self.lower_bound >= self.cost * (1 - 1e-6) - 0.001
-        if ours:
+        if self.lower_bound >= self.cost * (1 - 1e-6):
             return "proven by us and in the literature" if self.proven_in_literature else "proven by us"
         return "proven in the literature" if self.proven_in_literature else "best known"
 

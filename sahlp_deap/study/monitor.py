@@ -26,7 +26,7 @@ class Monitor:
         self.failed: dict[str, str] = {}
         self._folder, self._read = folder, Counter[Path]()
         self._runs = Counter[str]()
-        self._store_warned, self._first_news = False, 0.0
+        self.store_failed, self._first_news = False, 0.0
         self._lock = threading.Lock()
         columns = (BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn())
         self._display = Progress(
@@ -82,8 +82,8 @@ class Monitor:
             self.finished[identity] = Record.from_json(detail)
         elif event == "failed":
             self.fail(identity, detail)
-        elif not self._store_warned:
-            self._store_warned = True
+        elif not self.store_failed:
+            self.store_failed = True
             self._display.console.print(plain(f"{detail} The sweep goes on, and keeps its results in files."))
 
     def _time_left(self) -> str:

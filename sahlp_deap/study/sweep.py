@@ -83,8 +83,9 @@ def _settle(store: Store, monitor: Monitor, outcome: Outcome) -> None:
     try:
         unsaved.deliver(store)
         store.retire_abandoned()
-        for task in (tasks[key] for key, text in monitor.failed.items() if text == CRASH):
-            store.write(failure_entry(task.configuration, task.numbers.stop, CRASH, CRASH))
+        for key, text in monitor.failed.items():
+            if text == CRASH or monitor.store_failed:
+                store.write(failure_entry(tasks[key].configuration, tasks[key].numbers.stop, text, text))
     except StoreError as error:
         outcome.store_works = False
         waiting = unsaved.waiting()

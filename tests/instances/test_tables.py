@@ -151,10 +151,8 @@ def test_distances_as_people_leave_them(text):
 @pytest.mark.parametrize("diagonal", ["0", ""])
 @pytest.mark.parametrize("misspelt", range(3))
 def test_a_misspelt_label_never_drops_a_node(diagonal, misspelt):
-    rows = [
-        [name + "x" * (i == misspelt), *(diagonal if i == j else str(5 + i + j) for j in range(3))]
-        for i, name in enumerate("abc")
-    ]
+    rows = [["a", diagonal, "6", "7"], ["b", "6", diagonal, "8"], ["c", "7", "8", diagonal]]
+    rows[misspelt][0] += "x"
     matrix = saved("m.csv", [["", *"abc"], *rows])
     with pytest.raises(sahlp.InputError, match="unknown node"):
         sahlp.load(flows=matrix, distances=matrix, **USUAL)

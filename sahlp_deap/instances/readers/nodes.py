@@ -74,11 +74,11 @@ def _values(grid: Grid, header: Header, rows: list[int]) -> dict[str, Floats]:
     places = [(row, header.columns[role]) for role in roles for row in rows]
     cells = [grid.cell(*place) for place in places]
     decimal = grid.reading.decimal
-    if decimal is None and "latitude" in roles:
+    if "latitude" in roles:
         # Degrees have no thousands, so whichever mark they show is the decimal one.
         latitudes = (grid.cell(row, header.columns["latitude"]) for row in rows)
         marks = "".join(cell for cell in latitudes if isinstance(cell, str))
-        decimal = {(True, False): "point", (False, True): "comma"}.get(("." in marks, "," in marks))
+        decimal = {(True, False): "point", (False, True): "comma"}.get(("." in marks, "," in marks), decimal)
     parsed = parse_numbers(cells, lambda k: grid.at(*places[k]), decimal, grid.point_is_usual, signed=True)
     values = dict(zip(roles, parsed.reshape(len(roles), len(rows)), strict=True))
     for role, column in values.items():

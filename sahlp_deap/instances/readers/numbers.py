@@ -31,10 +31,10 @@ def is_number(cell: Cell) -> bool:
 def parse_numbers(
     cells: Sequence[Cell], where: Where, decimal: str | None, point_is_usual: bool, signed: bool = False
 ) -> Floats:
-    """`point_is_usual` says that the file's form leaves no doubt about a number like 1.234."""
+    """`decimal` settles what the cells leave open. `point_is_usual`: the file's form rules out doubt about 1.234."""
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
     try:
-        decimal = decimal or _decimal_of(list(texts), point_is_usual)
+        decimal = _decimal_of(list(texts), decimal, point_is_usual)
         for text in texts:
             if not _fits(text, decimal):
                 raise _BadCell(text, _fault(text, decimal))
@@ -67,7 +67,7 @@ def _fits(text: str, decimal: str) -> bool:
     return _PATTERNS[decimal].fullmatch(text.strip(_CURRENCY)) is not None
 
 
-def _decimal_of(texts: list[str], point_is_usual: bool) -> str:
+def _decimal_of(texts: list[str], if_in_doubt: str | None, point_is_usual: bool) -> str:
     doubtful = None
     for text in texts:
         if "," in text or "." in text:
@@ -76,14 +76,14 @@ def _decimal_of(texts: list[str], point_is_usual: bool) -> str:
                 return fitting[0]
             if fitting and doubtful is None and ("," in text or not point_is_usual):
                 doubtful = text
-    if doubtful is not None:
+    if doubtful is not None and if_in_doubt is None:
         point, comma = (doubtful.translate(_CLEANERS[decimal]) for decimal in DECIMALS)
         raise _BadCell(
             doubtful,
             f"{shown(doubtful)} is ambiguous: it is {point} with --decimal point, "
             f"and {comma} with --decimal comma. Give one.",
         )
-    return "point"
+    return if_in_doubt or "point"
 
 
 def _fault(text: str, decimal: str) -> str:
