@@ -213,7 +213,7 @@ def impossible_values() -> Table:
     cells = [cell for cell in thesis.printed_costs() if cell.is_impossible and cell.flag != "slip"]
     rows = [
         [
-            *(instance, ", ".join(dict.fromkeys(f"{one.method} {one.rep}".strip() for one in group))),
+            *(instance, ", ".join(dict.fromkeys(one.method for one in group))),
             *(", ".join(dict.fromkeys(one.table for one in group)), printed),
             f"{catalogue()[instance].lower_bound:.2f}",
             f"{catalogue()[instance].lower_bound - float(printed):.2f}",

@@ -87,7 +87,7 @@ def prove(
     tree = Tree(instance, start, clock)
 
     def so_far() -> Proof:
-        return Proof(tree.lower_bound, tree.cost, tree.allocation, clock.seconds)
+        return Proof(float(tree.lower_bound), tree.cost, tree.allocation, clock.seconds)
 
     def describe() -> str:
         proof = so_far()

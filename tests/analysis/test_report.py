@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import sahlp_deap as sahlp
 from sahlp_deap.analysis import thesis
 from sahlp_deap.analysis.comparisons import compare
 from sahlp_deap.analysis.run_files import REQUIRED, read_runs
@@ -106,6 +107,19 @@ def test_the_flags_on_printed_values_follow_from_our_bounds():
     assert all(cell.flag in ("impossible", "imprecise", "slip") for cell in cells if cell.is_impossible)
     assert all(cell.is_impossible for cell in cells if cell.flag == "impossible")
     assert {"200L", "200T", "40LT", "cab15-0.8-100"} <= {cell.instance for cell in cells if cell.flag == "impossible"}
+
+
+@pytest.mark.parametrize("study", ["thesis", "appendix_a", "alternative_rates", "lone_hubs"])
+def test_the_committed_runs_are_whole_and_repeat(data, study):
+    samples = read_runs(ROOT / f"experiments/results/{study}-runs.csv.xz", Reading())
+    assert (len(samples) in (660, 732), {len(sample.costs) for sample in samples}) == (True, {30})
+    assert all(sample.costs.min() >= catalogue()[sample.instance].lower_bound for sample in samples)
+    for sample in (sample for sample in samples if sample.instance == "50TT"):
+        given = sample.parameters
+        rates = {key: float(given[key]) for key in ("crossover_rate", "mutation_rate")}
+        seed, demote = int(sample.runs["seed"][0]), given["demote_lone_hubs"] == "true"
+        result = sahlp.solve(sahlp.load("50TT"), given["ga"], given["rep"], seed, demote_lone_hubs=demote, **rates)
+        assert (result.cost, result.generations) == pytest.approx((sample.costs[0], sample.runs["generations"][0]))
 
 
 def test_the_catalogues_bounds_are_the_benchmarks():

@@ -32,6 +32,11 @@ def test_json_is_the_only_output_and_options_are_honoured(sahlp_command):
     assert (answer["hubs"], answer["cost"]) == (sorted(set(answer["allocation"])), sum(answer["breakdown"].values()))
 
 
+def test_an_unfinished_proof_gives_its_bound(sahlp_command):
+    answer = json.loads(sahlp_command("solve", "demo", "--certify", "--time-limit", 0, "--json")[1])
+    assert (answer["proven"], 0 < answer["lower_bound"] < answer["cost"]) == (False, True)
+
+
 def test_check_lists_each_violation(sahlp_command):
     code, output, _ = sahlp_command("check", *NETWORK, "--allocation", EXAMPLES / "today.csv", "--hubs", 3, "--json")
     assert code == 1

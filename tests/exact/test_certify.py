@@ -60,6 +60,7 @@ def test_the_bound_is_valid_whenever_it_stops(instance, checks):
     networks, costs = feasible_networks(instance)
     proof = unaided(instance, networks[-1], Countdown(checks), pair_variables=0)
     assert proof.lower_bound <= costs[0] * (1 + 1e-12)
+    assert isinstance(proof.proven, bool)  # not numpy's, which JSON cannot hold
     assert not proof.proven or proof.cost <= costs[0] * (1 + 1e-6)
 
 
