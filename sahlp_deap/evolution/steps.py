@@ -13,6 +13,9 @@ from sahlp_deap.operators.memetic import hub_sets, improvement, niches
 from sahlp_deap.operators.memetic.table import table_for
 from sahlp_deap.problem.arrays import rules_of
 
+# Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
+MOST_FIRST_HUBS = 16
+
 Steps = dict[str, Callable[..., None]]
 BUILT_IN = {"crossover": tuple(crossover.CROSSOVERS), "mutation": ("mixed", "shift", "swap", "replace_hub", "kick")}
 
@@ -33,7 +36,7 @@ def thesis_steps(workspace: Workspace) -> Steps:
 def memetic_steps(workspace: Workspace) -> Steps:
     problem, scratch, size = workspace.problem, workspace.scratch, workspace.instance.size
     rules, table, best = rules_of(workspace.instance), table_for(problem), np.array([np.inf])
-    fewest, most = rules.num_hubs or 1, rules.num_hubs or min(size, 1 + math.isqrt(size))
+    fewest, most = rules.num_hubs or 1, rules.num_hubs or min(size, 1 + math.isqrt(size), MOST_FIRST_HUBS)
     return {
         "population": lambda population: creation.create(population, fewest, most, problem, scratch),
         "repair": lambda population: hub_sets.enforce_rules(population, problem, rules, scratch),
