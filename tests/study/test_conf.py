@@ -14,7 +14,7 @@ SIZES = {
     "appendix_a": 122,
     "alternative_rates": 110,
     "lone_hubs": 110,
-    "quick": 15,
+    "quick": 14,
 }
 
 
