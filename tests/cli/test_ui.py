@@ -16,7 +16,7 @@ def test_the_ui_opens_on_the_runs_table(sweep, page):
             page.set_viewport_size({"width": 2400, "height": 800})
             page.goto(address)
             page.get_by_text("demo GA-1 list").first.wait_for(timeout=90_000)
-            page.get_by_role("columnheader", name="best_cost").wait_for()
+            page.get_by_role("columnheader", name="best_cost").first.wait_for()
         finally:
             ui.terminate()
             ui.wait(30)

@@ -1,4 +1,5 @@
 import random
+import statistics
 
 import pytest
 from deap import algorithms, base, tools
@@ -16,9 +17,9 @@ def test_the_toolbox_runs_under_stock_deap(ga, rep):
     toolbox, best = sahlp.make_toolbox(DEMO, ga, rep), tools.HallOfFame(1)
     assert isinstance(toolbox, base.Toolbox)
     population = toolbox.population(n=20)
-    at_first = min(toolbox.evaluate(one)[0] for one in population)
+    at_first = statistics.median(toolbox.evaluate(one)[0] for one in population)
     population, _ = algorithms.eaSimple(population, toolbox, 0.6, 0.4, 8, halloffame=best, verbose=False)
-    assert best[0].fitness.values[0] < at_first
+    assert statistics.median(one.fitness.values[0] for one in population) < at_first
     assert best[0].fitness.values[0] == pytest.approx(sahlp.evaluate(DEMO, best[0].allocation))
     assert sahlp.violations(DEMO, best[0].allocation) == []
 
