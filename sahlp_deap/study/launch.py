@@ -1,5 +1,6 @@
 """Handing tasks to Hydra's launcher."""
 
+import os
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from sahlp_deap.study.monitor import Monitor, effort
 from sahlp_deap.study.overrides import quoted
 from sahlp_deap.study.workers import tie_workers_to_sweep
 
+EFFORT_OF_A_JOB = 400_000  # about twenty seconds
 CRASH = "Its process died; it may have run out of memory."
 
 
@@ -37,7 +39,7 @@ def launch(loader: ConfigLoader, master: DictConfig, uri: str, folder: Path, mon
     while rounds:
         tasks = rounds.pop()
         try:
-            _launch_once(loader, master, Job(_dealt(tasks, master.max_jobs), uri, folder))
+            _launch_once(loader, master, Job(_dealt(tasks, _job_count(tasks, master)), uri, folder))
         except BrokenExecutor:
             monitor.update()
             left = {task.configuration.identity: task for task in tasks}
@@ -48,6 +50,14 @@ def launch(loader: ConfigLoader, master: DictConfig, uri: str, folder: Path, mon
                 continue
             rounds += filter(None, [[task for key, task in left.items() if key not in suspects]])
             rounds += [[left[key]] for key in suspects]
+
+
+def _job_count(tasks: list[Task], master: DictConfig) -> int:
+    """Starting a job takes a few tenths of a second, so a short local sweep gets fewer."""
+    if not is_local(master):
+        return master.max_jobs
+    worthwhile = int(sum(effort(task) * len(task.numbers) for task in tasks) // EFFORT_OF_A_JOB)
+    return min(master.max_jobs, max(4 * (os.cpu_count() or 1), worthwhile))
 
 
 def _dealt(tasks: list[Task], jobs: int) -> list[list[Task]]:
