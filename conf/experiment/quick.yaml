@@ -1,5 +1,6 @@
 # @package _global_
 # A taste of the whole study.
+runs: 15
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -37,7 +37,7 @@ def test_identities_and_seeds_stay_as_released():
 @pytest.mark.parametrize("name", sorted(path.stem for path in (shipped("conf") / "experiment").iterdir()))
 def test_each_experiment_plans_its_runs(data, name):
     requests = planned(f"experiment={name}")
-    assert sum(request.runs for request in requests) == SIZES[name] * 6 * 30
+    assert sum(request.runs for request in requests) == SIZES[name] * 6 * (15 if name == "quick" else 30)
     last = requests[-1].configuration
     assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
     assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
