@@ -1,7 +1,7 @@
-"""The errors that users see as one message, without a traceback."""
+"""The errors that users see as one short message, without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class SahlpError(Exception):
@@ -16,14 +16,49 @@ class InfeasibleError(InputError):
     """No network satisfies the constraints, or the search found none."""
 
 
+class InputWarning(UserWarning):
+    """The input was read, but may not mean what it was taken to mean."""
+
+
+def clipped(text: object, most: int = 60) -> str:
+    text = str(text)
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def shown(text: object) -> str:
+    return f"'{clipped(text)}'"
+
+
+def listed(items: Sequence[str], room: int = 300, separator: str = ", ") -> str:
+    """As many as fit in `room` characters, and a count of the rest."""
+    for count, item in enumerate(items):
+        room -= len(item) + len(separator)
+        if room < 0 and count:
+            return f"{separator.join(items[:count])} and {len(items) - count:,} more"
+    return separator.join(items)
+
+
+def named(texts: Iterable[object], room: int = 300) -> str:
+    return listed([shown(text) for text in texts], room)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def nearest(word: object, choices: Iterable[object], likeness: float = 0.5) -> str | None:
+    by_folded = {str(choice).casefold(): str(choice) for choice in choices}
+    found = difflib.get_close_matches(str(word)[:100].casefold(), by_folded, n=1, cutoff=likeness)
+    return by_folded[found[0]] if found else None
+
+
 def suggestion(word: object, choices: Iterable[object]) -> str:
     """' Did you mean ...?' for the nearest choice, or nothing if none is near."""
-    by_folded = {str(choice).casefold(): str(choice) for choice in choices}
-    nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1, cutoff=0.5)
-    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+    choice = nearest(word, choices)
+    return "" if choice is None else f" Did you mean {shown(choice)}?"
 
 
 def unknown(kind: str, word: object, choices: Iterable[object]) -> InputError:
     names = [str(choice) for choice in choices]
-    listing = f" Choose from: {', '.join(names)}." if len(names) <= 12 else ""
-    return InputError(f"Unknown {kind} '{word}'.{suggestion(word, names)}{listing}")
+    listing = f" Choose from: {', '.join(map(clipped, names))}." if len(names) <= 12 else ""
+    return InputError(f"Unknown {kind} {shown(word)}.{suggestion(word, names)}{listing}")

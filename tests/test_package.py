@@ -9,6 +9,7 @@ from sahlp_deap.files import PACKAGE
 LAYERS = [
     "problem",
     "instances",
+    "reading",
     "chromosomes",
     "operators",
     "evolution",

@@ -1,20 +1,19 @@
-"""`runs.csv` and `curves.csv`: samples as files, plain or xz-compressed."""
+"""`runs.csv` and `curves.csv`: samples as files, plain or compressed."""
 
-import lzma
 from pathlib import Path
 
 import numpy as np
 
 from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, defaults, grouped
+from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
 from sahlp_deap.instances.catalogue import catalogue
-from sahlp_deap.instances.readers.delimited import read_delimited
-from sahlp_deap.instances.readers.grid import Grid, filled
-from sahlp_deap.instances.readers.headers import TITLE_ROWS, Header, body_of
-from sahlp_deap.instances.readers.numbers import is_number, parse_numbers
-from sahlp_deap.instances.readers.sources import read_grid
-from sahlp_deap.instances.readers.text import MAX_BYTES, Reading, decode, read_bytes
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.mapping.header import TITLE_ROWS, Header
+from sahlp_deap.reading.tables.numbers import is_number, parse_numbers
+from sahlp_deap.reading.tables.opening import open_table
+from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.spreadsheets import to_csv, unshielded
 
 LEADING = ("ga", "rep", *RATE_KEYS)
@@ -47,27 +46,28 @@ def curves_csv(samples: list[Sample]) -> str:
 
 def read_runs(path: Path, reading: Reading) -> list[Sample]:
     """Every column that we do not know counts as a parameter. Curves come from the file beside it, if any."""
-    grid, columns, rows = _table(path, REQUIRED, reading)
-    numbers = _numbers(grid, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
+    table, columns, rows = _table(path, REQUIRED, reading)
+    numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
     fixed = [key for key in columns if key not in (*RUN_COLUMNS, *RATE_KEYS)]
+    texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
 
     def configuration(place: int) -> tuple[str, ...]:
-        return *(grid.label(rows[place], columns[key]) for key in fixed), *map(as_text, rates[place])
+        return *texts[place], *map(as_text, rates[place])
 
     samples = []
     for cells, places in grouped(range(len(rows)), configuration).items():
         runs = {key: numbers[key][places] for key in RUN_COLUMNS}
         if len(set(runs["run"])) < len(places):
             raise InputError(
-                f"{grid.at(rows[places[0]])}: run numbers repeat within this configuration. "
+                f"{table.at(rows[places[0]])}: run numbers repeat within this configuration. "
                 "Remove the repeats, or add a column for the parameter that differs."
             )
         values = dict(zip((*fixed, *RATE_KEYS), map(unshielded, cells), strict=True))
         for key in ("instance", "ga", "rep"):
             if not values[key]:
-                raise InputError(f"{grid.at(rows[places[0]], columns[key])}: the {key} is missing. Fill it in.")
-        samples.append(_sample(values, runs, grid.source))
+                raise InputError(f"{table.at(rows[places[0]], columns[key])}: the {key} is missing. Fill it in.")
+        samples.append(_sample(values, runs, table.source))
     curves = path.with_name(path.name.replace("runs", "curves"))
     if curves != path and curves.is_file():
         _add_curves(samples, curves, reading)
@@ -91,40 +91,29 @@ def _canonical(text: str) -> str:
 
 
 def _add_curves(samples: list[Sample], path: Path, reading: Reading) -> None:
-    grid, columns, rows = _table(path, CURVE_COLUMNS, reading)
-    numbers = _numbers(grid, columns, rows, CURVE_COLUMNS[1:])
-    places = grouped(range(len(rows)), lambda place: grid.label(rows[place], columns["configuration"]))
+    table, columns, rows = _table(path, CURVE_COLUMNS, reading)
+    numbers = _numbers(table, columns, rows, CURVE_COLUMNS[1:])
+    places = grouped(range(len(rows)), lambda place: table.label(rows[place], columns["configuration"]))
     for sample in samples:
         own = places.get(f"c{sample.key}", [])
         sample.curve = numbers["generation"][own], numbers["mean_best_cost"][own]
 
 
-def _table(path: Path, required: tuple[str, ...], reading: Reading) -> tuple[Grid, dict[str, int], list[int]]:
-    grid = _unpacked(path, reading) if path.suffix == ".xz" else read_grid(path, "runs", reading)
-    row = max(range(min(TITLE_ROWS, len(grid.rows))), key=lambda k: filled(grid.rows[k]) >= len(required))
-    titles = [grid.label(row, k).casefold().replace(" ", "_") for k in range(len(grid.rows[row]))]
+def _table(path: Path, required: tuple[str, ...], reading: Reading) -> tuple[Table, dict[str, int], Ints]:
+    table = open_table(path, "runs", reading)
+    row = int(np.argmax(table.filled[:TITLE_ROWS] >= len(required)))
+    titles = [title.casefold().replace(" ", "_") for title in table.texts(row)]
     columns = {title: column for column, title in enumerate(titles) if title}
     if missing := [key for key in required if key not in columns]:
         raise InputError(
-            f"{grid.at(row)}: lacks the columns {', '.join(missing)}. Give a runs.csv as `sahlp report` writes it."
+            f"{table.at(row)}: lacks the columns {', '.join(missing)}. Give a runs.csv as `sahlp report` writes it."
         )
-    if len(columns) < filled(titles):
-        raise InputError(f"{grid.at(row)}: two columns have one heading. Remove one.")
-    return grid, columns, body_of(grid, Header(row, columns))
+    if len(columns) < table.filled[row]:
+        raise InputError(f"{table.at(row)}: two columns have one heading. Remove one.")
+    return table, columns, Header(table, row).body
 
 
-def _unpacked(path: Path, reading: Reading) -> Grid:
-    unpacker = lzma.LZMADecompressor(memlimit=10 * MAX_BYTES)
-    try:
-        content = unpacker.decompress(read_bytes(path, reading), MAX_BYTES)
-    except lzma.LZMAError as error:
-        raise InputError(f"{path}: not a readable .xz file ({error}).") from None
-    if not unpacker.eof:
-        raise InputError(f"{path}: is truncated, or unpacks to over {MAX_BYTES // 10**6} MB.")
-    return read_delimited(decode(content, str(path), reading), str(path), reading)
-
-
-def _numbers(grid: Grid, columns: dict[str, int], rows: list[int], keys: tuple[str, ...]) -> dict[str, np.ndarray]:
-    cells = [grid.cell(row, columns[key]) for key in keys for row in rows]
-    values = grid.numbers(cells, lambda k: grid.at(rows[k % len(rows)], columns[keys[k // len(rows)]]))
-    return dict(zip(keys, values.reshape(len(keys), -1), strict=True))
+def _numbers(table: Table, columns: dict[str, int], rows: Ints, keys: tuple[str, ...]) -> dict[str, np.ndarray]:
+    places = [columns[key] for key in keys]
+    values = table.numbers(table.block(rows, places), table.addresses(rows, places))
+    return dict(zip(keys, values.T, strict=True))

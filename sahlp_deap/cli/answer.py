@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from sahlp_deap.pictures.scene import scene_of
 from sahlp_deap.problem.cost import breakdown
 from sahlp_deap.problem.feasibility import limits, loads
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.account import Reading
 from sahlp_deap.spreadsheets import to_csv
 from sahlp_deap.terminal import Table, say, show_table
 
@@ -34,17 +35,19 @@ class Answer:
         self.cost = sum(self.parts)
         self.loads = loads(self.instance, np.array(self.allocation))
 
-    def deliver(self, as_json: bool, out: str | None, inputs: list[Path]) -> None:
+    def deliver(self, as_json: bool, out: str | None, reading: Reading) -> None:
         for table in (self._hub_table(), self._cost_table()):
             show_table(table, as_json)
         say(self.standing, as_json)
+        for warning in reading.warnings:
+            say(f"Warning: {warning}", as_json)
         if as_json:
-            click.echo(self.to_json())
+            click.echo(self.to_json(reading))
         if out:
-            write_folder(Path(out), self._files(), inputs)
+            write_folder(Path(out), self._files(reading), reading.files)
             say(f"Wrote {', '.join(FILES)} to {out}", as_json)
 
-    def to_json(self) -> str:
+    def to_json(self, reading: Reading) -> str:
         names = self.instance.names
         content = {
             "format_version": FORMAT_VERSION,
@@ -55,10 +58,13 @@ class Answer:
             "hub_loads": self.loads[self.hubs].tolist(),
             "names": names,
             "breakdown": self.parts._asdict(),
+            "read": {name: asdict(source) for name, source in reading.sources.items()},
+            "notes": reading.notes,
+            "warnings": reading.warnings,
         }
         return json.dumps(content | self.details)
 
-    def _files(self) -> dict[str, str | bytes]:
+    def _files(self, reading: Reading) -> dict[str, str | bytes]:
         from sahlp_deap.pictures.png import network_png
 
         instance, names = self.instance, self.instance.names
@@ -78,6 +84,7 @@ class Answer:
             scene=scene,
             title=title,
             standing=self.standing,
+            account=reading.lines(),
             mapped=instance.coordinates is not None,
             figures={"total cost": f"{self.cost:,.2f}", "hubs": len(self.hubs), "nodes": instance.size},
             tables=(self._hub_table(), self._cost_table(), listing),
@@ -85,7 +92,7 @@ class Answer:
         table = to_csv(
             ("node", "hub", "flow_sent", "distance", "format_version"), ((*row, FORMAT_VERSION) for row in rows)
         )
-        return dict(zip(FILES, (table, self.to_json() + "\n", network_png(scene, title), page), strict=True))
+        return dict(zip(FILES, (table, self.to_json(reading) + "\n", network_png(scene, title), page), strict=True))
 
     def _hub_table(self) -> Table:
         rows, capacity = [], limits(self.instance, 0)

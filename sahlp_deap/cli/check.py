@@ -9,7 +9,6 @@ import click
 from sahlp_deap.cli.answer import FILES, Answer
 from sahlp_deap.cli.network_options import network_options, read, show_understood
 from sahlp_deap.files import check_folder
-from sahlp_deap.instances.readers.allocations import read_allocation
 from sahlp_deap.problem.feasibility import violations
 
 
@@ -20,13 +19,12 @@ from sahlp_deap.problem.feasibility import violations
 )
 def command(source: str | None, out: str | None, as_json: bool, allocation: str, **options: Any) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
-    network = read(source, options, to_solve=False)
-    hub_of = read_allocation(allocation, network.roster, network.reading)
+    network, hub_of = read(source, options, allocation, to_solve=False)
     show_understood(network, as_json)
     if out:
         check_folder(Path(out), FILES, network.reading.files)
     broken = violations(network.instance, hub_of)
     standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
     details = {"feasible": not broken, "violations": broken}
-    Answer(network.instance, hub_of.tolist(), standing, details).deliver(as_json, out, network.reading.files)
+    Answer(network.instance, hub_of.tolist(), standing, details).deliver(as_json, out, network.reading)
     sys.exit(1 if broken else 0)

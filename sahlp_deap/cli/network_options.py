@@ -6,10 +6,12 @@ from typing import Any
 
 import click
 
-from sahlp_deap.instances.assembly import FACTORS
-from sahlp_deap.instances.loading import Network, read_network
-from sahlp_deap.instances.readers.layouts import LAYOUTS
-from sahlp_deap.instances.readers.numbers import DECIMALS
+from sahlp_deap.errors import InputError, clipped, shown
+from sahlp_deap.reading.loading import Network, read_network
+from sahlp_deap.reading.mapping.allocations import read_allocation
+from sahlp_deap.reading.mapping.parts import FACTORS
+from sahlp_deap.reading.options import LAYOUTS
+from sahlp_deap.reading.tables.numbers import DECIMALS
 from sahlp_deap.terminal import say
 
 OPTIONS = [
@@ -32,6 +34,17 @@ OPTIONS = [
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
     ),
     click.option("--forbid", "forbidden_hubs", metavar="NODES", multiple=True, help="Nodes that may not be hubs."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=HEADING",
+        multiple=True,
+        help="Which column has a role, such as flow=Kg, origin, destination, distance, id, name, latitude, longitude, "
+        "fixed_cost, capacity or candidate. Repeat a role to join columns.",
+    ),
+    click.option("--count-rows", is_flag=True, help="Each row of the flows is one unit of flow."),
+    click.option("--shortest-paths", is_flag=True, help="The distances are road links; use the shortest paths."),
+    click.option("--distances-first", is_flag=True, help="A benchmark file has its distances before its flows."),
     click.option("--layout", type=click.Choice(LAYOUTS), help="The layout of a benchmark file. Default: detected."),
     click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
     click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
@@ -48,15 +61,23 @@ def network_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def read(source: str | None, options: dict[str, Any], to_solve: bool) -> Network:
+def read(source: str | None, options: dict[str, Any], allocation: str | None, to_solve: bool) -> tuple[Network, Any]:
+    """The network, and the allocation in the given file, if any."""
     for key in ("forced_hubs", "forbidden_hubs"):
         options[key] = [name for row in csv.reader(options[key], skipinitialspace=True) for name in row if name]
-    return read_network(source, options, to_solve)
+    columns: dict[str, list[str]] = {}
+    for text in options["columns"]:
+        role, equals, heading = text.partition("=")
+        if not equals:
+            raise InputError(f"--column takes ROLE=HEADING, such as flow=Kg, not {shown(text)}.")
+        columns.setdefault(role.strip(), []).append(heading)
+    network = read_network(source, options | {"columns": columns}, to_solve, has_allocation=bool(allocation))
+    return network, read_allocation(allocation, network.roster, network.reading) if allocation else None
 
 
 def show_understood(network: Network, stderr: bool) -> None:
     instance, count = network.instance, network.instance.size
-    listed = ", ".join(instance.names[:4]) + (", ..." if count > 4 else "")
+    listed = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
     facts = {
         "Layout": network.layout,
         "Nodes": f"{count:,} ({listed})",
@@ -69,7 +90,7 @@ def show_understood(network: Network, stderr: bool) -> None:
         "Forced": ", ".join(instance.names[node] for node in instance.forced_hubs),
         "Forbidden": ", ".join(instance.names[node] for node in instance.forbidden_hubs),
     }
-    for name, text in [*facts.items(), *(("Note", note) for note in network.reading.notes)]:
+    for name, text in [*facts.items(), *network.reading.lines()]:
         if text:
             say(f"{name + ':':<12}{text}", stderr)
 

@@ -6,7 +6,7 @@ import click
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import write_folder
-from sahlp_deap.instances.readers.text import Reading
+from sahlp_deap.reading.account import Reading
 from sahlp_deap.terminal import say
 
 
@@ -31,7 +31,7 @@ def command(files: tuple[Path, ...], out: Path) -> None:
         samples = [sample_of(record) for record in Store(tracking_uri(), create=False).records().values()]
         if not samples:
             raise InputError("The store holds no finished runs. Run a sweep first.")
-    for note in reading.notes:
-        say(note)
+    for kind, text in reading.lines():
+        say(f"{kind}: {text}")
     write_folder(out, report_files(in_order(samples)), reading.files)
     say(f"Wrote {out / 'index.html'} from {sum(len(sample.costs) for sample in samples):,} runs.")

@@ -10,7 +10,6 @@ from sahlp_deap.cli.network_options import network_options, read, show_understoo
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.solve import solve_watched
 from sahlp_deap.files import check_folder
-from sahlp_deap.instances.readers.allocations import read_allocation
 from sahlp_deap.problem.feasibility import require_capacity
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.terminal import status_line
@@ -40,14 +39,13 @@ def command(
     **options: Any,
 ) -> None:
     """Find the cheapest network for a named instance, a file or tables."""
-    network = read(source, options, to_solve=True)
-    initial = read_allocation(warm_start, network.roster, network.reading) if warm_start else None
+    network, initial = read(source, options, warm_start, to_solve=True)
     show_understood(network, as_json)
     require_capacity(network.instance)
     if out:
         check_folder(Path(out), FILES, network.reading.files)
     answer = (_certified if certify else _searched)(network.instance, time_limit, seed, initial)
-    answer.deliver(as_json, out, network.reading.files)
+    answer.deliver(as_json, out, network.reading)
 
 
 def _searched(instance: Instance, time_limit: float | None, seed: int, initial: Any) -> Answer:

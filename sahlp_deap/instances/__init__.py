@@ -1,1 +1,1 @@
-"""Where instances come from: the benchmarks, the demo and users' files."""
+"""The named instances: the benchmarks, their best known costs, and the demo."""

@@ -12,7 +12,6 @@ from typing import Any
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.evolution.solve import solve
-from sahlp_deap.instances.loading import load
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study import unsaved
 from sahlp_deap.study.entries import Entry, failure_entry, result_entry
@@ -37,7 +36,7 @@ class Job:
         for task in self.batches[config.job]:
             self._tell(task, "started")
             try:
-                instance = load(**task.configuration.source)
+                instance = task.configuration.load()
                 record = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
                 message = str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"

@@ -22,6 +22,12 @@ def normalised(override: str) -> str:
     if key in FILE_KEYS and not _is_hydra_syntax(value):
         paths = [value] if Path(value).expanduser().exists() else [part.strip() for part in value.split(",")]
         value = ",".join(path if key != "instance" and _is_number(path) else quoted(path) for path in paths)
+    if key.startswith("input.columns.") and not _is_hydra_syntax(value) and value != "null":
+        headings = ",".join(
+            quoted(part.strip().strip("'\""))
+            for part in value.removeprefix("[").removesuffix("]" * (value[0] == "[")).split(",")
+        )
+        value = f"[{headings}]" if value[0] == "[" else headings
     return f"++{key}={value}" if key.startswith("input.") else f"{key}={value}"
 
 

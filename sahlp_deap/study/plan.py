@@ -24,11 +24,12 @@ from sahlp_deap.evolution.plugins import source_hash
 from sahlp_deap.evolution.settings import ALGORITHM_VERSIONS, PARAMETERS, settings_for
 from sahlp_deap.evolution.toolbox import check_search, own_operators
 from sahlp_deap.instances.catalogue import catalogue, families
-from sahlp_deap.instances.loading import load
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.loading import IN_A_SWEEP, read_network, translated
 from sahlp_deap.study.overrides import normalised
 from sahlp_deap.study.records import Configuration
+from sahlp_deap.terminal import say
 
 GROUPS = ("ga", "rep", "rates", "experiment")
 
@@ -43,6 +44,7 @@ class Request:
 def plan(loader: ConfigLoader, arguments: list[str], multirun: bool) -> tuple[DictConfig, list[Request]]:
     """The config that drives the launcher, and one request for each distinct configuration."""
     requests: dict[str, Request] = {}
+    said: set[str] = set()
     try:
         overrides = [normalised(argument) for argument in arguments]
         _check_keys(loader, overrides)
@@ -54,7 +56,7 @@ def plan(loader: ConfigLoader, arguments: list[str], multirun: bool) -> tuple[Di
             jobs = _expand([*experiment, *preset, *(one for one in others if not one.lstrip("+").startswith("hydra"))])
             if len(jobs) > 1 and not multirun and master.hydra.mode != RunMode.MULTIRUN:
                 raise InputError("Several values for one key make a sweep: add -m.")
-            for request in _requests(loader, jobs):
+            for request in _requests(loader, jobs, said):
                 known = requests.setdefault(request.configuration.identity, request)
                 if request.runs > known.runs:
                     requests[request.configuration.identity] = request
@@ -81,7 +83,7 @@ def _check_keys(loader: ConfigLoader, overrides: list[str]) -> None:
                     raise unknown("GA" if key == "ga" else key, text, options)
 
 
-def _requests(loader: ConfigLoader, jobs: list[list[str]]) -> Iterator[Request]:
+def _requests(loader: ConfigLoader, jobs: list[list[str]], said: set[str]) -> Iterator[Request]:
     @functools.cache
     def compose(overrides: tuple[str, ...]) -> dict[str, Any]:
         config = loader.load_configuration("config", list(overrides), RunMode.RUN)
@@ -97,8 +99,21 @@ def _requests(loader: ConfigLoader, jobs: list[list[str]]) -> Iterator[Request]:
         for name in [given] if Path(given).is_file() else families().get(given, [given]):
             by_instance.setdefault(json.dumps({"source": name, **config["input"]}), []).append(config)
     for source, configs in by_instance.items():
-        instance = load(**json.loads(source))
+        instance = _read(json.loads(source), said)
         yield from (_request(json.loads(source), instance, config) for config in configs)
+
+
+def _read(options: dict[str, Any], said: set[str]) -> Instance:
+    """Tells how the files were understood, each sentence once."""
+    try:
+        network = read_network(options.pop("source"), options)
+    except InputError as error:
+        raise InputError(translated(str(error), IN_A_SWEEP)) from None
+    for kind, text in network.reading.lines():
+        if text not in said:
+            said.add(text)
+            say(f"{kind}: {translated(text, IN_A_SWEEP)}", stderr=kind == "Warning")
+    return network.instance
 
 
 def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any]) -> Request:

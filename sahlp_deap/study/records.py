@@ -10,6 +10,8 @@ import numpy as np
 
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.loading import read_network
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Configuration:
     def run_seed(self, run: int) -> int:
         """Independent across configurations and runs; 48 bits, which metrics and spreadsheets hold exactly."""
         return int(_digest(self.instance_hash, self.parameters, self.seed, run)[:12], 16)
+
+    def load(self) -> Instance:
+        """Without warnings: the sweep's plan has given them once."""
+        options = dict(self.source)
+        return read_network(options.pop("source"), options).instance
 
     @property
     def label(self) -> str:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.files import cache_folder, write_atomically
-from sahlp_deap.instances.loading import load
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study.entries import result_entry
 from sahlp_deap.study.records import Configuration, Record
@@ -58,7 +57,7 @@ def deliver(store: Store) -> int:
 
 def _instance_if_unchanged(configuration: Configuration) -> Instance | None:
     with suppress(SahlpError):
-        instance = load(**configuration.source)
+        instance = configuration.load()
         if instance.fingerprint == configuration.instance_hash:
             return instance
     return None

@@ -13,7 +13,7 @@ from sahlp_deap.analysis.comparisons import compare
 from sahlp_deap.analysis.run_files import REQUIRED, read_runs
 from sahlp_deap.analysis.samples import defaults
 from sahlp_deap.instances.catalogue import best_known, catalogue
-from sahlp_deap.instances.readers.text import Reading
+from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT
 
 HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$"

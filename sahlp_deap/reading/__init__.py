@@ -1,0 +1,1 @@
+"""From users' files to an instance, in three steps: `tables`, `mapping` and `building`. `loading` runs them."""

@@ -1,0 +1,57 @@
+"""What the user has settled, and an account of what was read, assumed and doubted."""
+
+import shlex
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sahlp_deap.errors import named
+
+
+@dataclass
+class Source:
+    """What was taken from one file or sheet."""
+
+    roles: dict[str, str] = field(default_factory=dict)  # where each role came from, in words
+    unused: list[str] = field(default_factory=list)  # columns, or a workbook's sheets
+
+    def describe(self) -> str:
+        roles = ", ".join(f"{role} from {place}" for role, place in self.roles.items())
+        return "; ".join(filter(None, [roles, f"not used: {named(self.unused, 1000)}" if self.unused else ""]))
+
+
+@dataclass
+class Reading:
+    decimal: str | None = None
+    encoding: str | None = None
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)  # headings by role; none if the role is off
+    applied: set[str] = field(default_factory=set)  # the roles of `columns` that some table has taken
+    files: list[Path] = field(default_factory=list)
+    sheets: dict[str, list[str]] = field(default_factory=dict)  # of each workbook that was opened
+    sources: dict[str, Source] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # what was left out or assumed, on good evidence
+    warnings: list[str] = field(default_factory=list)  # what may be wrong
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def record(self, name: str, roles: dict[str, str], unused: list[str] | None = None) -> None:
+        """A table may be read for several purposes; a column is unused if none of them uses it."""
+        source = self.sources.setdefault(name, Source(unused=unused or []))
+        source.roles |= roles
+        if unused is not None:
+            source.unused = [title for title in source.unused if title in unused]
+
+    def lines(self) -> list[tuple[str, str]]:
+        """The account for people, as (kind, sentence)."""
+        read = [("Read", f"{name}: {source.describe()}") for name, source in self.sources.items()]
+        return [*read, *(("Note", text) for text in self.notes), *(("Warning", text) for text in self.warnings)]
+
+
+def column_option(role: str, *headings: str) -> str:
+    """The option as it is typed in a shell. Without headings, it turns the role off."""
+    return " ".join(f"--column {shlex.quote(f'{role}={heading}')}" for heading in headings or [""])

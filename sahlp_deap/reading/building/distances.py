@@ -1,0 +1,166 @@
+"""The matrix of distances, from a table that gives every pair or from road links."""
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.errors import InputError, counted, named, nearest, shown
+from sahlp_deap.reading.account import Reading, column_option
+from sahlp_deap.reading.building.flows import arranged, row_values
+from sahlp_deap.reading.mapping.labels import Labels
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
+from sahlp_deap.reading.mapping.roster import Roster
+
+
+def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Floats:
+    """A pair that is given one way has that distance both ways."""
+    table = mapping.distance
+    assert table
+    if isinstance(table, Array):
+        return table.values
+    distance = (
+        arranged(table, table.nodes, len(roster)) if isinstance(table, Matrix) else _from_rows(table, len(roster))
+    )
+    np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
+    _blank_triangle_of_zeros(distance, table.source, reading)
+    missing = np.isnan(distance)
+    if (lost := missing & missing.T).any():
+        raise _incomplete(mapping, table, roster, lost)
+    if missing.any() and (~missing & ~missing.T).sum() == len(roster):
+        reading.note(f"{table.source} gives each pair one way, so distances are taken to be symmetric.")
+    elif missing.any():
+        start, end = (shown(roster.names[node]) for node in np.argwhere(missing)[0])
+        reading.warn(
+            f"{table.source} gives {counted(missing.sum(), 'pair')} one way only: the distance from {start} to {end} "
+            "is "
+            f"taken from the way back. Add it if the two differ.{_strangers(table)}"
+        )
+    elif table.labels and (table.nodes < 0).any():
+        reading.note(
+            f"{table.source}: left out {counted((table.nodes < 0).sum(), 'node')} that the network does not have."
+        )
+    return np.where(missing, distance.T, distance)
+
+
+def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> Floats:
+    """Links may pass through junctions that are not nodes. One that is given one way runs both ways."""
+    from scipy.sparse import csgraph, csr_array
+
+    size = len(roster)
+    starts, ends, lengths, places = _links(links, size)
+    if not isinstance(links, Array) and links.labels:
+        _account_for_junctions(links, links.labels, roster)
+    order = np.argsort(lengths, kind="stable")
+    keys, first = np.unique((starts * places + ends)[order], return_index=True)  # the shortest of parallel links
+    starts, ends, lengths = keys // places, keys % places, lengths[order][first]
+    one_way = ~np.isin(ends * places + starts, keys)
+    if one_way.any() and (~one_way & (starts != ends)).any():
+        reading.warn(
+            f"{links.source} gives some links both ways and {one_way.sum():,} one way only. Those are taken to run "
+            "both "
+            "ways too. For a one-way road, add the way back with the length of its detour."
+        )
+    both = (np.r_[starts, ends[one_way]], np.r_[ends, starts[one_way]])
+    graph = csr_array((np.r_[lengths, lengths[one_way]], both), shape=(places, places))
+    parts = csgraph.connected_components(graph, directed=False)[1][:size]
+    if len(apart := np.flatnonzero(parts != np.bincount(parts).argmax())):
+        raise InputError(
+            f"{links.source}: no road leads to {roster.named(apart, 600)} from the other nodes. "
+            "Add links, or check the spelling."
+        )
+    batches = np.array_split(np.arange(size), -(-size * places // 10**7))
+    return np.vstack([csgraph.dijkstra(graph, indices=batch)[:, :size] for batch in batches])
+
+
+def _account_for_junctions(links: Rows | Matrix, labels: Labels, roster: Roster) -> None:
+    """A dead end that is spelt almost like a node is more likely that node."""
+    reading, junctions = links.table.reading, np.flatnonzero(links.nodes < 0)
+    if len(junctions):
+        names = named((labels.texts[code] for code in junctions), 100)
+        reading.note(f"{links.source}: places that are no nodes are taken as junctions: {names}.")
+    for code in junctions[np.bincount(labels.codes.ravel())[junctions] <= 2][:100].tolist():
+        text = labels.texts[code]
+        if not any(map(str.isdigit, text)) and (node := nearest(text, roster.names, 0.8)):
+            reading.warn(
+                f"{labels.first(code)}: {shown(text)} is taken as a junction. If it is the node {shown(node)}, correct "
+                "it."
+            )
+            return
+
+
+def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
+    """Their starts, ends and lengths, and the number of places: the nodes, then the junctions."""
+    places, count = None, size
+    if not isinstance(links, Array) and links.labels:
+        junctions = links.nodes < 0
+        places, count = np.where(junctions, size + np.cumsum(junctions) - 1, links.nodes), size + int(junctions.sum())
+    if isinstance(links, Rows):
+        assert places is not None
+        starts, ends = places[links.labels.codes].T
+        return starts, ends, row_values(links), count
+    lengths = links.values if isinstance(links, Array) else arranged(links, places, count)
+    starts, ends = np.nonzero(lengths > 0)  # in a matrix, 0 means that there is no link
+    return starts, ends, lengths[starts, ends], count
+
+
+def _from_rows(table: Rows, size: int) -> Floats:
+    nodes, values = table.nodes[table.labels.codes], row_values(table, blanks=True)
+    rows = np.flatnonzero((nodes >= 0).all(axis=1) & ~np.isnan(values))
+    (starts, ends), values = nodes[rows].T, values[rows]
+    distance = np.full((size, size), np.nan)
+    distance[starts, ends] = values
+    for row in rows[distance[starts, ends] != values][:1].tolist():
+        start, end = (shown(table.labels.texts[code]) for code in table.labels.codes[row])
+        raise InputError(
+            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. Keep one."
+        )
+    return distance
+
+
+def _blank_triangle_of_zeros(distance: Floats, source: str, reading: Reading) -> None:
+    zero = distance == 0
+    np.fill_diagonal(zero, False)
+    size = len(distance)
+    if size > 2 and zero.sum() == size * (size - 1) // 2 and not (zero & zero.T).any():
+        distance[zero] = np.nan
+        reading.warn(
+            f"{source}: one triangle is all zeros, so each distance is taken from the other. Leave it blank to confirm "
+            "that."
+        )
+
+
+def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Flags) -> InputError:
+    size, pairs = len(roster), int(lost.sum()) // 2
+    absent = np.flatnonzero(lost.sum(axis=1) == size - 1)
+    beside_flows = isinstance(mapping.flow, Rows) and table.labels is mapping.flow.labels
+    if len(absent) == size and table.labels and (table.nodes < 0).all():
+        theirs, ours = named(table.labels.texts[:3]), named(roster.names[:3])
+        return InputError(
+            f"{table.source}: its nodes, such as {theirs}, are not those of {roster.source}, such as {ours}."
+        )
+    if len(absent) and size > 2:
+        return InputError(f"{table.source}: {roster.missing(absent)}{_strangers(table)}")
+    start, end = (shown(roster.names[node]) for node in np.argwhere(lost)[0])
+    others = f", as are those of {counted(pairs - 1, 'more pair')}" if pairs > 1 else ""
+    if beside_flows:
+        # Paths along the lanes that happen to have flow would be longer than the roads.
+        coordinates = (
+            "--nodes with coordinates"
+            if mapping.coordinates is None
+            else f"{column_option('distance')} to use the coordinates"
+        )
+        advice = f"Every pair needs one, with flow or without. Give --distances, or {coordinates}."
+    elif 4 * pairs >= size * (size - 1) / 2:
+        advice = "Every pair needs one. If these are road links, --shortest-paths gives the rest."
+    else:
+        advice = "Add it." if pairs == 1 else "Add them."
+    return InputError(
+        f"{table.source}: the distance from {start} to {end} is missing{others}. {advice}{_strangers(table)}"
+    )
+
+
+def _strangers(table: Rows | Matrix) -> str:
+    """They may be misspellings of what is missing."""
+    texts = (
+        [text for text, node in zip(table.labels.texts, table.nodes, strict=True) if node < 0] if table.labels else []
+    )
+    return f" The table also has {counted(len(texts), 'unknown node')}: {named(texts, 200)}." if texts else ""

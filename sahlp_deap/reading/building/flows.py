@@ -1,0 +1,62 @@
+"""The numbers of a table of pairs, and the matrix of flows."""
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.errors import counted, shown
+from sahlp_deap.reading.mapping.parts import Array, Matrix, Pairs, Rows
+from sahlp_deap.reading.tables.numbers import DASHES, MISSING
+
+
+def flow_matrix(flow: Pairs, size: int) -> Floats:
+    """Missing pairs are zero, and repeated pairs add up."""
+    if isinstance(flow, Array):
+        return flow.values
+    if isinstance(flow, Matrix):
+        _doubt_missing(flow)
+        return np.nan_to_num(arranged(flow, flow.nodes, size), copy=False)
+    nodes = flow.nodes[flow.labels.codes]
+    return np.bincount(nodes[:, 0] * size + nodes[:, 1], row_values(flow), size**2).reshape(size, size).astype(float)
+
+
+def row_values(pairs: Rows, blanks: bool = False) -> Floats:
+    """With `blanks`, a missing value is NaN instead of an error."""
+    if pairs.column is None:
+        return np.ones(len(pairs.rows))
+    table, codes = pairs.table, pairs.table.codes[pairs.rows, pairs.column]
+    return table.numbers(
+        codes, table.addresses(pairs.rows, [pairs.column]), table.holding(codes, MISSING) if blanks else None
+    )
+
+
+def arranged(matrix: Matrix, nodes: Ints | None, size: int) -> Floats:
+    """By `nodes`, the place of each distinct label. NaN where the table has no value."""
+    table, codes = matrix.table, matrix.table.block(matrix.rows, matrix.columns)
+    down, across = _sides(matrix)
+    # People cross out the diagonal.
+    skip, diagonal = table.holding(codes, MISSING), down[:, None] == across
+    skip[diagonal] |= table.holding(codes[diagonal], ("x", "X", "×"))
+    values = table.numbers(codes, table.addresses(matrix.rows, matrix.columns), skip)
+    if nodes is not None:
+        placed = np.full((size + 1, size + 1), np.nan)  # the last row and column take what is not in the network
+        placed[np.ix_(nodes[down], nodes[across])] = values
+        values = placed[:size, :size]
+    return values.T if matrix.transposed else values
+
+
+def _sides(matrix: Matrix) -> tuple[Ints, Ints]:
+    codes = np.tile(np.arange(len(matrix.rows)), 2) if matrix.labels is None else matrix.labels.codes
+    return codes[: len(matrix.rows)], codes[len(matrix.rows) :]
+
+
+def _doubt_missing(matrix: Matrix) -> None:
+    """A blank means no flow. N/A may mean that it is not known."""
+    table, codes = matrix.table, matrix.table.block(matrix.rows, matrix.columns)
+    down, across = _sides(matrix)
+    places = np.argwhere(table.holding(codes, MISSING.difference(DASHES)) & (down[:, None] != across))
+    for row, column in places[:1].tolist():
+        table.reading.warn(
+            f"{table.at(matrix.rows[row], int(matrix.columns[column]))}: {shown(table.cells[codes[row, column]])} is "
+            "taken as no flow "
+            f"({counted(len(places), 'such cell')}). Write 0 or the true flow there."
+        )

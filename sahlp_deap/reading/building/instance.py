@@ -1,0 +1,98 @@
+"""The instance that a mapping and the options describe."""
+
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats
+from sahlp_deap.errors import InputError, listed
+from sahlp_deap.instances import geometry
+from sahlp_deap.problem import checks
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
+from sahlp_deap.reading.building.flows import flow_matrix
+from sahlp_deap.reading.building.nodes import coordinates_of, not_candidates, per_hub
+from sahlp_deap.reading.mapping.labels import labels_of
+from sahlp_deap.reading.mapping.parts import Mapping
+from sahlp_deap.reading.mapping.roster import Roster
+from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.tables.text import tidy
+
+
+def build_instance(mapping: Mapping, options: Options, reading: Reading, to_solve: bool) -> Instance:
+    roster = mapping.roster
+    assert roster and mapping.flow
+    forced = _nodes(options.get("forced_hubs"), roster, "forced hubs")
+    forbidden = [*_nodes(options.get("forbidden_hubs"), roster, "forbidden hubs"), *not_candidates(mapping)]
+    coordinates = coordinates_of(mapping, roster)
+    fixed_cost, capacity = (per_hub(mapping, role, roster, forbidden) for role in ("fixed_cost", "capacity"))
+    flow, distance = flow_matrix(mapping.flow, len(roster)), _distances(mapping, coordinates, options, reading)
+    num_hubs = _hub_count(mapping, reading, to_solve)
+    if mapping.transfer is None:
+        raise InputError(
+            "The transfer factor is missing: the cost between hubs, per unit of flow and distance. "
+            "Give --transfer, such as 0.75."
+        )
+    return Instance(
+        *(flow, distance, fixed_cost, capacity),
+        collection=mapping.collection,
+        transfer=mapping.transfer,
+        distribution=mapping.distribution,
+        num_hubs=num_hubs,
+        forced_hubs=forced,
+        forbidden_hubs=forbidden,
+        names=roster.names,
+        coordinates=coordinates,
+        geographic=mapping.geographic and coordinates is not None,
+    )
+
+
+def describe_distances(mapping: Mapping, options: Options) -> str:
+    if mapping.distance is None:
+        origin = "great-circle km" if mapping.geographic else "Euclidean, from the coordinates"
+    else:
+        origin = ("shortest paths in " if options.get("shortest_paths") else "") + mapping.distance.source
+    return f"{origin}, times {options.get('distance_scale') or 1:g}"
+
+
+def _distances(mapping: Mapping, coordinates: Any, options: Options, reading: Reading) -> Floats:
+    assert mapping.roster
+    if mapping.distance is None:
+        distance = (geometry.great_circle if mapping.geographic else geometry.euclidean)(coordinates)
+    elif options.get("shortest_paths"):
+        distance = shortest_paths(mapping.distance, mapping.roster, reading)
+    else:
+        distance = distance_matrix(mapping, mapping.roster, reading)
+    if (scale := options.get("distance_scale")) is None:
+        return distance
+    if checks.number("distance_scale", scale) == 0:
+        raise InputError("distance_scale must be above 0.")
+    return distance * scale
+
+
+def _hub_count(mapping: Mapping, reading: Reading, to_solve: bool) -> int | None:
+    if mapping.num_hubs is not None:
+        return mapping.num_hubs
+    if mapping.fixed_cost is not None:
+        if mapping.stated_hubs is not None:
+            reading.note(
+                f"Hub costs decide the number of hubs, not the file's count of {mapping.stated_hubs}. --hubs fixes it."
+            )
+        return None
+    if to_solve and mapping.stated_hubs is None:
+        options = listed(mapping.spare_costs, 200, " or ")
+        column = f" If the node table holds the cost of a hub, give {options}." if options else ""
+        also = " The transfer factor, --transfer, is missing too." if mapping.transfer is None else ""
+        raise InputError(
+            "There are neither hub costs nor a number of hubs, so nothing limits how many hubs open. "
+            f"Give --hubs P, or --fixed-costs with a number or a file.{column}{also}"
+        )
+    return mapping.stated_hubs
+
+
+def _nodes(nodes: Any, roster: Roster, what: str) -> list[Any]:
+    """Text is a name or an id; a number is an index, as for `Instance`."""
+    given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
+    labels = labels_of([tidy(node) for node in given if isinstance(node, str)], lambda _: what, what)
+    return [*roster.locate(labels).tolist(), *(node for node in given if not isinstance(node, str))]

@@ -1,0 +1,131 @@
+"""Text separated by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, islice
+
+import numpy as np
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.errors import InputError
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.tables.builder import TableBuilder
+from sahlp_deap.reading.tables.numbers import Cell, is_number
+from sahlp_deap.reading.tables.table import Table
+from sahlp_deap.reading.tables.text import tidy
+
+# The comma comes late because it also occurs inside numbers and names.
+DELIMITERS = "\t;|, "
+SAMPLE_ROWS = 60
+BATCH = 512  # rows
+BLOCK = 1 << 20  # characters
+# For less text than this, or for a matrix, pyarrow costs more than it saves.
+LONG, NARROW = 2 * BLOCK, 100
+
+
+def read_delimited(text: str, source: str, reading: Reading) -> Table:
+    """The standard library splits uneven rows, such as titles and totals. pyarrow takes the rest of a long log."""
+    declared = re.match(r'"?sep=([\t;|, :])"?\n', text)
+    if declared:
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared else _delimiter_of(text, reading)
+    builder = TableBuilder(source, reading)
+    try:
+        for rows, lines in _batches(text, delimiter, BATCH):
+            builder.add_rows(rows, lines)
+            if lines[0] <= BATCH and (columns := _even_columns(text, delimiter, lines[-1], len(rows[-1]))):
+                builder.add_columns(columns, np.arange(len(columns[0][1])) + lines[-1] + 1)
+                break
+    except csv.Error as error:
+        raise InputError(f"{source}: not a readable table ({error}). Look for a quote that never closes.") from None
+    return builder.table(point_is_usual=delimiter not in ";\t")
+
+
+def _even_columns(text: str, delimiter: str, skip: int, width: int) -> list[tuple[list[Cell], Ints]] | None:
+    """Each column's distinct cells and each row's place among them, if every line is a row of this width."""
+    # pyarrow, unlike people, takes a quote after a space for part of the cell.
+    if len(text) < LONG or not 1 < width <= NARROW or delimiter == " " or f'{delimiter} "' in text or '\n "' in text:
+        return None
+    import pyarrow
+    import pyarrow.csv
+
+    names, pool = list(map(str, range(width))), pyarrow.system_memory_pool()  # which gives memory back
+    coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+    try:
+        table = pyarrow.csv.read_csv(
+            pyarrow.BufferReader(text.encode()),
+            pyarrow.csv.ReadOptions(use_threads=False, skip_rows=skip, column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, coded)),
+            memory_pool=pool,
+        )
+    except (pyarrow.ArrowException, UnicodeError):
+        return None
+    closing = len(text[-100:]) - len(text[-100:].rstrip("\n"))
+    if table.num_rows != text.count("\n") - closing + 1 - skip or not table.num_rows:
+        return None
+    chunks, columns = table.columns, []
+    del table
+    while chunks:
+        encoded = chunks.pop(0).unify_dictionaries(pool).chunks
+        places = np.concatenate([np.from_dlpack(chunk.indices) for chunk in encoded])  # to_numpy would load pandas
+        columns.append((encoded[-1].dictionary, places))
+    pool.release_unused()
+    return [(cells.to_pylist(), places) for cells, places in columns]
+
+
+def _batches(text: str, delimiter: str, size: int) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
+    """Rows, and the line on which each ends."""
+    lines: Iterator[str] = chain.from_iterable(map(io.StringIO, _blocks(text)))
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    while rows := list(islice(reader, size)):
+        ends: Sequence[int] = range(done + 1, reader.line_num + 1)
+        if len(ends) != len(rows):
+            ends = list(accumulate((1 + "".join(row).count("\n") for row in rows), initial=done))[1:]
+            for row, end in zip(rows, ends, strict=True):
+                if row and delimiter in row[-1] and row[-1].count("\n") > 1:
+                    raise csv.Error(f"a cell swallows the rows up to row {min(end, reader.line_num)}")
+        done = reader.line_num
+        yield rows, ends
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines. One StringIO of all the text would take four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _delimiter_of(text: str, reading: Reading) -> str:
+    """The first that splits most rows evenly. A lone column of values gets one that does not occur."""
+    samples = {delimiter: _sample(text[:2_000_000], delimiter) for delimiter in DELIMITERS}
+    even = {
+        delimiter: max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        for delimiter, rows in samples.items()
+    }
+    commas = [cell for row in samples[","][1:] for cell in row]
+    spaced = [cell for row in samples[" "][1:] for cell in row]
+    commas_split_numbers = not all(is_number(cell) for cell in commas if cell) or reading.decimal == "comma"
+    if spaced and all(map(is_number, spaced)) and commas_split_numbers:
+        even[","] = 0
+    needed = max(0.5 * len(samples[";"]), 0.75 * max(even[delimiter] for delimiter in DELIMITERS[:-1]))
+    for delimiter in DELIMITERS:
+        if even[delimiter] and even[delimiter] >= needed:
+            return delimiter
+    best = max(DELIMITERS[:-1], key=even.__getitem__)
+    return best if even[best] > 1 else "\x1f"
+
+
+def _sample(text: str, delimiter: str) -> list[list[str]]:
+    try:
+        rows = (list(map(tidy, row)) for (row,), _ in _batches(text, delimiter, 1))
+        return list(islice(filter(any, rows), SAMPLE_ROWS))
+    except csv.Error:
+        return [line.split(delimiter) for line in text.splitlines()[:SAMPLE_ROWS] if line.strip()]

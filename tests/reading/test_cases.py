@@ -1,0 +1,143 @@
+"""Small made-up files in `cases/`, each shaped after a real export. The costs are optima, by enumeration."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+CASES = Path(__file__).with_name("cases")
+TWO = "--hubs 2 --transfer 0.5"
+COSTED = "--nodes nodes.csv --flows flows.csv --transfer 0.5"
+USUAL = f"--nodes nodes.csv --flows flows.csv {TWO}"
+ROADS = f"--flows flows.csv --distances distances.csv {TWO}"
+BY_AIR, BY_ROAD, COUNTED = 125819.6, 150934.0, 8944.97
+
+
+def flows_in(name):
+    return USUAL.replace("flows.csv", name)
+
+
+READ = {
+    **dict.fromkeys(
+        [
+            *("shipment-id-as-flow", "shipment-id-and-pallets", "origin-state-before-city", "units-row", "dms"),
+            *("pivot-excel", "totals-column-only", "rows-subtotals", "matrix-na-diagonal"),
+            "unused-node-without-coordinates",
+        ],
+        (USUAL, BY_AIR),
+    ),
+    "hlp-all-line": (f"net.hlp {TWO}", BY_ROAD),
+    **dict.fromkeys(["interleaved-pairs", "blocks-distance-demand"], (f"net.txt {TWO}", BY_ROAD)),
+    "matrix-to-from-corner": (f"{USUAL} --collection 3", 228536.29),
+    "nodes-total-row-latlon": (COSTED, 117478.71),
+    "merged-origin": (f"book.xlsx {TWO}", BY_AIR),
+    "formula-empty-text": (flows_in("flows.xlsx"), BY_AIR),
+    "flows-with-coordinates": (f"--flows flows.csv {TWO}", BY_AIR),
+    "distance-superset": (f"{USUAL} --distances distances.csv", 77542.5),
+    "gzip": (flows_in("flows.csv.gz"), BY_AIR),
+}
+# The message names these options, which then give the cost without a warning.
+ASKED = {
+    "shipment-log-id-as-flow": (USUAL, "--count-rows", COUNTED),
+    "one-row-per-shipment": (USUAL, "--count-rows", COUNTED),
+    "unit-cost-as-hub-cost": (COSTED, "--column fixed_cost=Rent", 117478.71),
+    "row-number-vs-depot-number": (USUAL, "--column id=Depot", BY_AIR),
+    "two-flow-columns": (USUAL, "--column flow=Pallets", BY_AIR),
+    "same-city-two-states": (USUAL, "--column id=City --column id=State", BY_AIR),
+    "candidates-blank-cost": (COSTED, "--column 'candidate=Hub cost'", 162364.39),
+    "distance-edge-list": (ROADS, "--shortest-paths", 175705.0),
+}
+WARNED_WITH_REMEDY = {
+    "distance-column-ignored": (USUAL, "--column distance=Distance", BY_ROAD),
+    "sheet-ignored": (
+        f"book.xlsx {TWO}",
+        "--distances 'book.xlsx:Cost matrix' --capacities book.xlsx:Capacities",
+        156750.5,
+    ),
+    "matrices-distance-first": (f"net.txt {TWO}", "--distances-first", 168262.0),
+    "xy-degrees": (USUAL, "--column longitude=X --column latitude=Y", BY_AIR),
+    "json-records": (flows_in("flows.json"), "--column distance=", BY_AIR),
+}
+WARNED = {
+    "distance-triangle-zeros": (ROADS, "one triangle is all zeros", BY_ROAD),
+    "distance-one-way-pair": (f"--flows flows.csv {TWO}", "from 'Elm' to 'Alder' is taken from the way back", 148755.0),
+    "pivot-not-square": (USUAL, "without a row for 'Elm'", 94443.96),
+    "null-island": (USUAL, "'Elm' at 0, 0", 425165.0),
+}
+EXPLAINED = {
+    "formula-never-calculated": (
+        flows_in("flows.xlsx"),
+        "row 2, column C: the formula .* never calculated.*recalculate",
+    ),
+    "tntp-trips": (flows_in("trips.tntp"), "a TNTP file"),
+    "ods": (flows_in("flows.ods"), "OpenDocument.*Save it as .xlsx"),
+    "ap-one-extra-number": ("net.txt", "line 18: 1 number too many"),
+    "unknown-nodes-one-at-a-time": (USUAL, r"'Dunes' \(row 4, flow 134\), 'Elm' \(row 5, flow 93\)"),
+}
+
+
+@pytest.fixture
+def solve(case, sahlp_command, monkeypatch):
+    """The JSON, or else the one line of the refusal."""
+    monkeypatch.chdir(CASES / case)
+
+    def run(arguments):
+        code, output, errors = sahlp_command("solve", "--json", *shlex.split(arguments))
+        assert code == 0 or (code, errors.count("\n"), len(errors) < 400) == (1, 1, True)
+        return errors if code else json.loads(output)
+
+    return run
+
+
+def assert_is_clean(answer, cost):
+    assert (answer["cost"], answer["warnings"]) == (pytest.approx(cost, abs=0.01), [])
+
+
+def assert_names(options, message):
+    assert all(option.strip() in message for option in re.split("(?=--)", options))
+
+
+def test_every_case_is_tested():
+    assert sorted([*READ, *ASKED, *WARNED_WITH_REMEDY, *WARNED, *EXPLAINED]) == sorted(
+        path.name for path in CASES.iterdir()
+    )
+
+
+@pytest.mark.parametrize("case", READ)
+def test_read_as_typed(case, solve):
+    arguments, cost = READ[case]
+    assert_is_clean(solve(arguments), cost)
+
+
+@pytest.mark.parametrize("case", ASKED)
+def test_refused_with_the_option_that_settles_it(case, solve):
+    arguments, options, cost = ASKED[case]
+    refusal = solve(arguments)
+    assert refusal.startswith("Error: ")
+    assert_names(options, refusal)
+    assert_is_clean(solve(f"{arguments} {options}"), cost)
+
+
+@pytest.mark.parametrize("case", WARNED_WITH_REMEDY)
+def test_warned_with_the_option_that_settles_it(case, solve):
+    arguments, options, cost = WARNED_WITH_REMEDY[case]
+    assert_names(options, " ".join(solve(arguments)["warnings"]))
+    assert_is_clean(solve(f"{arguments} {options}"), cost)
+
+
+@pytest.mark.parametrize("case", WARNED)
+def test_solved_with_a_warning(case, solve):
+    arguments, doubt, cost = WARNED[case]
+    answer = solve(arguments)
+    assert (answer["cost"], [doubt in warning for warning in answer["warnings"]]) == (
+        pytest.approx(cost, abs=0.01),
+        [True],
+    )
+
+
+@pytest.mark.parametrize("case", EXPLAINED)
+def test_refused_for_the_true_cause(case, solve):
+    arguments, cause = EXPLAINED[case]
+    assert re.search(cause, solve(arguments))
