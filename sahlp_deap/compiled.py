@@ -10,12 +10,13 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core import event
 from numpy.typing import NDArray
 
@@ -28,6 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 INNER = {**OPTIONS, "no_cpython_wrapper": True}
+PATIENCE_SECONDS = 2  # loading from the cache holds the lock for less
 # A kernel may call into its own layer and those before it.
 LAYERS = ("problem", "chromosomes", "operators", "exact")
 
@@ -56,14 +58,23 @@ def kernel(function: Function) -> Function:
         dispatcher = numba.njit(**OPTIONS, cache=True)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    compile_unlocked = dispatcher.compile
+    compile_unlocked, cache = dispatcher.compile, dispatcher._cache
+    load_unchecked = cache.load_overload
+
+    def load_or_discard(*arguments: Any) -> Any:
+        try:
+            return load_unchecked(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            _say_once("A file of compiled kernels was damaged, and is discarded.")
+            cache.flush()
+            return None
 
     def compile_locked(signature: Any) -> Any:
         # Two processes that write one cache index at once can pair a signature with the wrong code.
-        with _lock(), event.install_listener("numba:compile", _Announcer()):
+        with _turn(), event.install_listener("numba:compile", _Announcer()):
             return compile_unlocked(signature)
 
-    dispatcher.compile = compile_locked
+    dispatcher.compile, cache.load_overload = compile_locked, load_or_discard
     return dispatcher
 
 
@@ -92,13 +103,22 @@ def _lock() -> FileLock:
     return FileLock(_cache_root() / "compile.lock")
 
 
-class _Announcer(event.Listener):
-    announced = False
+def _turn() -> AbstractContextManager[Any]:
+    try:
+        return _lock().acquire(timeout=PATIENCE_SECONDS)
+    except Timeout:
+        _say_once("Waiting for another process, which is compiling kernels. That takes under a minute.")
+        return _lock().acquire()
 
+
+@functools.cache
+def _say_once(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
-        if not _Announcer.announced:
-            _Announcer.announced = True
-            print("Compiling kernels. This happens once and takes under a minute.", file=sys.stderr)
+        _say_once("Compiling kernels. This happens once and takes under a minute.")
 
     def on_end(self, event: Any) -> None:
         pass

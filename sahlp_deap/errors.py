@@ -16,6 +16,10 @@ class InfeasibleError(InputError):
     """No network satisfies the constraints, or the search found none."""
 
 
+class StoreError(SahlpError):
+    """The store cannot be read or written."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but may not mean what it was taken to mean."""
 

@@ -14,7 +14,8 @@ settings.register_profile(
 settings.load_profile("quick")
 if os.environ.get("SAHLP_DATA"):
     os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())
-os.environ.pop("MLFLOW_TRACKING_URI", None)
+for name in ("TRACKING_URI", "EXPERIMENT_NAME", "EXPERIMENT_ID", "ARTIFACTS_DESTINATION"):
+    os.environ.pop(f"MLFLOW_{name}", None)
 
 
 def need(present, reason):
@@ -71,8 +72,17 @@ def sahlp_command(capsys):
     return run
 
 
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    from sahlp_deap.study.database import prepare
+
+    prepare(path := tmp_path_factory.mktemp("store") / "mlflow.db")
+    return path.read_bytes()
+
+
 @pytest.fixture
-def sweep(sahlp_command):
-    """A serial sweep of short runs."""
+def sweep(sahlp_command, empty_store, monkeypatch):
+    """A serial sweep of short runs. A new store is a copy of one real one, which saves seconds."""
+    monkeypatch.setattr("sahlp_deap.study.database._create", lambda path: path.write_bytes(empty_store))
     short = ("runs=3", "generations=3", "population_size=20")
     return lambda *overrides: sahlp_command("run", "-m", "hydra/launcher=basic", *short, *overrides)

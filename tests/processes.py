@@ -70,9 +70,9 @@ def answers(address):
 
 
 @contextmanager
-def mlflow_server(folder):
+def mlflow_server(database, *options):
     port = free_port()
-    command = [*server_command(sqlite_uri(folder / "server.db"), port), "--artifacts-destination", folder / "served"]
+    command = [*server_command(sqlite_uri(database), port), *options]
     with started(*command, "--uvicorn-opts", "--log-level critical", env=server_environment()) as server:
         server.address = f"http://127.0.0.1:{port}"
         wait_for(lambda: answers(server.address))

@@ -9,7 +9,8 @@ from sahlp_deap.analysis.samples import Sample
 from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.spreadsheets import to_csv
 from sahlp_deap.study.entries import Entry
-from sahlp_deap.study.store import COMPARISONS, Store
+from sahlp_deap.study.experiments import COMPARISONS
+from sahlp_deap.study.store import Store
 from sahlp_deap.terminal import say, show_table
 
 # Beyond this many comparisons, counts stand in for the single tests on screen and among the metrics.

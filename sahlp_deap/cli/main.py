@@ -32,6 +32,9 @@ def main(arguments: list[str] | None = None) -> None:
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] in (["-sc"], ["--shell-completion"]):  # as Hydra's shell function calls us
+        arguments = ["run", *arguments]
     try:
         sahlp(arguments, prog_name="sahlp")
     except SahlpError as error:

@@ -28,7 +28,7 @@ def command(files: tuple[Path, ...], out: Path) -> None:
         from sahlp_deap.study.location import tracking_uri
         from sahlp_deap.study.store import Store
 
-        samples = [sample_of(record) for record in Store(tracking_uri(), create=False).records().values()]
+        samples = [sample_of(record) for record in Store(tracking_uri(), read_only=True).records().values()]
         if not samples:
             raise InputError("The store holds no finished runs. Run a sweep first.")
     for kind, text in reading.lines():

@@ -1,53 +1,76 @@
 """`sahlp run`, which is also `python run.py`."""
 
+import argparse
 import sys
 from typing import TYPE_CHECKING
 
 import click
 
-from sahlp_deap.errors import SahlpError
-from sahlp_deap.files import shipped
+from sahlp_deap.errors import InputError, SahlpError
 
 if TYPE_CHECKING:
+    from sahlp_deap.study.composition import Composer
     from sahlp_deap.study.store import Store
     from sahlp_deap.study.sweep import Outcome
-
-MULTIRUN = ("-m", "--multirun")
 
 
 @click.command("run", add_help_option=False, context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def command(arguments: tuple[str, ...]) -> None:
     """Sweep the GAs with Hydra and log them to MLflow."""
-    overrides = [argument for argument in arguments if argument not in MULTIRUN]
-    if any(argument.startswith("-") for argument in overrides):
-        _ask_hydra(overrides)
+    from hydra._internal.utils import get_args_parser
+
+    from sahlp_deap.cli.completion import complete
+    from sahlp_deap.study.composition import Composer, explained
+
+    parser = get_args_parser()
+    parser.prog, parser.usage = (
+        "sahlp run",
+        "sahlp run [-m] [KEY=VALUE ...]; --help lists the keys, and --hydra-help the flags",
+    )
+    flags = parser.parse_intermixed_args(arguments)
+    _check(flags)
+    if flags.shell_completion:
+        complete(flags)
         return
+    with explained():
+        composer = Composer(flags.config_name, flags.config_path, flags.config_dir)
+        if flags.help or flags.hydra_help or flags.cfg or flags.info:
+            _ask_hydra(composer, parser, flags)
+            return
     try:
-        _sweep(overrides, multirun=len(overrides) < len(arguments))
+        _sweep(composer, flags.overrides, flags.multirun)
     except KeyboardInterrupt:
         click.echo("Interrupted. Finished configurations are kept; the same command resumes.", err=True)
         sys.exit(130)
 
 
-def _sweep(overrides: list[str], multirun: bool) -> None:
-    import hydra
-    from hydra.core.global_hydra import GlobalHydra
+def _check(flags: argparse.Namespace) -> None:
+    if flags.experimental_rerun:
+        raise InputError(
+            "--experimental-rerun is not supported. The same command resumes, and rerun=true runs it again."
+        )
+    if flags.run and flags.multirun:
+        raise InputError("--run and --multirun exclude each other.")
+    if (flags.resolve and not (flags.cfg or flags.help)) or (flags.package and not flags.cfg):
+        raise InputError("--resolve and --package go with --cfg.")
 
+
+def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
+    from sahlp_deap.study.hooks import hooks_for
+    from sahlp_deap.study.launch import check_launcher
     from sahlp_deap.study.location import printable, tracking_uri
     from sahlp_deap.study.plan import plan
 
-    with hydra.initialize_config_dir(str(shipped("conf")), job_name="sahlp", version_base="1.3"):
-        loader, uri = GlobalHydra.instance().config_loader(), tracking_uri()
-        master, requests = plan(loader, overrides, multirun)
+    master, requests = plan(composer, overrides, multirun)
+    uri, hooks = tracking_uri(), hooks_for(composer, master)
+    check_launcher(master, uri)
 
-        from sahlp_deap.study.launch import check_launcher
-        from sahlp_deap.study.store import Store
-        from sahlp_deap.study.sweep import sweep
+    from sahlp_deap.study.store import Store
+    from sahlp_deap.study.sweep import sweep
 
-        check_launcher(master, uri)
-        store = Store(uri)
-        outcome = sweep(loader, master, requests, store)
+    store = Store(uri)
+    outcome = sweep(master, requests, hooks, store)
     if outcome.records:
         _conclude(outcome, store)
     if outcome.problems:
@@ -70,14 +93,15 @@ def _conclude(outcome: "Outcome", store: "Store") -> None:
             outcome.problems.append(str(error))
 
 
-def _ask_hydra(arguments: list[str]) -> None:
-    """Hydra's own flags, such as --help and --cfg job."""
-    import hydra
+def _ask_hydra(composer: "Composer", parser: argparse.ArgumentParser, flags: argparse.Namespace) -> None:
+    from hydra._internal.hydra import Hydra
 
-    from sahlp_deap.study.overrides import normalised
-
-    def refuse(config: object) -> None:
-        sys.exit("Error: of Hydra's flags, a sweep takes only -m. Add config folders with hydra.searchpath.")
-
-    sys.argv = ["sahlp run", *(one if one.startswith("-") else normalised(one) for one in arguments)]
-    hydra.main(str(shipped("conf")), "config", version_base="1.3")(refuse)()
+    hydra, name = Hydra("sahlp", composer), composer.config_name
+    if flags.help:
+        hydra.app_help(name, parser, flags)
+    elif flags.hydra_help:
+        hydra.hydra_help(name, parser, flags)
+    elif flags.cfg:
+        hydra.show_cfg(name, flags.overrides, flags.cfg, flags.package, flags.resolve)
+    else:
+        hydra.show_info(flags.info, name, flags.overrides)

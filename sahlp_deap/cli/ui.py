@@ -9,6 +9,7 @@ import tempfile
 import time
 import webbrowser
 from contextlib import suppress
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import click
@@ -17,6 +18,7 @@ from sahlp_deap.errors import SahlpError
 from sahlp_deap.study.location import printable, tracking_uri
 
 HOST = "127.0.0.1"
+ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
 
 
 @click.command("ui")
@@ -24,21 +26,28 @@ HOST = "127.0.0.1"
 @click.option("--browser/--no-browser", default=True, help="Open the runs table in a browser.")
 def command(port: int, browser: bool) -> None:
     """Show the stored runs in the MLflow UI."""
-    from sahlp_deap.study.store import RESULTS, VIEW, Store
+    from sahlp_deap.study.artifacts import DESTINATION
+    from sahlp_deap.study.experiments import RESULTS, VIEW, VIEW_TAG
+    from sahlp_deap.study.store import Store
 
     store = Store(tracking_uri(), create=False)
     store.retire_abandoned()
-    page = f"/#/experiments/{store.experiment(RESULTS)}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
+    experiment = store.experiments.for_writing(RESULTS)
+    page = f"/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning"
+    page += f"&viewStateShareKey={VIEW}" if VIEW_TAG in experiment.tags else ""
     if store.uri.startswith("http"):
         _show(printable(store.uri).rstrip("/") + page, browser)
         return
     if _answers(port):
         raise SahlpError(f"Port {port} is in use. Choose another with --port.")
     click.echo(f"Starting the MLflow UI on {printable(store.uri)}. Ctrl-C stops it.")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in ENDINGS:
+        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
+            signal.signal(ending, _stop_once)
+    environment = server_environment() | ({DESTINATION: str(store.destination)} if store.destination else {})
     with tempfile.TemporaryFile("w+") as log:
         server = subprocess.Popen(
-            server_command(store.uri, port), env=server_environment(), stdout=log, stderr=log, start_new_session=True
+            server_command(store.uri, port) + _app(), env=environment, stdout=log, stderr=log, start_new_session=True
         )
         try:
             while server.poll() is None and not _answers(port):
@@ -64,6 +73,18 @@ def server_command(uri: str, port: int) -> list[str]:
 def server_environment() -> dict[str, str]:
     """No job runner, which costs 14 processes; and no Docker on the PATH, which MLflow would call."""
     return {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
+
+
+def _app() -> list[str]:
+    """The entry point is missing if the package is imported from a checkout without being installed."""
+    return ["--app-name", "sahlp"] if entry_points(group="mlflow.app", name="sahlp") else []
+
+
+def _stop_once(*_: object) -> None:
+    """A closing terminal sends several signals, and the second must not cut short the end of the server."""
+    for ending in ENDINGS:
+        signal.signal(ending, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _answers(port: int) -> bool:

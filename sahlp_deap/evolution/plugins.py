@@ -21,9 +21,7 @@ def resolve(kind: str, operator: Any, built_in: Iterable[str] = ()) -> Callable[
         return operator
     if not isinstance(operator, str) or "." not in operator:
         raise InputError(f"{unknown(kind, operator, built_in)} Name your own as module.function.")
-    # The installed command, unlike a script, does not look in the working directory.
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+    look_in_working_directory()
     try:
         function = pkgutil.resolve_name(operator)
     except Exception as error:
@@ -31,6 +29,12 @@ def resolve(kind: str, operator: Any, built_in: Iterable[str] = ()) -> Callable[
     if not callable(function):
         raise InputError(f"The {kind} '{operator}' is not a function.")
     return function
+
+
+def look_in_working_directory() -> None:
+    """For modules. The installed command, unlike a script, does not."""
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
 
 
 def wanted_arguments(function: Callable[..., Any], workspace: Workspace) -> dict[str, Any]:

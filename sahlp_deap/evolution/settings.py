@@ -1,4 +1,4 @@
-"""Every parameter of a search. `conf/` repeats the defaults, and a test holds the two together."""
+"""Every parameter of a search and its default, for `solve` and for the schema of sweeps alike."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -34,23 +34,25 @@ MAX_POPULATION = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The defaults are the thesis's (section 4.1)."""
+
     ga: str
     rep: str = "list"
     crossover_rate: float
     mutation_rate: float
-    crossover: Any
-    mutation: Any = "mixed"
+    crossover: Any  # dcec, mcec, bcrc or module.function
+    mutation: Any = "mixed"  # mixed (by the odds below), shift, swap, replace_hub, kick or module.function
     shift_odds: float = 0.2
     swap_odds: float = 0.6
     replace_hub_odds: float = 0.2
-    demote_lone_hubs: bool = True
+    demote_lone_hubs: bool = True  # crossovers turn a hub without spokes into a spoke
     population_size: int = 500
     tournament_size: int = 4
-    elites: int = 4
+    elites: int = 4  # unused by the memetic GA, in which the best of each hub set survives
     generations: int = 1000
-    patience: int | None = 150
-    time_limit: float | None = None
-    target: float | None = None
+    patience: int | None = 150  # generations without improvement
+    time_limit: float | None = None  # seconds for each run
+    target: float | None = None  # a cost that ends a run
 
     def __post_init__(self) -> None:
         if not isinstance(self.rep, str) or self.rep not in REPRESENTATIONS:

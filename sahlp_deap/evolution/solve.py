@@ -5,7 +5,7 @@ from typing import Any
 
 from sahlp_deap.evolution.loop import Watcher, evolve, run
 from sahlp_deap.evolution.result import Result
-from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.stopping import Progress
 from sahlp_deap.evolution.toolbox import check_search, make_toolbox
 from sahlp_deap.problem.instance import Instance
@@ -16,8 +16,8 @@ def solve(
     ga: int | str = "memetic",
     rep: str = "list",
     seed: int = 0,
-    generations: int = 1000,
-    patience: int | None = 150,
+    generations: int = Settings.generations,
+    patience: int | None = Settings.patience,
     time_limit: float | None = None,
     target: float | None = None,
     *,
@@ -28,7 +28,7 @@ def solve(
 
     The run ends after `generations`, after `patience` generations without improvement, at `time_limit`
     seconds, on reaching the cost `target`, or on Ctrl-C. `initial` is an allocation to start from.
-    `parameters` are the other keys of `conf/config.yaml`. Raises `InfeasibleError` if no network is found.
+    `parameters` are the other fields of `Settings`. Raises `InfeasibleError` if no network is found.
     """
     stops = {"generations": generations, "patience": patience, "time_limit": time_limit, "target": target}
     return solve_watched(instance, None, seed, initial, ga=ga, rep=rep, **stops, **parameters)

@@ -30,12 +30,14 @@ class Entry:
     metrics: list[tuple[str, float, int]] = field(default_factory=list)  # key, value, step
     files: dict[str, str | bytes] = field(default_factory=dict)
     status: str = "FINISHED"
+    seconds: float = 0.0  # that its runs took
 
 
 def result_entry(record: Record, instance: Instance | None) -> Entry:
     """Without the instance, the entry lacks only its picture."""
     configuration, runs = record.configuration, record.runs
     entry = _entry(configuration, len(runs))
+    entry.seconds = sum(run.seconds for run in runs)
     figures = summary(configuration.instance, *np.array([(run.cost, run.seconds) for run in runs]).T)
     entry.metrics = [(key, value, 0) for key, value in figures.items() if np.isfinite(value)]
     for key in ("seed", "cost", "seconds", "generations"):

@@ -8,15 +8,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sahlp_deap.errors import SahlpError
+from sahlp_deap.errors import SahlpError, StoreError
+from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.solve import solve
+from sahlp_deap.evolution.toolbox import own_operators
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study import unsaved
 from sahlp_deap.study.entries import Entry, failure_entry, result_entry
+from sahlp_deap.study.hooks import Hooks
 from sahlp_deap.study.records import Configuration, Record, Run
-from sahlp_deap.study.store import Store, StoreError
+
+if TYPE_CHECKING:
+    from sahlp_deap.study.store import Store
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,12 @@ class Task:
     configuration: Configuration
     numbers: range  # the runs to make
     stored: list[Run]
+    place: int  # in the sweep
+    overrides: list[str]
+    is_share: bool = False  # of a configuration's runs, which the sweep puts together and stores
+
+    def record(self, runs: list[Run]) -> Record:
+        return Record(self.configuration, self.stored[: self.numbers.start] + runs + self.stored[self.numbers.stop :])
 
 
 @dataclass(frozen=True)
@@ -31,18 +42,28 @@ class Job:
     batches: list[list[Task]]
     uri: str
     folder: Path  # where the sweep reads news of its jobs
+    hooks: Hooks | None
 
     def __call__(self, config: Any) -> None:
         for task in self.batches[config.job]:
             self._tell(task, "started")
             try:
                 instance = task.configuration.load()
-                record = self._make_runs(task, instance)
+                runs = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
                 message = str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
                 self._tell(task, "failed", message)
                 self._store(task, failure_entry(task.configuration, task.numbers.stop, message, traceback.format_exc()))
                 continue
+            finally:
+                for problem in self.hooks.callbacks.take_errors() if self.hooks else []:
+                    self._tell(task, "problem", problem)
+            if task.is_share:
+                self._tell(
+                    task, "shared", [[number, vars(run)] for number, run in zip(task.numbers, runs, strict=True)]
+                )
+                continue
+            record = task.record(runs)
             copy = unsaved.keep(record)
             stored = self._store(task, result_entry(record, instance))
             if copy and stored:
@@ -51,19 +72,24 @@ class Job:
                 raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
             self._tell(task, "finished", record.to_json())
 
-    def _make_runs(self, task: Task, instance: Instance) -> Record:
-        configuration, runs = task.configuration, []
+    def _make_runs(self, task: Task, instance: Instance) -> list[Run]:
+        configuration = task.configuration
+        runs: list[Run] = []
         if instance.fingerprint != configuration.instance_hash:
             raise SahlpError(f"The data of {configuration.instance} changed while the sweep ran.")
-        for number in task.numbers:
-            seed = configuration.run_seed(number)
-            result = solve(instance, seed=seed, **configuration.parameters)
-            if result.stopped_by == "interrupt":
-                raise KeyboardInterrupt
-            curve = list({generation: cost for generation, _, cost in result.improvements}.items())
-            runs.append(Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve))
-            self._tell(task, "ran", result.seconds)
-        return Record(configuration, task.stored[: task.numbers.start] + runs + task.stored[task.numbers.stop :])
+
+        def work() -> list[float]:
+            for number in task.numbers:
+                runs.append(_run(instance, configuration, number))
+                self._tell(task, "ran", number)
+            return [run.cost for run in task.record(runs).runs]
+
+        if self.hooks:
+            own_operators(settings_for(**configuration.parameters))  # imported before Hydra may change directory
+            self.hooks.run(task.place, task.overrides, work)
+        else:
+            work()
+        return runs
 
     def _store(self, task: Task, entry: Entry) -> bool:
         """After one failure the jobs leave the store alone, since each try may wait; the sweep tries last."""
@@ -87,7 +113,18 @@ class Job:
             file.write(json.dumps([task.configuration.identity, event, detail]) + "\n")
 
 
+def _run(instance: Instance, configuration: Configuration, number: int) -> Run:
+    seed = configuration.run_seed(number)
+    result = solve(instance, seed=seed, **configuration.parameters)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    curve = list({generation: cost for generation, _, cost in result.improvements}.items())
+    return Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve)
+
+
 @cache
-def _open(uri: str, sweep: Path) -> Store:
-    """Once for each process and sweep."""
+def _open(uri: str, sweep: Path) -> "Store":
+    """Once for each process and sweep. A process that only makes shares never loads MLflow."""
+    from sahlp_deap.study.store import Store
+
     return Store(uri)

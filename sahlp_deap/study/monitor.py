@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from sahlp_deap.study import unsaved
 from sahlp_deap.study.job import Task
-from sahlp_deap.study.records import Record
+from sahlp_deap.study.records import Record, Run
 from sahlp_deap.terminal import console, plain
 
 LOG_EVERY_SECONDS = 30
@@ -25,7 +27,10 @@ class Monitor:
         self.finished: dict[str, Record] = {}
         self.failed: dict[str, str] = {}
         self._folder, self._read = folder, Counter[Path]()
-        self._runs = Counter[str]()
+        self.unkept: list[Record] = []  # put together here, when no disk had room for a copy
+        self.problems: list[str] = []
+        self._runs: dict[str, set[int]] = {identity: set() for identity in self.tasks}
+        self._shares: dict[str, dict[int, Run]] = {identity: {} for identity in self.tasks}
         self.store_failed, self._first_news = False, 0.0
         self._lock = threading.Lock()
         columns = (BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn())
@@ -65,19 +70,26 @@ class Monitor:
                 for line in lines:
                     self._read[path] += len(line) + 1
                     self._note(*json.loads(line))
-            self._display.update(self._bar, completed=self._runs.total(), description=self._time_left(), refresh=True)
+            self._display.update(
+                self._bar, completed=sum(map(len, self._runs.values())), description=self._time_left(), refresh=True
+            )
 
     def fail(self, identity: str, message: str) -> None:
+        if identity in self.failed:
+            return
         self.failed[identity] = message
         self._display.console.print(plain(f"FAILED {self.tasks[identity].configuration.label}: {message}"))
 
-    def _note(self, identity: str, event: str, detail: str) -> None:
+    def _note(self, identity: str, event: str, detail: Any) -> None:
         self._first_news = self._first_news or time.monotonic()
         if event == "started":
             self.started.add(identity)
-            self._runs[identity] = 0
         elif event == "ran":
-            self._runs[identity] += 1
+            self._runs[identity].add(detail)
+        elif event == "shared":
+            self._gather(self.tasks[identity], detail)
+        elif event == "problem":
+            self.problems.append(detail)
         elif event == "finished":
             self.finished[identity] = Record.from_json(detail)
         elif event == "failed":
@@ -86,10 +98,19 @@ class Monitor:
             self.store_failed = True
             self._display.console.print(plain(f"{detail} The sweep goes on, and keeps its results in files."))
 
+    def _gather(self, task: Task, share: list[Any]) -> None:
+        identity = task.configuration.identity
+        runs = self._shares[identity]
+        runs |= {number: Run(**run) for number, run in share}
+        if len(runs) == len(task.numbers) and identity not in self.finished:
+            self.finished[identity] = record = task.record([runs[number] for number in task.numbers])
+            if unsaved.keep(record) is None:
+                self.unkept.append(record)
+
     def _time_left(self) -> str:
-        done = sum(effort(self.tasks[identity]) * runs for identity, runs in self._runs.items())
+        done = sum(effort(self.tasks[identity]) * len(runs) for identity, runs in self._runs.items())
         left = sum(
-            effort(task) * (len(task.numbers) - self._runs[identity])
+            effort(task) * (len(task.numbers) - len(self._runs[identity]))
             for identity, task in self.tasks.items()
             if identity not in self.failed
         )

@@ -3,40 +3,45 @@
 import re
 from pathlib import Path
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 
-FILE_KEYS = ("instance", *(f"input.{name}" for name in ("nodes", "flows", "distances", "fixed_costs", "capacities")))
+from sahlp_deap.reading.options import TABLES
+
+GROUPS = ("ga", "rep", "rates", "experiment")
+FILE_KEYS = ("instance", *(f"input.{name}" for name in TABLES))
 
 
 def normalised(override: str) -> str:
+    """Doing it twice changes nothing."""
     key, equals, value = override.partition("=")
+    name = key.lstrip("+")
     if not equals or not value:
         return override
-    key = key.lstrip("+") if key.lstrip("+").startswith("input.") else key
-    if key == "ga":
+    if name in GROUPS:
         # Hydra takes 1 for a number, and a config group's option must be a string.
-        parsed = OverridesParser.create().parse_override(override)
-        choices = parsed.sweep_string_iterator() if parsed.is_sweep_override() else [value]
-        return "ga=" + ",".join(quoted(choice.strip("'\"")) for choice in choices)
-    if key in FILE_KEYS and not _is_hydra_syntax(value):
+        return f"{name}={quoted(value) if re.fullmatch(r'[0-9.]+', value) else value}"
+    if name in FILE_KEYS and not _is_hydra_syntax(value, name):
         paths = [value] if Path(value).expanduser().exists() else [part.strip() for part in value.split(",")]
-        value = ",".join(path if key != "instance" and _is_number(path) else quoted(path) for path in paths)
-    if key.startswith("input.columns.") and not _is_hydra_syntax(value) and value != "null":
-        headings = ",".join(
-            quoted(part.strip().strip("'\""))
-            for part in value.removeprefix("[").removesuffix("]" * (value[0] == "[")).split(",")
-        )
-        value = f"[{headings}]" if value[0] == "[" else headings
-    return f"++{key}={value}" if key.startswith("input.") else f"{key}={value}"
+        value = ",".join(path if name != "instance" and _is_number(path) else quoted(path) for path in paths)
+    elif name.startswith("input.columns.") and not _is_hydra_syntax(value, name):
+        joined = value[0] + value[-1] == "[]"
+        headings = ",".join(quoted(part.strip()) for part in (value[1:-1] if joined else value).split(","))
+        value = f"[{headings}]" if joined else headings
+    return f"++{name}={value}" if name.partition(".")[0] == "input" else f"{key}={value}"
+
+
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
 
 
 def quoted(text: str) -> str:
     return QuotedString(text.replace("${", r"\${"), Quote.single).with_quotes()
 
 
-def _is_hydra_syntax(value: str) -> bool:
-    return value[0] in "'\"" or value.startswith("choice(")
+def _is_hydra_syntax(value: str, key: str) -> bool:
+    if value.startswith(("'", '"', "['", '["')) or (value == "null" and key != "instance"):
+        return True
+    return value.startswith(("choice(", "range(", "sort(", "shuffle(", "${")) and not Path(value).exists()
 
 
 def _is_number(text: str) -> bool:

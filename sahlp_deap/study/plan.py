@@ -12,14 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
-from hydra.core.config_loader import ConfigLoader
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
+from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
-from sahlp_deap.errors import InputError, unknown
+from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.plugins import source_hash
 from sahlp_deap.evolution.settings import ALGORITHM_VERSIONS, PARAMETERS, settings_for
 from sahlp_deap.evolution.toolbox import check_search, own_operators
@@ -27,11 +24,22 @@ from sahlp_deap.instances.catalogue import catalogue, families
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.loading import IN_A_SWEEP, read_network, translated
-from sahlp_deap.study.overrides import normalised
+from sahlp_deap.study import schema
+from sahlp_deap.study.composition import Composer, explained, other_sweeper
+from sahlp_deap.study.overrides import key_of, normalised, quoted
 from sahlp_deap.study.records import Configuration
 from sahlp_deap.terminal import say
 
-GROUPS = ("ga", "rep", "rates", "experiment")
+# One sweep has one of each, whatever it varies.
+SHARED = (
+    "max_jobs",
+    "hydra.launcher",
+    "hydra.callbacks",
+    "hydra.sweep",
+    "hydra.run",
+    "hydra.job.chdir",
+    "hydra.job.env_set",
+)
 
 
 @dataclass(frozen=True)
@@ -39,68 +47,101 @@ class Request:
     configuration: Configuration
     runs: int
     rerun: bool
+    overrides: list[str]  # that compose its config
 
 
-def plan(loader: ConfigLoader, arguments: list[str], multirun: bool) -> tuple[DictConfig, list[Request]]:
+def plan(composer: Composer, arguments: list[str], multirun: bool) -> tuple[DictConfig, list[Request]]:
     """The config that drives the launcher, and one request for each distinct configuration."""
     requests: dict[str, Request] = {}
     said: set[str] = set()
-    try:
-        overrides = [normalised(argument) for argument in arguments]
-        _check_keys(loader, overrides)
-        others = [override for override in overrides if not override.lstrip("+").startswith("experiment=")]
-        for experiment in _expand([override.lstrip("+") for override in overrides if override not in others]):
-            master = loader.load_configuration("config", [*experiment, *others], RunMode.MULTIRUN)
-            checks.whole_number("max_jobs", master.max_jobs, 1)
-            preset = [normalised(f"{key}={value}") for key, value in (master.hydra.sweeper.params or {}).items()]
-            jobs = _expand([*experiment, *preset, *(one for one in others if not one.lstrip("+").startswith("hydra"))])
-            if len(jobs) > 1 and not multirun and master.hydra.mode != RunMode.MULTIRUN:
+    masters = []
+    with explained():
+        composer.search_overrides = [one for one in arguments if key_of(one) == "hydra.searchpath"]
+        experiments = _expand(composer, [one for one in arguments if key_of(one) == "experiment"])
+        others = [one for one in arguments if key_of(one) != "experiment"]
+        for experiment in experiments:
+            masters.append(master := _master(composer, [*experiment, *others]))
+            _require_same(master, masters[0])
+            presets = [f"{key}={value}" for key, value in (master.hydra.sweeper.params or {}).items()]
+            for key in map(key_of, presets):
+                if key in ("experiment", "hydra") or key.startswith(("hydra.", "hydra/")):
+                    raise InputError(
+                        f"hydra.sweeper.params cannot hold {key}. Give it on the command line, or in a file's defaults."
+                    )
+            jobs = _expand(composer, [*experiment, *presets, *others])
+            multirun = multirun or master.hydra.mode == RunMode.MULTIRUN
+            if len(jobs) * len(experiments) > 1 and not multirun:
                 raise InputError("Several values for one key make a sweep: add -m.")
-            for request in _requests(loader, jobs, said):
+            for request in _requests(composer, master, jobs, said):
                 known = requests.setdefault(request.configuration.identity, request)
                 if request.runs > known.runs:
                     requests[request.configuration.identity] = request
-    except (HydraException, OmegaConfBaseException) as error:
-        cause = (str(error) or str(error.__cause__)).strip().partition("\n")[0]
-        raise InputError(f"Hydra cannot use these arguments: {cause}") from None
+    master.hydra.mode = RunMode.MULTIRUN if multirun or len(requests) > 1 else RunMode.RUN
     return master, list(requests.values())
 
 
-def _expand(overrides: list[str]) -> list[list[str]]:
-    return BasicSweeper.split_arguments(OverridesParser.create().parse_overrides(overrides), None)[0]
+def _master(composer: Composer, overrides: list[str]) -> DictConfig:
+    master = composer.compose(overrides, RunMode.MULTIRUN)
+    HydraConfig.instance().set_config(master)  # for ${hydra:...}
+    OmegaConf.set_readonly(master.hydra, False)
+    for part in ("sweeper", "launcher"):
+        if not isinstance(master.hydra.get(part), DictConfig):
+            raise InputError(f"hydra.{part} is no value. Choose one with a slash, as in hydra/{part}=basic.")
+    if not str(master.hydra.sweeper.get("_target_")).endswith(".BasicSweeper"):
+        raise other_sweeper(master.hydra.runtime.choices.get("hydra/sweeper"))
+    checks.whole_number("max_jobs", master.max_jobs, 1)
+    if master.hydra.sweeper.max_batch_size is not None:
+        checks.whole_number("hydra.sweeper.max_batch_size", master.hydra.sweeper.max_batch_size, 1)
+    return master
 
 
-def _check_keys(loader: ConfigLoader, overrides: list[str]) -> None:
-    keys = [*loader.load_configuration("config", [], RunMode.RUN), "experiment"]
-    for override in OverridesParser.create().parse_overrides(overrides):
-        key = override.key_or_group.replace("/", ".").partition(".")[0]
-        if key not in keys:
-            raise unknown("key", override.key_or_group, keys)
-        if key in GROUPS and not override.is_delete():
-            options = loader.get_group_options(key)
-            for choice in override.sweep_iterator() if override.is_sweep_override() else [override.value()]:
-                if (text := str(getattr(choice, "text", choice))) not in options:
-                    raise unknown("GA" if key == "ga" else key, text, options)
+def _expand(composer: Composer, overrides: list[str]) -> list[list[str]]:
+    """The grid. Of several overrides of one key the last counts, with or without a plus."""
+    last = {key_of(one): one for one in overrides}.values()
+    parsed = composer.parse(list(last))
+    for override in parsed:
+        if override.is_sweep_override() and override.is_discrete_sweep() and not list(override.sweep_iterator()):
+            raise InputError(
+                f"{override.input_line} matches nothing. glob() is for config groups, such as ga and experiment."
+            )
+    fixed = [override.input_line for override in parsed if not override.is_sweep_override()]
+    (jobs,) = BasicSweeper.split_arguments([override for override in parsed if override.is_sweep_override()], None)
+    return [[*fixed, *map(normalised, job)] for job in jobs]
 
 
-def _requests(loader: ConfigLoader, jobs: list[list[str]], said: set[str]) -> Iterator[Request]:
+def _require_same(config: DictConfig, master: DictConfig, keys: tuple[str, ...] = SHARED) -> None:
+    raw: list[Any] = [OmegaConf.to_container(each) for each in (config, master)]
+    for key in keys:
+        own, shared = (functools.reduce(dict.get, key.split("."), each) for each in raw)
+        if own != shared:
+            raise InputError(f"{key} cannot vary within one sweep. Run one sweep for each value.")
+
+
+def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], said: set[str]) -> Iterator[Request]:
     @functools.cache
-    def compose(overrides: tuple[str, ...]) -> dict[str, Any]:
-        config = loader.load_configuration("config", list(overrides), RunMode.RUN)
-        return OmegaConf.to_container(
-            OmegaConf.masked_copy(config, [k for k in map(str, config) if k != "hydra"]), resolve=True
-        )  # type: ignore[return-value]
+    def compose(overrides: tuple[str, ...]) -> tuple[dict[str, Any], bool]:
+        """The values, and whether any of them is made from the instance's name."""
+        config = composer.compose(list(overrides))
+        _require_same(config, master, (*SHARED, "hydra.sweeper"))
+        OmegaConf.copy_cache(master, config)
+        own = OmegaConf.masked_copy(config, [key for key in map(str, config) if key != "hydra"])
+        return schema.checked(own), schema.is_referred_to("instance", own)
 
-    by_instance: dict[str, list[dict[str, Any]]] = {}
+    by_instance: dict[str, list[tuple[dict[str, Any], list[str]]]] = {}
     for job in jobs:
-        config = compose(tuple(one for one in job if not one.startswith("instance=")))
-        chosen = OverridesParser.create().parse_overrides([one for one in job if one.startswith("instance=")])
-        given = str(chosen[0].value()).replace(r"\${", "${") if chosen else str(config["instance"])
+        rest, chosen = (
+            [one for one in job if (key_of(one) == "instance" and one[0] != "~") == wanted] for wanted in (False, True)
+        )
+        values, by_name = compose(tuple(rest))
+        given = str(composer.parse(chosen)[0].value() if chosen else values["instance"])
+        given = str(compose(tuple(job))[0]["instance"]) if "${" in given else given
         for name in [given] if Path(given).is_file() else families().get(given, [given]):
-            by_instance.setdefault(json.dumps({"source": name, **config["input"]}), []).append(config)
+            overrides = [*rest, f"instance={quoted(name)}"]
+            values = compose(tuple(overrides))[0] if by_name else values
+            by_instance.setdefault(json.dumps({"source": name, **values["input"]}), []).append((values, overrides))
     for source, configs in by_instance.items():
         instance = _read(json.loads(source), said)
-        yield from (_request(json.loads(source), instance, config) for config in configs)
+        yield from (_request(json.loads(source), instance, *config) for config in configs)
 
 
 def _read(options: dict[str, Any], said: set[str]) -> Instance:
@@ -116,11 +157,9 @@ def _read(options: dict[str, Any], said: set[str]) -> Instance:
     return network.instance
 
 
-def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any]) -> Request:
+def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any], overrides: list[str]) -> Request:
     settings = settings_for(**{key: config[key] for key in PARAMETERS})
     check_search(instance, settings)
-    if not isinstance(config["rerun"], bool):
-        raise InputError(f"rerun must be true or false, not {config['rerun']!r}.")
     algorithm = [str(ALGORITHM_VERSIONS[settings.ga]), *map(source_hash, own_operators(settings).values())]
     name = source["source"]
     # Best known costs go by name, so anything but the plain benchmark must be named differently.
@@ -136,4 +175,4 @@ def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any])
         seed=checks.whole_number("seed", config["seed"], 0),
         algorithm="+".join(algorithm),
     )
-    return Request(configuration, checks.whole_number("runs", config["runs"], 1), config["rerun"])
+    return Request(configuration, checks.whole_number("runs", config["runs"], 1), config["rerun"], overrides)

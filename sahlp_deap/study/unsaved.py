@@ -5,13 +5,16 @@ import uuid
 from contextlib import suppress
 from json import JSONDecodeError
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.files import cache_folder, write_atomically
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study.entries import result_entry
 from sahlp_deap.study.records import Configuration, Record
-from sahlp_deap.study.store import Store
+
+if TYPE_CHECKING:
+    from sahlp_deap.study.store import Store
 
 
 def folders() -> list[Path]:
@@ -37,7 +40,7 @@ def waiting() -> list[Path]:
     return [path for folder in folders() for path in folder.glob("*.json")]
 
 
-def deliver(store: Store) -> int:
+def deliver(store: "Store") -> int:
     """Move what is waiting into the store, and count it."""
     paths = waiting()
     for path in paths:

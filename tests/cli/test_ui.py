@@ -1,3 +1,4 @@
+import signal
 import sys
 
 from tests.processes import answers, free_port, started
@@ -17,7 +18,10 @@ def test_the_ui_opens_on_the_runs_table(sweep, page):
             page.goto(address)
             page.get_by_text("demo GA-1 list").first.wait_for(timeout=90_000)
             page.get_by_role("columnheader", name="best_cost").first.wait_for()
+            page.get_by_text("demo GA-1 list").first.click()
+            page.get_by_role("tab", name="Model metrics").wait_for()
+            assert page.get_by_text("Model registry").is_visible()  # which the GenAI view lacks
         finally:
-            ui.terminate()
+            ui.send_signal(signal.SIGHUP)  # as a terminal does when it closes
             ui.wait(30)
     assert not answers(f"http://127.0.0.1:{port}")

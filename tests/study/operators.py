@@ -24,3 +24,11 @@ def wait(individual):
     while not Path("go").exists():
         time.sleep(0.02)
     return (individual,)
+
+
+def meet(individual):
+    """Goes on only once two processes are at work."""
+    Path(f"{os.getpid()}.pid").touch()
+    while len(list(Path().glob("*.pid"))) < 2:
+        time.sleep(0.02)
+    return (individual,)

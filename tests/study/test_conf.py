@@ -1,9 +1,8 @@
-import hydra
 import pytest
-from hydra.core.global_hydra import GlobalHydra
 
 from sahlp_deap.evolution.settings import GAS, RATES, settings_for
 from sahlp_deap.files import shipped
+from sahlp_deap.study.composition import Composer
 from sahlp_deap.study.plan import plan
 
 SIZES = {
@@ -19,13 +18,12 @@ SIZES = {
 
 
 def planned(*arguments):
-    with hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3"):
-        return plan(GlobalHydra.instance().config_loader(), list(arguments), multirun=True)[1]
+    return plan(Composer(), list(arguments), multirun=True)[1]
 
 
 @pytest.mark.parametrize("rates", RATES)
-def test_the_config_and_the_code_have_the_same_defaults(rates):
-    requests = planned(f"ga={','.join(GAS)}", f"rates={rates}")
+def test_a_sweep_and_solve_have_the_same_defaults(rates):
+    requests = planned("ga=glob(*)", f"rates={rates}")
     assert [request.configuration.parameters for request in requests] == [vars(settings_for(ga, rates)) for ga in GAS]
 
 

@@ -1,8 +1,11 @@
 """Sweeps as real processes: in parallel, killed, and with a store that fails under them."""
 
 import os
+import shutil
 import signal
+import sqlite3
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -82,12 +85,13 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
 
 
 def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkeypatch):
-    with mlflow_server(tmp_path) as server:
+    with mlflow_server(tmp_path / "server.db", "--artifacts-destination", tmp_path / "served") as server:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
         with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2") as process:
             code, output = finish(process)
         assert (code, "GA-1 list" in output) == (0, True), output
         assert len(Store(tracking_uri()).records()) == 2
+        assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
         with run_py(*SHORT, "hydra/launcher=basic", f"mutation={OWN}.wait") as process:
             wait_for(Path("waiting").exists)
             os.killpg(server.pid, signal.SIGKILL)
@@ -96,3 +100,42 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
     assert (code, "the server does not answer" in output) == (1, True)
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     assert "3 already stored, 0 to do" in sweep(f"mutation={OWN}.wait")[1]
+
+    # The server's own database, opened directly.
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///server.db")
+    code, _, errors = sweep("ga=1,2", "runs=4")
+    assert (code, "MLFLOW_ARTIFACTS_DESTINATION" in errors, unsaved.waiting()) == (1, True, [])
+    monkeypatch.setenv("MLFLOW_ARTIFACTS_DESTINATION", "served")
+    assert "6 already stored, 2 to do" in sweep("ga=1,2", "runs=4")[1]
+    monkeypatch.delenv("MLFLOW_ARTIFACTS_DESTINATION")
+    shutil.copytree("served", "mlartifacts", dirs_exist_ok=True)
+    assert "8 already stored, 0 to do" in sweep("ga=1,2", "runs=4")[1]
+
+
+def test_a_local_store_works_through_a_server_whose_disk_the_client_cannot_see(sweep, tmp_path, monkeypatch):
+    sweep("runs=5")
+    (before,) = stored_costs().values()
+    # Each process resolves this address in its own working directory, as each machine would on its own disk.
+    with closing(sqlite3.connect("mlflow.db")) as database, database:
+        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+            database.execute(f"UPDATE {table} SET {column} = replace({column}, ?, '/proc/self/cwd')", [str(tmp_path)])
+    with mlflow_server(tmp_path / "mlflow.db") as server:
+        Path("client").mkdir()
+        monkeypatch.chdir("client")
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
+        assert "2 already stored, 0 to do" in sweep("runs=2")[1]
+        assert "5 already stored, 1 to do" in sweep("runs=6")[1]
+        assert list(Path().iterdir()) == []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    assert [(len(costs), costs[:5]) for costs in stored_costs().values()] == [(6, before)]
+
+
+def test_one_configuration_is_spread_over_the_cores(sweep, tmp_path, monkeypatch):
+    arguments = ("runs=7", f"mutation={OWN}.meet")
+    with run_py(*SHORT[1:], *arguments, "hydra.launcher.n_jobs=2") as process:
+        assert finish(process)[0] == 0
+    assert (len(list(Path().glob("*.pid"))), len(rows()), unsaved.waiting()) == (2, 1, [])
+    parallel = stored_costs()
+    assert "0 already stored, 7 to do" in sweep(*arguments, "rerun=true")[1]
+    assert stored_costs() == parallel

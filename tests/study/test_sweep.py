@@ -8,6 +8,7 @@ import pytest
 
 import sahlp_deap as sahlp
 from sahlp_deap.study import location, store
+from sahlp_deap.study.experiments import FORMAT_TAG
 from sahlp_deap.study.location import tracking_uri
 from sahlp_deap.study.store import COMPARISONS, Store
 from tests.processes import ROOT, rows, stored_costs
@@ -161,5 +162,5 @@ def test_a_locked_store_is_named(sweep, monkeypatch):
 def test_a_store_from_a_later_release_is_refused(sweep):
     sweep()
     opened = Store(tracking_uri())
-    opened.client.set_experiment_tag(opened.experiment(store.RESULTS), store.FORMAT_TAG, "99")
+    opened.client.set_experiment_tag(opened.experiment(store.RESULTS), FORMAT_TAG, "99")
     assert "has format 99" in sweep()[2]

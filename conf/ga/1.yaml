@@ -1,3 +1,0 @@
-# @package _global_
-ga: "1"
-crossover: dcec

@@ -1,3 +1,0 @@
-# @package _global_
-ga: "2"
-crossover: mcec

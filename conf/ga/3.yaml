@@ -1,3 +1,0 @@
-# @package _global_
-ga: "3"
-crossover: bcrc

@@ -1,0 +1,93 @@
+"""What commit eeb73d9 stored opens whole, and what was written against it still runs.
+
+`release-1/` holds its files for `flows.csv`. The store is a dump in which {folder} stands for its place; the plots of
+its comparison are left out for their size.
+"""
+
+import csv
+import json
+import lzma
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import sahlp_deap as sahlp
+from sahlp_deap.study.store import COMPARISONS
+from tests.processes import rows
+
+RELEASE = Path(__file__).with_name("release-1")
+NETWORK = ("flows.csv", "--transfer", 0.5, "--fixed-costs", 9000, "--capacities", 200)
+SWEEP = (
+    "instance=flows.csv input.transfer=0.5 input.fixed_costs=9000 input.capacities=200 ga=1,memetic population_size=6"
+)
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path):
+    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    dump = lzma.decompress(Path("mlflow.sql.xz").read_bytes()).decode()
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        database.executescript(dump.replace("{folder}", str(tmp_path / "where it once was")))
+
+
+def table(path, without=()):
+    with Path(path).open(newline="") as file:
+        return [{key: row[key] for key in row if key not in without} for row in csv.DictReader(file)]
+
+
+def assert_holds(new, old):
+    """Later releases may add columns."""
+    assert len(table(new)) == len(table(old))
+    assert all(
+        old_row.items() <= row.items() for row, old_row in zip(table(new), table(old, ["format_version"]), strict=True)
+    )
+
+
+def test_its_store_resumes_with_nothing_to_do(sweep):
+    code, output, _ = sweep(*SWEEP.split())
+    assert (code, "6 already stored, 0 to do" in output, len(rows()), len(rows(COMPARISONS))) == (0, True, 2, 1)
+
+
+@pytest.mark.parametrize("source", [(), ("runs.csv",)], ids=["store", "runs.csv"])
+def test_its_runs_open_whole(source, sahlp_command):
+    assert sahlp_command("report", *source, "--out", "out")[0] == 0
+    assert_holds("out/runs.csv", "runs.csv")
+    assert_holds("out/curves.csv", "curves.csv")
+
+
+@pytest.mark.parametrize("name", ["solution.json", "allocation.csv"])
+def test_its_solution_opens(name, sahlp_command):
+    stored = json.loads(Path("solution.json").read_text())
+    checked = json.loads(sahlp_command("check", *NETWORK, "--allocation", name, "--json")[1])
+    assert all(checked[key] == stored[key] for key in ("cost", "allocation", "names", "breakdown", "hub_loads"))
+
+
+def test_its_seeds_give_its_costs():
+    instance = sahlp.load("flows.csv", transfer=0.5, fixed_costs=9000, capacities=200)
+    runs = [run for run in table("runs.csv") if run["ga"] == "1"]
+    again = [sahlp.solve(instance, 1, "list", int(run["seed"]), 3, population_size=6).cost for run in runs]
+    assert (again, instance.fingerprint) == ([float(run["cost"]) for run in runs], runs[0]["instance_hash"])
+
+
+def test_its_names_keys_and_flags_remain(sahlp_command):
+    names = (
+        "InfeasibleError InputError Instance ListChromosome Proof Result SahlpError SetChromosome certify evaluate "
+        "evolve load make_toolbox solve violations"
+    )
+    assert set(names.split()) <= set(sahlp.__all__)
+    keys = (
+        "instance input runs seed crossover_rate mutation_rate crossover mutation shift_odds swap_odds "
+        "replace_hub_odds demote_lone_hubs population_size tournament_size elites generations patience time_limit "
+        "target rerun max_jobs ga rep rates rate_table"
+    )
+    assert set(keys.split()) <= {
+        line.partition(":")[0] for line in sahlp_command("run", "--cfg", "job")[1].splitlines()
+    }
+    flags = (
+        "nodes flows distances fixed-costs capacities hubs collection transfer distribution distance-scale force "
+        "forbid layout decimal encoding out json warm-start time-limit seed certify"
+    )
+    assert {f"--{flag}" for flag in flags.split()} <= set(sahlp_command("solve", "--help")[1].split())
