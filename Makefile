@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-reading reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-memetic bench-proofs bench-reading bench-plugins reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -38,6 +38,9 @@ bench-proofs: $(INSTALLED)
 
 bench-reading: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.reading
+
+bench-plugins: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.plugins
 
 reproduce: $(INSTALLED)
 	"$(BIN)/sahlp" run experiment=thesis

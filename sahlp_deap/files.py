@@ -10,13 +10,13 @@ import platformdirs
 from sahlp_deap.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent
-# Of everything we store: MLflow runs, result tables and solution files.
-FORMAT_VERSION = 1
+# Of what we store: MLflow's rows, result tables and solution files; and of a row's record, which in 2 gained times.
+FORMAT_VERSION, RECORD_FORMAT = 1, 2
 
 
-def require_known_format(version: object, source: object) -> None:
-    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
-        raise InputError(f"{source} has format {version}; this release reads up to {FORMAT_VERSION}. Upgrade it.")
+def require_known_format(version: object, source: object, latest: int = FORMAT_VERSION) -> None:
+    if str(version) not in map(str, range(1, latest + 1)):
+        raise InputError(f"{source} has format {version}; this release reads up to {latest}. Upgrade it.")
 
 
 def cache_folder() -> Path:

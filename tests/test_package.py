@@ -15,6 +15,7 @@ LAYERS = [
     "pictures",
     "study",
     "analysis",
+    "tuning",
     "cli",
 ]
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.analysis.samples import RATE_KEYS, Sample, defaults, grouped
+from sahlp_deap.analysis.samples import RATE_KEYS, Sample, defaults, grouped, operators
 from sahlp_deap.analysis.significance import Difference, Ranking, TTest, difference, friedman, holm
-from sahlp_deap.evolution.settings import RATES
+from sahlp_deap.evolution.algorithms import RATES, is_own
+from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.files import FORMAT_VERSION
 from sahlp_deap.spreadsheets import to_csv
 
@@ -36,13 +37,15 @@ class Comparison(NamedTuple):
 
 def compare(samples: list[Sample]) -> list[Comparison]:
     """Holm's correction runs over the comparisons of each instance."""
-    comparisons = []
-    for rivals in grouped(samples, lambda sample: sample.instance).values():
-        pairs = _pairs(rivals)
-        differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
-        student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
-        comparisons += [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
-    return comparisons
+    by_instance = grouped(samples, lambda sample: sample.instance).values()
+    return [comparison for rivals in by_instance for comparison in tested(_pairs(rivals))]
+
+
+def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
+    """Pairs of one instance."""
+    differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
+    student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
+    return [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
 
 
 def rank(samples: list[Sample]) -> tuple[list[str], Ranking] | None:
@@ -56,7 +59,8 @@ def rank(samples: list[Sample]) -> tuple[list[str], Ranking] | None:
     return (variants, friedman(np.array(means))) if min(len(means), len(variants)) > 1 else None
 
 
-def ttests_csv(comparisons: list[Comparison]) -> str:
+def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None) -> str:
+    """`seconds`: the processor time at which each comparison was made, if not at the runs' ends."""
     header = ["instance", "ga_a", "rep_a", "ga_b", "rep_b", "factor"]
     header += [f"{name}_{side}" for side in "ab" for name in ("setting", *RATE_KEYS, "runs", "mean")]
     header += ["difference", *(f"{test}_{name}" for test in ("student", "welch") for name in TTest._fields)]
@@ -69,7 +73,9 @@ def ttests_csv(comparisons: list[Comparison]) -> str:
         "better_welch_holm",
         "format_version",
     ]
-    return to_csv(header, map(_row, comparisons))
+    if seconds is None:
+        return to_csv(header, map(_row, comparisons))
+    return to_csv([*header, "seconds"], ([*_row(one), at] for one, at in zip(comparisons, seconds, strict=True)))
 
 
 def _row(one: Comparison) -> list[object]:
@@ -110,19 +116,23 @@ def _pairs(rivals: list[Sample]) -> list[tuple[Sample, Sample, str]]:
 
 
 def _factor(a: Sample, b: Sample) -> str | None:
-    differing = {key for key in a.parameters | b.parameters if a.parameters.get(key, "") != b.parameters.get(key, "")}
-    if differing & {"ga", "crossover", "mutation"}:
-        differing.discard("algorithm")  # it follows from those
+    first, second = (operators(side.parameters["ga"]) | side.parameters for side in (a, b))
+    differing = {key for key in first | second if first.get(key, "") != second.get(key, "")}
+    if differing & {"ga", *BUILT_IN}:
+        # Its version follows from those, and so do the params that only one side takes.
+        differing = {
+            key
+            for key in differing - {"algorithm"}
+            if not key.startswith("params.") or key in first.keys() & second.keys()
+        }
     if "ga" in differing:
-        # Each GA brings its own crossover and rates.
+        if is_own(first["ga"]) or is_own(second["ga"]):
+            return None if differing & {"time_limit", "target", "base_seed"} else "ga"
+        # Each GA brings its own operators and rates.
         for rates in RATES:
-            usual = [defaults(side.parameters["ga"], rates) for side in (a, b)]
-            others = differing - {"ga"}
-            if all(
-                not own or side.parameters.get(key) == own.get(key)
-                for side, own in zip((a, b), usual, strict=True)
-                for key in others
-            ):
+            usual = [operators(side["ga"]) | defaults(side["ga"], rates) for side in (first, second)]
+            sides = list(zip((first, second), usual, strict=True))
+            if all(not own or side.get(key) == own.get(key) for side, own in sides for key in differing - {"ga"}):
                 return "ga"
         return None
     factors = {"rates" if key in RATE_KEYS else key for key in differing}

@@ -10,6 +10,7 @@ from matplotlib.ticker import NullFormatter
 from sahlp_deap.analysis.samples import Sample, grouped
 from sahlp_deap.analysis.significance import Ranking
 from sahlp_deap.analysis.tallies import FAMILY_TITLES
+from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.pictures.scene import COLOURS
 
@@ -54,6 +55,27 @@ def convergence(samples: list[Sample]) -> Figure | None:
         axes.set(title=_short(instance), xlabel="generation", xlim=(0, None), ylim=(0, None))
         _plain_numbers(axes)
     figure.supylabel("mean best cost, % above the best known", size=10)
+    _legend(figure, all_axes)
+    return figure
+
+
+def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | None:
+    """For each gap and method, when each run reached it."""
+    finite = [times[np.isfinite(times)] for methods in reached.values() for times in methods.values()]
+    if not sum(map(len, finite)):
+        return None
+    every = np.concatenate(finite).clip(1e-5)
+    moments = np.geomspace(every.min() / 1.5, every.max() * 1.5, 300)
+    figure, all_axes = panels(len(reached), 3.2)
+    for axes, (gap, methods) in zip(all_axes, reached.items(), strict=True):
+        styles = _styles(list(methods))
+        for sample, times in methods.items():
+            shares = 100 * np.searchsorted(np.sort(times), moments, side="right") / len(times)
+            axes.step(moments, shares, where="post", label=_short(sample.variant), **styles[sample.variant])
+        title = f"within {100 * gap:g}%" if gap else "at the best known cost"
+        axes.set(title=title, xlabel="processor seconds", xscale="log", ylim=(-2, 102))
+        _plain_numbers(axes)
+    figure.supylabel("% of runs", size=10)
     _legend(figure, all_axes)
     return figure
 

@@ -2,9 +2,10 @@
 
 import base64
 
+from sahlp_deap.analysis import timing
 from sahlp_deap.analysis.comparisons import compare, ttests_csv
 from sahlp_deap.analysis.latex import to_latex
-from sahlp_deap.analysis.run_files import curves_csv, runs_csv
+from sahlp_deap.analysis.run_files import curves_csv, runs_csv, times_csv
 from sahlp_deap.analysis.samples import Sample
 from sahlp_deap.analysis.sections import sections
 from sahlp_deap.pages import render
@@ -17,8 +18,12 @@ def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {"runs.csv": runs_csv(samples), "ttests.csv": ttests_csv(comparisons)}
     if any(len(sample.curve[0]) for sample in samples):
         files["curves.csv"] = curves_csv(samples)
+    at_equal_time = timing.at_equal_time(comparisons)
+    if any(sample.traces for sample in samples):
+        files["times.csv"] = times_csv(samples)
+        files["ttests_equal_time.csv"] = ttests_csv([one for one, _ in at_equal_time], [at for _, at in at_equal_time])
     with drawing():
-        parts = sections(samples, comparisons)
+        parts = sections(samples, comparisons, at_equal_time)
         for section in parts:
             for number, table in enumerate(section.tables, start=1):
                 files[f"tables/{section.name}-{number}.tex"] = to_latex(table)

@@ -1,11 +1,11 @@
-"""`runs.csv` and `curves.csv`: samples as files, plain or compressed."""
+"""`runs.csv`, `curves.csv` and `times.csv`: samples as files, plain or compressed."""
 
 from pathlib import Path
 
 import numpy as np
 
 from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, defaults, grouped
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
 from sahlp_deap.instances.catalogue import catalogue
@@ -20,6 +20,7 @@ LEADING = ("ga", "rep", *RATE_KEYS)
 REQUIRED = ("instance", *LEADING, *RUN_COLUMNS)
 NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *RUN_COLUMNS)
 CURVE_COLUMNS = ("configuration", "generation", "mean_best_cost")
+TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")
 
 
 def runs_csv(samples: list[Sample]) -> str:
@@ -44,8 +45,20 @@ def curves_csv(samples: list[Sample]) -> str:
     return to_csv(["instance", "variant", *CURVE_COLUMNS, "format_version"], rows)
 
 
+def times_csv(samples: list[Sample]) -> str:
+    """A row for each improvement of each run, and one for its end."""
+    rows = (
+        [key, run, seconds, cost, FORMAT_VERSION]
+        for sample in samples
+        for key in [f"c{sample.key}"]
+        for run, trace in sample.traces.items()
+        for seconds, cost in trace.tolist()
+    )
+    return to_csv([*TIME_COLUMNS, "format_version"], rows)
+
+
 def read_runs(path: Path, reading: Reading) -> list[Sample]:
-    """Every column that we do not know counts as a parameter. Curves come from the file beside it, if any."""
+    """Every column that we do not know counts as a parameter. Curves and times come from the files beside it."""
     table, columns, rows = _table(path, REQUIRED, reading)
     numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
     fixed = [key for key in columns if key not in (*RUN_COLUMNS, *RATE_KEYS)]
@@ -68,9 +81,9 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
             if not values[key]:
                 raise InputError(f"{table.at(rows[places[0]], columns[key])}: the {key} is missing. Fill it in.")
         samples.append(_sample(values, runs, table.source))
-    curves = path.with_name(path.name.replace("runs", "curves"))
-    if curves != path and curves.is_file():
-        _add_curves(samples, curves, reading)
+    for name, add in (("curves", _add_curves), ("times", _add_times)):
+        if (beside := path.with_name(path.name.replace("runs", name))) != path and beside.is_file():
+            add(samples, beside, reading)
     return samples
 
 
@@ -78,9 +91,10 @@ def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) ->
     values = {key: text if key.startswith("instance") else _canonical(text) for key, text in values.items()}
     require_known_format(values.get("format_version", 1), source)
     name, nodes = values["instance"], values.get("nodes", "")
-    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
+    usual = defaults(values["ga"], "thesis")
+    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS and (text or key in usual)}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
-    return Sample(name, values.get("instance_hash", ""), size, {**defaults(given["ga"], "thesis"), **given}, runs)
+    return Sample(name, values.get("instance_hash", ""), size, usual | given, runs)
 
 
 def _canonical(text: str) -> str:
@@ -91,18 +105,33 @@ def _canonical(text: str) -> str:
 
 
 def _add_curves(samples: list[Sample], path: Path, reading: Reading) -> None:
-    table, columns, rows = _table(path, CURVE_COLUMNS, reading)
-    numbers = _numbers(table, columns, rows, CURVE_COLUMNS[1:])
-    places = grouped(range(len(rows)), lambda place: table.label(rows[place], columns["configuration"]))
-    for sample in samples:
-        own = places.get(f"c{sample.key}", [])
-        sample.curve = numbers["generation"][own], numbers["mean_best_cost"][own]
+    for sample, rows in _rows_of(samples, path, CURVE_COLUMNS, reading):
+        sample.curve = rows[:, 0], rows[:, 1]
+
+
+def _add_times(samples: list[Sample], path: Path, reading: Reading) -> None:
+    for sample, rows in _rows_of(samples, path, TIME_COLUMNS, reading):
+        rows = rows[np.lexsort((-rows[:, 2], rows[:, 1]))]
+        runs = np.intersect1d(rows[:, 0], sample.runs["run"])
+        sample.traces = {int(run): rows[rows[:, 0] == run, 1:] for run in runs}
+
+
+def _rows_of(samples: list[Sample], path: Path, keys: tuple[str, ...], reading: Reading) -> list[tuple[Sample, Floats]]:
+    """Each sample's numbers, by the key in the first column."""
+    table, columns, rows = _table(path, keys, reading)
+    if "format_version" in columns:
+        require_known_format(table.label(rows[0], columns["format_version"]), table.source)
+    numbers = np.column_stack(list(_numbers(table, columns, rows, keys[1:]).values()))
+    places = grouped(range(len(rows)), table.texts(rows, columns[keys[0]]).__getitem__)
+    return [(sample, numbers[places.get(f"c{sample.key}", [])]) for sample in samples]
 
 
 def _table(path: Path, required: tuple[str, ...], reading: Reading) -> tuple[Table, dict[str, int], Ints]:
     table = open_table(path, "runs", reading)
     row = int(np.argmax(table.filled[:TITLE_ROWS] >= len(required)))
-    titles = [title.casefold().replace(" ", "_") for title in table.texts(row)]
+    titles = [
+        title if title.startswith("params.") else title.casefold().replace(" ", "_") for title in table.texts(row)
+    ]
     columns = {title: column for column, title in enumerate(titles) if title}
     if missing := [key for key in required if key not in columns]:
         raise InputError(

@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.evolution.settings import ALGORITHM_VERSIONS, GAS, RATES, settings_for
+from sahlp_deap.evolution.algorithms import GAS, RATES, ga_name, is_own
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
-from sahlp_deap.study.records import Record, ga_name
+from sahlp_deap.study.records import Record, flattened
 
 RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
 RATE_KEYS = ("crossover_rate", "mutation_rate")
@@ -28,7 +30,9 @@ class Sample:
     parameters: dict[str, str]
     runs: dict[str, Floats]  # by RUN_COLUMNS
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
+    traces: dict[int, Floats] = field(default_factory=dict)  # by run: rows of processor seconds and cost
     shared: str = ""  # the part of `setting` that all samples beside it have too
+    is_only_version: bool = False  # no sample beside it has another version of its algorithm or of the user's files
 
     @property
     def costs(self) -> Floats:
@@ -63,7 +67,8 @@ class Sample:
 
     @property
     def variant(self) -> str:
-        return " ".join([self.method, *(word for word in self.setting.split() if word not in self.shared.split())])
+        words = [word for word in self.setting.split() if word not in self.shared.split()]
+        return " ".join([self.method, *(_unversioned(words) if self.is_only_version else words)])
 
     @property
     def key(self) -> str:
@@ -74,13 +79,17 @@ class Sample:
 
 def sample_of(record: Record) -> Sample:
     configuration = record.configuration
-    parameters = {**configuration.parameters, "base_seed": configuration.seed, "algorithm": configuration.algorithm}
+    parameters = {
+        **flattened(configuration.parameters),
+        "base_seed": configuration.seed,
+        "algorithm": configuration.algorithm,
+    }
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in RUN_COLUMNS[1:]}
     runs["run"] = np.arange(len(record.runs), dtype=float)
-    texts = _as_columns(parameters)
-    return Sample(
-        configuration.instance, configuration.instance_hash, configuration.nodes, texts, runs, record.mean_curve()
-    )
+    texts = defaults(parameters["ga"], "thesis") | _as_columns(parameters)  # in the order of a table's columns
+    traces = {number: np.array(run.trace) for number, run in enumerate(record.runs) if run.trace}
+    identity = (configuration.instance, configuration.instance_hash, configuration.nodes)
+    return Sample(*identity, texts, runs, record.mean_curve(), traces)
 
 
 def as_text(value: object) -> str:
@@ -91,10 +100,16 @@ def as_text(value: object) -> str:
 
 @functools.cache
 def defaults(ga: str, rates: str) -> dict[str, str]:
-    if ga not in GAS:
+    if ga not in GAS and not is_own(ga):
         return {}
-    values = {**vars(settings_for(ga, rates)), "base_seed": 0, "algorithm": ALGORITHM_VERSIONS[ga]}
-    return _as_columns(values)
+    settings = settings_for(ga, rates)
+    return _as_columns({**settings.identifying(), "base_seed": 0, "algorithm": settings.algorithm.version})
+
+
+@functools.cache
+def operators(ga: str) -> dict[str, str]:
+    """The GA's own, of which a sample's parameters name only those that it replaces."""
+    return {kind: getattr(settings_for(ga), kind) for kind in BUILT_IN} if ga in GAS else {}
 
 
 def _as_columns(parameters: dict[str, Any]) -> dict[str, str]:
@@ -130,7 +145,13 @@ def in_order(samples: Iterable[Sample]) -> list[Sample]:
 def side_by_side(samples: list[Sample]) -> list[Sample]:
     """The samples, with variants that leave out what they all share."""
     shared = [word for word in samples[0].setting.split() if all(word in one.setting.split() for one in samples)]
-    return [replace(sample, shared=" ".join(shared)) for sample in samples]
+    alike = grouped(samples, lambda one: (one.method, *_unversioned(one.setting.split())))
+    several = {one for group in alike.values() if len({one.setting for one in group}) > 1 for one in group}
+    return [replace(sample, shared=" ".join(shared), is_only_version=sample not in several) for sample in samples]
+
+
+def _unversioned(words: list[str]) -> list[str]:
+    return [word for word in words if not word.startswith("algorithm=")]
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

@@ -1,18 +1,18 @@
 """What the report says, section by section. A section with nothing to show is left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from matplotlib.figure import Figure
 
-from sahlp_deap.analysis import charts, plots, tables, tallies, thesis
+from sahlp_deap.analysis import charts, plots, tables, tallies, thesis, timing
 from sahlp_deap.analysis.comparisons import Comparison, compare, rank
 from sahlp_deap.analysis.samples import Sample, grouped, side_by_side
 from sahlp_deap.analysis.tallies import FAMILY_TITLES
 from sahlp_deap.instances.catalogue import THESIS_FAMILIES
 from sahlp_deap.terminal import Table
 
-MOST_COLUMNS = 8
+MOST_COLUMNS, MOST_LINES = 8, 12
 THESIS_LEGEND = (
     "The thesis's value stands in orange under ours: ✓ equal to its reference, ? illegible in the scan, "
     "† impossible, ‡ a digit slip, ~ within 3.5 of the optimum, * printed as optimal but not. Bold "
@@ -29,10 +29,18 @@ class Section:
     tables: list[Table] = field(default_factory=list)
 
 
-def sections(samples: list[Sample], comparisons: list[Comparison]) -> list[Section]:
+def sections(
+    samples: list[Sample], comparisons: list[Comparison], at_equal_time: list[tuple[Comparison, float]]
+) -> list[Section]:
     main, others = _main_and_others(samples)
     main = side_by_side(main)
-    found = [*_results(main), *_statistics(main, comparisons), *_behaviour(main), *_other_settings(samples, others)]
+    found = [
+        *_results(main),
+        *_statistics(main, comparisons),
+        *_behaviour(main),
+        *_in_time(main, samples, at_equal_time),
+        *_other_settings(samples, others),
+    ]
     if any(sample.family in THESIS_FAMILIES for sample in samples):
         text = (
             "No network can cost less than the lower bound that certify proves, so these printed values "
@@ -126,6 +134,40 @@ def _behaviour(samples: list[Sample]) -> Iterator[Section]:
     )
     text = "Mean wall-clock time of a run, as in figures 4.2, 4.4, 5.2 and 5.4."
     yield Section("time", "Time against size", text, plots.time_against_size(samples))
+
+
+def _in_time(
+    main: list[Sample], samples: list[Sample], at_equal_time: list[tuple[Comparison, float]]
+) -> Iterator[Section]:
+    if not any(sample.traces for sample in samples):
+        return
+    best, untimed = timing.best_costs(samples), sum(len(sample.costs) - len(sample.traces) for sample in samples)
+    few = len({sample.variant for sample in samples if sample.traces}) <= MOST_LINES
+    left_out = f" {untimed:,} runs were stored without times, and are left out." if untimed else ""
+    text = (
+        "The share of runs that have come within each gap of the best known cost, against processor time, on the "
+        "instances that every method ran. Outside the catalogue, the best known cost is the best of these "
+        f"runs.{left_out}"
+    )
+    yield Section(
+        "targets", "Time to target", text, plots.shares_against_time(timing.reached(samples if few else main, best))
+    )
+    text = (
+        "All the runs' processor time until they reach the best known cost or end, divided by the number that reach "
+        "it. "
+        "That is the expected time if a run that ends without it is followed by a new one."
+    )
+    yield Section("expected", "Expected time to the optimum", text, None, [timing.expected_times(samples, best)])
+    if at_equal_time:
+        text = (
+            "The same comparisons, of each run's best cost at one processor time: the shorter of the two samples' "
+            "median "
+            "lengths, or later if some run has no network by then. A run that has ended keeps its cost."
+        )
+        table = tables.tests([one for one, _ in at_equal_time])
+        rows = [[*row, f"{at:.3g}"] for row, (_, at) in zip(table.rows, at_equal_time, strict=True)]
+        table = replace(table, title="Every comparison at equal time", header=[*table.header, "seconds"], rows=rows)
+        yield Section("equal-time", "At equal time", text, None, [table])
 
 
 def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:

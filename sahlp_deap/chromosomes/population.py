@@ -20,6 +20,13 @@ class Population(NamedTuple):
     def rows(self, start: int, stop: int) -> "Population":
         return Population(self.genes[start:stop], self.cost[start:stop], self.state[start:stop])
 
+    def take(self, rows: Ints) -> "Population":
+        """A copy."""
+        return Population(self.genes[rows], self.cost[rows], self.state[rows])
+
+    def put(self, rows: Ints, changed: "Population") -> None:
+        self.genes[rows], self.state[rows] = changed.genes, VARIED
+
     def read(self, nodes: int) -> Ints:
         allocations = np.empty((len(self.cost), nodes), dtype=np.int32)
         decode_all(self.genes, allocations)

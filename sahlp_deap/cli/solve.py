@@ -8,6 +8,7 @@ import click
 from sahlp_deap.cli.answer import FILES, Answer
 from sahlp_deap.cli.network_options import network_options, read, show_understood
 from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.solve import solve_watched
 from sahlp_deap.files import check_folder
 from sahlp_deap.problem.feasibility import require_capacity
@@ -51,7 +52,7 @@ def command(
 def _searched(instance: Instance, time_limit: float | None, seed: int, initial: Any) -> Answer:
     with status_line() as show:
         result = solve_watched(
-            instance, lambda state: show(state.describe), seed, initial, ga="memetic", time_limit=time_limit
+            instance, lambda state: show(state.describe), seed, initial, ga=MEMETIC.name, time_limit=time_limit
         )
     standing = (
         f"The best network found in {result.generations} generations and {result.seconds:.1f} s "

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sahlp_deap.chromosomes.individuals import Chromosome
 from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.evolution.steps import winners
 from sahlp_deap.evolution.workspace import Workspace
-from sahlp_deap.operators import selection
 
 
 @dataclass
@@ -67,19 +66,8 @@ class Survival(Operator):
 
 
 class Tournament(Operator):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, self._select)
-
     def __call__(self, individuals: Sequence[Chromosome], k: int) -> list[Chromosome]:
         cost = np.array([individual.fitness.values[0] for individual in individuals], dtype=np.float64)
         if k and not len(cost):
             raise ValueError("there is nobody to select from")
-        return [individuals[row] for row in self._winners(cost, k)]
-
-    def _select(self, parents: Population, chosen: Population) -> None:
-        selection.copy_rows(parents, self._winners(parents.cost, len(chosen.cost)), chosen)
-
-    def _winners(self, cost: Any, count: int) -> Any:
-        winners, workspace = np.empty(count, dtype=np.int32), self.workspace
-        selection.hold_tournaments(cost, workspace.settings.tournament_size, winners, workspace.scratch.rng)
-        return winners
+        return [individuals[row] for row in winners(self.workspace, cost, k)]

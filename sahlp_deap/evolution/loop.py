@@ -4,19 +4,21 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.chromosomes.population import Population
-from sahlp_deap.errors import InfeasibleError, InputError
+from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.evolution.algorithms import HUB_RULES
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.plugins import seeded_globals
 from sahlp_deap.evolution.result import Result
+from sahlp_deap.evolution.steps import overloads
 from sahlp_deap.evolution.stopping import Progress, stop_after_generation, stop_at_once
 from sahlp_deap.interrupts import catching_interrupt
 from sahlp_deap.problem.cost import as_network, evaluate
 from sahlp_deap.problem.feasibility import violations
 
 STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
-# Children are bred in batches of about this many node pairs, so that a stop never waits long.
-BATCH_PAIRS = {"thesis": 20_000_000, "memetic": 400_000}
 
 Watcher = Callable[[Progress], None]
 
@@ -37,8 +39,7 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
             f"No feasible network was found in {progress.generation} generations. "
             "The capacities may be too tight; certify can tell whether one exists."
         )
-    cost = evaluate(instance, allocation)
-    return Result(cost, allocation.tolist(), progress.generation, progress.seconds, stopped_by, progress.improvements)
+    return progress.result(evaluate(instance, allocation), stopped_by)
 
 
 class _Run:
@@ -46,8 +47,8 @@ class _Run:
         self.workspace, self.settings = toolbox.workspace, toolbox.workspace.settings
         self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
         self.progress, self.interrupt, self.watcher = progress, interrupt, watcher
-        pairs = BATCH_PAIRS["memetic" if self.settings.ga == "memetic" else "thesis"]
-        self.batch = max(2, pairs // self.workspace.instance.size**2 // 2 * 2)
+        self.has_rules = any(getattr(self.workspace.instance, option) for option in HUB_RULES)
+        self.batch = max(2, self.settings.algorithm.batch_pairs // self.workspace.instance.size**2 // 2 * 2)
 
     def until_stopped(self, initial: Any) -> str:
         parents, children = (self.workspace.blank(self.settings.population_size) for _ in range(2))
@@ -83,13 +84,19 @@ class _Run:
         if "improve" in self.steps:
             self.steps["improve"](batch)
         self.steps["evaluate"](batch)
-        row = int(batch.cost.argmin())
-        if self.progress.is_better(cost := float(batch.cost[row])):
-            self.progress.improve(cost, batch.rows(row, row + 1).read(self.workspace.instance.size)[0])
+        instance, costs = self.workspace.instance, batch.cost
+        if self.settings.is_penalised:
+            costs = np.where(overloads(self.workspace, batch) > 0, np.inf, costs)
+        while self.progress.is_better(cost := float(costs[row := int(costs.argmin())])):
+            network = batch.rows(row, row + 1).read(instance.size)[0]
+            # An operator of the user's may break the rules on hubs, which costs do not show.
+            if self.has_rules and violations(instance, network):
+                costs[row] = batch.cost[row] = np.inf
+            else:
+                self.progress.improve(cost, network)
 
     def _warm_start(self, first: Population, initial: Any) -> int:
-        if self.settings.ga != "memetic":
-            raise InputError(f"GA-{self.settings.ga} is the thesis's, and has no warm start. Use ga=memetic.")
+        self.settings.algorithm.require("initial")
         instance = self.workspace.instance
         allocation = as_network(instance, initial)
         if not violations(instance, allocation):

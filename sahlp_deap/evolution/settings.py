@@ -1,34 +1,15 @@
 """Every parameter of a search and its default, for `solve` and for the schema of sweeps alike."""
 
 import dataclasses
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, unknown
+from sahlp_deap.evolution.algorithms import RATES, Algorithm, algorithm_of
 from sahlp_deap.problem import checks
 
-# Raise this whenever a seed's trajectory changes: stored runs of another version are not reused.
-ALGORITHM_VERSIONS = {"1": 1, "2": 1, "3": 1, "memetic": 1}
-
-GAS: dict[str, dict[str, Any]] = {
-    "1": {"crossover": "dcec"},
-    "2": {"crossover": "mcec"},
-    "3": {"crossover": "bcrc"},
-    "memetic": {
-        "crossover": "mcec",
-        "mutation": "kick",
-        "population_size": 40,
-        "tournament_size": 2,
-        "demote_lone_hubs": False,
-    },
-}
-# (crossover, mutation) for each GA. Table 4.1 prints two mutation rates; appendix A has its own pair.
-RATES = {
-    "thesis": {"1": (0.55, 0.2), "2": (0.6, 0.4), "3": (0.6, 0.4), "memetic": (0.5, 0.8)},
-    "alternative": {"1": (0.55, 0.4), "2": (0.6, 0.2), "3": (0.6, 0.2), "memetic": (0.5, 0.8)},
-    "appendix_a": dict.fromkeys(GAS, (0.8, 0.2)),
-}
 MAX_POPULATION = 100_000
 
 
@@ -36,19 +17,26 @@ MAX_POPULATION = 100_000
 class Settings:
     """The defaults are the thesis's (section 4.1)."""
 
-    ga: str
+    ga: Any  # 1, 2, 3, memetic, or a whole algorithm as module.function
     rep: str = "list"
     crossover_rate: float
     mutation_rate: float
-    crossover: Any  # dcec, mcec, bcrc or module.function
-    mutation: Any = "mixed"  # mixed (by the odds below), shift, swap, replace_hub, kick or module.function
+    # Each operator is module.function, or a name from `steps.BUILT_IN`.
+    crossover: Any
+    mutation: Any = "mixed"  # by the odds below
+    creation: Any = "random_hubs"
+    selection: Any = "tournament"
+    repair: Any = "capacity"
+    improvement: Any = "none"
+    survival: Any = "elitist"
+    params: dict[str, Any] = field(default_factory=dict)  # for the user's functions that name them
     shift_odds: float = 0.2
     swap_odds: float = 0.6
     replace_hub_odds: float = 0.2
     demote_lone_hubs: bool = True  # crossovers turn a hub without spokes into a spoke
     population_size: int = 500
     tournament_size: int = 4
-    elites: int = 4  # unused by the memetic GA, in which the best of each hub set survives
+    elites: int = 4  # for survival=elitist
     generations: int = 1000
     patience: int | None = 150  # generations without improvement
     time_limit: float | None = None  # seconds for each run
@@ -59,7 +47,10 @@ class Settings:
             raise unknown("representation", self.rep, REPRESENTATIONS)
         if not isinstance(self.demote_lone_hubs, bool):
             raise InputError(f"demote_lone_hubs must be true or false, not {self.demote_lone_hubs!r}.")
+        if not isinstance(self.params, Mapping) or not all(isinstance(name, str) for name in self.params):
+            raise InputError(f"params takes names and values, such as params.strength=3, not {self.params!r}.")
         values = vars(self)
+        values["params"], values["improvement"] = dict(self.params), self.improvement or "none"
         for name in ("crossover_rate", "mutation_rate", "shift_odds", "swap_odds", "replace_hub_odds"):
             values[name] = checks.number(name, values[name], most=1)
         for name, least in (("population_size", 2), ("tournament_size", 1), ("elites", 0), ("generations", 0)):
@@ -76,20 +67,56 @@ class Settings:
         if self.elites > self.population_size:
             raise InputError(f"elites ({self.elites}) exceeds population_size ({self.population_size}).")
 
+    @property
+    def algorithm(self) -> Algorithm:
+        return algorithm_of(self.ga)
 
-PARAMETERS = tuple(field.name for field in dataclasses.fields(Settings))
+    @property
+    def is_penalised(self) -> bool:
+        return self.repair == "penalty"
+
+    def identifying(self) -> dict[str, Any]:
+        """What tells this search from others. Its hash seeds a sweep's runs, so an old search must keep it."""
+        if self.algorithm.function is not None:
+            keys = [
+                *FOR_ANY_ALGORITHM,
+                "rep",
+                "crossover_rate",
+                "mutation_rate",
+            ]  # every table of runs has the last three
+        else:
+            keys = list(PARAMETERS)
+        usual = vars(settings_for(self.ga))
+        return {
+            key: value
+            for key, value in vars(self).items()
+            if key in keys and not (key in ADDED and value == usual[key])
+        }
 
 
-def settings_for(ga: int | str, rates: str = "thesis", **parameters: Any) -> Settings:
-    """The GA's defaults, overridden by `parameters`."""
-    name = str(ga)
-    if name not in GAS:
-        raise unknown("GA", ga, GAS)
+PARAMETERS = tuple(each.name for each in dataclasses.fields(Settings))
+FOR_ANY_ALGORITHM = ("ga", "params", "time_limit", "target")
+# Since release 1. They count in an identity only where they are not the algorithm's default.
+ADDED = ("creation", "selection", "repair", "improvement", "survival", "params")
+
+
+def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:
+    """The algorithm's defaults, overridden by `parameters`."""
+    algorithm = algorithm_of(ga)
     if rates not in RATES:
         raise unknown("rates", rates, RATES)
     for key in parameters:
         if key not in PARAMETERS:
             raise unknown("parameter", key, PARAMETERS)
-    crossover_rate, mutation_rate = RATES[rates][name]
-    defaults = {"ga": name, "crossover_rate": crossover_rate, "mutation_rate": mutation_rate, **GAS[name]}
-    return Settings(**{**defaults, **parameters})
+    crossover_rate, mutation_rate = algorithm.rates[rates]
+    defaults = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate, **algorithm.defaults}
+    settings = Settings(ga=algorithm.function or algorithm.name, **defaults | parameters)
+    if algorithm.function is not None and parameters and (keys := only_for_gas(algorithm, parameters)):
+        raise InputError(f"{keys[0]} is for the GAs, and {algorithm.title} would ignore it. Give its own as params.")
+    return settings
+
+
+def only_for_gas(own: Algorithm, parameters: Mapping[str, Any]) -> list[str]:
+    """Those that are set, and that a whole algorithm of the user's does not get."""
+    usual = vars(settings_for(own.function))
+    return [key for key, value in parameters.items() if key not in FOR_ANY_ALGORITHM and value != usual[key]]

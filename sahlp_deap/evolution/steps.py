@@ -1,4 +1,4 @@
-"""The compiled steps of each GA, bound to one workspace."""
+"""The built-in operators by kind and name. Each entry binds a compiled step to one workspace."""
 
 import math
 from collections.abc import Callable
@@ -6,68 +6,128 @@ from functools import partial
 
 import numpy as np
 
-from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.compiled import Floats
 from sahlp_deap.evolution.workspace import Workspace
-from sahlp_deap.operators import creation, crossover, evaluation, mutation, repair, selection
+from sahlp_deap.operators import creation, crossover, evaluation, mutation, penalty, repair, selection
 from sahlp_deap.operators.memetic import hub_sets, improvement, niches
 from sahlp_deap.operators.memetic.table import table_for
 from sahlp_deap.problem.arrays import rules_of
 
 # Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
 MOST_FIRST_HUBS = 16
+# An overloaded network costs this share more, and this many times the overloaded share of all flow on top.
+# Without the first, a population can settle just outside the capacities.
+PENALTY_STEP, PENALTY_SLOPE = 0.05, 5.0
 
-Steps = dict[str, Callable[..., None]]
-BUILT_IN = {"crossover": tuple(crossover.CROSSOVERS), "mutation": ("mixed", "shift", "swap", "replace_hub", "kick")}
+Step = Callable[..., None]
 
 
-def thesis_steps(workspace: Workspace) -> Steps:
-    problem, scratch, size = workspace.problem, workspace.scratch, workspace.instance.size
-    fewest = min(2, size)
-    most = max(fewest, size // 2)
+def _random_hubs(workspace: Workspace) -> Step:
+    size = workspace.instance.size
+    return _creation(workspace, min(2, size), max(min(2, size), size // 2))
+
+
+def _few_hubs(workspace: Workspace) -> Step:
+    size, count = workspace.instance.size, workspace.instance.num_hubs
+    return _creation(workspace, count or 1, count or min(size, 1 + math.isqrt(size), MOST_FIRST_HUBS))
+
+
+def _creation(workspace: Workspace, fewest: int, most: int) -> Step:
+    return lambda population: creation.create(population, fewest, most, workspace.problem, workspace.scratch)
+
+
+def _tournament(workspace: Workspace) -> Step:
+    return lambda parents, chosen: selection.copy_rows(
+        parents, winners(workspace, parents.cost, len(chosen.cost)), chosen
+    )
+
+
+def winners(workspace: Workspace, cost: Floats, count: int) -> np.ndarray:
+    rows = np.empty(count, dtype=np.int32)
+    selection.hold_tournaments(cost, workspace.settings.tournament_size, rows, workspace.scratch.rng)
+    return rows
+
+
+def _crossover(kind: int, workspace: Workspace) -> Step:
+    parents, offers = workspace.blank(2).genes, np.zeros((2, workspace.instance.size), dtype=np.int32)
+    shared = (workspace.settings.demote_lone_hubs, parents, offers, workspace.problem, workspace.scratch)
+    return lambda population, rate: crossover.cross(population, kind, rate, *shared)
+
+
+def _mixed(workspace: Workspace) -> Step:
+    settings = workspace.settings
+    total = settings.shift_odds + settings.swap_odds + settings.replace_hub_odds
+    return _mutation(settings.shift_odds / total, settings.swap_odds / total, workspace)
+
+
+def _mutation(shift: float, swap: float, workspace: Workspace) -> Step:
+    return lambda population, rate: mutation.mutate(population, rate, shift, swap, workspace.scratch)
+
+
+def _kick(workspace: Workspace) -> Step:
+    shared = (workspace.problem, rules_of(workspace.instance), workspace.scratch)
+    return lambda population, rate: hub_sets.kick(population, rate, *shared)
+
+
+def _capacity(workspace: Workspace) -> Step:
+    return lambda population: repair.repair(population, workspace.problem, workspace.scratch)
+
+
+def _hub_rules(workspace: Workspace) -> Step:
+    shared = (workspace.problem, rules_of(workspace.instance), workspace.scratch)
+    return lambda population: hub_sets.enforce_rules(population, *shared)
+
+
+def _local_search(workspace: Workspace) -> Step:
+    problem = workspace.problem
+    shared = (np.array([np.inf]), table_for(problem), problem, rules_of(workspace.instance), workspace.scratch)
+    return lambda population: improvement.improve(population, *shared)
+
+
+def _elitist(workspace: Workspace) -> Step:
     elites = np.zeros(workspace.settings.elites, dtype=np.int32)
     places = np.arange(workspace.settings.population_size, dtype=np.int32)
-    return {
-        "population": lambda population: creation.create(population, fewest, most, problem, scratch),
-        "repair": lambda population: repair.repair(population, problem, scratch),
-        "survive": lambda parents, children: selection.keep_elites(parents, children, elites, places, scratch.rng),
-    }
+    return lambda parents, children: selection.keep_elites(parents, children, elites, places, workspace.scratch.rng)
 
 
-def memetic_steps(workspace: Workspace) -> Steps:
-    problem, scratch, size = workspace.problem, workspace.scratch, workspace.instance.size
-    rules, table, best = rules_of(workspace.instance), table_for(problem), np.array([np.inf])
-    fewest, most = rules.num_hubs or 1, rules.num_hubs or min(size, 1 + math.isqrt(size), MOST_FIRST_HUBS)
-    return {
-        "population": lambda population: creation.create(population, fewest, most, problem, scratch),
-        "repair": lambda population: hub_sets.enforce_rules(population, problem, rules, scratch),
-        "improve": lambda population: improvement.improve(population, best, table, problem, rules, scratch),
-        "survive": partial(niches.survive, size=size),
-    }
+BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
+    "crossover": {name: partial(_crossover, kind) for name, kind in crossover.CROSSOVERS.items()},
+    "mutation": {
+        "mixed": _mixed,
+        "shift": partial(_mutation, 1.0, 0.0),
+        "swap": partial(_mutation, 0.0, 1.0),
+        "replace_hub": partial(_mutation, 0.0, 0.0),
+        "kick": _kick,
+    },
+    "creation": {"random_hubs": _random_hubs, "few_hubs": _few_hubs},
+    "selection": {"tournament": _tournament},
+    "repair": {"capacity": _capacity, "hub_rules": _hub_rules, "penalty": lambda _: lambda population: None},
+    "improvement": {"none": lambda _: None, "local_search": _local_search},
+    "survival": {
+        "elitist": _elitist,
+        "niches": lambda workspace: partial(niches.survive, size=workspace.instance.size),
+    },
+}
 
 
-def evaluation_step(workspace: Workspace) -> Callable[[Population], None]:
-    memory = evaluation.memory_for(workspace.instance.size)
-    return lambda population: evaluation.evaluate(population, memory, workspace.problem, workspace.scratch)
+def evaluation_step(workspace: Workspace) -> Step:
+    """An overloaded network costs infinitely much, unless it is penalised."""
+    memory, problem, scratch = evaluation.memory_for(workspace.instance.size), workspace.problem, workspace.scratch
+    if not workspace.settings.is_penalised:
+        return lambda population: evaluation.evaluate(population, memory, problem, scratch)
+    unlimited, total = problem._replace(limit=np.full_like(problem.limit, np.inf)), problem.supply.sum() or 1.0
+
+    def evaluate(population: Population) -> None:
+        is_new = population.state != COSTED
+        evaluation.evaluate(population, memory, unlimited, scratch)
+        excess = overloads(workspace, population) * is_new
+        population.cost[:] *= 1 + PENALTY_STEP * (excess > 0) + PENALTY_SLOPE * excess / total
+
+    return evaluate
 
 
-def crossover_step(workspace: Workspace) -> Callable[[Population, float], None]:
-    kind, demote = crossover.CROSSOVERS[workspace.settings.crossover], workspace.settings.demote_lone_hubs
-    parents, offers = workspace.blank(2).genes, np.zeros((2, workspace.instance.size), dtype=np.int32)
-    shared = (parents, offers, workspace.problem, workspace.scratch)
-    return lambda population, rate: crossover.cross(population, kind, rate, demote, *shared)
-
-
-def mutation_step(workspace: Workspace) -> Callable[[Population, float], None]:
-    settings = workspace.settings
-    if settings.mutation == "kick":
-        shared = (workspace.problem, rules_of(workspace.instance), workspace.scratch)
-        return lambda population, rate: hub_sets.kick(population, rate, *shared)
-    total = settings.shift_odds + settings.swap_odds + settings.replace_hub_odds
-    odds = {
-        "mixed": (settings.shift_odds / total, settings.swap_odds / total),
-        "shift": (1.0, 0.0),
-        "swap": (0.0, 1.0),
-        "replace_hub": (0.0, 0.0),
-    }
-    shift, swap = odds[settings.mutation]
-    return lambda population, rate: mutation.mutate(population, rate, shift, swap, workspace.scratch)
+def overloads(workspace: Workspace, population: Population) -> Floats:
+    found = np.empty(len(population.cost))
+    penalty.measure_overloads(population, found, workspace.problem, workspace.scratch)
+    return found

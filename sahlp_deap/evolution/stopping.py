@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass, field
 
 from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings
 
 # Relative differences below this are rounding, not progress.
@@ -15,10 +16,12 @@ ROUNDING = 1e-12
 @dataclass
 class Progress:
     started: float = field(default_factory=time.perf_counter)
+    processor_started: float = field(default_factory=time.process_time)
     generation: int = 0
     cost: float = math.inf
     allocation: Ints | None = None
     improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
+    processor_times: list[float] = field(default_factory=list)  # of each improvement
     last_step: float = 0.0
 
     @property
@@ -35,13 +38,25 @@ class Progress:
     def improve(self, cost: float, allocation: Ints) -> None:
         self.cost, self.allocation = cost, allocation
         self.improvements.append((self.generation, self.seconds, cost))
+        self.processor_times.append(time.process_time() - self.processor_started)
+
+    def result(self, cost: float, stopped_by: str) -> Result:
+        assert self.allocation is not None
+        times = (time.process_time() - self.processor_started, self.processor_times)
+        return Result(
+            cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, self.improvements, *times
+        )
+
+
+def has_reached_target(progress: Progress, settings: Settings) -> bool:
+    return settings.target is not None and progress.cost <= settings.target * (1 + ROUNDING)
 
 
 def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Event) -> str | None:
     """The rules that may cut a generation short."""
     if interrupt.is_set():
         return "interrupt"
-    if settings.target is not None and progress.cost <= settings.target * (1 + ROUNDING):
+    if has_reached_target(progress, settings):
         return "target"
     if settings.time_limit is not None and progress.seconds + progress.last_step >= settings.time_limit:
         return "time_limit"

@@ -1,5 +1,6 @@
 """The DEAP toolbox of each GA."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,14 +8,28 @@ from deap import base
 
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.errors import InputError
-from sahlp_deap.evolution import plugins, steps
-from sahlp_deap.evolution.builtin import Change, Creation, Evaluation, Survival, Tournament, Variation
-from sahlp_deap.evolution.lifting import population_form
+from sahlp_deap.evolution import steps
+from sahlp_deap.evolution.algorithms import HUB_RULES
+from sahlp_deap.evolution.builtin import Change, Creation, Evaluation, Operator, Survival, Tournament, Variation
+from sahlp_deap.evolution.lifting import one_by_one, population_form
+from sahlp_deap.evolution.numba_operators import compile_ahead, numba_step
+from sahlp_deap.evolution.plugins import plugins_of, untaken
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.feasibility import require_capacity
 from sahlp_deap.problem.instance import Instance
+
+# For each kind of operator: its alias in the toolbox, and how its compiled step is called on individuals.
+SLOTS: dict[str, tuple[str, type[Operator]]] = {
+    "creation": ("population", Creation),
+    "selection": ("select", Tournament),
+    "crossover": ("mate", Variation),
+    "mutation": ("mutate", Variation),
+    "repair": ("repair", Change),
+    "improvement": ("improve", Change),
+    "survival": ("survive", Survival),
+}
 
 
 def make_toolbox(
@@ -22,12 +37,19 @@ def make_toolbox(
 ) -> base.Toolbox:
     """A toolbox with `population`, `select`, `mate`, `mutate`, `repair`, `evaluate` and `survive`.
 
-    The memetic GA's also has `improve`. It runs under `sahlp_deap.evolve` and under DEAP's own algorithms.
+    With an improvement, as in the memetic GA, it also has `improve`. It runs under `sahlp_deap.evolve` and under
+    DEAP's own algorithms.
     """
     settings = settings_for(ga, rep=rep, **parameters)
+    if settings.algorithm.function is not None:
+        raise InputError(f"{settings.algorithm.title} is a whole algorithm, and has no toolbox. Give it to solve.")
     check_search(instance, settings)
+    return toolbox_for(instance, settings, seed)
+
+
+def toolbox_for(instance: Instance, settings: Settings, seed: int) -> base.Toolbox:
     workspace = Workspace(instance, settings, checks.whole_number("seed", seed, 0))
-    toolbox = base.Toolbox()
+    toolbox, plugins = base.Toolbox(), plugins_of(settings)
     toolbox.workspace = workspace
 
     def finish(population: Population) -> None:
@@ -35,22 +57,23 @@ def make_toolbox(
             if hasattr(toolbox, alias):
                 population_form(toolbox, alias)(population)
 
-    compiled = (steps.memetic_steps if settings.ga == "memetic" else steps.thesis_steps)(workspace)
-    toolbox.register("population", Creation(workspace, compiled["population"], finish))
-    toolbox.register("select", Tournament(workspace))
-    for alias in compiled.keys() & {"repair", "improve"}:
-        toolbox.register(alias, Change(workspace, compiled[alias]))
     toolbox.register("evaluate", Evaluation(workspace, steps.evaluation_step(workspace)))
-    toolbox.register("survive", Survival(workspace, compiled["survive"]))
-    own = own_operators(settings)
-    for alias, kind, built_in in (
-        ("mate", "crossover", steps.crossover_step),
-        ("mutate", "mutation", steps.mutation_step),
-    ):
-        if kind in own:
-            toolbox.register(alias, own[kind], **plugins.wanted_arguments(own[kind], workspace))
-        else:
-            toolbox.register(alias, Variation(workspace, built_in(workspace), finish))
+    for kind, (alias, form) in SLOTS.items():
+        plugin = plugins.get(kind)
+        if plugin and not plugin.is_numba:
+            arguments = plugin.arguments({"instance": instance, "rng": workspace.generator}, settings.params)
+            function: Callable[..., Any] = (
+                one_by_one(plugin.function, workspace) if kind == "creation" else plugin.function
+            )
+            toolbox.register(alias, function, **arguments)
+        elif (
+            step := numba_step(plugin, workspace)
+            if plugin
+            else steps.BUILT_IN[kind][getattr(settings, kind)](workspace)
+        ):
+            toolbox.register(
+                alias, form(workspace, step, finish) if form in (Creation, Variation) else form(workspace, step)
+            )
     return toolbox
 
 
@@ -59,16 +82,15 @@ def check_search(instance: Instance, settings: Settings) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Get one from sahlp.load.")
     require_capacity(instance)
-    if settings.ga != "memetic":
-        for option in ("num_hubs", "forced_hubs", "forbidden_hubs"):
-            if getattr(instance, option):
-                raise InputError(f"GA-{settings.ga} is the thesis's, and cannot honour {option}. Use ga=memetic.")
-
-
-def own_operators(settings: Settings) -> dict[str, Callable[..., Any]]:
-    """The crossover and the mutation, where they are the user's."""
-    return {
-        kind: plugins.resolve(kind, getattr(settings, kind), built_in)
-        for kind, built_in in steps.BUILT_IN.items()
-        if getattr(settings, kind) not in built_in
-    }
+    plugins = plugins_of(settings)
+    for option in filter(functools.partial(getattr, instance), HUB_RULES):
+        settings.algorithm.require(option)
+        if not plugins.keys() & {"algorithm", "repair"} and settings.repair != "hub_rules":
+            raise InputError(f"repair={settings.repair} cannot honour {option}. Use repair=hub_rules.")
+    for param in settings.params:
+        if not any(plugin.takes(param) for plugin in plugins.values()):
+            raise untaken(param, plugins.values())
+    for plugin in plugins.values():
+        plugin.check(settings.params)
+        if plugin.is_numba:
+            compile_ahead(plugin, instance, settings.params)

@@ -7,10 +7,11 @@ import numpy as np
 
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
 from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
+from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.operators.scratch import scratch_for
 from sahlp_deap.problem.arrays import problem_of
-from sahlp_deap.problem.cost import as_network
+from sahlp_deap.problem.cost import as_networks
 from sahlp_deap.problem.instance import Instance
 
 
@@ -30,16 +31,28 @@ class Workspace:
     def unpack(self, population: Population) -> list[Chromosome]:
         kind = REPRESENTATIONS[self.settings.rep]
         individuals = [kind(row) for row in population.read(self.instance.size).tolist()]
-        for row in np.flatnonzero(population.state == COSTED):
-            individuals[row].fitness.values = (float(population.cost[row]),)
+        for individual, cost, state in zip(
+            individuals, population.cost.tolist(), population.state.tolist(), strict=True
+        ):
+            if state == COSTED:
+                individual.fitness.wvalues = (-cost,)  # as setting `values` would, but in a tenth of the time
         return individuals
 
-    def pack(self, individuals: Sequence[Any]) -> Population:
+    def pack(self, individuals: Sequence[Any] | Ints) -> Population:
         """Kernels do not check bounds, so anything that is not a network is refused here."""
         population = self.blank(len(individuals))
-        allocations = [as_network(self.instance, getattr(one, "allocation", one)) for one in individuals]
-        population.write(np.reshape(allocations, (-1, self.instance.size)))
+        given = (
+            individuals
+            if isinstance(individuals, np.ndarray)
+            else [getattr(one, "allocation", one) for one in individuals]
+        )
+        population.write(as_networks(self.instance, given))
         return population
+
+    def drawn_rows(self, population: Population, rate: float, count: int) -> Ints:
+        """Each `count` neighbouring rows, with the probability `rate`."""
+        drawn = np.flatnonzero(self.generator.random(len(population.cost) // count) < rate)
+        return (count * drawn[:, None] + np.arange(count)).ravel()
 
     def pack_costed(self, individuals: Sequence[Chromosome]) -> Population:
         population = self.pack(individuals)

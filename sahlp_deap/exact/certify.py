@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.solve import load_kernels, solve_watched
 from sahlp_deap.evolution.toolbox import check_search
@@ -66,7 +67,7 @@ def certify(
     `initial` is an allocation to start from. Progress shows on standard error, by default if that is a terminal.
     """
     try:
-        check_search(instance, settings_for("memetic", time_limit=time_limit))
+        check_search(instance, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
     _load_kernels()
@@ -75,7 +76,7 @@ def certify(
         with suppress(InfeasibleError):
             limit = None if time_limit is None else SEARCH_SHARE * time_limit
             start = solve_watched(
-                instance, lambda state: show(state.describe), seed, initial, ga="memetic", time_limit=limit
+                instance, lambda state: show(state.describe), seed, initial, ga=MEMETIC.name, time_limit=limit
             ).allocation
         return prove(instance, start, clock, show)
 
@@ -106,7 +107,7 @@ def prove(
 @functools.cache
 def _load_kernels() -> None:
     """Bound a tiny network, so that compiling is never counted against the time limit."""
-    load_kernels(True, "list")
+    load_kernels(settings_for(MEMETIC.name))
     tiny = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
     bounder, region = Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())), whole_space(tiny)
     assert region is not None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.chromosomes.individuals import ListChromosome
+from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.toolbox import make_toolbox
 from sahlp_deap.exact import cuts, programs
 from sahlp_deap.exact.bounding import Bounder, normalised_share, rounded
@@ -38,7 +39,7 @@ class Tree:
         self._waiting: list[tuple[float, int, Region]] = []
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
-        self._toolbox = make_toolbox(instance, "memetic")
+        self._toolbox = make_toolbox(instance, MEMETIC.name)
         self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock)
         self._offer(start)
         # Any network costs less than this, so a bound that reaches it proves infeasibility.

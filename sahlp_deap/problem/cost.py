@@ -1,5 +1,6 @@
 """The cost of a network, computed plainly. Every reported cost comes from here."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +53,22 @@ def as_network(instance: Instance, allocation: Any) -> Ints:
     if faults := misrouted(instance, hub_of):
         raise InputError(faults[0])
     return hub_of
+
+
+def as_networks(instance: Instance, allocations: Any) -> Ints:
+    """Many at once. They are looked at singly only if something is amiss."""
+    with suppress(ValueError):
+        rows = np.asarray(allocations)
+        in_range = (
+            rows.shape[1:] == (instance.size,)
+            and rows.dtype.kind == "i"
+            and rows.size
+            and rows.min() >= 0
+            and rows.max() < instance.size
+        )
+        if in_range and (np.take_along_axis(rows, rows, axis=1) == rows).all():
+            return rows
+    return np.reshape([as_network(instance, one) for one in allocations], (-1, instance.size))
 
 
 def misrouted(instance: Instance, hub_of: Ints) -> list[str]:

@@ -21,6 +21,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from sahlp_deap.errors import InputError, clipped, unknown
+from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.files import shipped
 from sahlp_deap.study import schema
 from sahlp_deap.study.overrides import normalised
@@ -55,6 +56,14 @@ class Composer(ConfigLoaderImpl):
         if config_name is None:  # Hydra's own help
             return ConfigLoaderImpl(self.config_search_path).load_configuration(None, [], run_mode)
         parsed, repository = self._parse_overrides_and_create_caching_repo(config_name, overrides)
+        # A whole algorithm of the user's is a value of `ga`, where Hydra would look for a file.
+        own = [
+            one
+            for one in parsed
+            if one.key_or_group == "ga" and is_own(one.value()) and not repository.config_exists(f"ga/{one.value()}")
+        ]
+        parsed = [one for one in parsed if one not in own]
+        overrides = [one.input_line for one in parsed]
         for override in parsed:
             _check_override(override, repository)
         try:
@@ -68,6 +77,9 @@ class Composer(ConfigLoaderImpl):
             raise
         schema.check_keys(config)
         _follow_groups(config, [one.key_or_group for one in parsed if not one.is_sweep_override()], repository)
+        for override in own:
+            config.ga = override.value()
+            config.hydra.overrides.task.append(override.input_line)
         schema.complete(config)
         return config
 

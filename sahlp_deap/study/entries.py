@@ -16,7 +16,7 @@ from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
 from sahlp_deap.pages import render
 from sahlp_deap.pictures.scene import scene_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.study.records import Configuration, Record
+from sahlp_deap.study.records import Configuration, Record, flattened
 
 RECORD_FILE = "runs.json"
 
@@ -81,7 +81,10 @@ def _entry(configuration: Configuration, runs: int) -> Entry:
     params = {key: getattr(configuration, key) for key in ("instance", "instance_hash", "nodes", "rates", "seed")}
     tags = {"version.algorithm": configuration.algorithm, **_versions()}
     return Entry(
-        configuration.identity, configuration.label, {**params, **configuration.parameters, "runs": runs}, tags
+        configuration.identity,
+        configuration.label,
+        {**params, **flattened(configuration.parameters), "runs": runs},
+        tags,
     )
 
 

@@ -8,7 +8,7 @@ from mlflow import MlflowClient, MlflowException
 
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
 
-RESULTS, COMPARISONS = "sahlp", "sahlp comparisons"
+KINDS = RESULTS, COMPARISONS, TUNING = "sahlp", "sahlp comparisons", "sahlp tuning"
 FORMAT_TAG = "sahlp.format_version"
 # The columns that `sahlp ui` opens with. The UI shows no params or metrics unless a saved view asks.
 VIEW = "summary"
@@ -18,7 +18,7 @@ COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap
 
 
 class Experiments:
-    """`kind` is RESULTS or COMPARISONS, which are also their names unless the user has chosen another."""
+    """`kind` is one of KINDS, which are also their names unless the user has chosen another."""
 
     def __init__(self, client: MlflowClient, artifact_root: str | None) -> None:
         self._client, self._artifact_root = client, artifact_root
@@ -26,7 +26,7 @@ class Experiments:
         name = os.environ.get("MLFLOW_EXPERIMENT_NAME")
         if not name and (number := os.environ.get("MLFLOW_EXPERIMENT_ID")):
             name = client.get_experiment(number).name
-        self.names = {kind: kind.replace(RESULTS, name or RESULTS) for kind in (RESULTS, COMPARISONS)}
+        self.names = {kind: kind.replace(RESULTS, name or RESULTS) for kind in KINDS}
 
     def existing(self, kind: str) -> list[Any]:
         """The user's, then the one of the usual name, whose results count too."""

@@ -11,9 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sahlp_deap.errors import SahlpError, StoreError
-from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.evolution.solve import solve
-from sahlp_deap.evolution.toolbox import own_operators
+from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study import unsaved
 from sahlp_deap.study.entries import Entry, failure_entry, result_entry
@@ -80,12 +78,12 @@ class Job:
 
         def work() -> list[float]:
             for number in task.numbers:
-                runs.append(_run(instance, configuration, number))
+                runs.append(configuration.run(instance, number))
                 self._tell(task, "ran", number)
             return [run.cost for run in task.record(runs).runs]
 
         if self.hooks:
-            own_operators(settings_for(**configuration.parameters))  # imported before Hydra may change directory
+            plugins_of(configuration.settings)  # imported before Hydra may change directory
             self.hooks.run(task.place, task.overrides, work)
         else:
             work()
@@ -111,15 +109,6 @@ class Job:
         # The folder is gone if the sweep was stopped while a cluster's jobs go on.
         with suppress(FileNotFoundError), (self.folder / name).open("a", encoding="utf-8") as file:
             file.write(json.dumps([task.configuration.identity, event, detail]) + "\n")
-
-
-def _run(instance: Instance, configuration: Configuration, number: int) -> Run:
-    seed = configuration.run_seed(number)
-    result = solve(instance, seed=seed, **configuration.parameters)
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
-    curve = list({generation: cost for generation, _, cost in result.improvements}.items())
-    return Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve)
 
 
 @cache

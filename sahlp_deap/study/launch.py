@@ -32,7 +32,7 @@ def is_local(master: DictConfig) -> bool:
 def check_launcher(master: DictConfig, uri: str) -> None:
     with explained():
         _launcher(master, print)
-        _cores(master)
+        cores_of(master)
     if not is_local(master) and uri.startswith("sqlite"):
         raise InputError(
             "Jobs on several machines cannot share an SQLite store: its locks are unreliable on network "
@@ -47,7 +47,7 @@ def launch(master: DictConfig, hooks: Hooks | None, uri: str, folder: Path, moni
     while rounds:
         tasks = rounds.pop()
         # A callback expects one job for a configuration.
-        work = tasks if hooks and hooks.callbacks.callbacks else _shared(tasks, _cores(master))
+        work = tasks if hooks and hooks.callbacks.callbacks else _shared(tasks, cores_of(master))
         try:
             _launch_once(master, Job(_dealt(work, _job_count(work, master)), uri, folder, hooks))
         except BrokenExecutor:
@@ -62,7 +62,7 @@ def launch(master: DictConfig, hooks: Hooks | None, uri: str, folder: Path, moni
             rounds += [[left[key]] for key in suspects]
 
 
-def _cores(master: DictConfig) -> int:
+def cores_of(master: DictConfig) -> int:
     is_parallel = str(master.hydra.launcher.get("_target_")).endswith("JoblibLauncher")
     return min(master.max_jobs, joblib.effective_n_jobs(master.hydra.launcher.n_jobs)) if is_parallel else 1
 

@@ -27,7 +27,7 @@ def normalised(override: str) -> str:
         joined = value[0] + value[-1] == "[]"
         headings = ",".join(quoted(part.strip()) for part in (value[1:-1] if joined else value).split(","))
         value = f"[{headings}]" if joined else headings
-    return f"++{name}={value}" if name.partition(".")[0] == "input" else f"{key}={value}"
+    return f"++{name}={value}" if name.partition(".")[0] in ("input", "params") else f"{key}={value}"
 
 
 def key_of(override: str) -> str:

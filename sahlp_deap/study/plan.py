@@ -7,7 +7,7 @@ take minutes. This uses its grammar and its composition, once for all instances 
 import functools
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,16 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from sahlp_deap.errors import InputError
-from sahlp_deap.evolution.plugins import source_hash
-from sahlp_deap.evolution.settings import ALGORITHM_VERSIONS, PARAMETERS, settings_for
-from sahlp_deap.evolution.toolbox import check_search, own_operators
+from sahlp_deap.evolution.plugins import plugins_of
+from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.evolution.toolbox import check_search
 from sahlp_deap.instances.catalogue import catalogue, families
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.loading import IN_A_SWEEP, read_network, translated
 from sahlp_deap.study import schema
 from sahlp_deap.study.composition import Composer, explained, other_sweeper
+from sahlp_deap.study.ledger import Ledger
 from sahlp_deap.study.overrides import key_of, normalised, quoted
 from sahlp_deap.study.records import Configuration
 from sahlp_deap.terminal import say
@@ -50,10 +51,12 @@ class Request:
     overrides: list[str]  # that compose its config
 
 
-def plan(composer: Composer, arguments: list[str], multirun: bool) -> tuple[DictConfig, list[Request]]:
+def plan(
+    composer: Composer, arguments: list[str], multirun: bool, ledger: Ledger | None = None
+) -> tuple[DictConfig, list[Request]]:
     """The config that drives the launcher, and one request for each distinct configuration."""
     requests: dict[str, Request] = {}
-    said: set[str] = set()
+    ledger = ledger or Ledger()
     masters = []
     with explained():
         composer.search_overrides = [one for one in arguments if key_of(one) == "hydra.searchpath"]
@@ -72,10 +75,11 @@ def plan(composer: Composer, arguments: list[str], multirun: bool) -> tuple[Dict
             multirun = multirun or master.hydra.mode == RunMode.MULTIRUN
             if len(jobs) * len(experiments) > 1 and not multirun:
                 raise InputError("Several values for one key make a sweep: add -m.")
-            for request in _requests(composer, master, jobs, said):
+            for request in _requests(composer, master, jobs, ledger):
                 known = requests.setdefault(request.configuration.identity, request)
                 if request.runs > known.runs:
                     requests[request.configuration.identity] = request
+    ledger.require_all_used()
     master.hydra.mode = RunMode.MULTIRUN if multirun or len(requests) > 1 else RunMode.RUN
     return master, list(requests.values())
 
@@ -100,7 +104,9 @@ def _expand(composer: Composer, overrides: list[str]) -> list[list[str]]:
     last = {key_of(one): one for one in overrides}.values()
     parsed = composer.parse(list(last))
     for override in parsed:
-        if override.is_sweep_override() and override.is_discrete_sweep() and not list(override.sweep_iterator()):
+        if override.is_interval_sweep():
+            raise InputError(f"{override.input_line}: a sweep is a grid, and takes no interval. `sahlp tune` does.")
+        if override.is_sweep_override() and not list(override.sweep_iterator()):
             raise InputError(
                 f"{override.input_line} matches nothing. glob() is for config groups, such as ga and experiment."
             )
@@ -117,7 +123,7 @@ def _require_same(config: DictConfig, master: DictConfig, keys: tuple[str, ...] 
             raise InputError(f"{key} cannot vary within one sweep. Run one sweep for each value.")
 
 
-def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], said: set[str]) -> Iterator[Request]:
+def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], ledger: Ledger) -> Iterator[Request]:
     @functools.cache
     def compose(overrides: tuple[str, ...]) -> tuple[dict[str, Any], bool]:
         """The values, and whether any of them is made from the instance's name."""
@@ -140,8 +146,8 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], sai
             values = compose(tuple(overrides))[0] if by_name else values
             by_instance.setdefault(json.dumps({"source": name, **values["input"]}), []).append((values, overrides))
     for source, configs in by_instance.items():
-        instance = _read(json.loads(source), said)
-        yield from (_request(json.loads(source), instance, *config) for config in configs)
+        instance = _read(json.loads(source), ledger.said)
+        yield from (_request(json.loads(source), instance, ledger.settings(config[0]), *config) for config in configs)
 
 
 def _read(options: dict[str, Any], said: set[str]) -> Instance:
@@ -157,10 +163,11 @@ def _read(options: dict[str, Any], said: set[str]) -> Instance:
     return network.instance
 
 
-def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any], overrides: list[str]) -> Request:
-    settings = settings_for(**{key: config[key] for key in PARAMETERS})
+def _request(
+    source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any], overrides: list[str]
+) -> Request:
     check_search(instance, settings)
-    algorithm = [str(ALGORITHM_VERSIONS[settings.ga]), *map(source_hash, own_operators(settings).values())]
+    algorithm = [str(settings.algorithm.version), *(plugin.source_hash for plugin in plugins_of(settings).values())]
     name = source["source"]
     # Best known costs go by name, so anything but the plain benchmark must be named differently.
     label = [f"./{name}" if name in catalogue() and Path(name).is_file() else name]
@@ -170,7 +177,7 @@ def _request(source: dict[str, Any], instance: Instance, config: dict[str, Any],
         source=source,
         instance_hash=instance.fingerprint,
         nodes=instance.size,
-        parameters=asdict(settings),
+        parameters=settings.identifying(),
         rates=config["rates"],
         seed=checks.whole_number("seed", config["seed"], 0),
         algorithm="+".join(algorithm),

@@ -2,14 +2,16 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.files import FORMAT_VERSION, require_known_format
+from sahlp_deap.evolution.algorithms import ga_name
+from sahlp_deap.evolution.settings import Settings, settings_for
+from sahlp_deap.evolution.solve import solve
+from sahlp_deap.files import RECORD_FORMAT, require_known_format
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.loading import read_network
 
@@ -20,7 +22,7 @@ class Configuration:
     source: dict[str, Any]  # the arguments of `load`
     instance_hash: str
     nodes: int
-    parameters: dict[str, Any]  # the fields of `Settings`
+    parameters: dict[str, Any]  # what identifies its `Settings`
     rates: str
     seed: int
     algorithm: str  # its version, and hashes of the user's operators
@@ -40,10 +42,29 @@ class Configuration:
         return read_network(options.pop("source"), options).instance
 
     @property
+    def settings(self) -> Settings:
+        return settings_for(**self.parameters)
+
+    def run(self, instance: Instance, number: int) -> "Run":
+        seed = self.run_seed(number)
+        result = solve(instance, seed=seed, **self.parameters)
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        curve = list({generation: cost for generation, _, cost in result.improvements}.items())
+        costs = [*(cost for _, _, cost in result.improvements), result.cost]
+        trace = [
+            (round(at, 6), cost)
+            for at, cost in zip([*result.processor_times, result.processor_seconds], costs, strict=True)
+        ]
+        return Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve, trace)
+
+    @property
     def label(self) -> str:
         ga, rep = self.parameters["ga"], self.parameters["rep"]
-        usual = vars(settings_for(ga, rep=rep))
-        changes = [f"{key}={value}" for key, value in self.parameters.items() if value != usual[key]]
+        usual = vars(settings_for(ga)) | {"rep": rep}
+        changes = [
+            f"{key}={value}" for key, value in flattened(self.parameters).items() if value != usual.get(key, ...)
+        ]
         return " ".join([self.instance, ga_name(ga), rep, *changes, *([f"seed={self.seed}"] if self.seed else [])])
 
 
@@ -55,6 +76,8 @@ class Run:
     generations: int
     allocation: list[int]
     curve: list[tuple[int, float]]  # the best cost at each generation that improved it
+    # Processor seconds and cost at each improvement, and then at the end. Format 1 has none.
+    trace: list[tuple[float, float]] = field(default_factory=list)
 
     def best_at(self, generations: Any) -> Any:
         """NaN before the first feasible network."""
@@ -76,17 +99,19 @@ class Record:
 
     def to_json(self) -> str:
         content = {"configuration": asdict(self.configuration), "runs": [vars(run) for run in self.runs]}
-        return json.dumps({"format_version": FORMAT_VERSION, **content}, separators=(",", ":"))
+        return json.dumps({"format_version": RECORD_FORMAT, **content}, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str) -> "Record":
         content = json.loads(text)
-        require_known_format(content["format_version"], "A stored result")
+        require_known_format(content["format_version"], "A stored result", RECORD_FORMAT)
         return cls(Configuration(**content["configuration"]), [Run(**run) for run in content["runs"]])
 
 
-def ga_name(ga: object) -> str:
-    return f"GA-{ga}" if str(ga).isdigit() else str(ga)
+def flattened(parameters: dict[str, Any]) -> dict[str, Any]:
+    """With a key of its own for each of `params`."""
+    own = {f"params.{name}": value for name, value in parameters.get("params", {}).items()}
+    return {key: value for key, value in parameters.items() if key != "params"} | own
 
 
 def _digest(*parts: Any) -> str:

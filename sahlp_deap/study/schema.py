@@ -12,7 +12,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, clipped, unknown
-from sahlp_deap.evolution.settings import GAS, RATES, Settings, settings_for
+from sahlp_deap.evolution.algorithms import GAS, RATES
+from sahlp_deap.evolution.settings import Settings, settings_for
 
 GROUPS: dict[str, Collection[str]] = {"ga": GAS, "rep": REPRESENTATIONS, "rates": RATES}
 OPERATORS = ("crossover", "mutation")
@@ -45,14 +46,14 @@ class Config(Settings):
 
 KEYS = tuple(each.name for each in fields(Config))
 # These have no default until the GA is known.
-BY_GA = {key for own in GAS.values() for key in own} | {f"{operator}_rate" for operator in OPERATORS}
+BY_GA = {key for own in GAS.values() for key in own.defaults} | {f"{operator}_rate" for operator in OPERATORS}
 
 
 def defaults() -> dict[str, Any]:
     values = {
         each.name: "???" if each.name in BY_GA or each.default is MISSING else each.default for each in fields(Config)
     }
-    return values | {"input": {}, "rate_table": {ga: dict.fromkeys(OPERATORS, "???") for ga in GAS}}
+    return values | {"input": {}, "params": {}, "rate_table": {ga: dict.fromkeys(OPERATORS, "???") for ga in GAS}}
 
 
 def register() -> None:
@@ -71,21 +72,23 @@ def complete(config: DictConfig) -> None:
     given = OmegaConf.to_container(config.rate_table) if isinstance(config.rate_table, DictConfig) else None
     if not isinstance(given, dict) or not all(isinstance(pair, dict) for pair in given.values()):
         raise InputError("rate_table must give each GA's rates, as in {'2': {crossover: 0.6, mutation: 0.4}}.")
-    table = {name: dict(zip(OPERATORS, pair, strict=True)) for name, pair in RATES.get(rates, {}).items()}
+    table = {name: dict(zip(OPERATORS, one.rates[rates], strict=True)) for name, one in GAS.items() if rates in RATES}
     for name, pair in given.items():
         for word, known, kind in ((name, GAS, "GA"), *((key, OPERATORS, "key") for key in pair)):
             if str(word) not in known:
                 raise InputError(f"rate_table: {unknown(kind, word, known)}")
         table.setdefault(str(name), {}).update({key: rate for key, rate in pair.items() if rate != "???"})
     config.rate_table = table
-    for key in BY_GA:
+    for key in filter(lambda key: OmegaConf.is_missing(config, key), BY_GA):
         operator = key.removesuffix("_rate")
-        if OmegaConf.is_missing(config, key) and key != operator and operator not in table.get(ga, {}):
+        if key == operator or ga not in GAS:
+            config[key] = usual[key]
+        elif operator in table.get(ga, {}):
+            config[key] = table[ga][operator]
+        else:
             raise InputError(
                 f"The rates '{rates}' give no {key} for ga={ga}. Set it, or choose from: {', '.join(RATES)}."
             )
-        if OmegaConf.is_missing(config, key):
-            config[key] = usual[key] if key == operator else table[ga][operator]
 
 
 def check_keys(config: DictConfig) -> None:
@@ -115,9 +118,13 @@ def checked(config: DictConfig) -> dict[str, Any]:
     resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     values = {key: resolved[key] for key in KEYS}
     # The user's text stays out of the merge, which would look in it for interpolations again.
-    own = {"instance": values.pop("instance"), "input": values.pop("input")}
+    own = {"instance": values.pop("instance"), "input": values.pop("input"), "params": values.pop("params")}
     if not isinstance(own["input"], dict):
         raise InputError(f"input takes options, such as input.transfer=0.75, not {clipped(repr(own['input']))}.")
+    if not isinstance(own["params"], dict):
+        raise InputError(
+            f"params takes names and values, such as params.strength=3, not {clipped(repr(own['params']))}."
+        )
     if not isinstance(own["instance"], str | int | float):
         raise InputError(f"instance must be one name or file, not {clipped(repr(own['instance']))}.")
     try:

@@ -17,7 +17,7 @@ from sahlp_deap.errors import SahlpError, StoreError
 from sahlp_deap.files import FORMAT_VERSION
 from sahlp_deap.study import artifacts, database, location
 from sahlp_deap.study.entries import RECORD_FILE, Entry
-from sahlp_deap.study.experiments import COMPARISONS, FORMAT_TAG, RESULTS, Experiments
+from sahlp_deap.study.experiments import FORMAT_TAG, KINDS, RESULTS, Experiments
 from sahlp_deap.study.records import Record
 from sahlp_deap.terminal import say
 
@@ -133,6 +133,12 @@ class Store:
             say(f"{gap.message} It is left out; its sweep makes it again.", stderr=True)
         return held.records
 
+    def tags(self, kind: str, key: str, value: str) -> list[dict[str, str]]:
+        """Of each ended row that has this tag."""
+        with self._explained("read"):
+            rows = self._search(self.experiments.existing(kind), f"tags.`{key}` = '{value}'")
+            return [row.data.tags for row in rows if row.info.status in ("FINISHED", "FAILED")]
+
     def has(self, identity: str, kind: str) -> bool:
         with self._explained("read"), self._lock:
             rows = self._rows(identity, [self.experiments.for_writing(kind)])
@@ -157,7 +163,7 @@ class Store:
         # Our lock keeps an embedded store's writers out. A server's live writers are told by their age.
         logged_before = 1000 * (time.time() - (0 if self.database else 600))
         with self._explained("write to"), self._lock:
-            experiments = [*self.experiments.existing(RESULTS), *self.experiments.existing(COMPARISONS)]
+            experiments = [experiment for kind in KINDS for experiment in self.experiments.existing(kind)]
             for row in self._search(experiments, "attributes.status = 'RUNNING'"):
                 if int(row.data.tags.get(LOGGED_TAG, row.info.start_time)) <= logged_before:
                     self._retire(row)

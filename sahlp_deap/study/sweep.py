@@ -82,7 +82,7 @@ def _run(
     master: DictConfig, hooks: Hooks | None, tasks: list[Task], store: Store, outcome: Outcome
 ) -> dict[str, Record]:
     for task in tasks:
-        load_kernels(task.configuration.parameters["ga"] == "memetic", task.configuration.parameters["rep"])
+        load_kernels(task.configuration.settings)
     # A cluster's jobs need a folder that they all see; local ones leave nothing behind.
     shared = None if is_local(master) else Path(master.hydra.sweep.dir).resolve()
     if shared:

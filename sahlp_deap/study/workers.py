@@ -4,8 +4,10 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 
 from joblib import register_parallel_backend
+from joblib.externals.loky import ProcessPoolExecutor
 from joblib.parallel import LokyBackend
 
 
@@ -14,18 +16,26 @@ def tie_workers_to_sweep() -> None:
     register_parallel_backend("loky", _TiedBackend)
 
 
+def tied_pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, initializer=_follower())
+
+
 class _TiedBackend(LokyBackend):
     def __init__(self, **options: object) -> None:
-        sweep = os.getpid()
+        super().__init__(initializer=_follower(), **options)
 
-        # Nested, so that it is pickled by value and runs before the worker's slow imports.
-        def follow_sweep() -> None:
-            def watch() -> None:
-                while os.getppid() == sweep:
-                    time.sleep(0.2)
-                os._exit(1)
 
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C
-            threading.Thread(target=watch, daemon=True).start()
+def _follower() -> Callable[[], None]:
+    sweep = os.getpid()
 
-        super().__init__(initializer=follow_sweep, **options)
+    # Nested, so that it is pickled by value and runs before the worker's slow imports.
+    def follow_sweep() -> None:
+        def watch() -> None:
+            while os.getppid() == sweep:
+                time.sleep(0.2)
+            os._exit(1)
+
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C
+        threading.Thread(target=watch, daemon=True).start()
+
+    return follow_sweep

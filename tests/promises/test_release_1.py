@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import sahlp_deap as sahlp
-from sahlp_deap.study.store import COMPARISONS
+from sahlp_deap.study.experiments import COMPARISONS
 from tests.processes import rows
 
 RELEASE = Path(__file__).with_name("release-1")
@@ -91,3 +91,10 @@ def test_its_names_keys_and_flags_remain(sahlp_command):
         "forbid layout decimal encoding out json warm-start time-limit seed certify"
     )
     assert {f"--{flag}" for flag in flags.split()} <= set(sahlp_command("solve", "--help")[1].split())
+
+
+def test_its_runs_have_no_times_and_are_left_out_of_those_statistics(sweep, sahlp_command):
+    sweep(*SWEEP.split(), "runs=5")
+    assert "from 10 runs" in sahlp_command("report", "--out", "out")[1]
+    assert {row["run"] for row in table("out/times.csv")} == {"3", "4"}
+    assert "6 runs were stored without times" in Path("out/index.html").read_text()

@@ -32,3 +32,7 @@ def meet(individual):
     while len(list(Path().glob("*.pid"))) < 2:
         time.sleep(0.02)
     return (individual,)
+
+
+def one_hub(instance):
+    return [0] * instance.size

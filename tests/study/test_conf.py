@@ -1,6 +1,7 @@
 import pytest
 
-from sahlp_deap.evolution.settings import GAS, RATES, settings_for
+from sahlp_deap.evolution.algorithms import GAS, RATES
+from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.files import shipped
 from sahlp_deap.study.composition import Composer
 from sahlp_deap.study.plan import plan
@@ -24,7 +25,7 @@ def planned(*arguments):
 @pytest.mark.parametrize("rates", RATES)
 def test_a_sweep_and_solve_have_the_same_defaults(rates):
     requests = planned("ga=glob(*)", f"rates={rates}")
-    assert [request.configuration.parameters for request in requests] == [vars(settings_for(ga, rates)) for ga in GAS]
+    assert [request.configuration.settings for request in requests] == [settings_for(ga, rates) for ga in GAS]
 
 
 def test_identities_and_seeds_stay_as_released():

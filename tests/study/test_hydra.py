@@ -148,7 +148,7 @@ def test_hydras_grammar(arguments, keys, expected):
         ("runs=???", "runs"),
         ("max_jobs=1,2", "max_jobs cannot vary"),
         ("mutation=glob(*)", "matches nothing"),
-        ("mutation_rate=interval(0,1)", "does not support sweep type"),
+        ("mutation_rate=interval(0,1)", "`sahlp tune` does"),
         ("rate_table.2.mutaton=0.1", "mutaton"),
         ("--experimental-rerun x.pickle", "--experimental-rerun is not supported"),
         ("--resolve", "go with --cfg"),

@@ -2,15 +2,17 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import sahlp_deap as sahlp
+from sahlp_deap.evolution.algorithms import GAS
 from sahlp_deap.study import location, store
-from sahlp_deap.study.experiments import FORMAT_TAG
+from sahlp_deap.study.experiments import COMPARISONS, FORMAT_TAG
 from sahlp_deap.study.location import tracking_uri
-from sahlp_deap.study.store import COMPARISONS, Store
+from sahlp_deap.study.store import Store
 from tests.processes import ROOT, rows, stored_costs
 
 OWN = "tests.study.operators"
@@ -59,7 +61,7 @@ def test_only_what_is_missing_is_run(sweep, monkeypatch):
     assert (after[:3], len(after), len(rows())) == (before, 5, 1)
     for change in ("seed=1", "elites=2", "demote_lone_hubs=false", "input.transfer=0.5"):
         assert "0 already stored" in sweep(change)[1]
-    monkeypatch.setitem(sahlp.evolution.settings.ALGORITHM_VERSIONS, "2", 99)
+    monkeypatch.setitem(GAS, "2", replace(GAS["2"], version=99))
     assert "0 already stored" in sweep()[1]
 
 
@@ -96,6 +98,9 @@ def test_a_failure_is_marked_and_the_rest_is_compared(sweep):
         ("input.transfr=0.1", "Did you mean 'transfer'?"),
         ("crossover_rate=0.5,1.5", "crossover_rate must be a number from 0 to 1, not 1.5"),
         ("runs=0", "runs must be"),
+        ("params.strength=3", "params.strength is taken by none"),
+        ("ga=examples.annealing.anneal", "generations is for the GAs, and this sweep has none"),
+        ("ga=nowhere.search", "Cannot import the algorithm"),
         ("runs", "Hydra cannot use"),
         ("crossover=nowhere.cross", "Cannot import"),
         ("input.capacities=100", "total flow is 447,844, but all hubs together hold 4,000"),
@@ -164,3 +169,21 @@ def test_a_store_from_a_later_release_is_refused(sweep):
     opened = Store(tracking_uri())
     opened.client.set_experiment_tag(opened.experiment(store.RESULTS), FORMAT_TAG, "99")
     assert "has format 99" in sweep()[2]
+
+
+def test_a_whole_algorithm_is_stored_resumed_and_compared(sweep):
+    arguments = (f"ga=2,examples.annealing.anneal,{OWN}.one_hub", "rep=set,list", "params.steps=20,30")
+    code, output, errors = sweep(*arguments)
+    assert (code, "5 configurations" in output, "returned an infeasible network" in errors) == (1, True, True)
+    assert output.count(" vs ") == 1 + 6
+    own = [row.data.params for row in rows() if row.data.params["ga"].endswith("anneal")]
+    assert sorted((params["params.steps"], "population_size" in params) for params in own) == [
+        ("20", False),
+        ("30", False),
+    ]
+    assert "12 already stored, 3 to do" in sweep(*arguments)[1]
+
+
+def test_an_operator_that_is_the_default_changes_no_identity(sweep):
+    sweep("ga=2,memetic")
+    assert "6 already stored, 6 to do" in sweep("ga=2,memetic", "improvement=none,local_search")[1]

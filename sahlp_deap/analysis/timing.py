@@ -1,0 +1,95 @@
+"""Comparing by processor time, since the generations of different algorithms are not alike.
+
+Only runs with a trace count. A trace has rows of seconds and cost: one for each improvement, and one for the end.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sahlp_deap.analysis.comparisons import Comparison, tested
+from sahlp_deap.analysis.samples import Sample, grouped
+from sahlp_deap.analysis.significance import NOISE
+from sahlp_deap.compiled import Floats
+from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
+from sahlp_deap.terminal import Table
+
+GAPS = (0.05, 0.01, 0.001, 0.0)
+
+
+def best_costs(samples: list[Sample]) -> dict[str, float]:
+    """The cost that counts as the optimum of each instance: the best known, or else the best of these runs."""
+    lowest = {
+        name: min(one.costs.min() for one in group)
+        for name, group in grouped(samples, lambda one: one.instance).items()
+    }
+    return {
+        name: cost * (1 + NOISE) if math.isnan(best_known(name)) else best_known(name) + HIT_TOLERANCE
+        for name, cost in lowest.items()
+    }
+
+
+def times_to(sample: Sample, cost: float) -> Floats:
+    """When each run first had this cost or less; infinite if it never did."""
+    return np.array([trace[trace[:, 1] <= cost, 0].min(initial=np.inf) for trace in sample.traces.values()])
+
+
+def reached(samples: list[Sample], best: dict[str, float]) -> dict[float, dict[Sample, Floats]]:
+    """For each gap and method, the times of its runs on the instances that all methods ran. One sample names each."""
+    methods = grouped([one for one in samples if one.traces], lambda one: one.variant).values()
+    common = set(best).intersection(*({one.instance for one in group} for group in methods))
+    return {
+        gap: {
+            group[0]: np.concatenate(
+                [times_to(one, best[one.instance] * (1 + gap)) for one in group if one.instance in common]
+            )
+            for group in methods
+        }
+        for gap in (GAPS if common else ())
+    }
+
+
+def expected_time(sample: Sample, cost: float) -> float:
+    """The expected running time, with restarts."""
+    times = times_to(sample, cost)
+    spent, hits = np.minimum(times, _lengths(sample)).sum(), np.isfinite(times).sum()
+    return float(spent / hits) if hits else math.inf
+
+
+def expected_times(samples: list[Sample], best: dict[str, float]) -> Table:
+    rows = []
+    for sample in filter(lambda one: one.traces, samples):
+        seconds, hits = (
+            expected_time(sample, best[sample.instance]),
+            np.isfinite(times_to(sample, best[sample.instance])).sum(),
+        )
+        expected = f"{seconds:.3g}" if hits else f"not in {_lengths(sample).sum():.3g}"
+        rows.append([sample.instance, sample.variant, f"{hits} of {len(sample.traces)}", expected])
+    return Table("Expected processor seconds", ["instance", "method", "runs that reach it", "seconds"], rows, 2)
+
+
+def at_equal_time(comparisons: list[Comparison]) -> list[tuple[Comparison, float]]:
+    """Each comparison again, of the best costs at one processor time; and that time."""
+    found: list[tuple[Comparison, float]] = []
+    timed = [one for one in comparisons if one.a.traces and one.b.traces]
+    for group in grouped(timed, lambda one: one.a.instance).values():
+        moments = [_common_moment(one.a, one.b) for one in group]
+        pairs = [(_at(one.a, at), _at(one.b, at), one.factor) for one, at in zip(group, moments, strict=True)]
+        found += zip(tested(pairs), moments, strict=True)
+    return found
+
+
+def _common_moment(*samples: Sample) -> float:
+    all_have_a_network = max(trace[0, 0] for sample in samples for trace in sample.traces.values())
+    return float(max(min(np.median(_lengths(sample)) for sample in samples), all_have_a_network))
+
+
+def _at(sample: Sample, seconds: float) -> Sample:
+    return replace(
+        sample, runs={"cost": np.array([trace[trace[:, 0] <= seconds, 1].min() for trace in sample.traces.values()])}
+    )
+
+
+def _lengths(sample: Sample) -> Floats:
+    return np.array([trace[-1, 0] for trace in sample.traces.values()])

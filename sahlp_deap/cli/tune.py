@@ -1,0 +1,83 @@
+"""`sahlp tune`"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sahlp_deap.errors import InputError, SahlpError
+from sahlp_deap.terminal import say, show_table
+
+
+@click.command("tune")
+@click.argument("overrides", metavar="KEY=VALUE...", nargs=-1)
+@click.option(
+    "--trials", type=click.IntRange(1), default=25, show_default=True, help="In all, with those already stored."
+)
+@click.option(
+    "--test", metavar="INSTANCES", help="For the final test, separated by commas. Default: the same instances."
+)
+@click.option("--test-runs", type=click.IntRange(2), default=30, show_default=True, help="Of each setting on each.")
+@click.option(
+    "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Such as my/experiment/tuned.yaml."
+)
+@click.option("--config-dir", help="A folder of your own configs, as for run.")
+def command(**options: Any) -> None:
+    """Find the best values for the keys that are given as interval(a,b), range(a,b) or a,b,c."""
+    try:
+        _tune(**options)
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Finished trials are kept; the same command resumes.", err=True)
+        sys.exit(130)
+
+
+def _tune(
+    overrides: tuple[str, ...], trials: int, test: str | None, test_runs: int, out: Path, config_dir: str | None
+) -> None:
+    from sahlp_deap.evolution.solve import load_kernels
+    from sahlp_deap.study.composition import Composer
+    from sahlp_deap.study.hooks import hooks_for
+    from sahlp_deap.study.launch import cores_of, is_local
+    from sahlp_deap.study.location import tracking_uri
+    from sahlp_deap.study.store import Store
+    from sahlp_deap.study.sweep import sweep
+    from sahlp_deap.tuning.experiment_file import check_place, write_experiment
+    from sahlp_deap.tuning.search import Search, described
+    from sahlp_deap.tuning.space import space_of
+    from sahlp_deap.tuning.verdict import judge
+
+    space = space_of(Composer(config_dir=config_dir), list(overrides))
+    space.check()
+    default = space.requests(usual := space.default_values())
+    # The search's seeds come from the base seed, so the next one gives runs that it has not seen.
+    fresh = [f"seed={default[0].configuration.seed + 1}", f"runs={test_runs}", *([f"instance={test}"] if test else [])]
+    master, default_tests = space.planned(usual, *fresh)
+    if not is_local(master) or hooks_for(space.composer, master):
+        raise InputError(
+            "tune runs on this machine, without Hydra's callbacks and job folders. Leave those settings out."
+        )
+    check_place(out)
+    load_kernels(default[0].configuration.settings)
+    search = Search(space, default, store := Store(tracking_uri()), cores_of(master))
+    search.run(trials)
+    best = search.best
+    say(
+        f"The best is trial {best.number}, {described(best.values)}, at {search.score(best):.5f} of the default's cost."
+    )
+    say(f"Wrote {out}. Run it with: {write_experiment(out, space.requests(best.values))}")
+    say(
+        "Testing it against the default, with fresh "
+        f"seeds{'' if test else ' but on the instances that it was tuned on'}."
+    )
+    tuned_tests = space.planned(best.values, *fresh)[1]
+    requests = {request.configuration.identity: request for request in (*tuned_tests, *default_tests)}
+    outcome = sweep(master, list(requests.values()), None, store)
+    if outcome.problems:
+        raise SahlpError("\n  ".join(["The test is incomplete.", *outcome.problems]))
+    records = {record.configuration.identity: record for record in outcome.records}
+    table, verdict = judge(
+        *([records[one.configuration.identity] for one in side] for side in (tuned_tests, default_tests))
+    )
+    show_table(table)
+    say(verdict)

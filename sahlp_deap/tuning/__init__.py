@@ -1,0 +1,1 @@
+"""`sahlp tune`: searching for settings with Optuna, and testing the best against the default."""

@@ -1,0 +1,55 @@
+"""Trials as MLflow rows. They are all that a search needs to resume."""
+
+import json
+from dataclasses import asdict, dataclass
+from statistics import fmean
+from typing import Any
+
+from sahlp_deap.files import FORMAT_VERSION, require_known_format
+from sahlp_deap.study.entries import Entry
+from sahlp_deap.study.experiments import FORMAT_TAG, TUNING
+from sahlp_deap.study.store import Store
+
+SEARCH_TAG, TRIAL_TAG = "sahlp.tuning", "sahlp.trial"
+DEFAULT = -1  # the number of the default setting's trial
+# MLflow holds 8,000 characters in a tag.
+PIECE = 7000
+
+
+@dataclass
+class Trial:
+    number: int
+    values: dict[str, Any]
+    costs: list[float]  # of the runs made, which go round the instances
+    seconds: float = 0.0
+    state: str = "complete"  # or pruned, or failed
+    error: str = ""
+
+    def relative(self, usual: list[float]) -> list[float]:
+        """`usual`: the default setting's mean cost on each instance."""
+        return [cost / (usual[step % len(usual)] or 1) for step, cost in enumerate(self.costs)]
+
+
+def save(trial: Trial, usual: list[float], search: str, instances: str, store: Store) -> None:
+    text, relative = json.dumps(asdict(trial)), trial.relative(usual)
+    tags = {f"{TRIAL_TAG}.{start // PIECE:04}": text[start : start + PIECE] for start in range(0, len(text), PIECE)}
+    entry = Entry(
+        f"{search}-{trial.number}",
+        f"{instances}: {'default' if trial.number == DEFAULT else f'trial {trial.number}'}",
+        {"instances": instances, "trial": trial.number, "state": trial.state, **trial.values},
+        {SEARCH_TAG: search, **tags, **({"error": trial.error[:4000]} if trial.error else {})},
+        [("run_relative_cost", cost, step) for step, cost in enumerate(relative)],
+        status="FAILED" if trial.state == "failed" else "FINISHED",
+        seconds=trial.seconds,
+    )
+    if trial.state == "complete":
+        entry.metrics += [("relative_cost", fmean(relative), 0), ("mean_seconds", trial.seconds / len(relative), 0)]
+    store.write(entry, TUNING)
+
+
+def stored(search: str, store: Store) -> dict[int, Trial]:
+    trials = []
+    for tags in store.tags(TUNING, SEARCH_TAG, search):
+        require_known_format(tags.get(FORMAT_TAG, FORMAT_VERSION), "A stored trial")
+        trials.append(Trial(**json.loads("".join(tags[key] for key in sorted(tags) if key.startswith(TRIAL_TAG)))))
+    return {trial.number: trial for trial in trials}

@@ -1,0 +1,36 @@
+"""Whether the tuned setting beats the default, on runs that the search has not seen."""
+
+from sahlp_deap.analysis.samples import sample_of
+from sahlp_deap.analysis.significance import difference, holm
+from sahlp_deap.errors import listed
+from sahlp_deap.study.records import Record
+from sahlp_deap.terminal import Table, figure
+
+WORDS = {"a": "tuned", "b": "default"}
+
+
+def judge(tuned: list[Record], default: list[Record]) -> tuple[Table, str]:
+    """Welch's test on each instance, with Holm's correction over the instances."""
+    pairs = [(sample_of(a), sample_of(b)) for a, b in zip(tuned, default, strict=True)]
+    differences = [difference(a.costs, b.costs) for a, b in pairs]
+    p_values = holm([one.welch.p for one in differences])
+    verdicts = [one.verdict(p) for one, p in zip(differences, p_values, strict=True)]
+    rows = [
+        [
+            *(a.instance, WORDS.get(verdict, verdict), figure(a.costs.mean()), figure(b.costs.mean())),
+            *(f"{a.costs.mean() / (b.costs.mean() or 1) - 1:+.3%}", figure(p, ".2g")),
+            *(figure(side.runs["seconds"].mean(), ".3g") for side in (a, b)),
+        ]
+        for (a, b), verdict, p in zip(pairs, verdicts, p_values, strict=True)
+    ]
+    header = ["instance", "better", "tuned mean", "default mean", "change", "Holm p", "tuned s", "default s"]
+    wins, losses = (
+        [a.instance for (a, _), verdict in zip(pairs, verdicts, strict=True) if verdict == side] for side in "ab"
+    )
+    gain = (
+        f"The tuned setting is significantly better on {listed(wins)}."
+        if wins
+        else "There is no significant gain over the default."
+    )
+    loss = f" It is significantly worse on {listed(losses)}." if losses else ""
+    return Table("Tuned against default", header, rows, 2), gain + loss

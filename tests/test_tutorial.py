@@ -1,0 +1,50 @@
+"""The commands and the code of docs/operators.md."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numba
+import numpy as np
+import pandas as pd
+
+import sahlp_deap as sahlp
+from examples import my_operators
+from tests.processes import ROOT
+
+TUTORIAL = (ROOT / "docs/operators.md").read_text()
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.DOTALL)
+
+
+def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page):
+    Path("examples").symlink_to(ROOT / "examples")
+    outputs = []
+    for _, name, *arguments in map(shlex.split, "".join(blocks("sh")).splitlines()):
+        # In one process, which spares starting workers for each command.
+        code, output, errors = sahlp_command(name, *arguments, *["hydra/launcher=basic"] * (name == "run"))
+        assert code == 0, errors
+        outputs.append(output)
+    assert ("3 configurations, 30 runs" in outputs[0], outputs[0].count(" vs ")) == (True, 1 + 3)
+    shown = re.findall(r"\| (not significant) \| (\S+) \| (\S+) \|", TUTORIAL)
+    assert shown == re.findall(r"(not significant) +(\S+) +(\S+)", outputs[0]) != []
+    for name in ("ttests.csv", "ttests_equal_time.csv"):
+        assert {"mutation", "params.reach", "improvement", "survival", "repair", "selection", "ga"} <= set(
+            pd.read_csv(f"report/{name}").factor
+        )
+    page.goto(Path("report/index.html").resolve().as_uri())
+    assert all("examples.annealing.anneal" in page.text_content(part) for part in ("#expected", "#equal-time"))
+    assert page.locator("#targets img").count() == 1
+
+
+def test_its_code_runs_and_is_that_of_the_examples():
+    shown, demo = {"np": np, "numba": numba}, sahlp.load("demo")
+    for block in blocks("python"):
+        exec(block, shown)
+    mutations = [each[name] for each in (shown, vars(my_operators)) for name in ("open_a_hub", "open_a_hub_fast")]
+    plain, fast, *examples = (
+        sahlp.solve(demo, 2, generations=9, mutation=one, params={"reach": 0.8}).allocation for one in mutations
+    )
+    assert [plain, fast] == examples
