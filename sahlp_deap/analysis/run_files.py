@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, defaults, grouped
+from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, grouped, with_defaults
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import FORMAT_VERSION, require_known_format
@@ -91,10 +91,9 @@ def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) ->
     values = {key: text if key.startswith("instance") else _canonical(text) for key, text in values.items()}
     require_known_format(values.get("format_version", 1), source)
     name, nodes = values["instance"], values.get("nodes", "")
-    usual = defaults(values["ga"], "thesis")
-    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS and (text or key in usual)}
+    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
-    return Sample(name, values.get("instance_hash", ""), size, usual | given, runs)
+    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs)
 
 
 def _canonical(text: str) -> str:

@@ -86,7 +86,7 @@ def sample_of(record: Record) -> Sample:
     }
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in RUN_COLUMNS[1:]}
     runs["run"] = np.arange(len(record.runs), dtype=float)
-    texts = defaults(parameters["ga"], "thesis") | _as_columns(parameters)  # in the order of a table's columns
+    texts = with_defaults(_as_columns(parameters))
     traces = {number: np.array(run.trace) for number, run in enumerate(record.runs) if run.trace}
     identity = (configuration.instance, configuration.instance_hash, configuration.nodes)
     return Sample(*identity, texts, runs, record.mean_curve(), traces)
@@ -104,6 +104,12 @@ def defaults(ga: str, rates: str) -> dict[str, str]:
         return {}
     settings = settings_for(ga, rates)
     return _as_columns({**settings.identifying(), "base_seed": 0, "algorithm": settings.algorithm.version})
+
+
+def with_defaults(parameters: dict[str, str]) -> dict[str, str]:
+    """In one order, whether they come from a store or from a table. A blank is a value only where it turns a stop off."""
+    usual = defaults(parameters["ga"], "thesis")
+    return usual | {key: text for key, text in sorted(parameters.items()) if text or key in usual}
 
 
 @functools.cache
