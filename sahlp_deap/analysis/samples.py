@@ -107,7 +107,7 @@ def defaults(ga: str, rates: str) -> dict[str, str]:
 
 
 def with_defaults(parameters: dict[str, str]) -> dict[str, str]:
-    """In one order, whether they come from a store or from a table. A blank is a value only where it turns a stop off."""
+    """In one order, from a store or from a table. A blank is a value only where it turns a stop off."""
     usual = defaults(parameters["ga"], "thesis")
     return usual | {key: text for key, text in sorted(parameters.items()) if text or key in usual}
 

@@ -1,5 +1,6 @@
 """Hydra's own composition, with our schema under it and our checks after it."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +26,17 @@ from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.files import shipped
 from sahlp_deap.study import schema
 from sahlp_deap.study.overrides import normalised
+
+# Hydra lets Python's own errors through when a value has the wrong shape.
+HYDRA_ERRORS = (
+    HydraException,
+    OmegaConfBaseException,
+    yaml.YAMLError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    AssertionError,
+)
 
 
 class Composer(ConfigLoaderImpl):
@@ -80,7 +92,7 @@ class Composer(ConfigLoaderImpl):
         for override in own:
             config.ga = override.value()
             config.hydra.overrides.task.append(override.input_line)
-        schema.complete(config)
+        schema.complete(config, is_job=run_mode == RunMode.RUN)
         return config
 
     def get_group_options(
@@ -117,19 +129,15 @@ class Composer(ConfigLoaderImpl):
 
     def _compose_config_from_defaults_list(self, defaults: list[Any], repo: Any) -> DictConfig:
         """Hydra takes the first file of a name without a word, and ours come before the user's."""
-        ours, sources = (
-            _folder(shipped("conf")).removeprefix("file://"),
-            [one for one in repo.get_sources() if one.provider != "schema"],
-        )
+        ours = shipped("conf").resolve()
         for default in defaults:
-            holders = [source.path for source in sources if source.is_config(default.config_path)]
-            if (
-                holders
-                and holders[0] == ours
-                and (hidden := [path for path in holders if Path(path).resolve() != Path(ours)])
-            ):
+            sources = (
+                one for one in repo.get_sources() if one.provider != "schema" and one.is_config(default.config_path)
+            )
+            folders = list(dict.fromkeys(Path(source.path).resolve() for source in sources))
+            if len(folders) > 1 and folders[0] == ours:
                 raise InputError(
-                    f"{hidden[0]}/{default.config_path}.yaml is hidden by the built-in file of that name. Rename it."
+                    f"{folders[1] / default.config_path}.yaml is hidden by the built-in file of that name. Rename it."
                 )
         return super()._compose_config_from_defaults_list(defaults, repo)
 
@@ -140,28 +148,11 @@ def explained() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (
-        HydraException,
-        OmegaConfBaseException,
-        yaml.YAMLError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        AssertionError,
-    ) as error:
-        causes = (str(each).strip() for each in (error, error.__cause__) if each is not None)
-        text = (
-            " ".join(causes).partition("Config search path")[0].partition("See https")[0].partition("Search path:")[0]
-        )
-        lines = [
-            line.strip()
-            for line in text.splitlines()
-            if not line.strip().startswith(("object_type=", "reference_type="))
-        ]
-        advice = " Does that file start with `# @package _global_`?" if "@experiment" in text else ""
-        raise InputError(
-            f"Hydra cannot use these arguments: {clipped(' '.join(filter(None, lines)), 500)}{advice}"
-        ) from None
+    except HYDRA_ERRORS as error:
+        text = " ".join(str(each) for each in (error, error.__cause__) if each is not None)
+        cause = re.sub(r"(?s)(Config search path|Search path:|See https).*|(object|reference)_type=\S+", "", text)
+        advice = " Does that file start with `# @package _global_`?" if "@experiment" in cause else ""
+        raise InputError(f"Hydra cannot use these arguments: {clipped(' '.join(cause.split()), 500)}{advice}") from None
 
 
 @contextmanager

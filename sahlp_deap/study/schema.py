@@ -65,7 +65,7 @@ def register() -> None:
             store.store(option, {group: option}, group, package="_global_", provider="sahlp")
 
 
-def complete(config: DictConfig) -> None:
+def complete(config: DictConfig, is_job: bool) -> None:
     """Fill in what depends on the GA and the rates, however those were chosen."""
     ga, rates = str(config.ga), str(config.rates)
     usual = vars(settings_for(ga))
@@ -85,7 +85,7 @@ def complete(config: DictConfig) -> None:
             config[key] = usual[key]
         elif operator in table.get(ga, {}):
             config[key] = table[ga][operator]
-        else:
+        elif is_job:  # a sweep's own config may hold a GA that none of its jobs has
             raise InputError(
                 f"The rates '{rates}' give no {key} for ga={ga}. Set it, or choose from: {', '.join(RATES)}."
             )

@@ -83,6 +83,17 @@ def test_columns_under_unknown_headings_or_none_can_be_named():
     clean(nodes=nodes("", "{name},{y},{x}"), columns={"name": "#1", "latitude": "#2", "longitude": "#3"})
 
 
+def test_a_place_is_that_in_its_own_table():
+    tables = {"flows": lanes("", "x,{d},{o},{f}"), "distances": lanes("From,To,Km", "{o},{d},{km}")}
+    instance = clean(**tables, columns={"origin": "#3", "destination": "#2", "flow": "#4"})
+    assert instance.distance.tolist() == ROADS.tolist()
+
+
+def test_a_quantity_with_its_unit_in_the_cell_is_not_passed_over():
+    with pytest.raises(sahlp.InputError, match="row 2, column C: '12 kg' is not a number"):
+        load(flows=lanes("From,To,Gross weight", "{o},{d},{f} kg"))
+
+
 def test_without_a_node_table_two_levels_of_place_are_a_question():
     log = lanes("Origin Zone,Origin City,Dest Zone,Dest City,Qty,Km", "N,{o},N,{d},{f},{km}")
     with pytest.raises(sahlp.InputError, match="or --column 'origin=Origin City' --column 'destination=Dest City'"):

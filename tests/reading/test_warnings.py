@@ -33,6 +33,7 @@ DOUBTS = {
         "distances": lanes("From,To,Km", "{o},{d},{km}") + "Alder.,Elm,9\nElm,Alder.,9\n",
         "shortest_paths": True,
     },
+    "look like money": {"flows": lanes("From,To,Amount", "{o},{d},{money}")},
     "Every flow is 0": {"flows": 0 * FLOW},
     "different positions for 'Elm'": {"nodes": None, "flows": POINTS_IN_ROWS + "Elm,Alder,50,20,60.1,10.2,1\n"},
     "is not used, since --flows": {"source": POINTS_IN_ROWS, "flows": POINTS_IN_ROWS},

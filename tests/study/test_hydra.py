@@ -93,6 +93,13 @@ def test_own_primary_config(text):
     assert planned("ga=1,3", name="mine") == [("1", "dcec", 0.9), ("3", "bcrc", 0.9)]
 
 
+def test_own_rates_need_to_cover_only_the_gas_that_run():
+    write(rates__mine=GLOBAL + "rates: mine\nrate_table:\n  1: {crossover: 0.1, mutation: 0.15}")
+    assert planned("ga=choice(1)", "rates=mine") == [("1", "dcec", 0.15)]
+    with pytest.raises(InputError, match=r"give no \w+_rate for ga=3"):
+        planned("ga=1,3", "rates=mine")
+
+
 def test_a_plain_value_chooses_as_its_group_does_and_the_command_line_wins():
     write(experiment__mine=GLOBAL + "ga: 1\nrates: alternative")
     assert planned("experiment=mine") == [("1", "dcec", 0.4)]

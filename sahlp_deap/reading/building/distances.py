@@ -31,8 +31,7 @@ def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Float
         start, end = (shown(roster.names[node]) for node in np.argwhere(missing)[0])
         reading.warn(
             f"{table.source} gives {counted(missing.sum(), 'pair')} one way only: the distance from {start} to {end} "
-            "is "
-            f"taken from the way back. Add it if the two differ.{_strangers(table)}"
+            f"is taken from the way back. Add it if the two differ.{_strangers(table)}"
         )
     elif table.labels and (table.nodes < 0).any():
         reading.note(
@@ -56,8 +55,7 @@ def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> Floats:
     if one_way.any() and (~one_way & (starts != ends)).any():
         reading.warn(
             f"{links.source} gives some links both ways and {one_way.sum():,} one way only. Those are taken to run "
-            "both "
-            "ways too. For a one-way road, add the way back with the length of its detour."
+            "both ways too. For a one-way road, add the way back with the length of its detour."
         )
     both = (np.r_[starts, ends[one_way]], np.r_[ends, starts[one_way]])
     graph = csr_array((np.r_[lengths, lengths[one_way]], both), shape=(places, places))
@@ -111,7 +109,7 @@ def _from_rows(table: Rows, size: int) -> Floats:
     for row in rows[distance[starts, ends] != values][:1].tolist():
         start, end = (shown(table.labels.texts[code]) for code in table.labels.codes[row])
         raise InputError(
-            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. Keep one."
+            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. Make them agree."
         )
     return distance
 

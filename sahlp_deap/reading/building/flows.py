@@ -57,6 +57,5 @@ def _doubt_missing(matrix: Matrix) -> None:
     for row, column in places[:1].tolist():
         table.reading.warn(
             f"{table.at(matrix.rows[row], int(matrix.columns[column]))}: {shown(table.cells[codes[row, column]])} is "
-            "taken as no flow "
-            f"({counted(len(places), 'such cell')}). Write 0 or the true flow there."
+            f"taken as no flow ({counted(len(places), 'such cell')}). Write 0 or the true flow there."
         )

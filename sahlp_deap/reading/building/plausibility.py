@@ -100,8 +100,7 @@ def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
     start, end = (shown(instance.names[node]) for node in worst)
     return (
         f"The distances are at odds with the coordinates for {counted(int((odd | odd.T).sum()) // 2, 'pair')}, most of "
-        "all "
-        f"from {start} to {end}. The distances are used. Check both, and that the tables list the nodes alike."
+        f"all from {start} to {end}. The distances are used. Check both, and that the tables list the nodes alike."
     )
 
 
@@ -154,6 +153,5 @@ def _tiny_hub_costs(instance: Instance, mapping: Mapping) -> str | None:
         return None
     return (
         f"The hub costs under {shown(column.heading)} are tiny beside the transport costs, as a price per unit would "
-        "be. "
-        f"Check their unit and period; {column_option('fixed_cost', column.heading)} confirms them."
+        f"be. Check their unit and period; {column_option('fixed_cost', column.heading)} confirms them."
     )

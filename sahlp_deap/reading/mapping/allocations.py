@@ -64,7 +64,7 @@ def _from_columns(header: Header, roster: Roster) -> Ints:
         plain = [column for column, rank in claims.items() if rank < KEYWORD]
         distinct = {roster.find(table.texts(rows, column)).tobytes(): column for column in reversed(claims)}
         hub = (plain[0] if plain else only_one(header, "hub", sorted(distinct.values())),)
-    if not (node := header.given("node") or header.given("id")):
+    if not (node := header.given("node") or header.given_by_name("id")):
         claimed = [(column,) for role in ROLES[1:] for column in header.claims(role, ROLES)] or [(0,)]
         node = max(claimed, key=lambda k: (known(k), not is_row_number(header.titles[k[0]], table.texts(rows, k[0]))))
     if node != hub:

@@ -1,7 +1,7 @@
-"""Which columns are the origin and the destination, and which hold their coordinates."""
+"""Which columns are the origin and the destination."""
 
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 
@@ -20,6 +20,7 @@ REGIONS = "state country province region county"
 SAMPLE_ROWS = 20_000
 
 Ends = tuple[Columns, Columns]
+Ranks = dict[int, int]  # by column, the best first
 
 
 def end_named(title: str) -> str | None:
@@ -29,26 +30,19 @@ def end_named(title: str) -> str | None:
 
 def find_ends(header: Header, roster: Roster | None, prefix: str, points: dict[str, Columns]) -> Ends:
     """`prefix` starts the roles that the user gives for this table alone."""
-    given = [header.given(prefix + end) or header.given(end) for end in ENDS]
-    if given[0] and given[1]:
-        return given[0], given[1]
-    ranks = [_claims(header, end) for end in ENDS]
-    if given[0] or given[1]:
-        known, other = (0, 1) if given[0] else (1, 0)
-        own = given[known] or ()
-        twins = [_twin(header, column, ranks[other]) for column in own]
-        if None not in twins or ranks[other]:
-            found = (
-                tuple(filter(lambda k: k is not None, twins))
-                if None not in twins
-                else (only_one(header, prefix + ENDS[other], ranks[other]),)
-            )
-            return (own, found) if known == 0 else (found, own)  # type: ignore[return-value]
-    elif all(ranks):
-        return _choose(header, roster, prefix, ranks)
-    elif points:
-        columns = [column for (column,) in points.values()]
-        return (columns[1], columns[0]), (columns[3], columns[2])
+    origin, destination = (header.given(prefix + end) or header.given_by_name(end) for end in ENDS)
+    origins, destinations = (_claims(header, end) for end in ENDS)
+    if origin and destination:
+        return origin, destination
+    if origin and destinations:
+        return origin, _other_end(header, origin, prefix + "destination", destinations)
+    if destination and origins:
+        return _other_end(header, destination, prefix + "origin", origins), destination
+    if origins and destinations:
+        return _choose(header, roster, prefix, origins, destinations)
+    if points and not (origin or destination):
+        x, y, other_x, other_y = (column for (column,) in points.values())
+        return (y, x), (other_y, other_x)
     raise cannot_tell(header, roster, prefix)
 
 
@@ -71,58 +65,57 @@ def cannot_tell(header: Header, roster: Roster | None, prefix: str) -> InputErro
     return InputError(f"{header.at}: cannot tell which columns are the origin and the destination. Give {advice}.")
 
 
-def _choose(header: Header, roster: Roster | None, prefix: str, ranks: list[dict[int, int]]) -> Ends:
-    origins, destinations = ranks
-    twins: list[Ends] = [
-        ((origin,), (twin,)) for origin in origins if (twin := _twin(header, origin, destinations)) is not None
-    ]
-    best = ((next(iter(origins)),), (next(iter(destinations)),))
-    readings: list[Ends] = list(
-        dict.fromkeys([*twins[:6], best] if twins and twins[0][0] == best[0] else [best, *twins[:6]])
-    )
+def _other_end(header: Header, given: Columns, role: str, ranks: Ranks) -> Columns:
+    twins = tuple(twin for column in given if (twin := _twin(header, column, ranks)) is not None)
+    return twins if len(twins) == len(given) else (only_one(header, role, ranks),)
+
+
+def _choose(header: Header, roster: Roster | None, prefix: str, origins: Ranks, destinations: Ranks) -> Ends:
+    """Among several columns for each end, such as an id, a city and a state."""
+    twins: list[Ends] = [((k,), (twin,)) for k in origins if (twin := _twin(header, k, destinations)) is not None]
+    origin = next(iter(origins))
+    first = twins[0] if twins and twins[0][0] == (origin,) else ((origin,), (next(iter(destinations)),))
     if len(origins) == len(destinations) == 1:
-        return best
-    rows = header.body[:SAMPLE_ROWS]
-    plain = max(origins[readings[0][0][0]], destinations[readings[0][1][0]]) < KEYWORD
+        return first
+    others, rows = [ends for ends in twins if ends != first][:6], header.body[:SAMPLE_ROWS]
+    is_plain = max(origins[origin], destinations[first[1][0]]) < KEYWORD  # as "From" is, beside "From state"
     if roster:
         crossed = [
             ((a,), (b,))
-            for a in list(origins)[:4]
-            for b in list(destinations)[:4]
-            if not qualifier(header.titles[a]) or not qualifier(header.titles[b])
+            for a, b in product(list(origins)[:4], list(destinations)[:4])
+            if not (qualifier(header.titles[a]) and qualifier(header.titles[b]))
         ]
-        credible = _best_known(
-            header, rows, roster, list(dict.fromkeys([*readings, *crossed])), list(_joins(twins[:4]))
-        )
-        credible = credible[:1] if plain and credible[0] == readings[0] else credible
+        credible = _best_known(header, rows, roster, [first, *others, *crossed, *_joins(twins[:4])])
     else:
-        finer = [other for other in readings[1:] if _splits(header, rows, readings[0], other)]
-        credible = readings[:1] if plain or not finer else [readings[0], *finer]
-        credible += [
-            both
-            for other in credible[1:]
-            for both in _joins([other, readings[0]])
-            if _splits(header, rows, other, readings[0])
-        ][:1]
-    if len(credible) > 1:
+        finer = [other for other in others if _splits(header, rows, first, other)]
+        joined = [next(_joins([other, first])) for other in finer if _splits(header, rows, other, first)]
+        credible = [first, *finer, *joined[:1]]
+    if len(credible) > 1 and not (is_plain and credible[0] == first):
         options = listed([_option(header, prefix, ends) for ends in credible], 600, "; or ")
         names = listed([header.name(*ends[0]) for ends in credible], 200, " and ")
         raise InputError(f"{header.at}: {names} could each be the origin. Give {options}.")
-    for other in twins:
-        if has_word(qualifier(header.titles[other[0][0]]), REGIONS) and _splits(header, rows, credible[0], other):
-            header.reading.warn(
-                f"{header.table.source}: one {header.name(*credible[0][0])} occurs with more than one "
-                f"{header.name(*other[0])}, "
-                "and is taken as one node. To keep them apart, give "
-                f"{_option(header, prefix, next(_joins([credible[0], other])))}."
-            )
+    _doubt_regions(header, rows, prefix, credible[0], twins)
     return credible[0]
 
 
-def _best_known(header: Header, rows: Ints, roster: Roster, singles: list[Ends], joins: list[Ends]) -> list[Ends]:
+def _doubt_regions(header: Header, rows: Ints, prefix: str, ends: Ends, others: list[Ends]) -> None:
+    for other in others:
+        if has_word(qualifier(header.titles[other[0][0]]), REGIONS) and _splits(header, rows, ends, other):
+            place, region, option = (
+                header.name(*ends[0]),
+                header.name(*other[0]),
+                _option(header, prefix, next(_joins([ends, other]))),
+            )
+            header.reading.warn(
+                f"{header.table.source}: one {place} occurs with more than one {region}, and is taken as one node. "
+                f"To keep them apart, give {option}."
+            )
+
+
+def _best_known(header: Header, rows: Ints, roster: Roster, readings: list[Ends]) -> list[Ends]:
     """The readings of which the node table knows most, if they mean different nodes."""
     found = {}
-    for ends in [*singles, *joins]:
+    for ends in dict.fromkeys(readings):
         labels = labels_in(header.table, rows, *ends)
         found[ends] = roster.find(labels.texts)[labels.codes]
     fits = {ends: (int((nodes != UNKNOWN).sum()), int((nodes >= 0).sum())) for ends, nodes in found.items()}
@@ -134,7 +127,7 @@ def _best_known(header: Header, rows: Ints, roster: Roster, singles: list[Ends],
     return list(distinct.values())[: None if most[0] == most[1] > 0 else 1]  # else the labels are at fault
 
 
-def _claims(header: Header, end: str) -> dict[int, int]:
+def _claims(header: Header, end: str) -> Ranks:
     claims = {
         column: rank
         for column, rank in header.claims(end, ROLES).items()
@@ -147,8 +140,8 @@ def _claims(header: Header, end: str) -> dict[int, int]:
     return {column: rank for column, rank in claims.items() if rank < HINT} or claims
 
 
-def _twin(header: Header, column: int, others: dict[int, int]) -> int | None:
-    """ "Destination City" for "Origin City"."""
+def _twin(header: Header, column: int, others: Ranks) -> int | None:
+    """Such as Destination City for Origin City."""
     return next(
         (other for other in others if qualifier(header.titles[other]) == qualifier(header.titles[column])), None
     )

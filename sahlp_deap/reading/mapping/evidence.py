@@ -34,6 +34,11 @@ def kind_of_values(table: Table, rows: Ints, column: int) -> str | None:
     return ID if _are_ids(values) or any(re.fullmatch(r"0\d{2,}", text) for text in texts) else None
 
 
+def has_cents(table: Table, rows: Ints, column: int) -> bool:
+    cents = 100 * table.peek(table.codes[rows[:SAMPLE_ROWS], column])
+    return bool(np.allclose(cents, cents.round()) and (cents.round() % 10).any())
+
+
 def is_word(cell: Cell) -> bool:
     """A formula without a result is none, so that it is reported for what it is."""
     return not (is_number(cell) or is_missing(cell) or str(cell).startswith("="))

@@ -64,16 +64,17 @@ def pair_header(table: Table, role: str = "flow") -> Header | None:
     if header is None:
         tops = (Header(table, row) for row in range(min(TITLE_ROWS, table.height)) if table.filled[row] >= 4)
         return next((top for top in tops if not any(map(is_number, top.titles)) and find_points(top)), None)
-    # Nodes named D and I are no header, and a corner that reads "from" does not make a matrix a list.
-    if (
-        any(map(is_number, header.titles))
-        and set(header.titles[:2]) & set(table.texts(slice(header.row + 1, MATRIX_ROWS), slice(2))) - {""}
-        and table.width <= 4
-    ):
-        return None
-    across = set(header.titles[1:]) - {""}
-    down = set(table.texts(slice(header.row + 1, MATRIX_ROWS), 0))
-    return None if table.width > 4 and 2 * len(across & down) > len(across) else header
+    return None if _names_nodes(header) else header
+
+
+def _names_nodes(header: Header) -> bool:
+    """Nodes named D and I make no header, and a corner that reads "from" does not make a matrix a list."""
+    table, below = header.table, slice(header.row + 1, MATRIX_ROWS)
+    if table.width <= 4:
+        recur = set(filter(None, header.titles[:2])) & set(table.texts(below, slice(2)))
+        return bool(recur) and any(map(is_number, header.titles))
+    across = set(filter(None, header.titles[1:]))
+    return 2 * len(across & set(table.texts(below, 0))) > len(across)
 
 
 def _shares_labels(across: list[str], down: list[str], roster: Roster | None) -> bool:
@@ -102,7 +103,7 @@ def _by_position(header: Header, role: str, roster: Roster | None, count_rows: b
     table, prefix = header.table, "distance_" if role == "distance" else ""
     said = list(map(end_named, header.titles))
     kinds = [kind_of_values(table, header.body, column) for column in range(table.width)]
-    if any(header.given(prefix + end) for end in ENDS) or said[2:] not in ([], [None]):
+    if any(header.given(prefix + end) or header.given_by_name(end) for end in ENDS) or said[2:] not in ([], [None]):
         return map_rows(header, role, roster, count_rows)
     if (kinds[0] == TEXT) != (kinds[1] == TEXT) and not (
         roster and roster.share_known(table.texts(header.body[:200], slice(2))) > 0.5

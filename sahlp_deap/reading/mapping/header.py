@@ -39,6 +39,11 @@ class Header:
         self.reading.applied.add(role)
         return tuple(column for (column,) in found)
 
+    def given_by_name(self, role: str) -> Columns | None:
+        """For a role that the user may have meant for another table, in which the places differ."""
+        is_place = any(re.fullmatch(r"#\d+", heading) for heading in self.reading.columns.get(role, ()))
+        return None if is_place else self.given(role)
+
     def claims(self, role: str, roles: Collection[str]) -> dict[int, int]:
         """The rank of each column whose heading names the role, best first. The user's choices are not on offer."""
         spoken_for = self.spoken_for(roles)

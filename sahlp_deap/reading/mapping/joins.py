@@ -117,9 +117,8 @@ def doubt_idle_nodes(flow: Pairs, roster: Roster) -> None:
         if len(idle) > max(len(roster) - len(idle), 4):
             flow.table.reading.warn(
                 f"{roster.source} has {counted(len(roster), 'node')}, but the flows name only "
-                f"{len(roster) - len(idle):,}. "
-                f"The others, such as {roster.named(idle[:3])}, may become hubs. "
-                "Remove them unless they are candidates, and check that the flows are complete."
+                f"{len(roster) - len(idle):,}. The others, such as {roster.named(idle[:3])}, may become hubs. Remove "
+                "them unless they are candidates, and check that the flows are complete."
             )
 
 

@@ -95,8 +95,7 @@ def require_whole_rows(frame: Frame) -> None:
     for row in frame.rows[table.lengths[frame.rows] < table.width][:1]:
         raise InputError(
             f"{table.at(row)}: has {max(table.lengths[row] - left, 0)} values, but other rows have "
-            f"{len(frame.columns)}. "
-            "The matrix is truncated or not square; complete the row."
+            f"{len(frame.columns)}. The matrix is truncated or not square; complete the row."
         )
 
 

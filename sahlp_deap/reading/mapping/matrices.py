@@ -65,8 +65,7 @@ def _without_totals(frame: Frame, role: str, roster: Roster | None) -> Frame:
             if role == "flow" and is_grand_total(own[place]):
                 table.reading.warn(
                     f"{table.source}: the {SIDES[side][:-1]} {shown(own[place])} was left out as a total, but is not "
-                    "the sum of the others. "
-                    "Check that none are missing, and that the table holds sums."
+                    "the sum of the others. Check that none are missing, and that the table holds sums."
                 )
         blank = np.array([label == "(blank)" for label in own]) & ~lines.any(axis=1)
         totals.append(worded | summed | blank)

@@ -42,8 +42,7 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     if mapping.distance is None and mapping.coordinates is None:
         raise InputError(
             "There are no distances, and no columns headed as coordinates. Give --distances or --nodes, or name the "
-            "columns, "
-            f"as in --column {'' if nodes else 'origin_'}latitude=HEADING."
+            f"columns, as in --column {'' if nodes else 'origin_'}latitude=HEADING."
         )
     mapping.roster = roster = _joined(mapping, options.get("shortest_paths", False))
     for role in overridden:

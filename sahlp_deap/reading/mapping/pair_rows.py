@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Ints
-from sahlp_deap.errors import InputError, counted
+from sahlp_deap.compiled import Ints
+from sahlp_deap.errors import InputError
 from sahlp_deap.reading.account import column_option
 from sahlp_deap.reading.mapping.ends import Ends, find_ends
+from sahlp_deap.reading.mapping.groups import filled_down, may_be_totals, totals_among
 from sahlp_deap.reading.mapping.header import Columns, Header
 from sahlp_deap.reading.mapping.headings import ENDS
 from sahlp_deap.reading.mapping.labels import labels_in
@@ -15,7 +16,6 @@ from sahlp_deap.reading.mapping.parts import Points, Rows
 from sahlp_deap.reading.mapping.points import find_points
 from sahlp_deap.reading.mapping.quantities import distance_column, distance_columns, flow_column
 from sahlp_deap.reading.mapping.roster import Roster
-from sahlp_deap.reading.mapping.totals import add_up, agree, is_grand_total, is_total
 from sahlp_deap.reading.tables.numbers import MISSING
 from sahlp_deap.reading.tables.table import BLANK, Table
 
@@ -28,8 +28,7 @@ class PairTable:
     pairs: Rows
 
     def spare_distances(self) -> list[int]:
-        taken = [column for columns in self.columns.values() for column in columns]
-        return list(distance_columns(self.header, self.pairs.rows, taken))
+        return list(distance_columns(self.header, self.pairs.rows, _used(self.columns)))
 
     def distances(self) -> Rows | None:
         """Those that stand beside the flows."""
@@ -61,8 +60,8 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
     if set(ends[0]) & set(ends[1]) and len(ends[0]) == 1:
         raise InputError(f"{header.at}: {header.name(*ends[0])} cannot be both the origin and the destination.")
     columns: dict[str, Columns] = dict(zip(ENDS, ends, strict=True))
-    table, rows = _filled_down(header.table, header.body, ends), header.body
-    suspects = _may_be_totals(table, rows, ends, roster)
+    table, rows = filled_down(header.table, header.body, ends), header.body
+    suspects = may_be_totals(table, rows, ends, roster)
     plain = rows[~suspects] if not suspects.all() else rows
     if count_rows:
         column = None
@@ -83,11 +82,9 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
             raise InputError(f"{header.at}: {header.name(column)} cannot be both a node and the {role}.")
         columns[role] = (column,)
     if suspects.any():
-        rows = rows[~_totals(table, rows, ends, column, suspects, role == "flow" and column is not None)]
-    if column is not None:
-        loops = rows[(table.codes[rows, ends[0][0]] == table.codes[rows, ends[1][0]]) & (len(ends[0]) == 1)]
-        empty = loops[table.holding(table.codes[loops, column], MISSING) & (table.codes[loops, ends[0][0]] != BLANK)]
-        rows = np.setdiff1d(rows, empty) if len(empty) else rows
+        rows = rows[~totals_among(table, rows, ends, column, suspects, role == "flow" and column is not None)]
+    if column is not None and len(ends[0]) == 1:
+        rows = _without_empty_loops(table, rows, ends, column)
     if not len(rows):
         raise InputError(f"{table.source}: there are no rows under the header.")
     pairs = Rows(table, rows, column, labels_in(table, rows, *ends), "" if column is None else header.heading(column))
@@ -98,59 +95,9 @@ def _used(columns: dict[str, Columns]) -> list[int]:
     return [column for each in columns.values() for column in each]
 
 
-def _filled_down(table: Table, rows: Ints, ends: Ends) -> Table:
-    """A merged cell names every row that it spans. So does the label of a group in a pivot table's outline."""
-    columns = [*ends[0], *ends[1]]
-    if all(table.codes[rows, column].all() for column in columns):
-        return table
-    codes = table.codes.copy()
-    for column, first, last in table.merged:
-        start, end = np.searchsorted(table.lines, (first, last + 1))
-        if column in columns and start < end and table.lines[start] == first:
-            codes[start:end, column] = codes[start, column]
-    outer, inner = sorted((ends[0][0], ends[1][0]))
-    labels = codes[rows, outer]
-    latest = np.maximum.accumulate(np.where(labels != BLANK, np.arange(len(rows)), 0))
-    gaps = (labels == BLANK) & (codes[rows, inner] != BLANK)
-    heads = labels[labels != BLANK]
-    if labels[0] != BLANK and 3 * gaps.sum() >= len(rows) and len(np.unique(heads)) == len(heads) > 1:
-        lanes = np.column_stack([labels[latest], codes[rows, inner]])[codes[rows, inner] != BLANK]
-        if len(np.unique(lanes, axis=0)) == len(lanes):
-            codes[rows[gaps], outer] = labels[latest][gaps]
-            table.reading.note(
-                f"{table.source}: a blank node, as in row {table.lines[rows[gaps][0]]}, repeats the one above."
-            )
-    return replace(table, codes=codes)
-
-
-def _may_be_totals(table: Table, rows: Ints, ends: Ends, roster: Roster | None) -> Flags:
-    cells = (table.codes[rows, end[0]] for end in ends)
-    return np.logical_or(
-        *(table.where(codes, lambda cell: cell == "" or is_total(cell, roster, weak=True)) for codes in cells)
-    )
-
-
-def _totals(table: Table, rows: Ints, ends: Ends, column: int | None, suspects: Flags, must_add_up: bool) -> Flags:
-    """A suspect row that is none stays, and is then refused for its missing or unknown node."""
-    cells = table.block(rows, [end[0] for end in ends])
-    values = np.ones(len(rows)) if column is None else np.nan_to_num(table.peek(table.codes[rows, column]))
-    sums = add_up(values, suspects)
-    for codes in cells.T:
-        sums |= suspects & agree(values, np.bincount(codes, np.where(suspects, 0, values))[codes])
-    margin = table.codes[rows[suspects], : max(*ends[0], *ends[1]) + 1]
-    worded, blank = np.zeros(len(rows), bool), (cells == BLANK).any(axis=1)
-    worded[suspects] = table.where(margin, lambda cell: is_total(cell, weak=True)).any(axis=1)
-    grand = table.where(cells, is_grand_total).any(axis=1) & suspects
-    unworded = suspects & ~worded
-    # One row may match a sum by chance, unless it is the sum of all.
-    trusted = sums[unworded].all() and (unworded.sum() > 1 or (unworded[-1] and (~suspects).sum() > 2))
-    named_alike = sums[worded & ~blank].all()
-    totals = (
-        (worded & (blank | (sums & named_alike))) | (unworded & trusted) | (grand & (cells[:, 0] == cells[:, 1]) & sums)
-    )
-    if totals.any():
-        first = table.lines[rows[totals][0]]
-        table.reading.note(f"{table.source}: left out {counted(totals.sum(), 'row')} of totals, first row {first}.")
-    for row in rows[totals & grand & ~sums & must_add_up][:1]:
-        table.reading.warn(f"{table.at(row)}: this total is not the sum of the rows. Check that none are missing.")
-    return totals
+def _without_empty_loops(table: Table, rows: Ints, ends: Ends, column: int) -> Ints:
+    """Rows made from a matrix keep its blank diagonal."""
+    origins, destinations = (table.codes[rows, end[0]] for end in ends)
+    loops = rows[(origins == destinations) & (origins != BLANK)]
+    empty = loops[table.holding(table.codes[loops, column], MISSING)]
+    return np.setdiff1d(rows, empty) if len(empty) else rows

@@ -66,9 +66,11 @@ def map_per_node(value: Any, role: str, roster: Roster, reading: Reading) -> Any
 def _from_column(header: Header, column: int, role: str, roster: Roster) -> Column:
     table, roles = header.table, ("id", "name", role)
     labels = (
-        [given] if (given := header.given("id")) else [(k,) for each in roles[:2] for k in header.claims(each, roles)]
+        [given]
+        if (given := header.given_by_name("id"))
+        else [(k,) for each in roles[:2] for k in header.claims(each, roles)]
     )
-    labels += [given] if (given := header.given("name")) else []
+    labels += [given] if (given := header.given_by_name("name")) else []
     if not (labels := labels or ([(0,)] if column else [])):
         header.record({role: (column,)})
         return _in_order(table, header.body, np.full(len(header.body), column), roster)

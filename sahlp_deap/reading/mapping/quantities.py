@@ -5,7 +5,7 @@ from collections.abc import Collection
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, listed
 from sahlp_deap.reading.account import column_option
-from sahlp_deap.reading.mapping.evidence import EMPTY, TEXT, kind_of_values
+from sahlp_deap.reading.mapping.evidence import EMPTY, TEXT, has_cents, kind_of_values
 from sahlp_deap.reading.mapping.header import Header
 from sahlp_deap.reading.mapping.headings import (
     CASH,
@@ -77,11 +77,7 @@ def node_column(header: Header, role: str, roles: Collection[str]) -> int | None
 
 
 def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat: bool) -> int:
-    free = [
-        column
-        for column in range(header.table.width)
-        if column not in taken and (header.titles[column] or header.row < 0)
-    ]
+    free = _free(header, taken)
     standings = {column: _as_flow(header, rows, column) for column in free}
     credible = {column: standing for column, standing in standings.items() if isinstance(standing, int)}
     # "12 pallets" under Pallets is a fault in the cell, which the next step names.
@@ -109,6 +105,8 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
         header.reading.warn(
             f"{taken_as}, though no heading says so. {header.option('flow', column)} confirms it.{counting}"
         )
+    elif words_of(header.titles[column]) == ["amount"] and has_cents(header.table, rows, column):
+        header.reading.warn(f"{taken_as}, but its values look like money. {header.option('flow', column)} confirms it.")
     return column
 
 
@@ -130,11 +128,7 @@ def distance_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
     for most in (0, KEYWORD, HINT):
         if rivals := [column for column, rank in claims.items() if rank <= most]:
             return only_one(header, "distance", rivals)
-    free = [
-        column
-        for column in range(header.table.width)
-        if column not in taken and (header.titles[column] or header.row < 0)
-    ]
+    free = _free(header, taken)
     others = [
         column for column in free if kind_of(header.titles[column]) != ID and not _is_surely_flow(header.titles[column])
     ]
@@ -146,6 +140,11 @@ def distance_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
             f"{header.at}: no column is headed as a distance. Check that the tables are not swapped.{advice}"
         )
     return only_one(header, "distance", others)
+
+
+def _free(header: Header, taken: Collection[int]) -> list[int]:
+    """A column without a heading, in a table that has them, is an index."""
+    return [k for k in range(header.table.width) if k not in taken and (header.titles[k] or header.row < 0)]
 
 
 def _as_flow(header: Header, rows: Ints, column: int) -> int | str:
@@ -171,7 +170,8 @@ def _as_flow(header: Header, rows: Ints, column: int) -> int | str:
 
 def _is_surely_flow(title: str) -> bool:
     role, rank = role_of(title, PAIR_VALUES) or (None, HINT)
-    return role == "flow" and rank < KEYWORD and "".join(words_of(title)) not in COUNTABLE.split()
+    is_usual = role == "flow" and rank < KEYWORD and "".join(words_of(title)) not in COUNTABLE.split()
+    return is_usual or names_quantity(" ".join(words_of(title)[-1:]))
 
 
 def _may_be_per_hub(header: Header, column: int, role: str, rank: int) -> bool:
