@@ -24,6 +24,11 @@ class InputWarning(UserWarning):
     """The input was read, but may not mean what it was taken to mean."""
 
 
+def message_of(error: BaseException) -> str:
+    """Ours speak for themselves. One from a user's function needs its type."""
+    return str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
+
+
 def clipped(text: object, most: int = 60) -> str:
     text = str(text)
     return text if len(text) <= most else text[: most - 3] + "..."

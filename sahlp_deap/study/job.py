@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sahlp_deap.errors import SahlpError, StoreError
+from sahlp_deap.errors import SahlpError, StoreError, message_of
 from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study import unsaved
@@ -49,7 +49,7 @@ class Job:
                 instance = task.configuration.load()
                 runs = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
-                message = str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
+                message = message_of(error)
                 self._tell(task, "failed", message)
                 self._store(task, failure_entry(task.configuration, task.numbers.stop, message, traceback.format_exc()))
                 continue

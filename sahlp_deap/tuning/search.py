@@ -13,7 +13,7 @@ from typing import Any
 import optuna
 from optuna.trial import TrialState
 
-from sahlp_deap.errors import SahlpError, clipped
+from sahlp_deap.errors import SahlpError, clipped, message_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.study.plan import Request
 from sahlp_deap.study.records import Configuration
@@ -124,10 +124,7 @@ class Search:
                 f"A process died in the trial of {trial.values or 'the default'}; it may have run out of memory."
             ) from None
         except (Exception, SystemExit) as error:  # a user's function may raise anything
-            trial.state, trial.error = (
-                "failed",
-                str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}",
-            )
+            trial.state, trial.error = "failed", message_of(error)
         for future in running:
             future.cancel()
         return trial
@@ -150,13 +147,12 @@ class Search:
         self.trials[trial.number] = trial
         trials.save(trial, self._usual, self._identity, self._instances, self._store)
         if trial.number != DEFAULT:
-            outcome = {"failed": f"failed: {trial.error}", "pruned": f"stopped after {len(trial.costs)} runs"}.get(
-                trial.state
-            )
-            say(
-                f"Trial {trial.number}, {described(trial.values)}: "
-                f"{outcome or f'relative cost {self.score(trial):.5f}'}"
-            )
+            say(f"Trial {trial.number}, {described(trial.values)}: {self._outcome(trial)}")
+
+    def _outcome(self, trial: Trial) -> str:
+        if trial.state == "complete":
+            return f"relative cost {self.score(trial):.5f}"
+        return f"failed: {trial.error}" if trial.error else f"stopped after {len(trial.costs)} runs"
 
 
 def described(values: dict[str, Any]) -> str:

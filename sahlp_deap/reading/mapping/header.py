@@ -15,6 +15,7 @@ from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.text import tidy
 
 TITLE_ROWS = 40
+_PLACE = re.compile(r"#([1-9][0-9]{0,4})")
 Columns = tuple[int, ...]  # several are joined into one label
 
 
@@ -41,8 +42,7 @@ class Header:
 
     def given_by_name(self, role: str) -> Columns | None:
         """For a role that the user may have meant for another table, in which the places differ."""
-        is_place = any(re.fullmatch(r"#\d+", heading) for heading in self.reading.columns.get(role, ()))
-        return None if is_place else self.given(role)
+        return None if any(map(_PLACE.fullmatch, self.reading.columns.get(role, ()))) else self.given(role)
 
     def claims(self, role: str, roles: Collection[str]) -> dict[int, int]:
         """The rank of each column whose heading names the role, best first. The user's choices are not on offer."""
@@ -52,7 +52,7 @@ class Header:
 
     def spoken_for(self, roles: Collection[str]) -> set[int]:
         headings = (heading for role in roles for heading in self.reading.columns.get(role, ()))
-        return {column for heading in headings for column in self._called(heading)}
+        return {column for heading in headings if not _PLACE.fullmatch(heading) for column in self._called(heading)}
 
     def heading(self, column: int) -> str:
         """What --column calls it."""
@@ -136,7 +136,7 @@ def columns_called(heading: str, titles: Sequence[str]) -> list[int]:
     for spelling in (str, str.casefold):
         if found := [column for column, title in enumerate(titles) if spelling(title) == spelling(tidy(heading))]:
             return found
-    place = re.fullmatch(r"#([1-9]\d{0,4})", heading, re.ASCII)
+    place = _PLACE.fullmatch(heading)
     return [int(place[1]) - 1] if place and int(place[1]) <= len(titles) else []
 
 
@@ -149,7 +149,9 @@ def find_header(table: Table, roles: Collection[str], required: Collection[Colle
         if table.filled[row] < min(2, widest) or titles[0].startswith("# "):
             continue
         claims = {claim[0] for title in titles if not is_number(title) and (claim := role_of(title, roles))}
-        claims |= {role for role, heading in given.items() if heading[0] != "#" and columns_called(heading, titles)}
+        claims |= {
+            role for role, heading in given.items() if not _PLACE.fullmatch(heading) and columns_called(heading, titles)
+        }
         if any(set(needed) <= claims for needed in required):
             found[row] = len(claims)
     return Header(table, max(found, key=found.__getitem__)) if found else None

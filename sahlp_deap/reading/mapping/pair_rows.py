@@ -36,7 +36,7 @@ class PairTable:
         if given == () or not (given or self.spare_distances()):
             return None
         (column,) = self.columns["distance"] = given or (distance_column(header, self.pairs.rows, _used(self.columns)),)
-        return replace(self.pairs, column=column, heading=header.heading(column))
+        return replace(self.pairs, column=column)
 
     def coordinates(self) -> Points:
         self.columns |= self.points
@@ -87,7 +87,7 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         rows = _without_empty_loops(table, rows, ends, column)
     if not len(rows):
         raise InputError(f"{table.source}: there are no rows under the header.")
-    pairs = Rows(table, rows, column, labels_in(table, rows, *ends), "" if column is None else header.heading(column))
+    pairs = Rows(table, rows, column, labels_in(table, rows, *ends))
     return PairTable(header, columns, points, pairs)
 
 

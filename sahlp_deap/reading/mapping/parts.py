@@ -21,7 +21,6 @@ class Rows:
     rows: Ints
     column: int | None  # None if each row counts as 1
     labels: Labels  # rows by ends
-    heading: str = ""
     nodes: Any = None  # for each distinct label, once the tables are joined
 
     @property
