@@ -16,6 +16,7 @@ from sahlp_deap.pictures.scene import COLOURS
 
 MOST_PANELS = 12
 WIDTH = 10.5
+LINE_LETTERS = 115  # that fit across a figure
 
 
 def panels(count: int, height: float, most_columns: int = 4) -> tuple[Figure, list[Any]]:
@@ -66,12 +67,14 @@ def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | 
         return None
     every = np.concatenate(finite).clip(1e-5)
     moments = np.geomspace(every.min() / 1.5, every.max() * 1.5, 300)
-    figure, all_axes = panels(len(reached), 3.2)
+    figure, all_axes = panels(len(reached), 2.8 + 0.2 * len(reached[0]))
     for axes, (gap, methods) in zip(all_axes, reached.items(), strict=True):
         styles = _styles(list(methods))
         for sample, times in methods.items():
             shares = 100 * np.searchsorted(np.sort(times), moments, side="right") / len(times)
-            axes.step(moments, shares, where="post", label=_short(sample.variant), **styles[sample.variant])
+            axes.step(
+                moments, shares, where="post", label=_short(sample.variant, LINE_LETTERS), **styles[sample.variant]
+            )
         title = f"within {100 * gap:g}%" if gap else "at the best known cost"
         axes.set(title=title, xlabel="processor seconds", xscale="log", ylim=(-2, 102))
         _plain_numbers(axes)
@@ -158,7 +161,8 @@ def _styles(samples: list[Sample]) -> dict[str, dict[str, Any]]:
 
 def _legend(figure: Figure, all_axes: list[Any]) -> None:
     lines = {line.get_label(): line for axes in all_axes for line in axes.get_lines()}
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=6 if max(map(len, lines)) < 16 else 3)
+    columns = int(np.clip(LINE_LETTERS // (max(map(len, lines)) + 4), 1, 6))
+    figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns)
 
 
 def _plain_numbers(axes: Any) -> None:
@@ -167,5 +171,5 @@ def _plain_numbers(axes: Any) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= 44 else f"{text[:20]}…{text[-22:]}"
+def _short(text: str, most: int = 44) -> str:
+    return text if len(text) <= most else f"{text[: most // 2 - 2]}…{text[-most // 2 :]}"

@@ -10,9 +10,10 @@ from sahlp_deap.analysis.comparisons import Comparison, compare, rank
 from sahlp_deap.analysis.samples import Sample, grouped, side_by_side
 from sahlp_deap.analysis.tallies import FAMILY_TITLES
 from sahlp_deap.instances.catalogue import THESIS_FAMILIES
+from sahlp_deap.pictures.scene import COLOURS
 from sahlp_deap.terminal import Table
 
-MOST_COLUMNS, MOST_LINES = 8, 12
+MOST_COLUMNS, MOST_LINES = 8, len(COLOURS)
 THESIS_LEGEND = (
     "The thesis's value stands in orange under ours: ✓ equal to its reference, ? illegible in the scan, "
     "† impossible, ‡ a digit slip, ~ within 3.5 of the optimum, * printed as optimal but not. Bold "
@@ -142,15 +143,15 @@ def _in_time(
     if not any(sample.traces for sample in samples):
         return
     best, untimed = timing.best_costs(samples), sum(len(sample.costs) - len(sample.traces) for sample in samples)
-    few = len({sample.variant for sample in samples if sample.traces}) <= MOST_LINES
     left_out = f" {untimed:,} runs were stored without times, and are left out." if untimed else ""
     text = (
-        "The share of runs that have come within each gap of the best known cost, against processor time, on the "
+        f"For at most {MOST_LINES} methods: "
+        "the share of runs that have come within each gap of the best known cost, against processor time, on the "
         "instances that every method ran. Outside the catalogue, the best known cost is the best of these "
         f"runs.{left_out}"
     )
     yield Section(
-        "targets", "Time to target", text, plots.shares_against_time(timing.reached(samples if few else main, best))
+        "targets", "Time to target", text, plots.shares_against_time(timing.reached(_drawn(main, samples), best))
     )
     text = (
         "All the runs' processor time until they reach the best known cost or end, divided by the number that reach "
@@ -168,6 +169,15 @@ def _in_time(
         rows = [[*row, f"{at:.3g}"] for row, (_, at) in zip(table.rows, at_equal_time, strict=True)]
         table = replace(table, title="Every comparison at equal time", header=[*table.header, "seconds"], rows=rows)
         yield Section("equal-time", "At equal time", text, None, [table])
+
+
+def _drawn(main: list[Sample], samples: list[Sample]) -> list[Sample]:
+    """The main methods, and then others that ran on all of their instances, as far as there is room."""
+    leading, instances = {sample.key for sample in main}, {sample.instance for sample in main if sample.traces}
+    methods = grouped([sample for sample in samples if sample.traces], lambda one: one.variant).values()
+    first = [group for group in methods if group[0].key in leading]
+    others = [group for group in methods if group not in first and instances <= {one.instance for one in group}]
+    return [sample for group in [*first, *others][:MOST_LINES] for sample in group]
 
 
 def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:

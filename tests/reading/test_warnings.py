@@ -34,6 +34,7 @@ DOUBTS = {
         "shortest_paths": True,
     },
     "look like money": {"flows": lanes("From,To,Amount", "{o},{d},{money}")},
+    "may be three rows": {"nodes": "id,x,y\n1,0,0\n2,5,0\n3,0,5\n", "flows": "1,2,7\n1,3,8\n3,1,9\n"},
     "Every flow is 0": {"flows": 0 * FLOW},
     "different positions for 'Elm'": {"nodes": None, "flows": POINTS_IN_ROWS + "Elm,Alder,50,20,60.1,10.2,1\n"},
     "is not used, since --flows": {"source": POINTS_IN_ROWS, "flows": POINTS_IN_ROWS},

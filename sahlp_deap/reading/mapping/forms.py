@@ -93,6 +93,11 @@ def _unnamed(table: Table, roster: Roster | None, count_rows: bool) -> Header | 
         all(row[1] for row in last) and table.height <= 3
     )
     if could_be_matrix and not count_rows and (roster is None or len(roster) <= 3 or table.height == 3):
+        if roster and table.height == table.width == 3 and roster.knows(table.texts(slice(None), slice(2))):
+            table.reading.warn(
+                f"{table.source} is taken as a matrix, but may be three rows of origin, destination and value. "
+                "If so, give it a header."
+            )
         return None
     first, ends = table.texts(0), set(table.texts(slice(1, MATRIX_ROWS), slice(2)))
     known = bool(ends & set(first[:2])) or bool(roster and roster.knows(first[:2]))
