@@ -1,7 +1,6 @@
 """The DEAP toolbox of each GA."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 from deap import base
@@ -62,18 +61,15 @@ def toolbox_for(instance: Instance, settings: Settings, seed: int) -> base.Toolb
         plugin = plugins.get(kind)
         if plugin and not plugin.is_numba:
             arguments = plugin.arguments({"instance": instance, "rng": workspace.generator}, settings.params)
-            function: Callable[..., Any] = (
-                one_by_one(plugin.function, workspace) if kind == "creation" else plugin.function
-            )
+            function = one_by_one(plugin.function, workspace) if kind == "creation" else plugin.function
             toolbox.register(alias, function, **arguments)
-        elif (
-            step := numba_step(plugin, workspace)
-            if plugin
-            else steps.BUILT_IN[kind][getattr(settings, kind)](workspace)
-        ):
-            toolbox.register(
-                alias, form(workspace, step, finish) if form in (Creation, Variation) else form(workspace, step)
-            )
+            continue
+        step = numba_step(plugin, workspace) if plugin else steps.BUILT_IN[kind][getattr(settings, kind)](workspace)
+        if step is None:  # improvement=none
+            continue
+        # Only what makes new networks is followed by repair when it is called on individuals.
+        operator = form(workspace, step, finish) if form in (Creation, Variation) else form(workspace, step)
+        toolbox.register(alias, operator)
     return toolbox
 
 

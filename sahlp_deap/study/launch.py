@@ -31,7 +31,7 @@ def is_local(master: DictConfig) -> bool:
 
 def check_launcher(master: DictConfig, uri: str) -> None:
     with explained():
-        _launcher(master, print)
+        _launcher(master, Job([], uri, Path(), None))
         cores_of(master)
     if not is_local(master) and uri.startswith("sqlite"):
         raise InputError(
@@ -109,8 +109,8 @@ class _BatchConfigs:
         return config
 
 
-def _launcher(master: DictConfig, job: Any) -> Any:
-    context = HydraContext(_BatchConfigs(getattr(job, "folder", Path())), Callbacks())  # type: ignore[arg-type]
+def _launcher(master: DictConfig, job: Job) -> Any:
+    context = HydraContext(_BatchConfigs(job.folder), Callbacks())  # type: ignore[arg-type]
     return Plugins.instance().instantiate_launcher(hydra_context=context, task_function=job, config=master)
 
 
