@@ -10,8 +10,9 @@ import platformdirs
 from sahlp_deap.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent
-# Of what we store: MLflow's rows, result tables and solution files; and of a row's record, which in 2 gained times.
-FORMAT_VERSION, RECORD_FORMAT = 1, 2
+FORMAT_VERSION = 1  # of MLflow's rows, result tables and solution files, but for these two:
+RECORD_FORMAT = 2  # a row's record; 1 lacks processor times and the population's mean
+RUNS_FORMAT = 2  # runs.csv; 1 lacks the population's mean
 
 
 def require_known_format(version: object, source: object, latest: int = FORMAT_VERSION) -> None:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from sahlp_deap.analysis.samples import RATE_KEYS, RUN_COLUMNS, Sample, as_text, grouped, with_defaults
+from sahlp_deap.analysis.samples import POPULATION_MEAN, RATE_KEYS, RUN_COLUMNS, Sample, as_text, grouped, with_defaults
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
-from sahlp_deap.files import FORMAT_VERSION, require_known_format
+from sahlp_deap.files import FORMAT_VERSION, RUNS_FORMAT, require_known_format
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.header import TITLE_ROWS, Header
@@ -28,12 +28,12 @@ def runs_csv(samples: list[Sample]) -> str:
     rows = []
     for sample in samples:
         before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
-        after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others), FORMAT_VERSION]
-        for run, seed, cost, seconds, generations in zip(
-            *(sample.runs[key].tolist() for key in RUN_COLUMNS), strict=True
-        ):
-            rows.append([*before, int(run), int(seed), cost, float(f"{seconds:.4g}"), int(generations), *after])
-    return to_csv([*REQUIRED, "nodes", "instance_hash", *others, "format_version"], rows)
+        after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others), RUNS_FORMAT]
+        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, POPULATION_MEAN))
+        for run, seed, cost, seconds, generations, mean in zip(*columns, strict=True):
+            figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}")]
+            rows.append([*before, int(run), int(seed), *figures, *after])
+    return to_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others, "format_version"], rows)
 
 
 def curves_csv(samples: list[Sample]) -> str:
@@ -61,7 +61,8 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
     """Every column that we do not know counts as a parameter. Curves and times come from the files beside it."""
     table, columns, rows = _table(path, REQUIRED, reading)
     numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
-    fixed = [key for key in columns if key not in (*RUN_COLUMNS, *RATE_KEYS)]
+    numbers[POPULATION_MEAN] = _optional_numbers(table, columns.get(POPULATION_MEAN), rows)
+    fixed = [key for key in columns if key not in numbers]
     texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
 
@@ -70,7 +71,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
     samples = []
     for cells, places in grouped(range(len(rows)), configuration).items():
-        runs = {key: numbers[key][places] for key in RUN_COLUMNS}
+        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, POPULATION_MEAN)}
         if len(set(runs["run"])) < len(places):
             raise InputError(
                 f"{table.at(rows[places[0]])}: run numbers repeat within this configuration. "
@@ -89,7 +90,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
 def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) -> Sample:
     values = {key: text if key.startswith("instance") else _canonical(text) for key, text in values.items()}
-    require_known_format(values.get("format_version", 1), source)
+    require_known_format(values.get("format_version", 1), source, RUNS_FORMAT)
     name, nodes = values["instance"], values.get("nodes", "")
     given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
@@ -145,3 +146,11 @@ def _numbers(table: Table, columns: dict[str, int], rows: Ints, keys: tuple[str,
     places = [columns[key] for key in keys]
     values = table.numbers(table.block(rows, places), table.addresses(rows, places))
     return dict(zip(keys, values.T, strict=True))
+
+
+def _optional_numbers(table: Table, column: int | None, rows: Ints) -> Floats:
+    """NaN for a blank cell, or a missing column."""
+    if column is None:
+        return np.full(len(rows), np.nan)
+    codes = table.block(rows, [column])
+    return table.numbers(codes, table.addresses(rows, [column]), table.holding(codes, {""}))[:, 0]

@@ -17,6 +17,7 @@ from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
 from sahlp_deap.study.records import Record, flattened
 
 RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
+POPULATION_MEAN = "population_mean"  # a further column of a run, which some lack
 RATE_KEYS = ("crossover_rate", "mutation_rate")
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -28,7 +29,7 @@ class Sample:
     instance_hash: str
     nodes: int  # 0 if unknown
     parameters: dict[str, str]
-    runs: dict[str, Floats]  # by RUN_COLUMNS
+    runs: dict[str, Floats]  # by RUN_COLUMNS and POPULATION_MEAN
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
     traces: dict[int, Floats] = field(default_factory=dict)  # by run: rows of processor seconds and cost
     shared: str = ""  # the part of `setting` that all samples beside it have too
@@ -84,7 +85,8 @@ def sample_of(record: Record) -> Sample:
         "base_seed": configuration.seed,
         "algorithm": configuration.algorithm,
     }
-    runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in RUN_COLUMNS[1:]}
+    keys = (*RUN_COLUMNS[1:], POPULATION_MEAN)
+    runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in keys}
     runs["run"] = np.arange(len(record.runs), dtype=float)
     texts = with_defaults(_as_columns(parameters))
     traces = {number: np.array(run.trace) for number, run in enumerate(record.runs) if run.trace}

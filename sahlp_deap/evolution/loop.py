@@ -15,6 +15,7 @@ from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.steps import overloads
 from sahlp_deap.evolution.stopping import Progress, stop_after_generation, stop_at_once
 from sahlp_deap.interrupts import catching_interrupt
+from sahlp_deap.operators.census import census
 from sahlp_deap.problem.cost import as_network, evaluate
 from sahlp_deap.problem.feasibility import violations
 
@@ -54,7 +55,10 @@ class _Run:
         parents, children = (self.workspace.blank(self.settings.population_size) for _ in range(2))
         seeded = 0 if initial is None else self._warm_start(parents.rows(0, 1), initial)
         reason = self._fill(parents.rows(seeded, len(parents.cost)), self.steps["population"])
-        while not (reason := reason or stop_after_generation(self.progress, self.settings)):
+        while not reason:
+            self.progress.censuses.append(census(parents.cost))
+            if reason := stop_after_generation(self.progress, self.settings):
+                break
             self.progress.generation += 1
             self.steps["select"](parents, children)
             if not (reason := self._fill(children, self._vary)):

@@ -49,10 +49,10 @@ def winners(workspace: Workspace, cost: Floats, count: int) -> np.ndarray:
     return rows
 
 
-def _crossover(kind: int, workspace: Workspace) -> Step:
+def _crossover(recipe: crossover.Recipe, workspace: Workspace) -> Step:
     parents, offers = workspace.blank(2).genes, np.zeros((2, workspace.instance.size), dtype=np.int32)
     shared = (workspace.settings.demote_lone_hubs, parents, offers, workspace.problem, workspace.scratch)
-    return lambda population, rate: crossover.cross(population, kind, rate, *shared)
+    return lambda population, rate: crossover.cross(population, recipe, rate, *shared)
 
 
 def _mixed(workspace: Workspace) -> Step:
@@ -92,7 +92,7 @@ def _elitist(workspace: Workspace) -> Step:
 
 
 BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
-    "crossover": {name: partial(_crossover, kind) for name, kind in crossover.CROSSOVERS.items()},
+    "crossover": {name: partial(_crossover, recipe) for name, recipe in crossover.CROSSOVERS.items()},
     "mutation": {
         "mixed": _mixed,
         "shift": partial(_mutation, 1.0, 0.0),

@@ -22,6 +22,7 @@ class Progress:
     allocation: Ints | None = None
     improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
     processor_times: list[float] = field(default_factory=list)  # of each improvement
+    censuses: list[tuple[float, ...]] = field(default_factory=list)  # of each whole generation
     last_step: float = 0.0
 
     @property
@@ -42,10 +43,8 @@ class Progress:
 
     def result(self, cost: float, stopped_by: str) -> Result:
         assert self.allocation is not None
-        times = (time.process_time() - self.processor_started, self.processor_times)
-        return Result(
-            cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, self.improvements, *times
-        )
+        history = (self.improvements, time.process_time() - self.processor_started, self.processor_times, self.censuses)
+        return Result(cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, *history)
 
 
 def has_reached_target(progress: Progress, settings: Settings) -> bool:

@@ -42,6 +42,10 @@ def result_entry(record: Record, instance: Instance | None) -> Entry:
     entry.metrics = [(key, value, 0) for key, value in figures.items() if np.isfinite(value)]
     for key in ("seed", "cost", "seconds", "generations"):
         entry.metrics += [(f"run_{key}", getattr(run, key), number) for number, run in enumerate(runs)]
+    means = {number: run.population_mean for number, run in enumerate(runs) if run.population_mean is not None}
+    entry.metrics += [("run_population_mean", mean, number) for number, mean in means.items()]
+    if len(means) == len(runs):
+        entry.metrics.append(("population_mean", float(np.mean(list(means.values()))), 0))
     entry.metrics += [("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)]
     best = min(runs, key=lambda run: run.cost)
     network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}

@@ -56,7 +56,8 @@ class Configuration:
             (round(at, 6), cost)
             for at, cost in zip([*result.processor_times, result.processor_seconds], costs, strict=True)
         ]
-        return Run(seed, result.cost, result.seconds, result.generations, result.allocation, curve, trace)
+        figures = (result.cost, result.seconds, result.generations)
+        return Run(seed, *figures, result.allocation, curve, trace, result.population_mean)
 
     @property
     def label(self) -> str:
@@ -78,6 +79,7 @@ class Run:
     curve: list[tuple[int, float]]  # the best cost at each generation that improved it
     # Processor seconds and cost at each improvement, and then at the end. Format 1 has none.
     trace: list[tuple[float, float]] = field(default_factory=list)
+    population_mean: float | None = None  # format 1 has none
 
     def best_at(self, generations: Any) -> Any:
         """NaN before the first feasible network."""
