@@ -1,1 +1,1 @@
-"""Statistics, tables, plots and the report."""
+"""From stored runs to statistics, the end of a sweep and the report."""

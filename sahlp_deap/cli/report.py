@@ -15,9 +15,9 @@ from sahlp_deap.terminal import say
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
 def command(files: tuple[Path, ...], out: Path) -> None:
     """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
-    from sahlp_deap.analysis.report import report_files
-    from sahlp_deap.analysis.run_files import read_runs
-    from sahlp_deap.analysis.samples import in_order, sample_of
+    from sahlp_deap.analysis.report.files import report_files
+    from sahlp_deap.analysis.runs.files import read_runs
+    from sahlp_deap.analysis.runs.samples import in_order, sample_of
 
     reading = Reading()
     if files:

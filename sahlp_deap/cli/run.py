@@ -79,16 +79,16 @@ def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
 
 
 def _conclude(outcome: "Outcome", store: "Store") -> None:
-    from sahlp_deap.analysis import ending
-    from sahlp_deap.analysis.comparisons import compare
-    from sahlp_deap.analysis.samples import in_order, sample_of
+    from sahlp_deap.analysis import sweep_summary
+    from sahlp_deap.analysis.runs.samples import in_order, sample_of
+    from sahlp_deap.analysis.statistics.comparisons import compare
 
     samples = in_order(map(sample_of, outcome.records))
     comparisons = compare(samples)
-    ending.show(samples, comparisons)
+    sweep_summary.show(samples, comparisons)
     if comparisons and outcome.store_works:
         try:
-            ending.log(samples, comparisons, store)
+            sweep_summary.log(samples, comparisons, store)
         except SahlpError as error:
             outcome.problems.append(str(error))
 

@@ -8,6 +8,14 @@ from typing import NamedTuple
 # A cost this close to the best known counts as a hit; published values have two decimals.
 HIT_TOLERANCE = 0.01
 THESIS_FAMILIES = ("ap-capacitated", "ap-uncapacitated", "cab")
+FAMILY_TITLES = {
+    "ap-capacitated": "Capacitated AP",
+    "ap-uncapacitated": "Uncapacitated AP",
+    "cab": "CAB",
+    "ap-p-median": "AP p-hub median",
+    "demo": "Demo",
+    "other": "Other networks",
+}
 
 
 class Entry(NamedTuple):

@@ -1,7 +1,7 @@
 """Whether the tuned setting beats the default, on runs that the search has not seen."""
 
-from sahlp_deap.analysis.samples import sample_of
-from sahlp_deap.analysis.significance import difference, holm
+from sahlp_deap.analysis.runs.samples import sample_of
+from sahlp_deap.analysis.statistics.significance import difference, holm
 from sahlp_deap.errors import listed
 from sahlp_deap.study.records import Record
 from sahlp_deap.terminal import Table, figure

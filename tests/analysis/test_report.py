@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 
 import sahlp_deap as sahlp
-from sahlp_deap.analysis import thesis
-from sahlp_deap.analysis.comparisons import compare
-from sahlp_deap.analysis.run_files import REQUIRED, read_runs
-from sahlp_deap.analysis.samples import defaults
+from sahlp_deap.analysis.runs.files import REQUIRED, read_runs
+from sahlp_deap.analysis.runs.samples import defaults
+from sahlp_deap.analysis.statistics.comparisons import compare
+from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.instances.catalogue import best_known, catalogue
 from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sahlp_deap as sahlp
-from sahlp_deap.analysis.significance import difference, friedman, holm
+from sahlp_deap.analysis.statistics.significance import difference, friedman, holm
 from sahlp_deap.study.records import Configuration
 
 

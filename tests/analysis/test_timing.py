@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sahlp_deap.analysis import timing
-from sahlp_deap.analysis.comparisons import compare
-from sahlp_deap.analysis.samples import Sample, defaults
+from sahlp_deap.analysis.runs.samples import Sample, defaults
+from sahlp_deap.analysis.statistics import timing
+from sahlp_deap.analysis.statistics.comparisons import compare
 
 
 def sample(ga, *traces, untimed=()):

@@ -3,9 +3,11 @@
 import hashlib
 import re
 
-from sahlp_deap.analysis import plots, tables, tallies
-from sahlp_deap.analysis.comparisons import Comparison, rank, ttests_csv
-from sahlp_deap.analysis.samples import Sample
+from sahlp_deap.analysis.runs.samples import Sample
+from sahlp_deap.analysis.statistics.comparisons import Comparison, rank, ttests_csv
+from sahlp_deap.analysis.statistics.wins import count_wins
+from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
+from sahlp_deap.analysis.views.rank_figure import critical_difference
 from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.spreadsheets import to_csv
 from sahlp_deap.study.entries import Entry
@@ -18,11 +20,11 @@ MOST_LISTED = 60
 
 
 def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
-    shown = [tables.overview(samples)]
+    shown = [run_tables.overview(samples)]
     if len(comparisons) > MOST_LISTED:
-        shown.append(tables.significance(tallies.significance(comparisons), ""))
+        shown.append(comparison_tables.wins(count_wins(comparisons), ""))
     elif comparisons:
-        shown.append(tables.tests_in_brief(comparisons))
+        shown.append(comparison_tables.tests_in_brief(comparisons))
     for table in shown:
         show_table(table)
     if ranked := rank(samples):
@@ -39,7 +41,7 @@ def log(samples: list[Sample], comparisons: list[Comparison], store: Store) -> N
     instances = list(dict.fromkeys(sample.instance for sample in samples))
     factors = ", ".join(dict.fromkeys(one.factor for one in comparisons))
     name = f"{factors} on {instances[0] if len(instances) == 1 else f'{len(instances)} instances'}"
-    overview = tables.overview(samples)
+    overview = run_tables.overview(samples)
     files = {"ttests.csv": results, "summary.csv": to_csv(overview.header, overview.rows), **_plots(samples)}
     params = {"instances": ", ".join(instances), "factors": factors, "configurations": len(samples)}
     store.write(Entry(identity, name, params, metrics=_metrics(comparisons), files=files), COMPARISONS)
@@ -53,14 +55,14 @@ def _metrics(comparisons: list[Comparison]) -> list[tuple[str, float, int]]:
         "significant_welch_holm": sum(one.strict_verdict in ("a", "b") for one in comparisons),
     }
     for number, one in enumerate(comparisons if len(comparisons) <= MOST_LISTED else [], start=1):
-        name = re.sub(r"[^A-Za-z0-9 .-]", "_", f"{number:02} {one.a.instance[-40:]} {tallies.pair_name(one)}")[:200]
+        name = re.sub(r"[^A-Za-z0-9 .-]", "_", f"{number:02} {one.a.instance[-40:]} {one.pair}")[:200]
         values[f"student_p/{name}"], values[f"welch_p/{name}"] = (one.difference.student.p, one.difference.welch.p)
     return [(key, value, 0) for key, value in values.items() if value == value]
 
 
 def _plots(samples: list[Sample]) -> dict[str, str | bytes]:
     with drawing():
-        figures = {"spread": plots.box_plots(samples), "convergence": plots.convergence(samples)}
+        figures = {"spread": run_figures.box_plots(samples), "convergence": run_figures.convergence(samples)}
         if ranked := rank(samples):
-            figures["ranks"] = plots.critical_difference(*ranked)
+            figures["ranks"] = critical_difference(*ranked)
         return {f"{name}.png": saved(figure) for name, figure in figures.items() if figure}

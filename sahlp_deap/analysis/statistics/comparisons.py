@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.analysis.samples import RATE_KEYS, Sample, defaults, grouped, operators
-from sahlp_deap.analysis.significance import Difference, Ranking, TTest, difference, friedman, holm
+from sahlp_deap.analysis.runs.samples import RATE_KEYS, Sample, defaults, grouped, operators
+from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTest, difference, friedman, holm
 from sahlp_deap.evolution.algorithms import RATES, is_own
 from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.files import FORMAT_VERSION
@@ -22,8 +22,12 @@ class Comparison(NamedTuple):
     welch_holm_p: float
 
     @property
+    def pair(self) -> str:
+        return f"{self.a.variant} vs {self.b.variant}"
+
+    @property
     def verdict(self) -> str:
-        """The thesis's: Student's test at 95%."""
+        """By Student's test at 95%."""
         return self.difference.verdict(self.difference.student.p)
 
     @property

@@ -4,7 +4,7 @@ import csv
 import functools
 from typing import NamedTuple
 
-from sahlp_deap.analysis.samples import Sample
+from sahlp_deap.analysis.runs.samples import Sample
 from sahlp_deap.evolution.algorithms import ga_name
 from sahlp_deap.files import shipped
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, catalogue

@@ -8,12 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sahlp_deap.analysis.comparisons import Comparison, tested
-from sahlp_deap.analysis.samples import Sample, grouped
-from sahlp_deap.analysis.significance import NOISE
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
+from sahlp_deap.analysis.statistics.significance import NOISE
 from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
-from sahlp_deap.terminal import Table
 
 GAPS = (0.05, 0.01, 0.001, 0.0)
 
@@ -53,20 +52,8 @@ def reached(samples: list[Sample], best: dict[str, float]) -> dict[float, dict[S
 def expected_time(sample: Sample, cost: float) -> float:
     """The expected running time, with restarts."""
     times = times_to(sample, cost)
-    spent, hits = np.minimum(times, _lengths(sample)).sum(), np.isfinite(times).sum()
+    spent, hits = np.minimum(times, lengths(sample)).sum(), np.isfinite(times).sum()
     return float(spent / hits) if hits else math.inf
-
-
-def expected_times(samples: list[Sample], best: dict[str, float]) -> Table:
-    rows = []
-    for sample in filter(lambda one: one.traces, samples):
-        seconds, hits = (
-            expected_time(sample, best[sample.instance]),
-            np.isfinite(times_to(sample, best[sample.instance])).sum(),
-        )
-        expected = f"{seconds:.3g}" if hits else f"not in {_lengths(sample).sum():.3g}"
-        rows.append([sample.instance, sample.variant, f"{hits} of {len(sample.traces)}", expected])
-    return Table("Expected processor seconds", ["instance", "method", "runs that reach it", "seconds"], rows, 2)
 
 
 def at_equal_time(comparisons: list[Comparison]) -> list[tuple[Comparison, float]]:
@@ -82,7 +69,7 @@ def at_equal_time(comparisons: list[Comparison]) -> list[tuple[Comparison, float
 
 def _common_moment(*samples: Sample) -> float:
     all_have_a_network = max(trace[0, 0] for sample in samples for trace in sample.traces.values())
-    return float(max(min(np.median(_lengths(sample)) for sample in samples), all_have_a_network))
+    return float(max(min(np.median(lengths(sample)) for sample in samples), all_have_a_network))
 
 
 def _at(sample: Sample, seconds: float) -> Sample:
@@ -91,5 +78,5 @@ def _at(sample: Sample, seconds: float) -> Sample:
     )
 
 
-def _lengths(sample: Sample) -> Floats:
+def lengths(sample: Sample) -> Floats:
     return np.array([trace[-1, 0] for trace in sample.traces.values()])

@@ -1,6 +1,6 @@
 """Tables as LaTeX. They need the packages booktabs and longtable."""
 
-from sahlp_deap.analysis.tables import Cell
+from sahlp_deap.analysis.views.parts import Cell
 from sahlp_deap.terminal import Table, plain
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"}

@@ -6,16 +6,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sahlp_deap.analysis import tallies
-from sahlp_deap.analysis.plots import panels
-from sahlp_deap.analysis.samples import Sample, grouped
-from sahlp_deap.analysis.tallies import FAMILY_TITLES
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.thesis.counts import Standings, optima_reached, printed_significant
+from sahlp_deap.analysis.views.parts import panels
+from sahlp_deap.instances.catalogue import FAMILY_TITLES
 from sahlp_deap.pictures.scene import COLOURS
 
 GREY = "#d5d9dd"
 
 
-def standings(counts: list[tallies.Standings]) -> Figure:
+def standings(counts: list[Standings]) -> Figure:
     by_family = grouped(counts, lambda one: one.family)
     figure, all_axes = panels(len(by_family), 2.6)
     for axes, (family, group) in zip(all_axes, by_family.items(), strict=True):
@@ -28,16 +29,16 @@ def standings(counts: list[tallies.Standings]) -> Figure:
     return figure
 
 
-def significance(counts: list[tallies.Significance]) -> Figure:
-    groups = grouped(counts, lambda one: (one.factor, one.family))
+def significance(counts: list[Wins]) -> Figure:
+    groups = grouped(counts, lambda one: (one.first.factor, one.first.a.family))
     figure, all_axes = panels(len(groups), 2.0, most_columns=2)
     for axes, ((factor, family), group) in zip(
         all_axes, sorted(groups.items(), key=lambda item: item[0][0] != "rep"), strict=True
     ):
         title = f"{FAMILY_TITLES[family]}: { {'rep': 'representations', 'ga': 'crossovers'}.get(factor, factor) }"
-        parts = [[one.significant, one.instances - one.significant] for one in group]
+        parts = [[one.significant, len(one.comparisons) - one.significant] for one in group]
         colours = {"significant": COLOURS[0], "insignificant": GREY}
-        _stacked(axes, title, [one.pair for one in group], parts, colours, [one.printed for one in group])
+        _stacked(axes, title, [one.first.pair for one in group], parts, colours, list(map(printed_significant, group)))
     _legend(figure, all_axes)
     return figure
 
@@ -45,7 +46,7 @@ def significance(counts: list[tallies.Significance]) -> Figure:
 def against_published(by_family: dict[str, list[Sample]]) -> Figure:
     figure, all_axes = panels(len(by_family), 3.2)
     for axes, (family, samples) in zip(all_axes, by_family.items(), strict=True):
-        reached, ours = tallies.optima_reached(samples), {sample.variant for sample in samples}
+        reached, ours = optima_reached(samples), {sample.variant for sample in samples}
         parts = [
             [hits * (method not in ours), hits * (method in ours), total - hits]
             for method, (hits, total) in reached.items()

@@ -1,28 +1,19 @@
-"""Plots of runs: spread, convergence, time and ranks. Call them inside `drawing()`."""
+"""Figures of runs: spread, convergence and time. Call them inside `drawing()`."""
 
-import math
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from sahlp_deap.analysis.samples import Sample, grouped
-from sahlp_deap.analysis.significance import Ranking
-from sahlp_deap.analysis.tallies import FAMILY_TITLES
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.views.parts import panels, shortened
 from sahlp_deap.compiled import Floats
-from sahlp_deap.instances.catalogue import best_known
+from sahlp_deap.instances.catalogue import FAMILY_TITLES, best_known
 from sahlp_deap.pictures.scene import COLOURS
 
 MOST_PANELS = 12
-WIDTH = 10.5
 LINE_LETTERS = 115  # that fit across a figure
-
-
-def panels(count: int, height: float, most_columns: int = 4) -> tuple[Figure, list[Any]]:
-    columns = min(count, most_columns)
-    figure = Figure(figsize=(WIDTH, 0.6 + height * math.ceil(count / columns)))
-    return figure, [figure.add_subplot(math.ceil(count / columns), columns, place + 1) for place in range(count)]
 
 
 def box_plots(samples: list[Sample]) -> Figure:
@@ -35,8 +26,8 @@ def box_plots(samples: list[Sample]) -> Figure:
             box.set(
                 facecolor=styles[sample.variant]["color"], alpha=0.85 if sample.parameters["rep"] == "list" else 0.45
             )
-        axes.set_xticklabels([_short(sample.variant) for sample in group], rotation=35, ha="right", size=8)
-        axes.set_title(_short(instance))
+        axes.set_xticklabels([shortened(sample.variant) for sample in group], rotation=35, ha="right", size=8)
+        axes.set_title(shortened(instance))
     figure.supylabel("% above the best known cost", size=10)
     return figure
 
@@ -49,11 +40,14 @@ def convergence(samples: list[Sample]) -> Figure | None:
     for axes, (instance, group) in zip(all_axes, hardest.items(), strict=True):
         for sample in group:
             axes.plot(
-                sample.curve[0], _gaps(sample.curve[1], group), label=_short(sample.variant), **styles[sample.variant]
+                sample.curve[0],
+                _gaps(sample.curve[1], group),
+                label=shortened(sample.variant),
+                **styles[sample.variant],
             )
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-        axes.set(title=_short(instance), xlabel="generation", xlim=(0, None), ylim=(0, None))
+        axes.set(title=shortened(instance), xlabel="generation", xlim=(0, None), ylim=(0, None))
         _plain_numbers(axes)
     figure.supylabel("mean best cost, % above the best known", size=10)
     _legend(figure, all_axes)
@@ -73,7 +67,7 @@ def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | 
         for sample, times in methods.items():
             shares = 100 * np.searchsorted(np.sort(times), moments, side="right") / len(times)
             axes.step(
-                moments, shares, where="post", label=_short(sample.variant, LINE_LETTERS), **styles[sample.variant]
+                moments, shares, where="post", label=shortened(sample.variant, LINE_LETTERS), **styles[sample.variant]
             )
         title = f"within {100 * gap:g}%" if gap else "at the best known cost"
         axes.set(title=title, xlabel="processor seconds", xscale="log", ylim=(-2, 102))
@@ -95,42 +89,9 @@ def time_against_size(samples: list[Sample]) -> Figure | None:
         for variant, group in grouped(members, lambda one: one.variant).items():
             sizes = dict(sorted(grouped(group, lambda one: one.nodes).items()))
             seconds = [np.mean([one.runs["seconds"].mean() for one in same]) for same in sizes.values()]
-            axes.plot(list(sizes), seconds, marker="o", markersize=3, label=_short(variant), **styles[variant])
+            axes.plot(list(sizes), seconds, marker="o", markersize=3, label=shortened(variant), **styles[variant])
         axes.set(title=FAMILY_TITLES[family], xlabel="nodes", ylabel="seconds for a run", ylim=(0, None))
     _legend(figure, all_axes)
-    return figure
-
-
-def critical_difference(variants: list[str], ranking: Ranking) -> Figure:
-    """Demšar's diagram: a bar joins the methods whose ranks do not differ significantly."""
-    order, count = np.argsort(ranking.ranks), len(variants)
-    ranks, half = ranking.ranks[order], math.ceil(count / 2)
-    ends = np.searchsorted(ranks, ranks + ranking.critical_difference, side="right") - 1
-    bars = [(first, last) for first, last in enumerate(ends) if last > first and (first == 0 or last > ends[first - 1])]
-    figure = Figure(figsize=(WIDTH, 1.6 + 0.25 * (half + len(bars))))
-    axes = figure.add_subplot(xlim=(1 - 0.3 * count, 1.3 * count), ylim=(1.5 + half + 0.5 * len(bars), -2.2))
-    axes.set_axis_off()
-    axes.plot(range(1, count + 1), [0] * count, color="black", marker=2, linewidth=1)
-    for tick in range(1, count + 1):
-        axes.text(tick, -0.4, str(tick), ha="center")
-    axes.plot([1, 1 + ranking.critical_difference], [-1.4, -1.4], color="black", marker="|", linewidth=1)
-    axes.text(1, -1.7, f"critical difference {ranking.critical_difference:.2f}")
-    for level, (first, last) in enumerate(bars):
-        axes.plot(
-            [ranks[first] - 0.03, ranks[last] + 0.03], [0.5 + 0.5 * level] * 2, color=COLOURS[1], linewidth=4, zorder=3
-        )
-    for place, method in enumerate(order):
-        left = place < half
-        depth, edge = (1 + 0.5 * len(bars) + (place if left else count - 1 - place), 0.9 if left else count + 0.1)
-        axes.plot([ranks[place], ranks[place], edge], [0, depth, depth], color="#444", linewidth=0.8)
-        axes.text(
-            edge,
-            depth,
-            f" {_short(variants[method])} ({ranks[place]:.2f}) ",
-            ha="right" if left else "left",
-            va="center",
-            size=10,
-        )
     return figure
 
 
@@ -169,7 +130,3 @@ def _plain_numbers(axes: Any) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-
-
-def _short(text: str, most: int = 44) -> str:
-    return text if len(text) <= most else f"{text[: most // 2 - 2]}…{text[-most // 2 :]}"

@@ -3,19 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
-from sahlp_deap.analysis import thesis
-from sahlp_deap.analysis.comparisons import Comparison
-from sahlp_deap.analysis.samples import Sample, grouped
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.instances.catalogue import THESIS_FAMILIES, families
 
-FAMILY_TITLES = {
-    "ap-capacitated": "Capacitated AP",
-    "ap-uncapacitated": "Uncapacitated AP",
-    "cab": "CAB",
-    "ap-p-median": "AP p-hub median",
-    "demo": "Demo",
-    "other": "Other networks",
-}
 STANDINGS = ("new_best", "known_best", "inferior")
 
 
@@ -25,22 +17,6 @@ class Standings(NamedTuple):
     ours: list[int]  # by STANDINGS
     printed: list[int] | None  # None unless ours covers the same instances
     optima: int
-
-
-class Significance(NamedTuple):
-    family: str
-    factor: str
-    pair: str
-    instances: int
-    a_better: int
-    b_better: int
-    identical: int
-    after_holm: int
-    printed: int | None
-
-    @property
-    def significant(self) -> int:
-        return self.a_better + self.b_better
 
 
 def standings(samples: list[Sample]) -> list[Standings]:
@@ -58,25 +34,14 @@ def standings(samples: list[Sample]) -> list[Standings]:
     return found
 
 
-def significance(comparisons: list[Comparison]) -> list[Significance]:
-    found = []
-    for (family, pair), group in grouped(comparisons, lambda one: (one.a.family, pair_name(one))).items():
-        first, verdicts = group[0], Counter(one.verdict for one in group)
-        sides = {f"{key}_{side}": getattr(first, side).parameters[key] for key in ("ga", "rep") for side in "ab"}
-        row = None if first.b.setting else _printed("significance", first.a, instances=str(len(group)), **sides)
-        same = row and all(thesis.in_chapter_6(one.a) for one in group)
-        counts = (
-            verdicts["a"],
-            verdicts["b"],
-            verdicts["identical"],
-            sum(one.strict_verdict in ("a", "b") for one in group),
-        )
-        found.append(
-            Significance(
-                family, first.factor, pair, len(group), *counts, int(row["significant"]) if row and same else None
-            )
-        )
-    return found
+def printed_significant(wins: Wins) -> int | None:
+    """Chapter 6's count, if it has one for just these tests."""
+    first = wins.first
+    if first.b.setting or not all(thesis.in_chapter_6(one.a) for one in wins.comparisons):
+        return None
+    sides = {f"{key}_{side}": getattr(first, side).parameters[key] for key in ("ga", "rep") for side in "ab"}
+    row = _printed("significance", first.a, instances=str(len(wins.comparisons)), **sides)
+    return int(row["significant"]) if row else None
 
 
 def optima_reached(samples: list[Sample]) -> dict[str, tuple[int, int]]:
@@ -89,10 +54,6 @@ def optima_reached(samples: list[Sample]) -> dict[str, tuple[int, int]]:
     for sample in samples:
         reached.setdefault(sample.variant, []).append(sample.hits > 0)
     return {method: (sum(flags), len(flags)) for method, flags in reached.items()}
-
-
-def pair_name(comparison: Comparison) -> str:
-    return f"{comparison.a.variant} vs {comparison.b.variant}"
 
 
 def _printed(name: str, sample: Sample, **wanted: str) -> dict[str, str] | None:

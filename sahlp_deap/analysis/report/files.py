@@ -2,12 +2,13 @@
 
 import base64
 
-from sahlp_deap.analysis import timing
-from sahlp_deap.analysis.comparisons import compare, ttests_csv
-from sahlp_deap.analysis.latex import to_latex
-from sahlp_deap.analysis.run_files import curves_csv, runs_csv, times_csv
-from sahlp_deap.analysis.samples import Sample
-from sahlp_deap.analysis.sections import sections
+from sahlp_deap.analysis.report.findings import findings
+from sahlp_deap.analysis.report.outline import main_and_others, sections
+from sahlp_deap.analysis.runs.files import curves_csv, runs_csv, times_csv
+from sahlp_deap.analysis.runs.samples import Sample
+from sahlp_deap.analysis.statistics import timing
+from sahlp_deap.analysis.statistics.comparisons import compare, ttests_csv
+from sahlp_deap.analysis.views.latex import to_latex
 from sahlp_deap.pages import render
 from sahlp_deap.pictures.canvas import drawing, saved
 
@@ -37,5 +38,6 @@ def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
         "runs": sum(len(sample.costs) for sample in samples),
         "comparisons": len(comparisons),
     }
-    files["index.html"] = render("report.html", sections=parts, images=images, counts=counts)
+    opening = findings(main_and_others(samples)[0], samples, comparisons)
+    files["index.html"] = render("report.html", findings=opening, sections=parts, images=images, counts=counts)
     return files

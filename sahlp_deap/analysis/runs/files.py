@@ -4,7 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from sahlp_deap.analysis.samples import POPULATION_MEAN, RATE_KEYS, RUN_COLUMNS, Sample, as_text, grouped, with_defaults
+from sahlp_deap.analysis.runs.samples import (
+    POPULATION_MEAN,
+    RATE_KEYS,
+    RUN_COLUMNS,
+    Sample,
+    as_text,
+    grouped,
+    with_defaults,
+)
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import FORMAT_VERSION, RUNS_FORMAT, require_known_format

@@ -1,0 +1,1 @@
+"""The page and files that `sahlp report` writes."""

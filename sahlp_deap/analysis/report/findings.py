@@ -1,0 +1,78 @@
+"""The sentences that open the report. Each is computed from the runs, and left out if they cannot tell."""
+
+from collections import Counter
+
+import numpy as np
+
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.statistics.comparisons import Comparison, rank, tested
+from sahlp_deap.analysis.statistics.significance import ALPHA
+from sahlp_deap.analysis.thesis import readings
+from sahlp_deap.errors import counted, listed
+from sahlp_deap.instances.catalogue import catalogue
+
+FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates"}
+
+
+def findings(main: list[Sample], samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
+    found = [_best_method(main), _by_reading(samples), _what_matters(comparisons), _optima(samples)]
+    return list(filter(None, found))
+
+
+def _best_method(samples: list[Sample]) -> str:
+    if len({one.instance for one in samples}) == 1:
+        return _best_on_one_instance(samples)
+    if not (ranked := rank(samples)):
+        return ""
+    variants, ranking = ranked
+    over = f"Over {ranking.instances} instances"
+    if ranking.p >= ALPHA:
+        return f"{over}, the methods' ranks do not differ significantly (p = {ranking.p:.2g})."
+    best, *rest = np.argsort(ranking.ranks, kind="stable")
+    level = [variants[k] for k in rest if ranking.ranks[k] - ranking.ranks[best] < ranking.critical_difference]
+    lead = f"but cannot be told from {listed(level)}" if level else "significantly ahead of every other method"
+    last = [variants[k] for k in rest if ranking.ranks[k] == ranking.ranks.max()]
+    return f"{over}, {variants[best]} ranks first, {lead}. The last place goes to {listed(last, separator=' and ')}."
+
+
+def _best_on_one_instance(samples: list[Sample]) -> str:
+    best, *rest = sorted(samples, key=lambda one: one.costs.mean())
+    opening = f"On {best.instance}, {best.variant} has"
+    if not rest:
+        return f"{opening} a mean cost of {best.costs.mean():,.2f}."
+    tests = tested([(best, other, "") for other in rest])
+    if all(one.difference.identical for one in tests):
+        return f"On {best.instance}, every run of every method ends at {best.costs.min():,.2f}."
+    level = [one.b.variant for one in tests if one.strict_verdict != "a"]
+    lead = f"but cannot be told from {listed(level)}" if level else "significantly below every other method"
+    return f"{opening} the lowest mean cost, {best.costs.mean():,.2f}, {lead} (Welch's test with Holm's correction)."
+
+
+def _by_reading(samples: list[Sample]) -> str:
+    rankings = readings.rankings(readings.by_crossover(samples)).values()
+    if not rankings:
+        return ""
+    parts = []
+    for place, extreme in (("first", np.min), ("last", np.max)):
+        gas = Counter(int(ga) + 1 for one in rankings for ga in np.flatnonzero(one.ranks == extreme(one.ranks)))
+        parts.append(f"{place} place goes to " + " and ".join(f"GA-{ga} in {count}" for ga, count in gas.most_common()))
+    return f"Of {len(rankings)} readings of the thesis's crossovers, the {parts[0]}; the {parts[1]}."
+
+
+def _what_matters(comparisons: list[Comparison]) -> str:
+    made = [one for one in comparisons if one.verdict != "too few runs"]
+    parts = [
+        f"{sum(one.verdict in ('a', 'b') for one in group):,} of {len(group):,} for {FACTOR_NAMES.get(factor, factor)}"
+        for factor, group in grouped(made, lambda one: one.factor).items()
+    ]
+    opening = "Where two samples differ in one respect, Student's test finds a difference in"
+    return f"{opening} {listed(parts, 600)}. Chance alone gives up to 1 in 20." if parts else ""
+
+
+def _optima(samples: list[Sample]) -> str:
+    known = grouped([one for one in samples if one.instance in catalogue()], lambda one: one.instance)
+    missed = [name for name, group in known.items() if not any(one.hits for one in group)]
+    if not known:
+        return ""
+    reached = f"The best known cost is reached on {len(known) - len(missed)} of {counted(len(known), 'instance')}"
+    return f"{reached}; no run reaches it on {listed(missed)}." if missed else f"{reached}."

@@ -1,0 +1,137 @@
+"""What the report says, section by section. A section with nothing to show is left out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side
+from sahlp_deap.analysis.statistics import timing
+from sahlp_deap.analysis.statistics.comparisons import Comparison, rank
+from sahlp_deap.analysis.statistics.wins import count_wins
+from sahlp_deap.analysis.thesis import sections as thesis
+from sahlp_deap.analysis.thesis.tables import costs
+from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
+from sahlp_deap.analysis.views.parts import Section
+from sahlp_deap.analysis.views.rank_figure import critical_difference
+from sahlp_deap.pictures.scene import COLOURS
+
+MOST_COLUMNS, MOST_LINES = 8, len(COLOURS)
+
+
+def sections(
+    samples: list[Sample], comparisons: list[Comparison], at_equal_time: list[tuple[Comparison, float]]
+) -> list[Section]:
+    main, others = main_and_others(samples)
+    shared = f" The main tables and figures are for {main[0].shared}." if main[0].shared else ""
+    totals = run_tables.totals(main, "Totals")
+    found = [
+        Section("summary", "Summary", f"Each method over all its instances.{shared}", None, [totals]),
+        *thesis.results(main),
+        *thesis.chapter_6(main),
+        *_statistics(main, comparisons),
+        *thesis.other_readings(samples),
+        *_behaviour(main),
+        *_in_time(main, samples, at_equal_time),
+        *_other_settings(samples, others),
+        *thesis.impossible_values(samples),
+    ]
+    return [section for section in found if section.figure or section.tables]
+
+
+def main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list[Sample]]]:
+    """A few variants stand side by side. Of many, the default setting leads, or else the largest."""
+    if len({sample.variant for sample in samples}) <= MOST_COLUMNS:
+        return side_by_side(samples), {}
+    by_setting = grouped(samples, lambda one: one.setting)
+    leading = "" if "" in by_setting else max(by_setting, key=lambda key: len(by_setting[key]))
+    return side_by_side(by_setting.pop(leading)), by_setting
+
+
+def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator[Section]:
+    if everything:
+        text = (
+            "Samples of one instance that differ in one respect. Lower is better. Holm's correction of Welch's p runs "
+            "over each instance's comparisons, M-W is Mann-Whitney, and A12 is the chance that a run of a beats a run "
+            "of b."
+        )
+        counts = comparison_tables.wins(count_wins(everything), "Significant differences on all instances")
+        yield Section("tests", "All comparisons", text, None, [counts, comparison_tables.tests(everything)])
+    if ranked := rank(samples):
+        ranking = ranked[1]
+        text = (
+            f"Friedman's test on the mean costs of {ranking.instances} instances: chi-squared {ranking.statistic:.1f}, "
+            f"p = {ranking.p:.2g}. Rank 1 is best. A bar joins methods that Nemenyi's test cannot tell apart at 95%."
+        )
+        yield Section("ranks", "Ranks", text, critical_difference(*ranked))
+
+
+def _behaviour(samples: list[Sample]) -> Iterator[Section]:
+    hardest = f"on the instances with the largest mean gap, at most {run_figures.MOST_PANELS}."
+    yield Section("spread", "Spread", f"The runs' final costs, {hardest}", run_figures.box_plots(samples))
+    yield Section(
+        "convergence",
+        "Convergence",
+        f"The best cost so far, averaged over the runs, {hardest}",
+        run_figures.convergence(samples),
+    )
+    text = "Mean wall-clock time of a run, as in figures 4.2, 4.4, 5.2 and 5.4."
+    yield Section("time", "Time against size", text, run_figures.time_against_size(samples))
+
+
+def _in_time(
+    main: list[Sample], samples: list[Sample], at_equal_time: list[tuple[Comparison, float]]
+) -> Iterator[Section]:
+    if not any(sample.traces for sample in samples):
+        return
+    best, untimed = timing.best_costs(samples), sum(len(sample.costs) - len(sample.traces) for sample in samples)
+    left_out = f" {untimed:,} runs were stored without times, and are left out." if untimed else ""
+    text = (
+        f"For at most {MOST_LINES} methods: "
+        "the share of runs that have come within each gap of the best known cost, against processor time, on the "
+        "instances that every method ran. Outside the catalogue, the best known cost is the best of these "
+        f"runs.{left_out}"
+    )
+    yield Section(
+        "targets", "Time to target", text, run_figures.shares_against_time(timing.reached(_drawn(main, samples), best))
+    )
+    text = (
+        "All the runs' processor time until they reach the best known cost or end, divided by the number that reach "
+        "it. That is the expected time if a run that ends without it is followed by a new one."
+    )
+    yield Section("expected", "Expected time to the optimum", text, None, [run_tables.expected_times(samples, best)])
+    if at_equal_time:
+        text = (
+            "The same comparisons, of each run's best cost at one processor time: the shorter of the two samples' "
+            "median lengths, or later if some run has no network by then. A run that has ended keeps its cost."
+        )
+        table = comparison_tables.tests([one for one, _ in at_equal_time])
+        rows = [[*row, f"{at:.3g}"] for row, (_, at) in zip(table.rows, at_equal_time, strict=True)]
+        table = replace(table, title="Every comparison at equal time", header=[*table.header, "seconds"], rows=rows)
+        yield Section("equal-time", "At equal time", text, None, [table])
+
+
+def _drawn(main: list[Sample], samples: list[Sample]) -> list[Sample]:
+    """The main methods, and then others that ran on all of their instances, as far as there is room."""
+    leading, instances = {sample.key for sample in main}, {sample.instance for sample in main if sample.traces}
+    methods = grouped([sample for sample in samples if sample.traces], lambda one: one.variant).values()
+    first = [group for group in methods if group[0].key in leading]
+    others = [group for group in methods if group not in first and instances <= {one.instance for one in group}]
+    return [sample for group in [*first, *others][:MOST_LINES] for sample in group]
+
+
+def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:
+    if not others:
+        return
+    by_setting = grouped(samples, lambda one: one.setting).values()
+    everywhere = set.intersection(*({one.instance for one in group} for group in by_setting))
+    parts = [run_tables.totals(samples, "Each setting on its own instances")]
+    if everywhere:
+        parts.insert(
+            0,
+            run_tables.totals(
+                [one for one in samples if one.instance in everywhere], "Each setting on the instances common to all"
+            ),
+        )
+    parts += [costs(side_by_side(group), "best", f"Best of the runs: {name}") for name, group in others.items()]
+    yield Section(
+        "settings", "Other settings", f"Appendix A and other departures from the defaults. {thesis.LEGEND}", None, parts
+    )

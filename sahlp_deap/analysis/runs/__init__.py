@@ -1,0 +1,1 @@
+"""Runs as samples, from a store or from files."""

@@ -1,0 +1,1 @@
+"""Our runs beside what the thesis prints and claims."""

@@ -1,0 +1,96 @@
+"""Tables with the thesis's printed values under ours."""
+
+from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.thesis import printed as thesis
+from sahlp_deap.analysis.thesis.counts import Standings
+from sahlp_deap.analysis.views.parts import Cell
+from sahlp_deap.instances.catalogue import FAMILY_TITLES, HIT_TOLERANCE, best_known, catalogue
+from sahlp_deap.terminal import Table, figure
+
+FLAG_MARKS = {"impossible": "†", "slip": "‡", "imprecise": "~", "not optimal": "*"}
+
+
+def costs(samples: list[Sample], statistic: str, title: str) -> Table:
+    """The best or the mean of each sample, over the thesis's."""
+    variants, rows = list(grouped(samples, lambda one: one.variant)), []
+    for instance, group in grouped(samples, lambda one: one.instance).items():
+        cells = {one.variant: _ours(one, statistic, as_printed(thesis.printed_for(one, statistic))) for one in group}
+        rows.append(
+            [instance, _status(instance), _optimum(instance), *(cells.get(variant, "") for variant in variants)]
+        )
+    return Table(title, ["instance", "proof", "best known", *variants], rows, 2)
+
+
+def against_published(samples: list[Sample], title: str) -> Table:
+    by_instance, variants = (
+        grouped(samples, lambda one: one.instance),
+        list(grouped(samples, lambda one: one.variant)),
+    )
+    methods = sorted({method for instance in by_instance for method in thesis.published(instance)})
+    rows = []
+    for instance, group in by_instance.items():
+        theirs, ours = thesis.published(instance), {one.variant: _ours(one, "best", "") for one in group}
+        rows.append(
+            [
+                instance,
+                _optimum(instance),
+                *(as_printed(theirs.get(key)) for key in methods),
+                *(ours.get(key, "") for key in variants),
+            ]
+        )
+    return Table(title, ["instance", "best known", *methods, *variants], rows)
+
+
+def standings(counts: list[Standings]) -> Table:
+    rows = [
+        [
+            *(FAMILY_TITLES[one.family], one.variant),
+            *(Cell(str(ours), printed=str(one.printed[k]) if one.printed else "") for k, ours in enumerate(one.ours)),
+            f"{one.optima}/{sum(one.ours)}",
+        ]
+        for one in counts
+    ]
+    return Table(
+        "New-best, known-best and inferior results",
+        ["instances", "method", "new best", "known best", "inferior", "today's optimum"],
+        rows,
+        2,
+    )
+
+
+def impossible_values() -> Table:
+    cells = [cell for cell in thesis.printed_costs() if cell.is_impossible and cell.flag != "slip"]
+    rows = [
+        [
+            *(instance, ", ".join(dict.fromkeys(one.method for one in group))),
+            *(", ".join(dict.fromkeys(one.table for one in group)), printed),
+            f"{catalogue()[instance].lower_bound:.2f}",
+            f"{catalogue()[instance].lower_bound - float(printed):.2f}",
+        ]
+        for (instance, printed), group in grouped(cells, lambda cell: (cell.instance, cell.printed)).items()
+    ]
+    return Table(
+        "Printed values below our lower bound",
+        ["instance", "column", "tables", "printed", "our bound", "short by"],
+        rows,
+        3,
+    )
+
+
+def as_printed(cell: thesis.Printed | None) -> str:
+    if cell is None:
+        return ""
+    return {"tick": "✓", "illegible": "?", "none": "–"}.get(cell.printed, cell.printed) + FLAG_MARKS.get(cell.flag, "")
+
+
+def _ours(sample: Sample, statistic: str, printed: str) -> Cell:
+    value = sample.costs.min() if statistic == "best" else sample.costs.mean()
+    return Cell(f"{value:.2f}", value <= best_known(sample.instance) + HIT_TOLERANCE, printed)
+
+
+def _optimum(instance: str) -> Cell:
+    return Cell(figure(best_known(instance), ".2f"), printed=as_printed(thesis.reference(instance)))
+
+
+def _status(instance: str) -> str:
+    return catalogue()[instance].status if instance in catalogue() else "–"

@@ -1,0 +1,78 @@
+"""Tables of significance tests."""
+
+from collections.abc import Callable
+
+from sahlp_deap.analysis.statistics.comparisons import Comparison
+from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.views.parts import Cell
+from sahlp_deap.instances.catalogue import FAMILY_TITLES
+from sahlp_deap.terminal import Table, figure
+
+
+def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] = lambda _: None) -> Table:
+    """`printed` gives a published count of significant tests, if there is one."""
+    rows = [
+        [
+            *(FAMILY_TITLES[one.first.a.family], one.first.pair, len(one.comparisons)),
+            Cell(str(one.significant), printed="" if printed(one) is None else str(printed(one))),
+            *(one.judged("a"), one.judged("b"), len(one.comparisons) - one.significant),
+            *(one.judged("identical"), one.after_holm),
+        ]
+        for one in counts
+    ]
+    header = ["instances", "a vs b", "tests", "significant", "a better", "b better", "insignificant"]
+    return Table(title, [*header, "of which identical", "significant by Welch + Holm"], rows, 2)
+
+
+def tests(comparisons: list[Comparison]) -> Table:
+    rows = []
+    for one in comparisons:
+        found = one.difference
+        rows.append(
+            [
+                *(one.a.instance, one.pair, Cell(one.better, strong=one.verdict in ("a", "b"))),
+                f"{found.mean:,.2f} [{figure(found.student.ci_low)}, {figure(found.student.ci_high)}]",
+                *(
+                    text
+                    for test in (found.student, found.welch)
+                    for text in (f"{figure(test.t)} ({figure(test.df, '.3g')})", figure(test.p, ".2g"))
+                ),
+                *(figure(one.welch_holm_p, ".2g"), figure(found.mann_whitney_p, ".2g"), figure(found.a12)),
+            ]
+        )
+    header = [
+        "instance",
+        "a vs b",
+        "better (Student)",
+        "a - b [95% CI]",
+        "Student t (df)",
+        "p",
+        "Welch t (df)",
+        "p",
+        "Holm p",
+        "M-W p",
+        "A12",
+    ]
+    return Table("Every comparison", header, rows, 3)
+
+
+def tests_in_brief(comparisons: list[Comparison]) -> Table:
+    """Narrow enough for a terminal."""
+    rows = []
+    for one in comparisons:
+        found = one.difference
+        p_values = (figure(p, ".2g") for p in (found.student.p, found.welch.p, one.welch_holm_p))
+        rows.append(
+            [
+                one.a.instance,
+                one.pair,
+                one.better,
+                figure(found.mean),
+                figure(found.student.t),
+                *p_values,
+                figure(found.a12),
+            ]
+        )
+    return Table(
+        "Comparisons", ["instance", "a vs b", "better", "a - b", "t", "Student p", "Welch p", "Holm p", "A12"], rows, 3
+    )
