@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-reading bench-plugins reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-memetic bench-proofs bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -42,6 +42,12 @@ bench-reading: $(INSTALLED)
 bench-plugins: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.plugins
 
+bench-times: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.time_ranks
+
+bench-landscapes: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.landscapes
+
 reproduce: $(INSTALLED)
 	"$(BIN)/sahlp" run experiment=thesis
 	"$(BIN)/sahlp" report --out report
@@ -51,7 +57,7 @@ reproduce-quick: $(INSTALLED)
 	"$(BIN)/sahlp" report --out report
 
 reproduce-extras: $(INSTALLED)
-	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs
+	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs,readings,tournaments
 	"$(BIN)/sahlp" report --out report
 
 # From the committed runs: needs neither the data nor a store.

@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 from sahlp_deap.cli.answer import FILES, Answer
-from sahlp_deap.cli.network_options import network_options, read, show_understood
+from sahlp_deap.cli.network_options import answer_options, network_options, read, show_understood
 from sahlp_deap.files import check_folder
 from sahlp_deap.problem.feasibility import violations
 
 
 @click.command("check")
 @network_options
+@answer_options
 @click.option(
     "--allocation", metavar="FILE", required=True, help="Rows of node and hub, or a file that solve --out wrote."
 )

@@ -8,7 +8,7 @@ import click
 
 from sahlp_deap.errors import SahlpError
 
-COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "instances")
+COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "landscape", "instances")
 
 
 class _LazyGroup(click.Group):

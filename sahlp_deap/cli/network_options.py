@@ -1,4 +1,4 @@
-"""The options that describe a network, which `solve` and `check` share."""
+"""The options that describe a network, which `solve`, `check` and `landscape` share."""
 
 import csv
 from collections.abc import Callable
@@ -48,6 +48,8 @@ OPTIONS = [
     click.option("--layout", type=click.Choice(LAYOUTS), help="The layout of a benchmark file. Default: detected."),
     click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
     click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
+]
+ANSWER_OPTIONS = [
     click.option(
         "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the network, a picture and a map here."
     ),
@@ -56,7 +58,15 @@ OPTIONS = [
 
 
 def network_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(OPTIONS):
+    return _decorated(command, OPTIONS)
+
+
+def answer_options(command: Callable[..., None]) -> Callable[..., None]:
+    return _decorated(command, ANSWER_OPTIONS)
+
+
+def _decorated(command: Callable[..., None], options: list[Any]) -> Callable[..., None]:
+    for option in reversed(options):
         command = option(command)
     return command
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sahlp_deap.cli.answer import FILES, Answer
-from sahlp_deap.cli.network_options import network_options, read, show_understood
+from sahlp_deap.cli.network_options import answer_options, network_options, read, show_understood
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.solve import solve_watched
@@ -25,6 +25,7 @@ STOPS = {
 
 @click.command("solve")
 @network_options
+@answer_options
 @click.option("--warm-start", metavar="FILE", help="A network to start from, as --out writes it or as node, hub rows.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long at most.")
 @click.option("--seed", type=int, default=0, show_default=True)

@@ -8,11 +8,13 @@ import pytest
 from scipy import stats
 
 import sahlp_deap as sahlp
+from sahlp_deap.analysis.report.findings import findings
 from sahlp_deap.analysis.runs.files import REQUIRED, read_runs
-from sahlp_deap.analysis.runs.samples import defaults
+from sahlp_deap.analysis.runs.samples import defaults, in_order
 from sahlp_deap.analysis.statistics.comparisons import compare
 from sahlp_deap.analysis.thesis import printed as thesis
-from sahlp_deap.instances.catalogue import best_known, catalogue
+from sahlp_deap.analysis.thesis import readings
+from sahlp_deap.instances.catalogue import best_known, catalogue, families
 from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT
 
@@ -67,6 +69,41 @@ def test_the_report_of_a_file(sahlp_command, page):
     assert all(text in page.inner_text("#best") for text in (HOSTILE, "418269.90", "233425.75†", "proven by us"))
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6
     assert page.trouble == []
+
+
+def opening(path):
+    samples = in_order(read_runs(path, Reading()))
+    return findings(samples, samples, compare(samples))
+
+
+def test_the_findings_follow_from_the_runs():
+    means = pd.read_csv(runs_file()).groupby(["ga", "rep"]).cost.mean()
+    best = "On 50TT, GA-{} {} has the lowest mean cost, {:,.2f}, but".format(*means.idxmin(), means.min())
+    assert opening(Path("runs.csv"))[0].startswith(best)
+    runs = pd.read_csv(runs_file(families()["cab"][:30]))
+    runs["cost"] = runs.instance.map(best_known) + (runs.ga != 3) * (9 - runs.ga) + (runs.instance == "cab10-0.2-100")
+    runs.to_csv("runs.csv", index=False)
+    assert opening(Path("runs.csv")) == [
+        "Over 30 instances, GA-3 set ranks first, but cannot be told from GA-3 list. The last place goes to GA-1 set "
+        "and GA-1 list.",
+        "Where two samples differ in one respect, Student's test finds a difference in 0 of 90 for the "
+        "representation, 180 of 180 for the GA. Chance alone gives up to 1 in 20.",
+        "The best known cost is reached on 29 of 30 instances; no run reaches it on cab10-0.2-100.",
+    ]
+
+
+def test_the_gas_are_ranked_under_each_reading_that_ran():
+    runs = pd.read_csv(runs_file(families()["cab"][:4])).query("rep == 'list'")
+    runs["crossover"] = runs.ga.map({1: "dcec", 2: "mcec", 3: "bcrc"})
+    runs = pd.concat([runs, runs[runs.ga == 3].assign(crossover="bcrc_steps")])
+    runs["cost"] = 2000 + runs.crossover.map({"bcrc_steps": 0, "mcec": 1, "dcec": 2, "bcrc": 3})
+    runs.to_csv("runs.csv", index=False)
+    samples = readings.by_crossover(in_order(read_runs(Path("runs.csv"), Reading())))
+    assert [[*row[:5], *row[6:9]] for row in readings.rankings_table(samples).rows] == [
+        ["dcec", "bcrc", "2.00", "1.00", "3.00", "0 : 4", "4 : 0", "4 : 0"],
+        ["dcec", "bcrc_steps", "3.00", "2.00", "1.00", "0 : 4", "0 : 4", "0 : 4"],
+    ]
+    assert "the first place goes to GA-2 in 1 and GA-3 in 1;" in opening(Path("runs.csv"))[1]
 
 
 def test_the_store_and_its_own_csv_give_one_report(sweep, sahlp_command):

@@ -35,7 +35,7 @@ def test_one_seed_gives_one_trajectory_in_both_representations(ga):
     ],
 )
 def test_the_thesis_gas_keep_their_trajectories(ga, expected):
-    """If this fails the search has changed, and stored runs no longer repeat: see ALGORITHM_VERSIONS."""
+    """If this fails the search has changed, and stored runs no longer repeat: see `Algorithm.version`."""
     assert [round(sahlp.solve(DEMO, ga, seed=seed, generations=6).cost, 1) for seed in range(3)] == expected
 
 
@@ -49,11 +49,12 @@ def test_one_two_and_three_nodes_work(ga, size, rep):
 
 @given(instances(most=25), st.sampled_from(GAS), reps, seeds)
 def test_a_result_is_feasible_and_its_cost_true(instance, ga, rep, seed):
-    try:
-        result = sahlp.solve(instance, ga, rep, seed, generations=3, population_size=20)
-    except sahlp.InfeasibleError:
-        assert instance.capacity is not None
-        return
+    if instance.capacity is not None:
+        # Room for its own flow at each node, which lets the thesis's repair always succeed.
+        factors = (instance.collection, instance.transfer, instance.distribution)
+        capacity = np.maximum(instance.capacity, instance.supply)
+        instance = sahlp.Instance(instance.flow, instance.distance, instance.fixed_cost, capacity, *factors)
+    result = sahlp.solve(instance, ga, rep, seed, generations=3, population_size=20)
     assert sahlp.violations(instance, result.allocation) == []
     assert result.cost == pytest.approx(plain_cost(instance, result.allocation), rel=1e-12)
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from sahlp_deap.operators.crossover import CROSSOVERS
 from sahlp_deap.operators.memetic import table as tables
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds
 
@@ -14,7 +15,7 @@ def random_individuals(toolbox, seed):
     return workspace.unpack(workspace.pack([random_network(rng, workspace.instance.size) for _ in range(2)]))
 
 
-@pytest.mark.parametrize("ga", [1, 2, 3])
+@pytest.mark.parametrize("crossover", CROSSOVERS)
 @given(
     instance=instances(most=80),
     seed=seeds,
@@ -22,8 +23,10 @@ def random_individuals(toolbox, seed):
     demote=st.booleans(),
     mutation=st.sampled_from(["shift", "swap", "replace_hub"]),
 )
-def test_every_operator_returns_a_network(ga, instance, seed, rep, demote, mutation):
-    toolbox = sahlp.make_toolbox(instance, ga, rep, seed, demote_lone_hubs=demote, mutation=mutation)
+def test_every_operator_returns_a_network(crossover, instance, seed, rep, demote, mutation):
+    toolbox = sahlp.make_toolbox(
+        instance, 2, rep, seed, crossover=crossover, demote_lone_hubs=demote, mutation=mutation
+    )
     first, second = random_individuals(toolbox, seed)
     for step in (lambda: toolbox.population(n=3), lambda: toolbox.mate(first, second), lambda: toolbox.mutate(first)):
         assert all(len(one.allocation) == instance.size and is_network(one.allocation) for one in step())

@@ -62,9 +62,26 @@ def test_dcec_keeps_duplicates_in_the_incoming_cluster(rep):
     assert exchanged(rep, "dcec", first, [4], second, [2], instance=instance) == allocation("31489 2567")
 
 
-def test_dcec_exchanges_twice(rep):
-    children = outcomes(sahlp.make_toolbox(line(8), 1, rep).mate, rep, "12 34 56 78", "21 43 65 87")
-    assert max(len(set(child) & {1, 3, 5, 7}) for child, _ in children) == 2
+def test_dcec_nearest_reassigns_duplicates_by_distance(rep):
+    # 4 is the incoming hub. Its spokes 8 and 9 are hub 7's at home, and that is nearer.
+    home, donor = "1235 789 64", "312 4589 76"
+    assert exchanged(rep, "dcec", home, [6], donor, [4]) == allocation("123 4589 76")
+    assert exchanged(rep, "dcec_nearest", home, [6], donor, [4]) == allocation("123 45 7689")
+
+
+@pytest.mark.parametrize(("crossover", "exchanges"), [("dcec", 2), ("dcec_nearest", 2), ("scec", 1)])
+def test_how_many_clusters_are_exchanged(rep, crossover, exchanges):
+    mate = sahlp.make_toolbox(line(8), 1, rep, crossover=crossover).mate
+    children = outcomes(mate, rep, "12 34 56 78", "21 43 65 87")
+    assert max(len(set(child) & {1, 3, 5, 7}) for child, _ in children) == exchanges
+
+
+@pytest.mark.parametrize(
+    ("crossover", "child"), [("bcrc", "312459 867"), ("bcrc_steps", "3149 5267 8"), ("bcrc_inherit", "31459 8267")]
+)
+def test_the_readings_of_bcrc_differ_in_the_cluster_that_is_given(rep, crossover, child):
+    # The child gives hub 5, with spokes 2 and 7, and receives hub 8 with spoke 6.
+    assert exchanged(rep, crossover, "31469 5278", [5], "1234579 86", [8], demote=False) == allocation(child)
 
 
 def test_bcrc_replaces_the_hub_and_inserts_nodes_by_distance(rep):

@@ -6,15 +6,17 @@ from sahlp_deap.files import shipped
 from sahlp_deap.study.composition import Composer
 from sahlp_deap.study.plan import plan
 
-SIZES = {
-    "chapter4": 28,
-    "chapter5": 94,
-    "chapter6": 26,
-    "thesis": 122,
-    "appendix_a": 122,
-    "alternative_rates": 110,
-    "lone_hubs": 110,
-    "quick": 14,
+CONFIGURATIONS = {
+    "chapter4": 28 * 6,
+    "chapter5": 94 * 6,
+    "chapter6": 26 * 6,
+    "thesis": 122 * 6,
+    "appendix_a": 122 * 6,
+    "alternative_rates": 110 * 6,
+    "lone_hubs": 110 * 6,
+    "readings": 122 * 4,
+    "tournaments": 122 * 3,
+    "quick": 14 * 6,
 }
 
 
@@ -36,10 +38,16 @@ def test_identities_and_seeds_stay_as_released():
 @pytest.mark.parametrize("name", sorted(path.stem for path in (shipped("conf") / "experiment").iterdir()))
 def test_each_experiment_plans_its_runs(data, name):
     requests = planned(f"experiment={name}")
-    assert sum(request.runs for request in requests) == SIZES[name] * 6 * (15 if name == "quick" else 30)
+    assert sum(request.runs for request in requests) == CONFIGURATIONS[name] * (15 if name == "quick" else 30)
     last = requests[-1].configuration
     assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
     assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
+
+
+def test_each_reading_has_the_rates_of_its_ga():
+    gas = {"dcec_nearest": 1, "scec": 1, "bcrc_steps": 3, "bcrc_inherit": 3}
+    settings = [request.configuration.settings for request in planned("experiment=readings", "instance=demo")]
+    assert settings == [settings_for(ga, crossover=crossover) for crossover, ga in gas.items()]
 
 
 def test_the_command_line_narrows_an_experiment():

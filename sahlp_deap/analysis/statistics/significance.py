@@ -82,6 +82,13 @@ def friedman(means: Floats) -> Ranking:
     return Ranking(ranks.mean(axis=0), statistic, stats.chi2.sf(statistic, methods - 1), critical, instances)
 
 
+def correlation(first: Floats, second: Floats) -> float:
+    """Pearson's. NaN if either side is constant."""
+    if any(len(side) < 2 or np.ptp(side) <= NOISE * abs(side).max() for side in (first, second)):
+        return math.nan
+    return float(np.corrcoef(first, second)[0, 1])
+
+
 def without_noise(values: Floats) -> Floats:
     distinct, place = np.unique(values, return_inverse=True)
     starts = np.r_[True, np.diff(distinct) > NOISE * abs(distinct[1:])]

@@ -1,0 +1,58 @@
+"""`sahlp landscape`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sahlp_deap.cli.network_options import network_options, read, show_understood
+from sahlp_deap.errors import InputError, shown
+from sahlp_deap.files import check_folder, write_folder
+from sahlp_deap.problem import checks
+from sahlp_deap.terminal import say, show_table, status_line
+
+FUNCTION = "MODULE.FUNCTION"
+
+
+@click.command("landscape")
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+@click.option("--mutation", "mutations", metavar=FUNCTION, multiple=True, help="Yours, beside the built-in ones.")
+@click.option("--crossover", "crossovers", metavar=FUNCTION, multiple=True, help="Yours, beside the built-in ones.")
+@click.option("--repair", metavar=FUNCTION, help="Yours, after each mutation and crossover, in place of ours.")
+@click.option("--improvement", metavar=FUNCTION, help="Your local search, in place of ours.")
+@click.option("--param", "params", metavar="NAME=VALUE", multiple=True, help="For your functions that name it.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@network_options
+def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, **options: Any) -> None:
+    """Measure how each operator sees a network's costs, and where local search ends."""
+    from sahlp_deap.landscape import files
+    from sahlp_deap.landscape.survey import OwnOperators, survey
+
+    operators = {key: options.pop(key) for key in ("mutations", "crossovers", "repair", "improvement")}
+    own = OwnOperators(**operators, params=dict(map(_param, params)))
+    network, _ = read(source, options, None, to_solve=True)
+    show_understood(network, stderr=False)
+    check_folder(out, files.FILES, network.reading.files)
+    with status_line() as show:
+        landscape = survey(
+            network.instance, checks.whole_number("seed", seed, 0), own, lambda part: show(lambda: f"Measuring {part}")
+        )
+    write_folder(out, files.landscape_files(landscape, source or options["flows"]), network.reading.files)
+    show_table(files.mutations_table(landscape))
+    show_table(files.crossovers_table(landscape))
+    say(files.optima_sentence(landscape))
+    say(f"Wrote {out / 'index.html'}.")
+
+
+def _param(text: str) -> tuple[str, Any]:
+    """The value is typed as in a sweep's params.NAME=VALUE."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    try:
+        override = OverridesParser.create().parse_override(text)
+    except HydraException:
+        override = None
+    if override is None or override.is_sweep_override() or not text.partition("=")[0].isidentifier():
+        raise InputError(f"--param takes NAME=VALUE with one value, such as reach=0.5, not {shown(text)}.")
+    return override.key_or_group, override.value()

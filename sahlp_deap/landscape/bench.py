@@ -1,0 +1,64 @@
+"""One set of operators, applied to populations a step at a time so that each step can be measured."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.algorithms import HUB_RULES
+from sahlp_deap.evolution.lifting import population_form
+from sahlp_deap.evolution.plugins import plugins_of
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.toolbox import check_search, toolbox_for
+from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.instance import Instance
+
+
+class Bench:
+    def __init__(self, instance: Instance, ga: str, seed: int, params: Mapping[str, Any], **operators: Any) -> None:
+        """`operators` replace those of the GA. Of `params`, each function gets those that it names."""
+        settings = settings_for(ga, **operators)
+        self.plugins = list(plugins_of(settings).values())
+        taken = {name: value for name, value in params.items() if any(one.takes(name) for one in self.plugins)}
+        check_search(instance, settings := replace(settings, params=taken))
+        self.toolbox = toolbox_for(instance, settings, seed)
+        self.instance, self.workspace = instance, self.toolbox.workspace
+        self.generator: np.random.Generator = self.workspace.generator
+        # Costs show an overload, but not a user's repair or improvement that breaks the rules on hubs.
+        is_last_word = any(one.kind in ("repair", "improvement") for one in self.plugins)
+        self._checks_rules = is_last_word and any(getattr(instance, rule) for rule in HUB_RULES)
+
+    def apply(self, alias: str, population: Population, *rate: float) -> None:
+        population_form(self.toolbox, alias)(population, *rate)
+
+    def finish(self, population: Population) -> Population:
+        """Repair, improve and cost it, in place. An infeasible network costs infinity."""
+        for alias in ("repair", "improve", "evaluate"):
+            if hasattr(self.toolbox, alias):
+                self.apply(alias, population)
+        if self._checks_rules:
+            broken = [bool(violations(self.instance, network)) for network in self.networks(population)]
+            population.cost[broken] = np.inf
+        return population
+
+    def mutated(self, population: Population) -> Population:
+        children = population.take(np.arange(len(population.cost)))
+        self.apply("mutate", children, 1.0)
+        return self.finish(children)
+
+    def created(self, count: int) -> Population:
+        """Those of `count` new networks that are feasible."""
+        population = self.workspace.blank(count)
+        self.apply("population", population)
+        return population.take(np.flatnonzero(np.isfinite(self.finish(population).cost)))
+
+    def networks(self, population: Population) -> Ints:
+        return population.read(self.instance.size)
+
+
+def adopt(population: Population, children: Population, wanted: Any) -> None:
+    for ours, theirs in zip(population, children, strict=True):
+        ours[wanted] = theirs[wanted]

@@ -1,0 +1,115 @@
+"""All the measures of one instance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.errors import InfeasibleError, InputError
+from sahlp_deap.evolution.algorithms import GA_2, HUB_RULES, MEMETIC
+from sahlp_deap.evolution.plugins import seeded_globals, untaken
+from sahlp_deap.evolution.solve import solve
+from sahlp_deap.evolution.steps import BUILT_IN
+from sahlp_deap.landscape.bench import Bench
+from sahlp_deap.landscape.heredity import Heredity, heredity
+from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
+from sahlp_deap.landscape.walks import Ruggedness, ruggedness, walk
+from sahlp_deap.problem.cost import evaluate
+from sahlp_deap.problem.instance import Instance
+
+# How much is sampled. The error of each measure falls with the square root of its count.
+STARTS = 1000  # random networks, and as many local searches
+PAIRS = 5000  # of parents, for each crossover
+WALKS, STEPS_PER_NODE, FEWEST_STEPS = 16, 50, 2000
+CHAINS, KICKS = 200, 150
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnOperators:
+    """The user's, each a function or 'module.function'. The first two are measured beside the built-in ones."""
+
+    mutations: Sequence[Any] = ()
+    crossovers: Sequence[Any] = ()
+    repair: Any = None  # in place of ours, after those mutations and crossovers
+    improvement: Any = None  # in place of the memetic GA's local search
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Landscape:
+    instance: Instance
+    seed: int
+    best: Ints  # the cheapest network that any search here found
+    mutations: dict[str, Ruggedness]
+    crossovers: dict[tuple[str, str], Heredity]  # by name and kind of parents
+    optima: Optima
+    funnels: Funnels
+
+    @property
+    def best_cost(self) -> float:
+        return evaluate(self.instance, self.best)
+
+
+def survey(
+    instance: Instance, seed: int = 0, own: OwnOperators | None = None, tell: Callable[[str], None] = lambda _: None
+) -> Landscape:
+    """`tell` gets the name of each part as it begins."""
+    plain, searching, mutating, crossing = _benches(instance, seed, own or OwnOperators())
+    with seeded_globals(np.random.default_rng(seed)):
+        tell("local optima")
+        optima = searching.created(STARTS)
+        if not len(optima.cost):
+            raise InfeasibleError(f"None of {STARTS:,} local searches found a feasible network to start from.")
+        chains = optima.take(np.arange(CHAINS) % len(optima.cost))
+        funnels = descend(searching, chains, KICKS)
+        parents = {"random": plain.created(STARTS), "local optima": optima}
+        starts, steps = optima.take(np.arange(WALKS) % len(optima.cost)), steps_of_a_walk(instance)
+        mutations: dict[str, Ruggedness] = {}
+        crossovers: dict[tuple[str, str], Heredity] = {}
+        for name, bench in mutating.items():
+            tell(f"walks with {name}")
+            mutations[name] = ruggedness(walk(bench, starts, steps))
+        for name, bench in crossing.items():
+            tell(f"children of {name}")
+            crossovers |= {(name, kind): heredity(bench, group, PAIRS) for kind, group in parents.items()}
+    tell("the best network")
+    found = [searching.networks(group)[group.cost.argmin()] for group in (chains, optima)]
+    result = solve(instance, seed=seed, initial=min(found, key=lambda network: evaluate(instance, network)))
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    distinct = distinct_optima(searching.networks(optima), optima.cost, best := np.array(result.allocation))
+    return Landscape(instance, seed, best, mutations, crossovers, distinct, funnels)
+
+
+def steps_of_a_walk(instance: Instance) -> int:
+    return max(FEWEST_STEPS, STEPS_PER_NODE * instance.size)
+
+
+def _benches(
+    instance: Instance, seed: int, own: OwnOperators
+) -> tuple[Bench, Bench, dict[str, Bench], dict[str, Bench]]:
+    """GA-2's, the local search's, each mutation's and each crossover's. Making them checks the user's functions."""
+    if own.repair == "penalty":
+        raise InputError("A landscape is of true costs, so it takes a repair and not the penalty.")
+    if own.improvement == "none":
+        raise InputError("Local optima need an improvement. Leave it out for the built-in local search.")
+    # The thesis's repair knows no rules on hubs.
+    ga = MEMETIC if any(getattr(instance, rule) for rule in HUB_RULES) else GA_2
+    shared = {"improvement": "none"} | ({"repair": own.repair} if own.repair else {})
+
+    def each(kind: str, added: Sequence[Any]) -> dict[str, Bench]:
+        return {
+            getattr(one, "__name__", one): Bench(instance, ga.name, seed, own.params, **shared, **{kind: one})
+            for one in (*BUILT_IN[kind], *added)
+        }
+
+    plain = Bench(instance, ga.name, seed, own.params, **shared)
+    searching = Bench(instance, MEMETIC.name, seed, own.params, improvement=own.improvement or "local_search")
+    mutating, crossing = each("mutation", own.mutations), each("crossover", own.crossovers)
+    plugins = [one for bench in (searching, *mutating.values(), *crossing.values()) for one in bench.plugins]
+    for param in own.params:
+        if not any(one.takes(param) for one in plugins):
+            raise untaken(param, plugins)
+    return plain, searching, mutating, crossing

@@ -1,0 +1,44 @@
+"""How rugged the costs are to a mutation: the correlation length of a random walk (Weinberger 1990)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.analysis.statistics.significance import NOISE
+from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.compiled import Floats
+from sahlp_deap.landscape.bench import Bench, adopt
+
+BURN_IN = 0.2  # the share of extra steps, taken first and not counted, in which a walk forgets its start
+# A walk shorter than this many lengths has not seen its whole variance, and understates the length.
+RESOLVED_LENGTHS = 20
+
+
+class Ruggedness(NamedTuple):
+    correlation: float  # of the costs before and after a step; NaN if no step changes the cost
+    correlation_length: float  # -1 / ln(correlation), in steps
+    is_lower_limit: bool
+    neutral_share: float  # of the steps, those that leave the cost as it was
+
+
+def walk(bench: Bench, starts: Population, steps: int) -> Floats:
+    """Costs by step and walk. A step is a mutation and its repair; one that ends infeasible is undone."""
+    walkers, skipped = starts.take(np.arange(len(starts.cost))), round(BURN_IN * steps)
+    costs = np.empty((skipped + steps, len(walkers.cost)))
+    for row in costs:
+        moved = bench.mutated(walkers)
+        adopt(walkers, moved, np.isfinite(moved.cost))
+        row[:] = walkers.cost
+    return costs[skipped:]
+
+
+def ruggedness(costs: Floats) -> Ruggedness:
+    """Each walk is measured about its own mean, since shifts and swaps never leave their hub set."""
+    changes = np.diff(costs, axis=0)
+    neutral = abs(changes) <= NOISE * costs[1:]
+    if neutral.all():
+        return Ruggedness(math.nan, math.nan, False, 1.0)
+    correlation = max(-1.0, float(1 - (changes**2).mean() / (2 * costs.var(axis=0).mean())))
+    length = -1 / math.log(correlation) if correlation > 0 else 0.0
+    return Ruggedness(correlation, length, length * RESOLVED_LENGTHS > len(costs), float(neutral.mean()))
