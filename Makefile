@@ -9,6 +9,7 @@ run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
 
 install: $(INSTALLED)
+	"$(BIN)/sahlp" compile
 
 $(INSTALLED): requirements.lock pyproject.toml
 	$(PYTHON) -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13) and 'Needs Python 3.11 to 3.13: set PYTHON=')"

@@ -8,6 +8,7 @@ import pytest
 from sahlp_deap.files import PACKAGE
 
 LAYERS = [
+    "compiled",
     "problem",
     "instances",
     "reading",

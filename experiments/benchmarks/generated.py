@@ -27,6 +27,18 @@ def generated(size: int, seed: int = 0, capacitated: bool = True, num_hubs: int 
     )
 
 
+def equal_towns(size: int, hubs: int, seed: int = 0) -> Instance:
+    """Clustered places with gravity flows, and one size of hub: `hubs` of them would be exactly full."""
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(0, 1000, (max(4, size // 10), 2))
+    points = centres[rng.integers(len(centres), size=size)] + rng.normal(0, 60, (size, 2))
+    weight, distance = rng.lognormal(0, 0.7, size), euclidean(points)
+    flow = np.outer(weight, weight) / np.sqrt(50 + distance) * (1 - np.eye(size))
+    flow *= 100_000 / flow.sum()
+    fixed_cost = 4.8e6 / hubs**0.5 * rng.uniform(0.8, 1.2, size)
+    return Instance(flow, distance, fixed_cost, 100_000 / hubs, transfer=0.5, coordinates=points)
+
+
 def shuffled_and_rescaled(instance: Instance, seed: int) -> tuple[Instance, float]:
     """The same problem in another order and other units, and the factor on its costs."""
     rng = np.random.default_rng(seed)

@@ -8,7 +8,7 @@ import click
 
 from sahlp_deap.errors import SahlpError
 
-COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "landscape", "instances")
+COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "landscape", "instances", "compile")
 
 
 class _LazyGroup(click.Group):

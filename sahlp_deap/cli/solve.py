@@ -29,6 +29,7 @@ STOPS = {
 @click.option("--warm-start", metavar="FILE", help="A network to start from, as --out writes it or as node, hub rows.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long at most.")
 @click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--threads", type=int, help="How many cores to use. Default: all. The result does not depend on it.")
 @click.option("--certify", is_flag=True, help="Also prove how far from optimal the network can be.")
 def command(
     source: str | None,
@@ -37,6 +38,7 @@ def command(
     warm_start: str | None,
     time_limit: float | None,
     seed: int,
+    threads: int | None,
     certify: bool,
     **options: Any,
 ) -> None:
@@ -46,14 +48,14 @@ def command(
     require_capacity(network.instance)
     if out:
         check_folder(Path(out), FILES, network.reading.files)
-    answer = (_certified if certify else _searched)(network.instance, time_limit, seed, initial)
+    answer = (_certified if certify else _searched)(network.instance, time_limit, seed, initial, threads)
     answer.deliver(as_json, out, network.reading)
 
 
-def _searched(instance: Instance, time_limit: float | None, seed: int, initial: Any) -> Answer:
+def _searched(instance: Instance, time_limit: float | None, seed: int, initial: Any, threads: int | None) -> Answer:
     with status_line() as show:
         result = solve_watched(
-            instance, lambda state: show(state.describe), seed, initial, ga=MEMETIC.name, time_limit=time_limit
+            instance, lambda state: show(state.describe), seed, initial, threads, ga=MEMETIC.name, time_limit=time_limit
         )
     standing = (
         f"The best network found in {result.generations} generations and {result.seconds:.1f} s "
@@ -68,10 +70,10 @@ def _searched(instance: Instance, time_limit: float | None, seed: int, initial: 
     return Answer(instance, result.allocation, standing, details)
 
 
-def _certified(instance: Instance, time_limit: float | None, seed: int, initial: Any) -> Answer:
+def _certified(instance: Instance, time_limit: float | None, seed: int, initial: Any, threads: int | None) -> Answer:
     from sahlp_deap.exact.certify import certify
 
-    proof = certify(instance, time_limit, seed=seed, initial=initial, progress=True)
+    proof = certify(instance, time_limit, seed=seed, initial=initial, progress=True, threads=threads)
     if proof.infeasible:
         raise InfeasibleError("Proven infeasible: no network fits the capacities and the rules on hubs.")
     if proof.allocation is None:

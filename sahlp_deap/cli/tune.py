@@ -35,7 +35,7 @@ def command(**options: Any) -> None:
 def _tune(
     overrides: tuple[str, ...], trials: int, test: str | None, test_runs: int, out: Path, config_dir: str | None
 ) -> None:
-    from sahlp_deap.evolution.solve import load_kernels
+    from sahlp_deap.evolution.loading import load_kernels
     from sahlp_deap.study.composition import Composer
     from sahlp_deap.study.hooks import hooks_for
     from sahlp_deap.study.launch import cores_of, is_local

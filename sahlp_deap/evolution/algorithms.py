@@ -17,10 +17,9 @@ class Algorithm:
     defaults: Mapping[str, Any]  # its operators, and whatever else differs from the defaults of `Settings`
     rates: Mapping[str, tuple[float, float]]  # of crossover and mutation, for each name in RATES
     version: int = 1  # raise it whenever a seed's trajectory changes: stored runs of another version are not reused
+    former_defaults: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # by version, for stored runs
     honours: tuple[str, ...] = ()  # of the rules on hubs, and "initial" for a warm start
-    batch_pairs: int = (
-        20_000_000  # children are bred in batches of about this many node pairs, so that a stop is prompt
-    )
+    batch_pairs: int = 20_000_000  # children are bred in batches of this many node pairs, so that a stop is prompt
     function: Any = field(default=None, compare=False)  # the user's, or its name, in place of the GA loop
 
     def require(self, option: str) -> None:
@@ -45,7 +44,7 @@ MEMETIC = Algorithm(
     title="memetic",
     defaults={
         "creation": "few_hubs",
-        "crossover": "mcec",
+        "crossover": "regional",
         "mutation": "kick",
         "repair": "hub_rules",
         "improvement": "local_search",
@@ -56,7 +55,9 @@ MEMETIC = Algorithm(
     },
     rates=dict.fromkeys(RATES, (0.5, 0.8)) | {"appendix_a": (0.8, 0.2)},
     honours=(*HUB_RULES, "initial"),
-    batch_pairs=400_000,
+    batch_pairs=100_000_000,
+    version=2,
+    former_defaults={1: {"crossover": "mcec"}},
 )
 GAS = {algorithm.name: algorithm for algorithm in (GA_1, GA_2, GA_3, MEMETIC)}
 

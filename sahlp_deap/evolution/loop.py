@@ -1,23 +1,27 @@
 """The one GA loop (thesis, Algorithm 2). It takes every operator from the toolbox."""
 
-import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import HUB_RULES
 from sahlp_deap.evolution.lifting import population_form
+from sahlp_deap.evolution.local_search import LocalSearch
 from sahlp_deap.evolution.plugins import seeded_globals
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.steps import overloads
-from sahlp_deap.evolution.stopping import Progress, stop_after_generation, stop_at_once
+from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
 from sahlp_deap.interrupts import catching_interrupt
 from sahlp_deap.operators.census import census
+from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cost import as_network, evaluate
 from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.greedy import greedy_network
 
 STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
 
@@ -30,8 +34,8 @@ def evolve(toolbox: Any, initial: Any = None) -> Result:
 
 
 def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None) -> Result:
-    with catching_interrupt() as interrupt, seeded_globals(toolbox.workspace.generator):
-        stopped_by = _Run(toolbox, progress, interrupt, watcher).until_stopped(initial)
+    with catching_interrupt() as toolbox.workspace.interrupt, seeded_globals(toolbox.workspace.generator):
+        stopped_by = _Run(toolbox, progress, watcher).until_stopped(initial)
     instance, allocation = toolbox.workspace.instance, progress.allocation
     if allocation is None or violations(instance, allocation):
         if stopped_by == "interrupt":
@@ -44,17 +48,29 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
 
 
 class _Run:
-    def __init__(self, toolbox: Any, progress: Progress, interrupt: threading.Event, watcher: Watcher | None) -> None:
+    def __init__(self, toolbox: Any, progress: Progress, watcher: Watcher | None) -> None:
         self.workspace, self.settings = toolbox.workspace, toolbox.workspace.settings
         self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
-        self.progress, self.interrupt, self.watcher = progress, interrupt, watcher
+        self.progress, self.watcher = progress, watcher
         self.has_rules = any(getattr(self.workspace.instance, option) for option in HUB_RULES)
+        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch)
         self.batch = max(2, self.settings.algorithm.batch_pairs // self.workspace.instance.size**2 // 2 * 2)
 
     def until_stopped(self, initial: Any) -> str:
         parents, children = (self.workspace.blank(self.settings.population_size) for _ in range(2))
-        seeded = 0 if initial is None else self._warm_start(parents.rows(0, 1), initial)
-        reason = self._fill(parents.rows(seeded, len(parents.cost)), self.steps["population"])
+        starts = self._starts(initial)
+
+        def create(batch: Population) -> None:
+            self.steps["population"](batch)
+            if starts:
+                batch.rows(0, len(starts)).write(starts)
+                starts.clear()
+
+        with halting(self.workspace.halt, self.progress, self.settings):
+            return self._fill(parents, create) or self._evolve(parents, children)
+
+    def _evolve(self, parents: Population, children: Population) -> str:
+        reason = None
         while not reason:
             self.progress.censuses.append(census(parents.cost))
             if reason := stop_after_generation(self.progress, self.settings):
@@ -76,10 +92,10 @@ class _Run:
             began, batch = self.progress.seconds, population.rows(start, start + self.batch)
             breed(batch)
             self._finish(batch)
-            self.progress.last_step = self.progress.seconds - began
+            self.progress.last_step = 0 if self.can_halt else self.progress.seconds - began
             if self.watcher:
                 self.watcher(self.progress)
-            if reason := stop_at_once(self.progress, self.settings, self.interrupt):
+            if reason := stop_at_once(self.progress, self.settings, self.workspace.interrupt):
                 return reason
         return None
 
@@ -99,12 +115,17 @@ class _Run:
             else:
                 self.progress.improve(cost, network)
 
-    def _warm_start(self, first: Population, initial: Any) -> int:
-        self.settings.algorithm.require("initial")
-        instance = self.workspace.instance
-        allocation = as_network(instance, initial)
-        if not violations(instance, allocation):
-            self.progress.improve(evaluate(instance, allocation), allocation)
-        first.write([allocation])
-        self._finish(first)
-        return 1
+    def _starts(self, initial: Any) -> list[Ints]:
+        """The networks that take the place of the first random ones. A feasible one is a result from now on."""
+        instance, problem, starts = self.workspace.instance, self.workspace.problem, []
+        if initial is not None:
+            self.settings.algorithm.require("initial")
+            starts.append(as_network(instance, initial))
+        if self.settings.starts_greedily and (greedy := greedy_network(problem, rules_of(instance))) is not None:
+            starts.append(greedy)
+        for network in starts:
+            began = time.perf_counter()
+            if not violations(instance, network) and self.progress.is_better(cost := evaluate(instance, network)):
+                self.progress.improve(cost, network)
+                self.progress.ending = 2 * (time.perf_counter() - began)
+        return starts

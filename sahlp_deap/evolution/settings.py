@@ -7,10 +7,11 @@ from typing import Any
 
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, unknown
-from sahlp_deap.evolution.algorithms import RATES, Algorithm, algorithm_of
+from sahlp_deap.evolution.algorithms import MEMETIC, RATES, Algorithm, algorithm_of
 from sahlp_deap.problem import checks
 
 MAX_POPULATION = 100_000
+MEMETIC_OPERATORS = ("creation", "crossover", "mutation", "repair", "improvement", "survival")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +71,17 @@ class Settings:
     @property
     def algorithm(self) -> Algorithm:
         return algorithm_of(self.ga)
+
+    @property
+    def version(self) -> str:
+        """Of the search. A thesis GA that borrows the memetic GA's operators changes with them."""
+        borrows = any(getattr(self, kind) == MEMETIC.defaults[kind] for kind in MEMETIC_OPERATORS)
+        return str(max(self.algorithm.version, MEMETIC.version if borrows else 0))
+
+    @property
+    def starts_greedily(self) -> bool:
+        """With a network that is feasible if any greedy one is, so that there is an answer whenever it stops."""
+        return self.creation == "few_hubs"
 
     @property
     def is_penalised(self) -> bool:

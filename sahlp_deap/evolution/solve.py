@@ -1,18 +1,18 @@
 """From an instance to its best network, in one call."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
-from sahlp_deap.evolution.algorithms import GA_2, MEMETIC
-from sahlp_deap.evolution.loop import Watcher, evolve, run
+from sahlp_deap.compiled.threads import thread_count
+from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.loading import load_kernels
+from sahlp_deap.evolution.loop import Watcher, run
 from sahlp_deap.evolution.own_algorithm import run_own
 from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings, settings_for
-from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.evolution.stopping import Progress
-from sahlp_deap.evolution.toolbox import check_search, make_toolbox, toolbox_for
+from sahlp_deap.evolution.toolbox import check_search, toolbox_for
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
 
@@ -28,6 +28,7 @@ def solve(
     target: float | None = None,
     *,
     initial: Any = None,
+    threads: int | None = None,
     **parameters: Any,
 ) -> Result:
     """Search for the cheapest network.
@@ -38,6 +39,7 @@ def solve(
         generations, patience, time_limit, target: The run ends after this many generations, after this many
             without improvement, after this many seconds, or on reaching this cost. Ctrl-C ends it too.
         initial: An allocation to start from.
+        threads: How many cores local search uses; by default all. The result does not depend on it.
         parameters: The other fields of `Settings`. Among them, `creation`, `selection`, `crossover`, `mutation`,
             `repair`, `improvement` and `survival` each take a built-in name, a function or "module.function", and
             `params` is a dictionary of values for your functions.
@@ -46,36 +48,24 @@ def solve(
         InfeasibleError: If no network is found.
     """
     stops = {"generations": generations, "patience": patience, "time_limit": time_limit, "target": target}
-    return solve_watched(instance, None, seed, initial, ga=ga, rep=rep, **stops, **parameters)
+    return solve_watched(instance, None, seed, initial, threads, ga=ga, rep=rep, **stops, **parameters)
 
 
 def solve_watched(
-    instance: Instance, watcher: Watcher | None, seed: int, initial: Any = None, **parameters: Any
+    instance: Instance,
+    watcher: Watcher | None,
+    seed: int,
+    initial: Any = None,
+    threads: int | None = None,
+    **parameters: Any,
 ) -> Result:
     settings = settings_for(**parameters)
     check_search(instance, settings)
+    threads = thread_count(threads)
     if settings.algorithm.function is not None:
         return run_own(
             plugins_of(settings)["algorithm"], instance, settings, checks.whole_number("seed", seed, 0), initial
         )
-    load_kernels(settings)
+    load_kernels(settings, threads)
     progress = Progress()
-    return run(toolbox_for(instance, settings, seed), initial, progress, watcher)
-
-
-def load_kernels(settings: Settings) -> None:
-    """Run a tiny search with the same built-in operators, so that compiling is never counted as a run's time."""
-    if settings.algorithm.function is None:
-        own = plugins_of(settings)
-        built_in = {kind: getattr(settings, kind) for kind in BUILT_IN if kind not in own}
-        _search_tiny(settings.rep, bool(own), **built_in)
-
-
-@functools.cache
-def _search_tiny(rep: str, packs: bool, **operators: Any) -> None:
-    tiny = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
-    toolbox = make_toolbox(tiny, GA_2.name, rep, generations=1, population_size=4, **operators)
-    if packs:
-        toolbox.workspace.pack([[0, 0]])
-    if evolve(toolbox).stopped_by == "interrupt":
-        raise KeyboardInterrupt
+    return run(toolbox_for(instance, settings, seed, threads), initial, progress, watcher)

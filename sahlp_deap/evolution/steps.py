@@ -8,10 +8,10 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, Population
 from sahlp_deap.compiled import Floats
+from sahlp_deap.evolution.local_search import LocalSearch
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators import creation, crossover, evaluation, mutation, penalty, repair, selection
-from sahlp_deap.operators.memetic import hub_sets, improvement, niches
-from sahlp_deap.operators.memetic.table import table_for
+from sahlp_deap.operators.memetic import hub_sets, niches
 from sahlp_deap.problem.arrays import rules_of
 
 # Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
@@ -79,12 +79,6 @@ def _hub_rules(workspace: Workspace) -> Step:
     return lambda population: hub_sets.enforce_rules(population, *shared)
 
 
-def _local_search(workspace: Workspace) -> Step:
-    problem = workspace.problem
-    shared = (np.array([np.inf]), table_for(problem), problem, rules_of(workspace.instance), workspace.scratch)
-    return lambda population: improvement.improve(population, *shared)
-
-
 def _elitist(workspace: Workspace) -> Step:
     elites = np.zeros(workspace.settings.elites, dtype=np.int32)
     places = np.arange(workspace.settings.population_size, dtype=np.int32)
@@ -103,7 +97,7 @@ BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
     "creation": {"random_hubs": _random_hubs, "few_hubs": _few_hubs},
     "selection": {"tournament": _tournament},
     "repair": {"capacity": _capacity, "hub_rules": _hub_rules, "penalty": lambda _: lambda population: None},
-    "improvement": {"none": lambda _: None, "local_search": _local_search},
+    "improvement": {"none": lambda _: None, "local_search": LocalSearch},
     "survival": {
         "elitist": _elitist,
         "niches": lambda workspace: partial(niches.survive, size=workspace.instance.size),
@@ -113,7 +107,7 @@ BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
 
 def evaluation_step(workspace: Workspace) -> Step:
     """An overloaded network costs infinitely much, unless it is penalised."""
-    memory, problem, scratch = evaluation.memory_for(workspace.instance.size), workspace.problem, workspace.scratch
+    memory, problem, scratch = workspace.memory, workspace.problem, workspace.scratch
     if not workspace.settings.is_penalised:
         return lambda population: evaluation.evaluate(population, memory, problem, scratch)
     unlimited, total = problem._replace(limit=np.full_like(problem.limit, np.inf)), problem.supply.sum() or 1.0

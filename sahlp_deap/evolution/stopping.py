@@ -3,6 +3,8 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from sahlp_deap.compiled import Ints
@@ -23,7 +25,8 @@ class Progress:
     improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
     processor_times: list[float] = field(default_factory=list)  # of each improvement
     censuses: list[tuple[float, ...]] = field(default_factory=list)  # of each whole generation
-    last_step: float = 0.0
+    last_step: float = 0.0  # seconds, which the next step may need too
+    ending: float = 0.0  # the seconds kept back for checking and costing the result
 
     @property
     def seconds(self) -> float:
@@ -57,9 +60,28 @@ def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Ev
         return "interrupt"
     if has_reached_target(progress, settings):
         return "target"
-    if settings.time_limit is not None and progress.seconds + progress.last_step >= settings.time_limit:
+    if (
+        settings.time_limit is not None
+        and progress.seconds + progress.last_step + progress.ending >= settings.time_limit
+    ):
         return "time_limit"
     return None
+
+
+@contextmanager
+def halting(flag: Ints, progress: Progress, settings: Settings) -> Iterator[None]:
+    """Raise the flag when the time is up, for kernels that are in the middle of a long search."""
+    if settings.time_limit is None:
+        yield
+        return
+    left = min(settings.time_limit - progress.ending - progress.seconds, threading.TIMEOUT_MAX)
+    (timer := threading.Timer(left, flag.fill, [1])).start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        flag.fill(0)
 
 
 def stop_after_generation(progress: Progress, settings: Settings) -> str | None:

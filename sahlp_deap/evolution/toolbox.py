@@ -46,8 +46,8 @@ def make_toolbox(
     return toolbox_for(instance, settings, seed)
 
 
-def toolbox_for(instance: Instance, settings: Settings, seed: int) -> base.Toolbox:
-    workspace = Workspace(instance, settings, checks.whole_number("seed", seed, 0))
+def toolbox_for(instance: Instance, settings: Settings, seed: int, threads: int = 1) -> base.Toolbox:
+    workspace = Workspace(instance, settings, checks.whole_number("seed", seed, 0), threads)
     toolbox, plugins = base.Toolbox(), plugins_of(settings)
     toolbox.workspace = workspace
 

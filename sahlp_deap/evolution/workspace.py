@@ -1,5 +1,6 @@
 """What the operators of one toolbox share."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
 from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.operators.evaluation import memory_for
 from sahlp_deap.operators.scratch import scratch_for
 from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap.problem.cost import as_networks
@@ -18,12 +20,16 @@ from sahlp_deap.problem.instance import Instance
 class Workspace:
     """The instance, the random state, and the way between DEAP's individuals and compiled populations."""
 
-    def __init__(self, instance: Instance, settings: Settings, seed: int) -> None:
+    def __init__(self, instance: Instance, settings: Settings, seed: int, threads: int = 1) -> None:
         self.instance = instance
         self.settings = settings
         self.generator = np.random.default_rng(seed)
         self.problem = problem_of(instance)
         self.scratch = scratch_for(instance.size, self.generator)
+        self.memory = memory_for(instance.size)
+        self.threads = threads
+        # Two ways to end a long step early: kernels read `halt`, and Python between kernels `interrupt`.
+        self.halt, self.interrupt = np.zeros(1, np.int64), threading.Event()
 
     def blank(self, rows: int) -> Population:
         return blank_population(self.settings.rep, rows, self.instance.size)

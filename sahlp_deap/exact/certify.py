@@ -8,12 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from sahlp_deap.compiled.ahead import load_kernels_of
+from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.loading import TINY, built_in_parts, rehearse_search
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.evolution.solve import load_kernels, solve_watched
+from sahlp_deap.evolution.solve import solve_watched
 from sahlp_deap.evolution.toolbox import check_search
-from sahlp_deap.exact.bounding import Bounder
+from sahlp_deap.exact.bounds.bounding import Bounder
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
@@ -61,31 +64,38 @@ def certify(
     seed: int = 0,
     initial: Any = None,
     progress: bool | None = None,
+    threads: int | None = None,
 ) -> Proof:
     """Find the best network and prove it optimal; at `time_limit` seconds or Ctrl-C, return the bound so far.
 
     `initial` is an allocation to start from. Progress shows on standard error, by default if that is a terminal.
+    `threads` is how many cores to use, by default all.
     """
+    threads = thread_count(threads)
     try:
         check_search(instance, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
-    _load_kernels()
+    _load_kernels(threads)
     with catching_interrupt() as interrupt, status_line(progress) as show:
         clock, start = Clock(time_limit, interrupt), None
         with suppress(InfeasibleError):
             limit = None if time_limit is None else SEARCH_SHARE * time_limit
             start = solve_watched(
-                instance, lambda state: show(state.describe), seed, initial, ga=MEMETIC.name, time_limit=limit
+                instance, lambda state: show(state.describe), seed, initial, threads, ga=MEMETIC.name, time_limit=limit
             ).allocation
-        return prove(instance, start, clock, show)
+        return prove(instance, start, clock, show, threads)
 
 
 def prove(
-    instance: Instance, start: Any, clock: Clock, show: Callable[[Callable[[], str]], None] | None = None
+    instance: Instance,
+    start: Any,
+    clock: Clock,
+    show: Callable[[Callable[[], str]], None] | None = None,
+    threads: int = 1,
 ) -> Proof:
     """Branch and bound from a given network, which may be poor or None."""
-    tree = Tree(instance, start, clock)
+    tree = Tree(instance, start, clock, threads)
 
     def so_far() -> Proof:
         return Proof(float(tree.lower_bound), tree.cost, tree.allocation, clock.seconds)
@@ -104,11 +114,16 @@ def prove(
     return so_far()
 
 
-@functools.cache
-def _load_kernels() -> None:
-    """Bound a tiny network, so that compiling is never counted against the time limit."""
-    load_kernels(settings_for(MEMETIC.name))
-    tiny = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
-    bounder, region = Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())), whole_space(tiny)
+def rehearse_proof() -> None:
+    """Bound a tiny network, which calls each of the kernels."""
+    rehearse_search(**built_in_parts(settings_for(MEMETIC.name)))
+    bounder, region = Bounder(TINY, problem_of(TINY), Clock(None, threading.Event())), whole_space(TINY)
     assert region is not None
-    bounder.tightened(bounder.with_new_cut(region, 1, cutoff=100), cutoff=100)
+    bounder.pricer.tightened(region, cutoff=100.0)
+    bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0)
+
+
+@functools.cache
+def _load_kernels(cores: int) -> None:
+    """So that compiling is never counted against the time limit."""
+    load_kernels_of(rehearse_proof, cores)

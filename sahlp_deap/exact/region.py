@@ -1,12 +1,27 @@
-"""A part of the search space: the hubs still possible, and which nodes may use each."""
+"""A part of the search space: the hubs still possible, which nodes may use each, and how many open in an area."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.feasibility import candidates, limits
 from sahlp_deap.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from sahlp_deap.exact.bounds.bargaining import Bargain
+
+Area = frozenset[int]  # of nodes. Two areas are disjoint, or one holds the other.
+
+
+class Quotas(NamedTuple):
+    """A region's counts as the kernels see them, each area before those that hold it."""
+
+    holds: Flags  # [area, hub]
+    fewest: Ints
+    most: Ints
 
 
 @dataclass(frozen=True)
@@ -15,10 +30,14 @@ class Region:
 
     hubs: Ints
     allowed: Flags
+    counts: Mapping[Area, tuple[int, int]]  # the fewest and the most hubs that open there
     bound: float  # no network in the region costs less
-    cut: Floats  # what its bound came from, and where its subregions start
+    # What the bound came from, and where subregions start:
+    cut: Floats
     prices: Floats
     share: Floats  # an estimate of the fractional assignment
+    shortlist: Flags  # each node's most promising hubs
+    bargain: "Bargain | None" = None
 
     @property
     def own(self) -> tuple[Ints, Ints]:
@@ -28,6 +47,38 @@ class Region:
     @property
     def opened(self) -> Flags:
         return self.allowed[:, self.hubs].sum(axis=0) == 1
+
+    @property
+    def normalised_share(self) -> Floats:
+        """Among the assignments that are still allowed."""
+        share = (self.share + 1e-9) * self.allowed
+        share /= share.sum(axis=0)
+        return share
+
+    @property
+    def rounded(self) -> Ints:
+        """Each node's row in a network near the fractional assignment, which need not be feasible."""
+        openness = self.share[self.own]
+        rows = np.argsort(-openness)[: max(1, round(openness.sum()))]
+        home = rows[self.share[rows].argmax(axis=0)]
+        home[self.hubs[rows]] = rows
+        return home
+
+    @property
+    def areas(self) -> list[Area]:
+        return sorted(self.counts, key=len)
+
+    @property
+    def quotas(self) -> Quotas:
+        hubs, areas = self.hubs.tolist(), self.areas
+        fewest, most = np.array([self.counts[area] for area in areas]).T.copy()
+        return Quotas(np.array([[hub in area for hub in hubs] for area in areas]), fewest, most)
+
+    def count_in(self, area: Area) -> tuple[int, int]:
+        return self.counts.get(area, (0, len(area)))
+
+    def with_count(self, area: Area, fewest: int, most: int) -> "Region":
+        return replace(self, counts={**self.counts, area: (fewest, most)})
 
     def with_choice(self, row: int, node: int, taken: bool) -> "Region | None":
         allowed = self.allowed.copy()
@@ -52,7 +103,8 @@ class Region:
         kept = allowed[self.own]
         if kept.all():
             return replace(self, allowed=allowed)
-        return replace(self, hubs=self.hubs[kept], allowed=allowed[kept], cut=self.cut[kept], share=self.share[kept])
+        tables = {name: getattr(self, name)[kept] for name in ("hubs", "cut", "share", "shortlist")}
+        return replace(self, allowed=allowed[kept], **tables)
 
 
 def whole_space(instance: Instance) -> Region | None:
@@ -60,5 +112,8 @@ def whole_space(instance: Instance) -> Region | None:
     allowed = instance.supply <= (limits(instance) - instance.supply)[hubs, None]
     allowed[:, list(instance.forced_hubs)] = False
     allowed[np.arange(len(hubs)), hubs] = True
+    held = np.cumsum(np.sort(limits(instance)[hubs])[::-1])
+    enough = 1 + int(np.searchsorted(held, instance.supply.sum() * (1 - 1e-12)))
+    counts = {frozenset(range(instance.size)): (instance.num_hubs or enough, instance.num_hubs or instance.size)}
     blank = np.zeros(allowed.shape)
-    return Region(hubs, allowed, 0.0, blank, np.zeros(instance.size), blank).restricted(allowed)
+    return Region(hubs, allowed, counts, 0.0, blank, np.zeros(instance.size), blank, allowed).restricted(allowed)

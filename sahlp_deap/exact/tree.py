@@ -1,37 +1,39 @@
-"""Branch and bound: on hubs first, then on assignments, until HiGHS can finish a region."""
+"""Branch and bound, the lowest bound first, until a region is small enough for HiGHS to finish."""
 
 import heapq
 import itertools
 import math
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from sahlp_deap.chromosomes.individuals import ListChromosome
+from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.toolbox import make_toolbox
-from sahlp_deap.exact import cuts, programs
-from sahlp_deap.exact.bounding import Bounder, normalised_share, rounded
+from sahlp_deap.exact import programs
+from sahlp_deap.exact.bounds.bargaining import Bargain
+from sahlp_deap.exact.bounds.bounding import Bounder
+from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region, whole_space
 from sahlp_deap.problem.cost import evaluate
 from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import Instance
 
-# Regions within this relative gap of the best network are dropped: half of what counts as proven.
-GAP = 5e-7
-MOST_PAIR_VARIABLES = 300
-MOST_FEASIBILITY_VARIABLES = 50_000
-MOST_BYTES_WAITING = 1e9
-# Rounds without progress before a region is split. The root's cut serves every other region.
-STALLS, ROOT_STALLS = 2, 8
+GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
+STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
+MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
+MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
+MOST_TRIES = 2  # of local search from one set of hubs. More find better networks sooner, and slow each region.
+# Beyond the first, waiting regions give up their own messages for the root's. Beyond the second, the search dives.
+MOST_BYTES_WITH_MESSAGES, MOST_BYTES_WAITING = 4e8, 1e9
 
 
 class Tree:
     """`lower_bound` is valid at every moment."""
 
-    def __init__(self, instance: Instance, start: Any, clock: Clock) -> None:
+    def __init__(self, instance: Instance, start: Any, clock: Clock, threads: int = 1) -> None:
         self.instance, self.clock = instance, clock
         self.cost = math.inf
         self.allocation: list[int] | None = None
@@ -40,7 +42,11 @@ class Tree:
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
         self._toolbox = make_toolbox(instance, MEMETIC.name)
-        self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock)
+        self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock, threads)
+        self._pricer = self._bounder.pricer
+        self._root_bargain: Bargain | None = None
+        self._tries: Counter[frozenset[int]] = Counter()
+        self._brancher: Brancher | None = None
         self._offer(start)
         # Any network costs less than this, so a bound that reaches it proves infeasibility.
         factors = instance.collection + instance.transfer + instance.distribution
@@ -57,14 +63,14 @@ class Tree:
         if self.finished:
             return self.cost * (1 - GAP)
         bounds = [region.bound for region in self._diving] + [bound for bound, _, _ in self._waiting[:1]]
-        return max(0.0, min(self.cutoff, self._bounder.best_bound, *bounds))
+        return max(0.0, min(self.cutoff, self._pricer.best_bound, *bounds))
 
     def search(self) -> None:
         """Raises OutOfTime if it cannot finish."""
         self._add(self._root())
         while self._diving or self._waiting:
             region = self._next()
-            self._bounder.best_bound = region.bound
+            self._pricer.best_bound = region.bound
             if region.bound < self.cutoff:
                 for part in self._explore(region):
                     self._add(part)
@@ -80,51 +86,32 @@ class Tree:
             self._improve(answer.allocation)
         if region is None or self.cutoff == 0:
             return None
-        own_costs = self._bounder.own_costs(region)
-        self._bounder.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
-        if self.allocation is None:
-            return replace(region, bound=self._bounder.best_bound)
-        home = np.searchsorted(region.hubs, self.allocation), np.arange(self.instance.size)
-        share = np.zeros(region.allowed.shape)
-        share[home] = 1
-        cut = cuts.cluster_cut(self.instance, region, home[0], self.cutoff, self.clock)
-        prices = own_costs[home] + cut[home]
-        prices[self.allocation] -= self.instance.fixed_cost[self.allocation]
-        prices += self._bounder.scale / self._bounder.scale.sum() * (self.cost - prices.sum())
-        return replace(region, bound=self._bounder.best_bound, cut=cut, prices=prices, share=share)
+        own_costs = self._pricer.own_costs(region)
+        self._pricer.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
+        region = replace(region, bound=self._pricer.best_bound)
+        return region if self.allocation is None else self._bounder.starting_at(region, self.allocation, self.cost)
 
     def _explore(self, start: Region) -> list[Region | None]:
-        region = self._bounded(start)
+        region = self._bounder.bounded(start, self.cutoff, STALLS if self.regions else ROOT_STALLS)
         if region is None:
             return []
         if (region.allowed.sum(axis=0) == 1).all():
             self._offer(region.hubs[region.allowed.argmax(axis=0)])
             return []
-        self._improve(region.hubs[rounded(region)])
+        self._try(region.hubs[region.rounded])
         if programs.pair_variables(region) <= MOST_PAIR_VARIABLES:
-            cutoff = self.cutoff
-            answer = programs.solve_region(
-                self.instance, region, self._bounder.own_costs(region), cutoff or 1, self.clock
-            )
+            own_costs = self._pricer.own_costs(region)
+            answer = programs.solve_region(self.instance, region, own_costs, self.cutoff or 1, self.clock)
             self._offer(answer.allocation)
             if answer.bound >= self.cutoff:
                 return []
-        row, node = _branching_choice(region, self.instance)
-        return [region.with_choice(row, node, taken) for taken in (False, True)]
+        if self._brancher is None:
+            self._brancher, self._root_bargain = Brancher(self.instance, region.hubs), region.bargain
+        return self._brancher.split(region)
 
-    def _bounded(self, start: Region) -> Region | None:
-        """Alternate between prices and cuts for as long as the gap keeps closing."""
-        region, stalls = self._bounder.tightened(start, self.cutoff), 0
-        for attempt in itertools.count():
-            if region is None or stalls >= (STALLS if self.regions else ROOT_STALLS):
-                break
-            before = region
-            weight = max(0.5 / (1 + attempt * 0.3), 0.05)
-            region = self._bounder.tightened(self._bounder.with_new_cut(region, weight, self.cutoff), self.cutoff)
-            if region:
-                closed = region.bound - before.bound > 0.05 * (self.cutoff - before.bound)
-                stalls = 0 if closed or region.allowed.sum() < 0.8 * before.allowed.sum() else stalls + 1
-        return region
+    def _try(self, allocation: Ints) -> None:
+        self._tries[hubs := frozenset(allocation.tolist())] += 1
+        (self._improve if self._tries[hubs] <= MOST_TRIES else self._offer)(allocation)
 
     def _improve(self, allocation: Any) -> None:
         self._offer(allocation)
@@ -140,29 +127,24 @@ class Tree:
                 self.cost, self.allocation = cost, [int(hub) for hub in allocation]
 
     def _add(self, region: Region | None) -> None:
-        """Best bound first; but depth first, which needs little memory, when too much is waiting."""
+        """Diving, depth first, needs little memory."""
         if region is None:
             return
         if self._bytes > MOST_BYTES_WAITING:
             self._diving.append(region)
-        else:
-            self._bytes += 2 * region.cut.nbytes
-            heapq.heappush(self._waiting, (region.bound, next(self._tickets), region))
+            return
+        if self._bytes > MOST_BYTES_WITH_MESSAGES:
+            region = replace(region, bargain=self._root_bargain)
+        self._bytes += self._size_of(region)
+        heapq.heappush(self._waiting, (region.bound, next(self._tickets), region))
 
     def _next(self) -> Region:
         if self._diving:
             return self._diving.pop()
         region = heapq.heappop(self._waiting)[-1]
-        self._bytes -= 2 * region.cut.nbytes
+        self._bytes -= self._size_of(region)
         return region
 
-
-def _branching_choice(region: Region, instance: Instance) -> tuple[int, int]:
-    """The undecided hub that is most open; else the heaviest split node, and its main hub."""
-    share, opened = normalised_share(region), region.opened
-    if not opened.all():
-        row = int(np.where(opened, -1, region.share[region.own]).argmax())
-        return row, int(region.hubs[row])
-    doubt = (1.001 - share.max(axis=0)) * instance.supply
-    node = int(np.where(region.allowed.sum(axis=0) > 1, doubt, -1).argmax())
-    return int(share[:, node].argmax()), node
+    def _size_of(self, region: Region) -> int:
+        own = None if region.bargain is self._root_bargain else region.bargain
+        return 2 * (region.cut.nbytes + region.allowed.nbytes) + (own.offers.messages.nbytes if own else 0)

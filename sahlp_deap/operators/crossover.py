@@ -1,4 +1,4 @@
-"""The cluster crossovers (thesis 3.4), in each reading that its text allows."""
+"""The cluster crossovers (thesis 3.4), in each reading that its text allows, and one of ours."""
 
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from sahlp_deap.operators.chance import below, draw, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 
+# Which of its k clusters a parent offers: one, from 1 to k - 1 at random, or as many around a node that both share.
+ONE, SEVERAL, NEARBY = 0, 1, 2
 # Which spokes of an incoming cluster leave it for the nearest hub: none, those that the child has elsewhere, or all.
 NONE, DUPLICATES, ALL = 0, 1, 2
 # What becomes of the cluster that the child gives: it comes loose, it stays, or the incoming hub takes its spokes.
@@ -31,17 +33,18 @@ class Recipe(NamedTuple):
     reassigned: int
     outgoing: int = DISSOLVED
     exchanges: int = 1
-    offers_many: bool = False  # from 1 to k - 1 of a parent's k clusters, in place of one
+    offered: int = ONE
 
 
 CROSSOVERS = {
     "dcec": Recipe(NONE, exchanges=2),
-    "mcec": Recipe(DUPLICATES, offers_many=True),
+    "mcec": Recipe(DUPLICATES, offered=SEVERAL),
     "bcrc": Recipe(ALL),
     "dcec_nearest": Recipe(DUPLICATES, exchanges=2),
     "bcrc_steps": Recipe(ALL, KEPT),
     "bcrc_inherit": Recipe(ALL, INHERITED),
     "scec": Recipe(NONE),
+    "regional": Recipe(NONE, offered=NEARBY),  # ours
 }
 
 
@@ -63,10 +66,14 @@ def cross(
         for _ in range(recipe.exchanges):
             for side in range(2):
                 copy(population.genes[first + side], parents[side])
-            counts = (
-                _offer_clusters(parents[0], recipe.offers_many, offers[0], scratch.rng),
-                _offer_clusters(parents[1], recipe.offers_many, offers[1], scratch.rng),
-            )
+            clusters = list_hubs(parents[0], offers[0]), list_hubs(parents[1], offers[1])
+            if recipe.offered == NEARBY:
+                counts = _offer_nearby(offers, clusters, problem, scratch.rng)
+            else:
+                counts = (
+                    _offer_at_random(offers[0], clusters[0], recipe.offered, scratch.rng),
+                    _offer_at_random(offers[1], clusters[1], recipe.offered, scratch.rng),
+                )
             for side in range(2):
                 child, other = population.genes[first + side], 1 - side
                 given, received = offers[side, : counts[side]], offers[other, : counts[other]]
@@ -75,11 +82,24 @@ def cross(
 
 
 @inlined
-def _offer_clusters(parent: Ints, many: bool, hubs: Ints, rng: Ints) -> int:
-    clusters = list_hubs(parent, hubs)
-    count = 1 + below(rng, clusters - 1) if many and clusters > 2 else 1
+def _offer_at_random(hubs: Ints, clusters: int, offered: int, rng: Ints) -> int:
+    count = 1 + below(rng, clusters - 1) if offered == SEVERAL and clusters > 2 else 1
     draw(rng, hubs, clusters, count)
     return count
+
+
+@inlined
+def _offer_nearby(offers: Ints, clusters: tuple[int, int], problem: Problem, rng: Ints) -> tuple[int, int]:
+    """With many hubs, neighbours fit together: a random choice from each parent would leave holes and crowds."""
+    distance = problem.distance[below(rng, len(problem.supply))]
+    count = 1 + below(rng, max(1, min(clusters[0], clusters[1]) // 2))
+    for side in range(2):
+        hubs = offers[side]
+        for place in range(count):
+            for other in range(place + 1, clusters[side]):
+                if distance[hubs[other]] < distance[hubs[place]]:
+                    hubs[place], hubs[other] = hubs[other], hubs[place]
+    return count, count
 
 
 @helper

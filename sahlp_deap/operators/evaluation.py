@@ -6,7 +6,7 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, Population
 from sahlp_deap.chromosomes.primitives import decode
-from sahlp_deap.compiled import Floats, Ints, kernel
+from sahlp_deap.compiled import Floats, Ints, inlined, kernel
 from sahlp_deap.operators.chance import scramble
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
@@ -27,6 +27,15 @@ def memory_for(size: int) -> Memory:
     return Memory(salt, np.zeros(entries, dtype=np.uint64), np.zeros(entries))
 
 
+@inlined
+def place_in(memory: Memory, allocation: Ints) -> tuple[np.uint64, np.uint64]:
+    """A network's key, and the entry that would hold it."""
+    key = np.uint64(1)
+    for node in range(len(allocation)):
+        key += memory.salt[node] * np.uint64(allocation[node])
+    return key, scramble(key) & np.uint64(len(memory.keys) - 1)
+
+
 @kernel
 def evaluate(population: Population, memory: Memory, problem: Problem, scratch: Scratch) -> None:
     allocation = scratch.picks
@@ -34,10 +43,7 @@ def evaluate(population: Population, memory: Memory, problem: Problem, scratch: 
         if population.state[row] == COSTED:
             continue
         decode(population.genes[row], allocation)
-        key = np.uint64(1)
-        for node in range(len(allocation)):
-            key += memory.salt[node] * np.uint64(allocation[node])
-        entry = scramble(key) & np.uint64(len(memory.keys) - 1)
+        key, entry = place_in(memory, allocation)
         if memory.keys[entry] != key:
             memory.keys[entry] = key
             memory.costs[entry] = network_cost(allocation, problem, scratch.nodes, scratch.load)

@@ -16,6 +16,7 @@ class Scratch(NamedTuple):
     load: Floats
 
 
-def scratch_for(size: int, generator: np.random.Generator) -> Scratch:
+def scratch_for(size: int, generator: np.random.Generator | None = None) -> Scratch:
+    """Without a generator, its user seeds `rng`."""
     hubs, nodes, picks = (np.zeros(size, dtype=np.int32) for _ in range(3))
-    return Scratch(stream(generator), hubs, nodes, picks, np.zeros(size))
+    return Scratch(stream(generator) if generator else np.zeros(1, np.uint64), hubs, nodes, picks, np.zeros(size))

@@ -167,7 +167,7 @@ def _request(
     source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any], overrides: list[str]
 ) -> Request:
     check_search(instance, settings)
-    algorithm = [str(settings.algorithm.version), *(plugin.source_hash for plugin in plugins_of(settings).values())]
+    algorithm = [settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())]
     name = source["source"]
     # Best known costs go by name, so anything but the plain benchmark must be named differently.
     label = [f"./{name}" if name in catalogue() and Path(name).is_file() else name]

@@ -47,7 +47,7 @@ class Configuration:
 
     def run(self, instance: Instance, number: int) -> "Run":
         seed = self.run_seed(number)
-        result = solve(instance, seed=seed, **self.parameters)
+        result = solve(instance, seed=seed, threads=1, **self.parameters)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         curve = list({generation: cost for generation, _, cost in result.improvements}.items())

@@ -8,7 +8,7 @@ from pathlib import Path
 from omegaconf import DictConfig
 
 from sahlp_deap.errors import SahlpError, StoreError
-from sahlp_deap.evolution.solve import load_kernels
+from sahlp_deap.evolution.loading import load_kernels
 from sahlp_deap.study import unsaved
 from sahlp_deap.study.entries import failure_entry, result_entry
 from sahlp_deap.study.hooks import Hooks

@@ -31,6 +31,7 @@ def test_any_mix_of_built_in_operators_gives_a_true_answer_or_none(operators, ga
 def test_the_memetic_ga_is_ga_2_with_other_operators():
     operators = {
         "creation": "few_hubs",
+        "crossover": "regional",
         "mutation": "kick",
         "repair": "hub_rules",
         "improvement": "local_search",

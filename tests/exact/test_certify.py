@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.exact import bounding, tree
+from sahlp_deap.exact import tree
+from sahlp_deap.exact.bounds import bounding
 from sahlp_deap.exact.certify import prove
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.instances.catalogue import best_known

@@ -47,8 +47,14 @@ def assert_holds(new, old):
 
 
 def test_its_store_resumes_with_nothing_to_do(sweep):
-    code, output, _ = sweep(*SWEEP.split())
-    assert (code, "6 already stored, 0 to do" in output, len(rows()), len(rows(COMPARISONS))) == (0, True, 2, 1)
+    code, output, _ = sweep(*SWEEP.split(), "ga=1")
+    assert (code, "3 already stored, 0 to do" in output, len(rows()), len(rows(COMPARISONS))) == (0, True, 2, 1)
+
+
+def test_its_memetic_runs_stay_beside_those_of_the_later_version(sweep, sahlp_command):
+    assert "3 already stored, 3 to do" in sweep(*SWEEP.split())[1]
+    assert "from 9 runs" in sahlp_command("report", "--out", "out")[1]
+    assert {row["algorithm"] for row in table("out/runs.csv") if row["ga"] == "memetic"} == {"1", "2"}
 
 
 @pytest.mark.parametrize("source", [(), ("runs.csv",)], ids=["store", "runs.csv"])
@@ -56,6 +62,7 @@ def test_its_runs_open_whole(source, sahlp_command):
     assert sahlp_command("report", *source, "--out", "out")[0] == 0
     assert_holds("out/runs.csv", "runs.csv")
     assert_holds("out/curves.csv", "curves.csv")
+    assert [(row["ga_a"], row["ga_b"]) for row in table("out/ttests.csv")] == [("1", "memetic")]
 
 
 @pytest.mark.parametrize("name", ["solution.json", "allocation.csv"])
@@ -94,7 +101,7 @@ def test_its_names_keys_and_flags_remain(sahlp_command):
 
 
 def test_its_runs_have_no_times_and_are_left_out_of_those_statistics(sweep, sahlp_command):
-    sweep(*SWEEP.split(), "runs=5")
-    assert "from 10 runs" in sahlp_command("report", "--out", "out")[1]
+    sweep(*SWEEP.split(), "ga=1", "runs=5")
+    assert "from 8 runs" in sahlp_command("report", "--out", "out")[1]
     assert {row["run"] for row in table("out/times.csv")} == {"3", "4"}
     assert "6 runs were stored without times" in Path("out/index.html").read_text()

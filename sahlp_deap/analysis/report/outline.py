@@ -88,14 +88,14 @@ def _in_time(
         f"For at most {MOST_LINES} methods: "
         "the share of runs that have come within each gap of the best known cost, against processor time, on the "
         "instances that every method ran. Outside the catalogue, the best known cost is the best of these "
-        f"runs.{left_out}"
+        "runs."
     )
     yield Section(
         "targets", "Time to target", text, run_figures.shares_against_time(timing.reached(_drawn(main, samples), best))
     )
     text = (
         "All the runs' processor time until they reach the best known cost or end, divided by the number that reach "
-        "it. That is the expected time if a run that ends without it is followed by a new one."
+        f"it. That is the expected time if a run that ends without it is followed by a new one.{left_out}"
     )
     yield Section("expected", "Expected time to the optimum", text, None, [run_tables.expected_times(samples, best)])
     if at_equal_time:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.evolution.algorithms import GAS, RATES, ga_name, is_own
+from sahlp_deap.evolution.algorithms import GAS, RATES, algorithm_of, ga_name, is_own
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
@@ -44,6 +44,11 @@ class Sample:
         return catalogue()[self.instance].family if self.instance in catalogue() else "other"
 
     @property
+    def version(self) -> str:
+        """Of its algorithm, without the hashes of the user's files."""
+        return self.parameters.get("algorithm", "").partition("+")[0]
+
+    @property
     def hits(self) -> int:
         return int((self.costs <= best_known(self.instance) + HIT_TOLERANCE).sum())
 
@@ -51,7 +56,7 @@ class Sample:
     def setting(self) -> str:
         """How it departs from its GA's defaults; empty if it does not."""
         ga, words = self.parameters["ga"], []
-        usual = defaults(ga, "thesis")
+        usual = defaults(ga, "thesis", self.version)
         changed = [
             key for key in self.parameters if key not in ("ga", "rep") and self.parameters[key] != usual.get(key, "")
         ]
@@ -101,10 +106,11 @@ def as_text(value: object) -> str:
 
 
 @functools.cache
-def defaults(ga: str, rates: str) -> dict[str, str]:
+def defaults(ga: str, rates: str, version: str = "") -> dict[str, str]:
     if ga not in GAS and not is_own(ga):
         return {}
-    settings = settings_for(ga, rates)
+    former = algorithm_of(ga).former_defaults.get(int(version), {}) if version.isdecimal() else {}
+    settings = settings_for(ga, rates, **former)
     return _as_columns({**settings.identifying(), "base_seed": 0, "algorithm": settings.algorithm.version})
 
 

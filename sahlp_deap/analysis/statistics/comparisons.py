@@ -7,7 +7,7 @@ import numpy as np
 
 from sahlp_deap.analysis.runs.samples import RATE_KEYS, Sample, defaults, grouped, operators
 from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTest, difference, friedman, holm
-from sahlp_deap.evolution.algorithms import RATES, is_own
+from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
 from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.files import FORMAT_VERSION
 from sahlp_deap.spreadsheets import to_csv
@@ -122,6 +122,8 @@ def _pairs(rivals: list[Sample]) -> list[tuple[Sample, Sample, str]]:
 def _factor(a: Sample, b: Sample) -> str | None:
     first, second = (operators(side.parameters["ga"]) | side.parameters for side in (a, b))
     differing = {key for key in first | second if first.get(key, "") != second.get(key, "")}
+    if first["ga"] == second["ga"] == MEMETIC.name and a.version != b.version and len(differing) > 1:
+        return None
     if differing & {"ga", *BUILT_IN}:
         # Its version follows from those, and so do the params that only one side takes.
         differing = {
@@ -134,7 +136,9 @@ def _factor(a: Sample, b: Sample) -> str | None:
             return None if differing & {"time_limit", "target", "base_seed"} else "ga"
         # Each GA brings its own operators and rates.
         for rates in RATES:
-            usual = [operators(side["ga"]) | defaults(side["ga"], rates) for side in (first, second)]
+            usual = [
+                operators(ga) | defaults(ga, rates, one.version) for one, ga in ((a, first["ga"]), (b, second["ga"]))
+            ]
             sides = list(zip((first, second), usual, strict=True))
             if all(not own or side.get(key) == own.get(key) for side, own in sides for key in differing - {"ga"}):
                 return "ga"

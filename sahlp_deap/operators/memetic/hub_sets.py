@@ -3,7 +3,17 @@
 import numpy as np
 
 from sahlp_deap.chromosomes.population import REPAIRED, VARIED, Population
-from sahlp_deap.chromosomes.primitives import close_hub, count_spokes, detach, hub_of, list_hubs, list_spokes, open_hub
+from sahlp_deap.chromosomes.primitives import (
+    LOOSE,
+    attach,
+    close_hub,
+    count_spokes,
+    detach,
+    hub_of,
+    list_hubs,
+    list_spokes,
+    open_hub,
+)
 from sahlp_deap.compiled import Ints, helper, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
 from sahlp_deap.operators.chance import below, uniform
@@ -11,29 +21,30 @@ from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
 NONE = -1
+SPARE_ROOM = 0.05  # at most, in hubs that repair opens. With just enough, the nodes would need a perfect packing.
 OPEN, CLOSE, MOVE_NEARBY, MOVE_ANYWHERE = range(4)
 
 
 @kernel
 def kick(population: Population, rate: float, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
-    """Open, close or move one to three hubs."""
+    """Open, close or move one to three hubs. Changes pay together only if they are near each other, so most are."""
     rng = scratch.rng
     for row in range(len(population.cost)):
         if uniform(rng) >= rate:
             continue
-        genes = population.genes[row]
+        genes, centre = population.genes[row], below(rng, len(problem.supply))
         for _ in range(1 + min(below(rng, 3), below(rng, 3))):
-            change = MOVE_NEARBY + below(rng, 2) if rules.num_hubs else below(rng, 4)
-            hub = NONE if change == OPEN else _draw_hub(genes, rules, scratch)
+            change = MOVE_NEARBY + (below(rng, 3) == 0) if rules.num_hubs else below(rng, 4)
+            hub = _draw_hub(genes, centre, problem, rules, scratch)
             node = (
                 NONE
                 if change == CLOSE
                 else _draw_candidate(genes, hub if change == MOVE_NEARBY else NONE, rules, scratch)
             )
-            _promote(genes, node)
-            if hub != NONE and list_hubs(genes, scratch.hubs) > 1:
+            _promote(genes, node, problem)
+            if change != OPEN and hub != NONE and list_hubs(genes, scratch.hubs) > 1:
                 close_hub(genes, hub)
-            assign_loose(genes, False, problem, scratch)
+                assign_loose(genes, False, problem, scratch)
         population.state[row] = VARIED
 
 
@@ -49,12 +60,13 @@ def enforce_rules(population: Population, problem: Problem, rules: HubRules, scr
                 close_hub(genes, scratch.hubs[place])
         for node in range(len(rules.forced)):
             if rules.forced[node] and hub_of(genes, node) != node:
-                _promote(genes, node)
+                _promote(genes, node, problem)
         count = list_hubs(genes, scratch.hubs)
         for _ in range(max(rules.num_hubs, 1) - count):
-            _promote(genes, _draw_candidate(genes, NONE, rules, scratch))
+            _promote(genes, _draw_candidate(genes, NONE, rules, scratch), problem)
         for _ in range(count - rules.num_hubs if rules.num_hubs else 0):
-            first, second = _draw_hub(genes, rules, scratch), _draw_hub(genes, rules, scratch)
+            first = _draw_hub(genes, NONE, problem, rules, scratch)
+            second = _draw_hub(genes, NONE, problem, rules, scratch)
             close_hub(genes, first if count_spokes(genes, first) < count_spokes(genes, second) else second)
         if problem.capacitated:
             _add_capacity(genes, problem, rules, scratch)
@@ -66,7 +78,7 @@ def enforce_rules(population: Population, problem: Problem, rules: HubRules, scr
 def _add_capacity(genes: Ints, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
     """Open hubs until they can hold the total flow; if their number is fixed, trade small ones for larger."""
     needed = problem.supply.sum()
-    for _ in range(2 * len(problem.supply)):
+    for attempt in range(2 * len(problem.supply)):
         held = 0.0
         for place in range(list_hubs(genes, scratch.hubs)):
             held += problem.limit[scratch.hubs[place]]
@@ -74,28 +86,42 @@ def _add_capacity(genes: Ints, problem: Problem, rules: HubRules, scratch: Scrat
         if node == NONE:
             return
         if rules.num_hubs:
-            hub = _draw_hub(genes, rules, scratch)
+            hub = _draw_hub(genes, NONE, problem, rules, scratch)
             if hub == NONE or problem.limit[hub] >= problem.limit[node]:
                 continue
             close_hub(genes, hub)
-        _promote(genes, node)
+        elif attempt == 0:
+            needed *= 1 + SPARE_ROOM * uniform(scratch.rng)
+        _promote(genes, node, problem)
 
 
 @helper
-def _promote(genes: Ints, node: int) -> None:
-    if node != NONE:
-        detach(genes, node)
-        open_hub(genes, node)
+def _promote(genes: Ints, node: int, problem: Problem) -> None:
+    """The new hub takes the spokes that are nearer to it. Singly, each would keep to the nodes it trades with."""
+    if node == NONE:
+        return
+    detach(genes, node)
+    open_hub(genes, node)
+    for spoke in range(len(problem.supply)):
+        hub = hub_of(genes, spoke)
+        if hub != spoke and hub != LOOSE and problem.access[node, spoke] < problem.access[hub, spoke]:
+            detach(genes, spoke)
+            attach(genes, spoke, node)
 
 
 @helper
-def _draw_hub(genes: Ints, rules: HubRules, scratch: Scratch) -> int:
-    """A random hub that may close."""
+def _draw_hub(genes: Ints, centre: int, problem: Problem, rules: HubRules, scratch: Scratch) -> int:
+    """A random hub that may close. Given a centre, it is the nearest of a few draws."""
     count = 0
     for place in range(list_hubs(genes, scratch.hubs)):
         scratch.hubs[count] = scratch.hubs[place]
         count += not rules.forced[scratch.hubs[place]]
-    return scratch.hubs[below(scratch.rng, count)] if count else NONE
+    drawn = NONE
+    for _ in range(min(count, 1) if centre == NONE else (count + 2) // 3):
+        hub = scratch.hubs[below(scratch.rng, count)]
+        if drawn == NONE or problem.distance[centre, hub] < problem.distance[centre, drawn]:
+            drawn = hub
+    return drawn
 
 
 @helper

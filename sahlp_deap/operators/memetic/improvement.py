@@ -5,84 +5,104 @@ network the penalties then fall, a few spokes are nudged, and they rise again. T
 of the feasible region (strategic oscillation), where the optimum lies when capacities are tight.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from sahlp_deap.chromosomes.population import COSTED, REPAIRED, Population
-from sahlp_deap.chromosomes.primitives import decode, encode
-from sahlp_deap.compiled import Floats, helper, inlined, kernel
+from sahlp_deap.compiled import Floats, Ints, inlined, kernel
+from sahlp_deap.compiled.threads import claim, is_raised
 from sahlp_deap.operators.chance import below, uniform
+from sahlp_deap.operators.evaluation import Memory, place_in
 from sahlp_deap.operators.memetic.moves import move_hubs, shift_spokes, swap_spokes
 from sahlp_deap.operators.memetic.table import Table, build, shift, total_cost, write_allocation
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
+from sahlp_deap.problem.fast_cost import network_cost
 
 ROUNDING = 1e-12
 MOST_PASSES = 100  # a guard against cycling on rounding errors
-MOST_RAISES = 40
-MOST_ROUNDS = 60
+MOST_RAISES = 40  # of the penalties. More settle harder packings, and waste more on impossible ones.
 PROMISING = 0.04  # round r is granted to a network within PROMISING / r of the best cost
-RIVAL = 1.003  # a child within this factor of the best is searched again, even if unchanged
-NUDGES, NUDGE_DRAWS = 10, 6
-HOPELESS = 1.03  # beyond this factor, feasibility is reached in haste
+NUDGES, NUDGE_DRAWS = 10, 6  # more nudges, or fewer draws for each, walk further between rounds
+HOPELESS, HASTY_RAISES = 1.03, 5  # beyond this factor of the best cost, each raise is as strong as this many
+
+
+class Jobs(NamedTuple):
+    """Networks for several threads to improve in place. Each has its own seed, so it does not matter which takes it."""
+
+    allocations: Ints
+    seeds: Ints
+    rounds: int
+    best: float  # the lowest feasible cost so far
+    turns: Ints  # counts the jobs taken
+    halt: Ints  # raised from outside when time is up
+    # The results: each cost, infinite for an overloaded network, and its place in the memory of costs.
+    costs: Floats
+    keys: Ints
+    entries: Ints
 
 
 @kernel
 def improve(
-    population: Population, best: Floats, table: Table, problem: Problem, rules: HubRules, scratch: Scratch
-) -> None:
-    """`best[0]` is the lowest feasible cost seen in this run."""
-    for row in range(len(population.cost)):
-        rival = problem.capacitated and population.cost[row] < RIVAL * best[0]
-        if rival or population.state[row] != COSTED:
-            population.state[row] = REPAIRED
-            decode(population.genes[row], scratch.picks)
-            best[0] = min(best[0], _search(best[0], table, problem, rules, scratch))
-            encode(population.genes[row], scratch.picks)
+    most: int, jobs: Jobs, memory: Memory, table: Table, problem: Problem, rules: HubRules, scratch: Scratch
+) -> bool:
+    """Take at most this many jobs, and say whether any may be left."""
+    for _ in range(most):
+        job = claim(jobs.turns)
+        if job >= len(jobs.costs) or is_raised(jobs.halt):
+            return False
+        allocation, scratch.rng[0] = jobs.allocations[job], jobs.seeds[job]
+        _search(allocation, jobs, table, problem, rules, scratch)
+        jobs.keys[job], jobs.entries[job] = key, entry = place_in(memory, allocation)
+        if memory.keys[entry] == key and not problem.capacitated:
+            jobs.costs[job] = memory.costs[entry]
+        else:
+            jobs.costs[job] = network_cost(allocation, problem, scratch.nodes, scratch.load)
+    return True
 
 
 @inlined
-def _search(best: float, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> float:
-    """Improve the allocation in `scratch.picks`. Returns its cost, or infinity if it stays overloaded."""
-    count = build(scratch.picks, table, problem)
+def _search(allocation: Ints, jobs: Jobs, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """A feasible allocation is replaced only by a feasible one that costs no more."""
+    count = build(allocation, table, problem)
     cost = total_cost(count, table, problem)
-    least = ROUNDING * cost
+    lowest, least = cost, ROUNDING * cost
     # Penalties start at a small share of the cost of a unit of flow, so no scale is assumed.
     unit = (cost or 1.0) / max(problem.supply.sum(), 1e-300)
     for cluster in range(count):
         table.penalty[cluster] = unit * (0.01 + 0.1 * uniform(scratch.rng))
-    # Tiny networks need few rounds, and on huge ones many would hold up a stop.
-    size = len(table.cluster_of)
-    rounds, lowest = min(MOST_ROUNDS, size, 20_000 // size), np.inf
-    for attempt in range(rounds):
-        feasible = _settle(count, least, best, table, problem, scratch)
+        lowest = np.inf if table.load[cluster] > table.limit[cluster] else lowest
+    for attempt in range(jobs.rounds):
         for _ in range(MOST_PASSES):
-            if not (feasible and move_hubs(count, least, scratch.load, table, problem, rules)):
+            feasible = _settle(count, least, jobs, table, problem, scratch)
+            cost = total_cost(count, table, problem) if feasible else np.inf
+            if cost <= lowest:
+                lowest = cost
+                write_allocation(table, allocation)
+            if not feasible or is_raised(jobs.halt) or not move_hubs(count, least, scratch.load, table, problem, rules):
                 break
-            feasible = _settle(count, least, best, table, problem, scratch)
-        cost = total_cost(count, table, problem) if feasible else np.inf
-        if cost < lowest or lowest == np.inf:
-            lowest = cost
-            write_allocation(table, scratch.picks)
-        if not problem.capacitated or lowest > (1 + PROMISING / (attempt + 1)) * best:
-            break
+        if attempt + 1 == jobs.rounds or lowest > (1 + PROMISING / (attempt + 1)) * jobs.best or is_raised(jobs.halt):
+            return
         for cluster in range(count):
             table.penalty[cluster] = min(table.penalty[cluster], unit) * (0.4 + 0.5 * uniform(scratch.rng))
         for _ in range(NUDGES):
             _nudge(count, table, problem, scratch)
-    return lowest
 
 
-@helper
-def _settle(count: int, least: float, best: float, table: Table, problem: Problem, scratch: Scratch) -> bool:
+@inlined
+def _settle(count: int, least: float, jobs: Jobs, table: Table, problem: Problem, scratch: Scratch) -> bool:
     """Descend, raising the penalties of overloaded hubs, until the network is feasible."""
-    hopeless = False
-    for _ in range(MOST_RAISES):
+    raises, hopeless = 0, False
+    while True:
         for _ in range(MOST_PASSES):
+            if is_raised(jobs.halt):
+                raises = MOST_RAISES
+                break
             if shift_spokes(count, least, scratch.load, table, problem):
                 continue
             if not problem.capacitated:
                 return True
-            hopeless = total_cost(count, table, problem) > HOPELESS * best
+            hopeless = total_cost(count, table, problem) > HOPELESS * jobs.best
             if hopeless or not swap_spokes(count, least, table, problem):
                 break
         feasible = True
@@ -90,12 +110,12 @@ def _settle(count: int, least: float, best: float, table: Table, problem: Proble
             if table.load[cluster] > table.limit[cluster]:
                 table.penalty[cluster] *= (4.0 if hopeless else 1.3) + uniform(scratch.rng)
                 feasible = False
-        if feasible:
-            return True
-    return False
+        raises += HASTY_RAISES if hopeless else 1
+        if feasible or raises >= MOST_RAISES:
+            return feasible
 
 
-@helper
+@inlined
 def _nudge(count: int, table: Table, problem: Problem, scratch: Scratch) -> None:
     """Force the cheapest of a few random shifts, per unit of flow."""
     chosen, target, lowest = -1, -1, np.inf

@@ -27,16 +27,16 @@ class Table(NamedTuple):
     penalty: Floats  # for each unit of overload
 
 
-def table_for(problem: Problem) -> Table:
+def table_for(problem: Problem, beside: Table | None = None) -> Table:
+    """A table for another thread shares the flows of the one `beside` it."""
     size = len(problem.supply)
-    outflow = problem.flow.copy()
-    np.fill_diagonal(outflow, 0)
-    price, sent, received = (np.zeros((size, size)) for _ in range(3))
+    if beside is None:
+        np.fill_diagonal(outflow := problem.flow.copy(), 0)
+    flows = (outflow, outflow.T.copy()) if beside is None else (beside.outflow, beside.inflow)
     hubs, cluster_of, members, starts = (np.zeros(size + 1, dtype=np.int32) for _ in range(4))
+    price, sent, received = (np.zeros((size, size)) for _ in range(3))
     load, limit, penalty = (np.zeros(size) for _ in range(3))
-    return Table(
-        outflow, outflow.T.copy(), price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty
-    )
+    return Table(*flows, price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty)
 
 
 @helper

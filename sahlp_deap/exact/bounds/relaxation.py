@@ -1,6 +1,6 @@
 """The Lagrangian bound. With a price for serving each node, hubs decide alone whom to serve.
 
-Each hub then solves a continuous knapsack (Contreras, Díaz and Fernández 2009). Any prices give a
+Each hub then solves a knapsack (Contreras, Díaz and Fernández 2009). Any prices give a
 valid bound; the volume algorithm (Barahona and Anbil 2000) finds good ones.
 """
 
@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
-from sahlp_deap.exact.hub_choice import CLOSED, FREE, OPEN, Choice, choose_hubs
+from sahlp_deap.exact.bounds.hub_choice import CLOSED, FREE, OPEN, Choice, choose_hubs
+from sahlp_deap.exact.bounds.knapsacks import Knapsack, fill_in_parts, fill_with_whole_nodes
 
-BOUND, STEP, MISSES = range(3)
+BOUND, STEP, MISSES = range(3)  # the places in `state`
+IN_PARTS, WHOLE, TOO_HARD = range(3)
+REFINEMENTS = 2  # how often hubs are chosen again after the chosen pick whole nodes. More are tighter, and slower.
+MEMORY = 0.95  # of the averaged decisions. Nearer to 1, the direction is steadier and slower to turn.
+# The step grows after a gain in the same direction, and shrinks after each run of misses.
+GROWTH, SHRINKING, MISSES_IN_A_RUN, SHORTEST_STEP, LONGEST_STEP = 1.1, 0.66, 10, 1e-5, 2.0
 
 
 class Relaxation(NamedTuple):
@@ -22,9 +28,14 @@ class Relaxation(NamedTuple):
     free: Flags  # the nodes that have a choice; only they have prices
     supply: Floats
     scale: Floats  # of each node's price
-    toll: Floats  # each hub's price for a unit of its capacity
-    marginal: Floats  # the part it serves of a node that breaks even
-    items: Floats  # a buffer
+    # What each hub does at the last prices:
+    gain: Floats  # from parts of nodes
+    toll: Floats  # its price for a unit of its capacity
+    marginal: Floats  # the part that it serves of a node that breaks even
+    lift: Floats  # how much less it gains from whole nodes
+    filling: Ints
+    picked: Flags  # [hub, node], if its filling is WHOLE
+    sack: Knapsack
 
 
 @kernel
@@ -32,7 +43,6 @@ def ascend(
     steps: int,
     goal: float,
     cutoff: float,
-    memory: float,
     prices: Floats,
     share: Floats,
     state: Floats,
@@ -58,20 +68,20 @@ def ascend(
         if bound == np.inf:
             state[BOUND] = bound
             return
-        _average_in(memory, trial, share, served, task, choice)
+        _average_in(trial, share, served, task, choice)
         agreement = 0.0
         for node in range(len(prices)):
             agreement += task.free[node] * task.scale[node] * unserved[node] * (1 - served[node])
-            unserved[node] = memory * unserved[node] + (1 - memory) * (1 - served[node])
+            unserved[node] = MEMORY * unserved[node] + (1 - MEMORY) * (1 - served[node])
         if bound > state[BOUND]:
             state[BOUND], state[MISSES] = bound, 0
-            state[STEP] = min(state[STEP] * (1.1 if agreement >= 0 else 1.0), 2.0)
+            state[STEP] = min(state[STEP] * (GROWTH if agreement >= 0 else 1.0), LONGEST_STEP)
             for node in range(len(prices)):
                 prices[node] = trial[node]
         else:
             state[MISSES] += 1
-            if state[MISSES] % 10 == 0:
-                state[STEP] = max(state[STEP] * 0.66, 1e-5)
+            if state[MISSES] % MISSES_IN_A_RUN == 0:
+                state[STEP] = max(state[STEP] * SHRINKING, SHORTEST_STEP)
         if state[BOUND] >= cutoff:
             return
 
@@ -80,81 +90,58 @@ def ascend(
 def probe(prices: Floats, if_open: Floats, if_closed: Floats, task: Relaxation, choice: Choice) -> None:
     """The bound with each hub forced open, and forced closed."""
     bound = _bound(prices, task, choice)
-    offset = prices.sum()
+    offset, was_chosen = prices.sum(), task.sack.gain
     for row in range(len(if_open)):
         if_open[row], if_closed[row] = bound, np.inf if choice.state[row] == OPEN else bound
-        task.items[0, row] = choice.chosen[row]
+        was_chosen[row] = choice.chosen[row]
     for row in range(len(if_open)):
         if choice.state[row] == FREE:
-            bounds = if_closed if task.items[0, row] else if_open
-            choice.state[row] = CLOSED if task.items[0, row] else OPEN
+            bounds = if_closed if was_chosen[row] else if_open
+            choice.state[row] = CLOSED if was_chosen[row] else OPEN
             bounds[row] = max(bound, offset + choose_hubs(choice))
             choice.state[row] = FREE
 
 
 @helper
 def _bound(prices: Floats, task: Relaxation, choice: Choice) -> float:
+    """Parts of nodes give a quick bound for every hub. Those that are then chosen, and full, get the exact one."""
     for row in range(len(task.hubs)):
-        choice.value[row] = task.base[row] - prices[task.hubs[row]] + _knapsack(row, prices, task)
-    return prices.sum() + choose_hubs(choice)
+        gain, task.toll[row], task.marginal[row] = fill_in_parts(
+            task.cost[row], prices, task.supply, task.room[row], task.sack
+        )
+        choice.value[row], task.gain[row], task.lift[row] = task.base[row] - prices[task.hubs[row]] - gain, gain, 0.0
+        task.filling[row] = IN_PARTS
+    for attempt in range(REFINEMENTS + 1):
+        total, is_settled = choose_hubs(choice), True
+        for row in range(len(task.hubs) if attempt < REFINEMENTS else 0):
+            if choice.chosen[row] and task.toll[row] > 0 and task.filling[row] == IN_PARTS:
+                gain = fill_with_whole_nodes(
+                    task.cost[row], prices, task.supply, task.room[row], task.picked[row], task.sack
+                )
+                task.filling[row] = WHOLE if gain < np.inf else TOO_HARD
+                task.lift[row] = max(task.gain[row] - gain, 0.0)
+                choice.value[row] += task.lift[row]
+                is_settled = False
+        if is_settled:
+            break
+    return prices.sum() + total
 
 
 @inlined
-def _knapsack(row: int, prices: Floats, task: Relaxation) -> float:
-    """What the hub gains at most from the nodes it picks, as a negative cost."""
-    cost, gain, weight, count, total, load = task.cost[row], task.items[0], task.items[1], 0, 0.0, 0.0
-    for node in range(len(prices)):
-        if cost[node] < prices[node]:
-            gain[count], weight[count] = prices[node] - cost[node], task.supply[node]
-            total, load, count = total + gain[count], load + weight[count], count + 1
-    task.toll[row], task.marginal[row] = 0.0, 0.0
-    if load <= task.room[row]:
-        return -total
-    toll, marginal = _break_even(count, task.room[row], task.items)
-    task.toll[row], task.marginal[row] = toll, marginal
-    total = toll * task.room[row]
-    for item in range(count):
-        total += max(gain[item] - toll * weight[item], 0.0)
-    return -total
-
-
-@inlined
-def _break_even(count: int, room: float, items: Floats) -> tuple[float, float]:
-    """The gain per unit of flow at which the hub fills up, by quickselect, and how much fits at that gain."""
-    ratio, weight = items[2], items[3]
-    for item in range(count):
-        ratio[item], weight[item] = items[0, item] / max(items[1, item], 1e-200), items[1, item]
-    while count:
-        pivot, above, equal = ratio[count // 2], 0.0, 0.0
-        for item in range(count):
-            above += weight[item] * (ratio[item] > pivot)
-            equal += weight[item] * (ratio[item] == pivot)
-        if above <= room < above + equal:
-            return pivot, (room - above) / equal
-        side, kept = 1.0 if above > room else -1.0, 0
-        room -= (above + equal) * (side < 0)
-        for item in range(count):
-            stays = side * (ratio[item] - pivot) > 0
-            ratio[np.uint64(kept)], weight[np.uint64(kept)] = ratio[item], weight[item]
-            kept += stays
-        count = kept
-    return 0.0, 0.0
-
-
-@inlined
-def _average_in(memory: float, prices: Floats, share: Floats, served: Floats, task: Relaxation, choice: Choice) -> None:
+def _average_in(prices: Floats, share: Floats, served: Floats, task: Relaxation, choice: Choice) -> None:
     for node in range(len(prices)):
         served[node] = 0.0
     for row in range(len(share)):
         shares = share[row]
         for node in range(len(prices)):
             # The tiny term keeps old shares from decaying into denormal numbers, which are slow.
-            shares[node] = memory * shares[node] + 1e-100
+            shares[node] = MEMORY * shares[node] + 1e-100
         if not choice.chosen[row]:
             continue
         for node in range(len(prices)):
             gain, toll = prices[node] - task.cost[row, node], task.toll[row] * task.supply[node]
             part = 1.0 if gain > toll * (1 + 1e-12) else task.marginal[row] * (gain >= toll * (1 - 1e-12))
+            part = 1.0 * task.picked[row, node] if task.filling[row] == WHOLE else part
             part = 1.0 if node == task.hubs[row] else part
             served[node] += part
-            shares[node] += (1 - memory) * part
+            shares[node] += (1 - MEMORY) * part

@@ -1,0 +1,28 @@
+"""`sahlp compile`"""
+
+import click
+
+from sahlp_deap.terminal import say
+
+
+@click.command("compile")
+def command() -> None:
+    """Compile every kernel now, so that no later command has to wait."""
+    from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
+    from sahlp_deap.compiled.ahead import load_kernels_of
+    from sahlp_deap.compiled.cache import writable_cache
+    from sahlp_deap.compiled.threads import thread_count
+    from sahlp_deap.evolution.algorithms import MEMETIC
+    from sahlp_deap.evolution.loading import built_in_parts, rehearse_search
+    from sahlp_deap.evolution.settings import settings_for
+    from sahlp_deap.exact.certify import rehearse_proof
+
+    def rehearse() -> None:
+        rehearse_proof()
+        for rep in REPRESENTATIONS:
+            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)))
+            for repair in ("capacity", "penalty"):
+                rehearse_search(rep, has_plugins=True, repair=repair)
+
+    load_kernels_of(rehearse, thread_count())
+    say(f"The kernels are compiled, in {writable_cache() / 'kernels'}.")

@@ -1,0 +1,45 @@
+"""The decorators that make kernels.
+
+Kernels run without numba's reference counting: that makes calls between them cheap, and makes any
+allocation inside one a compile error.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from sahlp_deap.compiled.cache import cached
+from sahlp_deap.compiled.linking import ForLinking
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Ints = NDArray[Any]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+INNER = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": ForLinking}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk. Several threads may run it at once."""
+    return cached(numba.njit(**OPTIONS, nogil=True)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return numba.njit(**INNER)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A helper so small that a call would cost more than its work."""
+    return numba.njit(**INNER, forceinline=True)(function)
+
+
+def unordered(function: Function) -> Function:
+    """A helper whose sums and minima may be taken in any order, so that they vectorise."""
+    flags = {"reassoc", "nnan", "nsz", "contract"}
+    return numba.njit(**INNER, forceinline=True, fastmath=flags)(function)

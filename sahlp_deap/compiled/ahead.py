@@ -1,0 +1,95 @@
+"""Compiling the kernels that a task needs before it starts, in several processes at once."""
+
+import os
+import pickle
+import pkgutil
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from filelock import Timeout
+
+from sahlp_deap.compiled.cache import REHEARSAL, announce, is_on_disk, lock_of, writable_cache
+from sahlp_deap.terminal import status_line
+
+# Each takes 300 MB, and beyond these the largest kernel alone sets the time.
+MOST_PROCESSES = 6
+
+Wanted = list[tuple[Any, Any]]  # kernels, with their argument types
+
+
+def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
+    """`rehearse` calls each kernel once, the slowest to compile first. It must not need their results."""
+    wanted: Wanted = []
+    token = REHEARSAL.set(wanted)
+    try:
+        rehearse()
+    finally:
+        REHEARSAL.reset(token)
+    if missing := [one for one in dict.fromkeys(wanted) if not is_on_disk(*one)]:
+        announce()
+        with ExitStack() as stack:
+            stack.enter_context(_progress(missing))
+            for _ in range(min(cores, len(missing), MOST_PROCESSES) - 1):
+                with suppress(OSError):  # we can do without
+                    stack.enter_context(_assistant(missing))
+            while missing := _compile_unclaimed(missing):
+                time.sleep(0.05)
+    for dispatcher, signature in wanted:
+        dispatcher.compile(signature)
+
+
+def assist() -> None:
+    """All that an assistant does."""
+    named = pickle.load(sys.stdin.buffer)
+    _compile_unclaimed([(pkgutil.resolve_name(name), signature) for name, signature in named])
+
+
+def _compile_unclaimed(wanted: Wanted) -> Wanted:
+    """Returns those that another process has in hand."""
+    claimed = []
+    for dispatcher, signature in wanted:
+        try:
+            with lock_of(dispatcher).acquire(blocking=False):
+                if not is_on_disk(dispatcher, signature):
+                    dispatcher.compile(signature)
+        except Timeout:
+            claimed.append((dispatcher, signature))
+    return claimed
+
+
+@contextmanager
+def _assistant(wanted: Wanted) -> Iterator[None]:
+    """A new interpreter: multiprocessing would run the user's script again, or fork their threads."""
+    environment = os.environ | {"SAHLP_CACHE": str(writable_cache()), "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-c", f"from {__name__} import assist; assist()"]
+    quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **quiet) as process:
+        try:
+            assert process.stdin
+            pickle.dump([(f"{one.__module__}:{one.__name__}", types) for one, types in wanted], process.stdin)
+            process.stdin.close()
+            yield
+        finally:
+            process.kill()
+
+
+@contextmanager
+def _progress(wanted: Wanted) -> Iterator[None]:
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.5):
+            show(lambda: f"{sum(is_on_disk(*one) for one in wanted)} of {len(wanted)} kernels are compiled")
+
+    with status_line() as show:
+        (watcher := threading.Thread(target=watch)).start()
+        try:
+            yield
+        finally:
+            finished.set()
+            watcher.join()

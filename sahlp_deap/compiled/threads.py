@@ -1,0 +1,83 @@
+"""Running kernels on several cores. Work is divided so that no result depends on how many there are."""
+
+import functools
+import os
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from numbers import Integral
+from typing import Any, TypeVar
+
+from numba import types
+from numba.extending import intrinsic
+
+from sahlp_deap.errors import InputError
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+MOST_THREADS = 256
+
+
+def thread_count(wanted: Any = None) -> int:
+    """By default one for each core, within the limits of a container or a batch job."""
+    if wanted is None:
+        return min(_cores(), MOST_THREADS)
+    if isinstance(wanted, bool) or not isinstance(wanted, Integral) or not 1 <= int(wanted) <= MOST_THREADS:
+        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {wanted!r}.")
+    return int(wanted)
+
+
+def on_each(threads: int, work: Callable[[int], object]) -> None:
+    """Call `work` with each number below `threads`, all at once."""
+    others = [_pool(threads).submit(work, number) for number in range(1, threads)]
+    try:
+        work(0)
+    finally:
+        wait(others)
+    for other in others:
+        other.result()
+
+
+def in_order(threads: int, work: Callable[[Item], Answer], items: Iterable[Item]) -> Generator[Answer, None, None]:
+    """`map`, with the work spread over the threads. What has not begun is dropped when the iterator is closed."""
+    yield from map(work, items) if threads == 1 else _pool(threads).map(work, items)
+
+
+@intrinsic
+def claim(_: Any, counter: Any) -> Any:
+    """In a kernel: add 1 to `counter[0]` and return what it was. No two threads get the same number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(counter)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", first, context.get_constant(types.int64, 1), "monotonic")
+
+    return types.int64(counter), generate
+
+
+@intrinsic
+def is_raised(_: Any, flag: Any) -> Any:
+    """In a kernel: whether `flag[0]` is set. A plain read could be moved out of a loop, and miss a write."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(flag)(context, builder, arguments[0]).data
+        return builder.icmp_signed(
+            "!=", builder.load_atomic(first, "monotonic", 8), context.get_constant(types.int64, 0)
+        )
+
+    return types.boolean(flag), generate
+
+
+@functools.cache
+def _cores() -> int:
+    import joblib  # slow to import
+
+    return joblib.cpu_count()
+
+
+@functools.cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, "sahlp")
+
+
+# A forked process has none of its parent's threads.
+os.register_at_fork(after_in_child=_pool.cache_clear)

@@ -1,0 +1,52 @@
+"""Having a search's kernels in memory before it starts, so that compiling is never counted as its time."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled.ahead import load_kernels_of
+from sahlp_deap.compiled.threads import thread_count
+from sahlp_deap.evolution.algorithms import GA_2
+from sahlp_deap.evolution.lifting import population_form
+from sahlp_deap.evolution.plugins import plugins_of
+from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.evolution.steps import BUILT_IN, overloads
+from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.operators.census import census
+from sahlp_deap.problem.instance import Instance
+
+TINY = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
+
+
+def load_kernels(settings: Settings, threads: int | None = None) -> None:
+    if settings.algorithm.function is None:
+        _load(thread_count(threads), **built_in_parts(settings))
+
+
+def built_in_parts(settings: Settings) -> dict[str, Any]:
+    own = plugins_of(settings)
+    return {"rep": settings.rep, "has_plugins": bool(own)} | {
+        kind: getattr(settings, kind) for kind in BUILT_IN if kind not in own
+    }
+
+
+def rehearse_search(rep: str, has_plugins: bool, **operators: Any) -> None:
+    """Each step once, on no networks at all."""
+    toolbox = make_toolbox(TINY, GA_2.name, rep, elites=0, **operators)
+    nobody = toolbox.workspace.blank(0)
+    further = {"improve": (), "mate": (0.0,), "repair": (), "mutate": (0.0,), "survive": (nobody,), "population": ()}
+    for alias, arguments in (further | {"evaluate": (), "select": (nobody,)}).items():
+        if hasattr(toolbox, alias):
+            population_form(toolbox, alias)(nobody, *arguments)
+    census(nobody.cost)
+    nobody.read(TINY.size)
+    if has_plugins or toolbox.workspace.settings.starts_greedily:
+        nobody.write(np.empty((0, TINY.size)))
+    if toolbox.workspace.settings.is_penalised:
+        overloads(toolbox.workspace, nobody)
+
+
+@functools.cache
+def _load(cores: int, **parts: Any) -> None:
+    load_kernels_of(lambda: rehearse_search(**parts), cores)

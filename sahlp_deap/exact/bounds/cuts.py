@@ -1,0 +1,173 @@
+"""Benders cuts, which never exceed the transfer cost (Zetina, Contreras and Jayaswal, arXiv 2107.09746).
+
+For nodes i and j, let c[k, l] be the cost of their flows when they use hubs k and l. Any u, v with
+u[k] + v[l] <= c[k, l] lets i pay u and j pay v. A cut is the sum of these over all pairs, as a table
+[hub, node]. The pairs' offers are only a proposal: the last step makes u and v feasible, in double
+precision, so a cut is valid by construction.
+"""
+
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel, unordered
+from sahlp_deap.compiled.threads import in_order
+from sahlp_deap.exact.bounds.menus import Menus
+from sahlp_deap.exact.bounds.messages import Offers
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.region import Region
+from sahlp_deap.problem.instance import Instance
+
+UNSEEN = 1e300
+WORK_IN_A_PIECE = 3e7  # elements; the clock is read between pieces
+TRIANGLE_ROUNDING = 1e-14
+
+
+class Trunk(NamedTuple):
+    """The cost of a unit of flow between a region's hubs."""
+
+    forth: Floats
+    back: Floats  # transposed
+    is_metric: bool  # no detour is cheaper, which makes a cut much quicker to find
+
+
+def trunk_of(instance: Instance, hubs: Ints, dearest: float, is_metric: bool) -> Trunk:
+    forth = np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest)
+    return Trunk(forth, forth.T.copy(), is_metric)
+
+
+def obeys_triangles(distance: Floats, clock: Clock, threads: int) -> bool:
+    step = max(1, int(WORK_IN_A_PIECE / distance.size))
+    pieces = (distance[first : first + step] for first in range(0, len(distance), step))
+    with closing(
+        in_order(threads if step < len(distance) else 1, lambda rows: _count_shortcuts(rows, distance), pieces)
+    ) as counts:
+        for count in counts:
+            clock.check()
+            if count:
+                return False
+    return True
+
+
+def pair_work(region: Region, entries: int, is_metric: bool) -> float:
+    """About how many elements one pair cut touches."""
+    return float(entries + (0 if is_metric else region.allowed.sum())) * region.allowed.size
+
+
+def pair_cut(instance: Instance, region: Region, offers: Offers, trunk: Trunk, clock: Clock, threads: int) -> Floats:
+    """From offers that were made in this region."""
+    allowed, size = region.allowed.T.copy(), instance.size
+    step = max(1, int(WORK_IN_A_PIECE * size / pair_work(region, len(offers.liking), trunk.is_metric)))
+
+    def piece(first: int) -> Floats:
+        cut, sides = np.zeros(allowed.shape), np.zeros((3, len(region.hubs)))
+        _add_pairs(first, min(first + step, size), instance.flow, trunk, allowed, offers, sides, cut)
+        return cut
+
+    total = np.zeros(allowed.shape)
+    with closing(in_order(threads if step < size else 1, piece, range(0, size, step))) as pieces:
+        for cut in pieces:
+            total += cut
+            clock.check()
+    return total.T.copy()
+
+
+def cluster_cut(instance: Instance, home: Ints, trunk: Trunk, clock: Clock) -> Floats:
+    """A cheaper cut, exact where each node uses the hub in the row `home` gives it. A cluster's nodes pay alike."""
+    used, cluster = np.unique(home, return_inverse=True)
+    hubs = len(trunk.forth)
+    anywhere, cut, sides = np.ones((2, hubs), np.bool_), np.zeros((hubs, instance.size)), np.zeros((3, hubs))
+    nothing = np.zeros((2, 2), np.float32)
+    for origin, start in enumerate(used):
+        senders = np.flatnonzero(cluster == origin)
+        flow = instance.flow[senders]
+        flow[np.arange(len(senders)), senders] = 0
+        sent, paid = np.zeros((len(used), len(senders))), np.zeros((2, len(used), hubs))
+        for destination, end in enumerate(used):
+            clock.check()
+            offers = Offers(Menus(np.arange(3), np.arange(2), np.array([start, end])), nothing, nothing[0])
+            _add_pairs(0, 1, _ONE_WAY, trunk, anywhere, offers, sides, pair := np.zeros((2, hubs)))
+            paid[:, destination], sent[destination] = pair, flow[:, cluster == destination].sum(axis=1)
+        cut[:, senders] += paid[0].T @ sent
+        cut += paid[1].T[:, cluster] * flow.sum(axis=0)
+    return cut
+
+
+_ONE_WAY = np.array([[0.0, 1.0], [0.0, 0.0]])
+_ONE_WAY.flags.writeable = False
+
+
+@kernel
+def _add_pairs(
+    first: int, last: int, flow: Floats, trunk: Trunk, allowed: Flags, offers: Offers, sides: Floats, cut: Floats
+) -> None:
+    """Each node may pay the cost less its partner's offer. They share what that leaves evenly."""
+    forth, back, u, v, least_v = trunk.forth, trunk.back, sides[0], sides[1], sides[2]
+    for i in range(first, last):
+        for j in range(i + 1, len(flow)):
+            out, home = flow[i, j], flow[j, i]
+            if out + home == 0:
+                continue
+            _against_offers(u, out, back, home, forth, offers, i, j)
+            _against_offers(v, out, forth, home, back, offers, j, i)
+            if trunk.is_metric:
+                # Neither changes faster than the cost between two hubs, so neither does their mean.
+                for hub in range(len(u)):
+                    u[hub] = (u[hub] - v[hub]) / 2
+                    v[hub] = -u[hub]
+            else:
+                _against_all(least_v, out, forth, home, back, allowed[i], u)
+                for hub in range(len(u)):
+                    v[hub] = (v[hub] + least_v[hub]) / 2
+                _against_all(u, out, back, home, forth, allowed[j], v)
+            _add(cut[i], u)
+            _add(cut[j], v)
+
+
+@kernel
+def _count_shortcuts(rows: Floats, distance: Floats) -> int:
+    count = 0
+    for start in range(len(rows)):
+        direct = rows[start]
+        for via in range(len(direct)):
+            first_leg, onward = direct[via], distance[via]
+            for end in range(len(direct)):
+                count += direct[end] * (1 - TRIANGLE_ROUNDING) > first_leg + onward[end]
+    return count
+
+
+@inlined
+def _against_offers(
+    side: Floats, out: float, forth: Floats, home: float, back: Floats, offers: Offers, node: int, partner: int
+) -> None:
+    for hub in range(len(side)):
+        side[hub] = UNSEEN
+    for entry in range(offers.menus.starts[partner], offers.menus.starts[partner + 1]):
+        offer = np.float64(offers.messages[node, entry] + offers.liking[entry])
+        _limit(side, out, forth, home, back, offers.menus.rows[entry], (out + home) * offer)
+
+
+@inlined
+def _against_all(
+    side: Floats, out: float, forth: Floats, home: float, back: Floats, allowed: Flags, paid: Floats
+) -> None:
+    for hub in range(len(side)):
+        side[hub] = UNSEEN
+    for hub in range(len(side)):
+        if allowed[hub]:
+            _limit(side, out, forth, home, back, hub, paid[hub])
+
+
+@unordered
+def _limit(side: Floats, out: float, forth: Floats, home: float, back: Floats, hub: int, paid: float) -> None:
+    """One node may pay no more than the cost, less what the other pays at `hub`."""
+    outward, homeward = forth[hub], back[hub]
+    for other in range(len(side)):
+        side[other] = min(side[other], out * outward[other] + home * homeward[other] - paid)
+
+
+@inlined
+def _add(total: Floats, side: Floats) -> None:
+    for hub in range(len(side)):
+        total[hub] += side[hub]

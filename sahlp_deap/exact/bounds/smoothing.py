@@ -1,0 +1,134 @@
+"""The choice of hubs with entropy added, so that each node's shares respond smoothly to its costs.
+
+    minimise    sum of share * cost  +  sum of heat[node] * share * log(share)
+    subject to  a node's shares add up to 1 (`prices`), none exceeds its hub's own share,
+                the capacities (`tolls`), and the quotas (`rents`).
+
+The multipliers are raised in turn, as in Sinkhorn's algorithm. Shares are kept as logarithms, since the tiny ones
+say how far a hub is from being worth its cost.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints, helper, inlined, kernel
+from sahlp_deap.exact.region import Quotas
+
+NEGLIGIBLE, TOO_LARGE = -25.0, 50.0  # logarithms of shares
+NEWTON_STEPS = 8
+QUOTA_TOLERANCE = 1e-3
+
+
+class Market(NamedTuple):
+    """Its entries go hub by hub, each hub's own first."""
+
+    starts: Ints
+    nodes: Ints
+    heat: Floats  # by node
+    supply: Floats
+    limit: Floats  # by hub
+    quotas: Quotas
+    # The multipliers, and what follows from them:
+    prices: Floats
+    tolls: Floats
+    rents: Floats  # by area: positive holds the count down to its most, and negative up to its fewest
+    log_open: Floats  # by hub
+    # Buffers:
+    wish: Floats  # by entry: the log of its share if its hub set no limit
+    charge: Floats  # by hub: its rents, less the tolls on its capacity
+    inertia: Floats  # by hub: the charge that lowers `log_open` by 1
+    total: Floats  # by node: its shares
+
+
+@kernel
+def settle(rounds: int, tolerance: float, temperature: float, cost: Floats, log_share: Floats, market: Market) -> None:
+    """Fill `log_share`. No node's supply times `temperature` may exceed its heat, or the tolls would overshoot."""
+    nodes, heat, quotas = market.nodes, market.heat, market.quotas
+    for _ in range(rounds):
+        for hub in range(len(market.limit)):
+            toll = market.tolls[hub]
+            for entry in range(market.starts[hub], market.starts[hub + 1]):
+                node = np.uint64(nodes[entry])
+                market.wish[entry] = (market.prices[node] - cost[entry] - toll * market.supply[node]) / heat[node]
+                log_share[entry] = heat[node]  # until the shares are known
+            market.charge[hub] = -toll * market.limit[hub] if toll else 0.0
+            for area in range(len(market.rents)):
+                market.charge[hub] += market.rents[area] * quotas.holds[area, hub]
+            _open(hub, log_share, market)
+        for area in range(len(market.rents)):
+            _meet_quota(area, log_share, market)
+        if _share_out(temperature, log_share, market) < tolerance:
+            break
+    for entry in range(len(nodes)):
+        log_share[entry] -= market.total[nodes[entry]]
+
+
+@helper
+def _open(hub: int, heats: Floats, market: Market) -> None:
+    """The hub opens as far as the nodes that want more of it will pay for. Newton's method is exact here."""
+    own, end = market.starts[hub], market.starts[hub + 1]
+    wish, heat, level = market.wish[own:end], heats[own:end], market.log_open[hub]
+    for _ in range(NEWTON_STEPS):
+        pull, inertia = heat[0] * wish[0] - market.charge[hub], heat[0]
+        for place in range(1, len(wish)):
+            weight = heat[place] * (wish[place] > level)
+            pull, inertia = pull + weight * wish[place], inertia + weight
+        before, level = level, pull / inertia
+        if level == before:
+            break
+    market.log_open[hub], market.inertia[hub] = level, inertia
+
+
+@inlined
+def _meet_quota(area: int, heats: Floats, market: Market) -> None:
+    holds, fewest, most = market.quotas.holds[area], market.quotas.fewest[area], market.quotas.most[area]
+    for _ in range(NEWTON_STEPS):
+        top, count, give, rent = -np.inf, 0.0, 0.0, market.rents[area]
+        for hub in range(len(holds)):
+            top = max(top, market.log_open[hub] if holds[hub] else -np.inf)
+        for hub in range(len(holds)):
+            if holds[hub] and market.log_open[hub] > top + NEGLIGIBLE:
+                opening = math.exp(market.log_open[hub] - top)
+                count, give = count + opening, give + opening / market.inertia[hub]
+        if count == 0:
+            return
+        # The rents at which the count would be its most and its fewest, if its logarithm were linear.
+        level, slope = top + math.log(count), count / give
+        for_most = rent + slope * (level - math.log(max(most, QUOTA_TOLERANCE)))
+        for_fewest = rent + slope * (level - math.log(fewest)) if fewest else np.inf
+        change = max(for_most, 0.0) + min(for_fewest, 0.0) - rent
+        if abs(change) < QUOTA_TOLERANCE * slope:
+            return
+        market.rents[area] += change
+        for hub in range(len(holds)):
+            if holds[hub]:
+                market.charge[hub] += change
+                _open(hub, heats, market)
+
+
+@inlined
+def _share_out(temperature: float, log_share: Floats, market: Market) -> float:
+    """Move the prices and tolls against the imbalance, and return its mean. `total` is left as logarithms."""
+    total = market.total
+    total[:] = math.exp(NEGLIGIBLE)
+    for hub in range(len(market.limit)):
+        level, own, load = market.log_open[hub], market.starts[hub], 0.0
+        is_limited = market.limit[hub] < np.inf
+        opening = math.exp(min(level, TOO_LARGE))
+        for entry in range(own, market.starts[hub + 1]):
+            node, below = np.uint64(market.nodes[entry]), min(market.wish[entry] - level, 0.0) * (entry > own)
+            log_share[entry] = level + below
+            if below > NEGLIGIBLE and (is_limited or level + below > NEGLIGIBLE):
+                part = math.exp(below) if below else 1.0
+                total[node] += opening * part
+                load += market.supply[node] * part
+        if is_limited:
+            market.tolls[hub] = max(market.tolls[hub] + temperature * math.log(load / market.limit[hub] + 1e-9), 0.0)
+    imbalance, heat = 0.0, 0.0
+    for place in range(len(total)):
+        total[place] = math.log(total[place])
+        market.prices[place] -= market.heat[place] * total[place]
+        imbalance, heat = imbalance + market.heat[place] * abs(total[place]), heat + market.heat[place]
+    return imbalance / heat

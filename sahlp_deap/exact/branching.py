@@ -1,0 +1,61 @@
+"""Where to split a region: on how many hubs open in an area, then on single hubs, then on assignments."""
+
+import math
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.exact.region import Area, Region
+from sahlp_deap.problem.instance import Instance
+
+LEAST_DOUBT = 0.1  # a count nearer than this to a whole number is not worth a split
+POWER = 1.0
+
+
+class Brancher:
+    """Closing one hub achieves little when its neighbour can stand in for it. Areas hold such neighbours together."""
+
+    def __init__(self, instance: Instance, hubs: Ints) -> None:
+        """The areas are the groups of an average-linkage clustering of `hubs`."""
+        self.instance = instance
+        self.areas: list[Area] = [frozenset([hub]) for hub in hubs.tolist()]
+        self.isolation = np.zeros(2 * len(hubs) - 1)  # how far each area is from the next
+        if len(hubs) > 1:
+            distance = instance.distance[np.ix_(hubs, hubs)]
+            for first, second, height, _ in hierarchy.linkage(
+                squareform(distance + distance.T, checks=False), "average"
+            ):
+                self.isolation[[int(first), int(second)]] = height
+                self.areas.append(self.areas[int(first)] | self.areas[int(second)])
+        self.areas[-1], self.isolation[-1] = frozenset(range(instance.size)), 4 * self.isolation.max()
+        self.holds = np.zeros((len(self.areas), instance.size), np.bool_)
+        for holds, area in zip(self.holds, self.areas, strict=True):
+            holds[list(area)] = True
+
+    def split(self, region: Region) -> list[Region | None]:
+        share, opened = region.normalised_share, region.opened
+        if opened.all():
+            doubt = (1.001 - share.max(axis=0)) * self.instance.supply
+            node = int(np.where(region.allowed.sum(axis=0) > 1, doubt, -1).argmax())
+            return _either_way(region, int(share[:, node].argmax()), node)
+        holds = self.holds[:, region.hubs]
+        counts = (holds * region.share[region.own]).sum(axis=1)
+        doubt = abs(counts - counts.round())
+        for place in np.argsort(-(doubt**POWER) * self.isolation, kind="stable"):
+            (fewest, most), count = region.count_in(area := self.areas[place]), math.floor(counts[place])
+            undecided = np.flatnonzero(holds[place] & ~opened)
+            if doubt[place] >= LEAST_DOUBT and len(undecided) and fewest <= count < most:
+                if len(undecided) == 1:
+                    return _either_way(region, int(undecided[0]), int(region.hubs[undecided[0]]))
+                if count == 0:
+                    allowed = region.allowed & ~holds[place][:, None]
+                    return [region.restricted(allowed), region.with_count(area, 1, most)]
+                return [region.with_count(area, fewest, count), region.with_count(area, count + 1, most)]
+        row = int(np.where(opened, -1, region.share[region.own]).argmax())
+        return _either_way(region, row, int(region.hubs[row]))
+
+
+def _either_way(region: Region, row: int, node: int) -> list[Region | None]:
+    return [region.with_choice(row, node, taken) for taken in (False, True)]

@@ -1,0 +1,61 @@
+"""A feasible network in a moment, by the greedy rules of bin packing."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.problem.arrays import HubRules, Problem
+
+# Of the hubs with room for a node, it takes the one that is lowest by one of these, given their access and their room.
+Fit = Callable[[Floats, Floats], Floats]
+FITS: dict[str, Fit] = {
+    "nearest": lambda access, room: access,
+    "first": lambda access, room: np.zeros(len(room)),
+    "tightest": lambda access, room: room,
+    "roomiest": lambda access, room: -room,
+}
+
+
+def greedy_network(problem: Problem, rules: HubRules) -> Ints | None:
+    """The first that fits, of several ways to choose hubs and to fill them. None if none does."""
+    heaviest_first = problem.lightest_first[::-1]
+    spare = heaviest_first[(rules.eligible & ~rules.forced)[heaviest_first]]
+    forced = np.flatnonzero(rules.forced).tolist()
+    wanted = rules.num_hubs - len(forced) if rules.num_hubs else len(spare)
+    largest, roomiest = (
+        spare[np.argsort(-room[spare], kind="stable")] for room in (problem.limit, problem.limit - problem.supply)
+    )
+    starts: list[list[int]] = [[], largest[:wanted].tolist(), sorted(largest[:wanted]), roomiest[:wanted].tolist()]
+    for start, fit in itertools.product(starts, FITS.values()):
+        if (network := _packed(forced + start, fit, roomiest, problem, rules)) is not None:
+            return network
+    return None
+
+
+def _packed(hubs: list[int], fit: Fit, reserve: Ints, problem: Problem, rules: HubRules) -> Ints | None:
+    """The heaviest node first. One that fits nowhere opens a hub: itself if it may, else the next of `reserve`."""
+    size, supply = len(problem.supply), problem.supply
+    hub_of, opened, room, count = np.full(size, -1), np.zeros(size, np.int64), np.zeros(size), 0
+
+    def open_hub(node: int) -> None:
+        nonlocal count
+        hub_of[node], opened[count], room[count], count = node, node, problem.limit[node] - supply[node], count + 1
+
+    for hub in hubs:
+        open_hub(hub)
+    unused = (hub for hub in reserve.tolist() if hub_of[hub] < 0)
+    for node in problem.lightest_first[::-1].tolist():
+        while hub_of[node] < 0:
+            if len(places := np.flatnonzero(room[:count] >= supply[node])):
+                place = places[fit(problem.access[opened[places], node], room[places]).argmin()]
+                hub_of[node], room[place] = opened[place], room[place] - supply[node]
+            elif count == (rules.num_hubs or size) or (hub := node if rules.eligible[node] else next(unused, -1)) < 0:
+                return None
+            else:
+                open_hub(hub)
+    # A spoke that becomes a hub of its own overloads nobody.
+    further = reserve[hub_of[reserve] != reserve][: max(rules.num_hubs - count, 0)]
+    hub_of[further] = further
+    return hub_of
