@@ -16,6 +16,10 @@ class InfeasibleError(InputError):
     """No network satisfies the constraints, or the search found none."""
 
 
+class NotFoundError(InfeasibleError):
+    """The search found no feasible network, though there may be one."""
+
+
 class StoreError(SahlpError):
     """The store cannot be read or written."""
 

@@ -1,9 +1,14 @@
-"""Writing CSV that a spreadsheet opens safely."""
+"""Writing CSV and workbooks in which users' text stays text."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+Sheet = tuple[list[str], list[list[Any]]]  # its header and its rows
+
+WIDEST_COLUMN = 40  # letters
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
 
@@ -17,8 +22,46 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
+def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for name, (header, rows) in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for place, title in enumerate(header):
+            cells = (row[place] for row in rows if len(row) > max(place, 1))
+            texts = [title, *(f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells)]
+            sheet.column_dimensions[get_column_letter(place + 1)].width = min(max(map(len, texts)) + 3, WIDEST_COLUMN)
+        headings = [_workbook_cell(sheet, title) for title in header]
+        for cell in headings:
+            cell.font = Font(bold=True)
+        for row in (headings, *([_workbook_cell(sheet, value) for value in row] for row in rows)):
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
 def unshielded(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def _workbook_cell(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "#,##0.00" if isinstance(value, float) else "General"
+        return cell
+    # XML has no control characters, and Excel would take _x0041_ for the letter A.
+    text = re.sub(
+        r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", value)
+    )
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type, cell.quotePrefix = "s", True  # the second keeps it text when someone edits the cell
+    return cell
 
 
 def _cell(value: object) -> object:

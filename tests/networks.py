@@ -19,7 +19,7 @@ def random_network(rng, size):
     return allocation.tolist()
 
 
-def random_instance(seed, size, rules=False):
+def random_instance(seed, size, rules=False, assignments=False):
     """Asymmetric, non-metric, sparse, with coincident nodes and exactly tight capacities, by turns."""
     rng = np.random.default_rng(seed)
     flow = rng.uniform(0, 10, (size, size)) * (rng.random((size, size)) < rng.choice([0, 0.3, 1, 1, 1]))
@@ -36,11 +36,17 @@ def random_instance(seed, size, rules=False):
         options["num_hubs"] = len(hubs) if rng.random() < 0.4 else None
         options["forced_hubs"] = hubs[rng.random(len(hubs)) < 0.15]
         options["forbidden_hubs"] = [k for k in range(size) if k not in hubs and rng.random() < 0.2]
-    return sahlp.Instance(flow, distance, fixed, capacity, *rng.uniform(0.1, 3, 3), **options)
+    factors = rng.uniform(0.1, 3, 3)
+    if assignments:
+        forbidden = rng.random((size, size)) < rng.choice([0, 0.3, 0.6, 0.9])
+        forbidden[np.arange(size), witness] &= assignments == "any"
+        options["assignment_cost"] = np.where(forbidden, np.inf, rng.uniform(0, rng.choice([0, 300]), (size, size)))
+    return sahlp.Instance(flow, distance, fixed, capacity, *factors, **options)
 
 
-def instances(most=12, rules=False):
-    return st.builds(random_instance, seeds, st.integers(1, most), st.just(rules))
+def instances(most=12, rules=False, assignments=False):
+    """`assignments`: "feasible" or "any", for assignment costs of which some are infinite."""
+    return st.builds(random_instance, seeds, st.integers(1, most), st.just(rules), st.just(assignments))
 
 
 def plain_cost(instance, hub):
@@ -79,7 +85,9 @@ def feasible_networks(instance):
         + instance.distribution * d[hub, nodes][:, None, :]
     )
     cost = (route * instance.flow).sum(axis=(1, 2)) + (hub == nodes) @ instance.fixed_cost
-    order = np.argsort(cost)
+    if instance.assignment_cost is not None:
+        cost += instance.assignment_cost[nodes, hub].sum(axis=1)
+    order = np.argsort(cost)[: np.isfinite(cost).sum()]
     return hub[order], cost[order]
 
 

@@ -17,6 +17,7 @@ LAYERS = [
     "evolution",
     "exact",
     "pictures",
+    "answers",
     "study",
     "analysis",
     "landscape",

@@ -6,10 +6,13 @@ from typing import Any
 
 import click
 
-from sahlp_deap.cli.answer import FILES, Answer
+from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.files.folder import file_names
+from sahlp_deap.cli.delivery import deliver, today_of
 from sahlp_deap.cli.network_options import answer_options, network_options, read, show_understood
 from sahlp_deap.files import check_folder
 from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.reading.options import Purpose
 
 
 @click.command("check")
@@ -20,12 +23,14 @@ from sahlp_deap.problem.feasibility import violations
 )
 def command(source: str | None, out: str | None, as_json: bool, allocation: str, **options: Any) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
-    network, hub_of = read(source, options, allocation, to_solve=False)
+    network = read(source, options, Purpose(solves=False, compares_with_today=True), allocation)
     show_understood(network, as_json)
     if out:
-        check_folder(Path(out), FILES, network.reading.files)
-    broken = violations(network.instance, hub_of)
+        check_folder(Path(out), file_names(), network.reading.files)
+    assert network.allocation is not None
+    broken = violations(network.instance, network.allocation)
     standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
     details = {"feasible": not broken, "violations": broken}
-    Answer(network.instance, hub_of.tolist(), standing, details).deliver(as_json, out, network.reading)
+    answer = Answer(network.instance, network.allocation, standing, details, today_of(network))
+    deliver(answer, [], network.reading, as_json, out)
     sys.exit(1 if broken else 0)

@@ -20,7 +20,7 @@ def command() -> None:
     def rehearse() -> None:
         rehearse_proof()
         for rep in REPRESENTATIONS:
-            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)))
+            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)), restricted=True)
             for repair in ("capacity", "penalty"):
                 rehearse_search(rep, has_plugins=True, repair=repair)
 

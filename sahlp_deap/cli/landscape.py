@@ -9,6 +9,7 @@ from sahlp_deap.cli.network_options import network_options, read, show_understoo
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.files import check_folder, write_folder
 from sahlp_deap.problem import checks
+from sahlp_deap.reading.options import Purpose
 from sahlp_deap.terminal import say, show_table, status_line
 
 FUNCTION = "MODULE.FUNCTION"
@@ -30,7 +31,7 @@ def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, *
 
     operators = {key: options.pop(key) for key in ("mutations", "crossovers", "repair", "improvement")}
     own = OwnOperators(**operators, params=dict(map(_param, params)))
-    network, _ = read(source, options, None, to_solve=True)
+    network = read(source, options, Purpose())
     show_understood(network, stderr=False)
     check_folder(out, files.FILES, network.reading.files)
     with status_line() as show:

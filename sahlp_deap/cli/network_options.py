@@ -1,18 +1,34 @@
 """The options that describe a network, which `solve`, `check` and `landscape` share."""
 
 import csv
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
+import numpy as np
 
+from sahlp_deap.answers.tables import PART_NAMES
 from sahlp_deap.errors import InputError, clipped, shown
+from sahlp_deap.problem.checks import MAX_NODES
 from sahlp_deap.reading.loading import Network, read_network
-from sahlp_deap.reading.mapping.allocations import read_allocation
 from sahlp_deap.reading.mapping.parts import FACTORS
-from sahlp_deap.reading.options import LAYOUTS
+from sahlp_deap.reading.options import LAYOUTS, Purpose
 from sahlp_deap.reading.tables.numbers import DECIMALS
 from sahlp_deap.terminal import say
+
+
+def hub_counts(text: str) -> int | list[int]:
+    """One number, or several as in 2-8 or 2,4,6."""
+    parts = [re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", part) for part in text.split(",")]
+    with suppress(ValueError):
+        return int(text)
+    spans = [range(int(part[1]), int(part[2] or part[1]) + 1) if part else range(0) for part in parts]
+    if not all(span and 1 <= span[0] <= span[-1] <= MAX_NODES for span in spans):
+        raise InputError(f"--hubs takes a number, or a range from 1 upwards such as 2-8, not {shown(text)}.")
+    return sorted({count for span in spans for count in span})
+
 
 OPTIONS = [
     click.argument("source", metavar="[NAME_OR_FILE]", required=False),
@@ -25,7 +41,13 @@ OPTIONS = [
     click.option("--distances", metavar="TABLE", help="A matrix or rows. Default: from the coordinates."),
     click.option("--fixed-costs", metavar="TABLE|NUMBER", help="The cost of each hub."),
     click.option("--capacities", metavar="TABLE|NUMBER", help="The flow that each hub can collect."),
-    click.option("--hubs", "num_hubs", type=int, metavar="P", help="Open exactly this many hubs."),
+    click.option(
+        "--hubs",
+        "num_hubs",
+        type=hub_counts,
+        metavar="P",
+        help="Open exactly this many hubs. solve also takes several, as 2-8.",
+    ),
     click.option("--collection", type=float, help="Cost per unit of flow and distance, to a hub. Default: 1."),
     click.option("--transfer", type=float, help="The same, between hubs. No default."),
     click.option("--distribution", type=float, help="The same, from a hub. Default: 1."),
@@ -34,13 +56,18 @@ OPTIONS = [
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
     ),
     click.option("--forbid", "forbidden_hubs", metavar="NODES", multiple=True, help="Nodes that may not be hubs."),
+    click.option("--max-distance", type=float, metavar="D", help="No node is further than this from its hub."),
+    click.option("--assignments", metavar="TABLE", help="Rows of node, hub and rule: 'must' or 'may not'."),
+    click.option("--handling-costs", metavar="TABLE|NUMBER", help="For each unit that a hub collects or distributes."),
+    click.option("--today", metavar="FILE", help="Each node's present hub, to compare with."),
+    click.option("--move-cost", type=float, metavar="C", help="For each node that leaves its hub of --today."),
     click.option(
         "--column",
         "columns",
         metavar="ROLE=HEADING",
         multiple=True,
         help="Which column has a role, such as flow=Kg, origin, destination, distance, id, name, latitude, longitude, "
-        "fixed_cost, capacity or candidate. Repeat a role to join columns.",
+        "fixed_cost, capacity, handling_cost or candidate. Repeat a role to join columns.",
     ),
     click.option("--count-rows", is_flag=True, help="Each row of the flows is one unit of flow."),
     click.option("--shortest-paths", is_flag=True, help="The distances are road links; use the shortest paths."),
@@ -51,7 +78,7 @@ OPTIONS = [
 ]
 ANSWER_OPTIONS = [
     click.option(
-        "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the network, a picture and a map here."
+        "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write a map, a workbook and the data here."
     ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to standard error."),
 ]
@@ -71,8 +98,9 @@ def _decorated(command: Callable[..., None], options: list[Any]) -> Callable[...
     return command
 
 
-def read(source: str | None, options: dict[str, Any], allocation: str | None, to_solve: bool) -> tuple[Network, Any]:
-    """The network, and the allocation in the given file, if any."""
+def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocation: str | None = None) -> Network:
+    if isinstance(options.get("num_hubs"), list):
+        raise InputError("Only solve takes several numbers of hubs. Give --hubs one number here.")
     for key in ("forced_hubs", "forbidden_hubs"):
         options[key] = [name for row in csv.reader(options[key], skipinitialspace=True) for name in row if name]
     columns: dict[str, list[str]] = {}
@@ -81,24 +109,29 @@ def read(source: str | None, options: dict[str, Any], allocation: str | None, to
         if not equals:
             raise InputError(f"--column takes ROLE=HEADING, such as flow=Kg, not {shown(text)}.")
         columns.setdefault(role.strip(), []).append(heading)
-    network = read_network(source, options | {"columns": columns}, to_solve, has_allocation=bool(allocation))
-    return network, read_allocation(allocation, network.roster, network.reading) if allocation else None
+    return read_network(source, options | {"columns": columns}, purpose, allocation)
 
 
-def show_understood(network: Network, stderr: bool) -> None:
+def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) -> None:
     instance, count = network.instance, network.instance.size
     listed = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
+    hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
     facts = {
         "Layout": network.layout,
         "Nodes": f"{count:,} ({listed})",
         "Total flow": f"{instance.supply.sum():,.10g}",
         "Distances": network.distance_source,
         "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in FACTORS),
-        "Hubs": "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}",
+        "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
         "Hub costs": _span(instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance.capacity),
         "Forced": ", ".join(instance.names[node] for node in instance.forced_hubs),
         "Forbidden": ", ".join(instance.names[node] for node in instance.forbidden_hubs),
+        "Ruled out": ", ".join(
+            f"{share:.1%} of all assignments by the {PART_NAMES[name]}"
+            for name, part in instance.assignment_parts.items()
+            if (share := np.isinf(part).mean())
+        ),
     }
     for name, text in [*facts.items(), *network.reading.lines()]:
         if text:

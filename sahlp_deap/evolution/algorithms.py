@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.errors import InputError, unknown
+from sahlp_deap.problem.instance import EXTENSIONS
 
 RATES = ("thesis", "alternative", "appendix_a")
-HUB_RULES = ("num_hubs", "forced_hubs", "forbidden_hubs")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Algorithm:
     rates: Mapping[str, tuple[float, float]]  # of crossover and mutation, for each name in RATES
     version: int = 1  # raise it whenever a seed's trajectory changes: stored runs of another version are not reused
     former_defaults: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # by version, for stored runs
-    honours: tuple[str, ...] = ()  # of the rules on hubs, and "initial" for a warm start
+    honours: tuple[str, ...] = ()  # of the extensions of the model, and "initial" for a warm start
     batch_pairs: int = 20_000_000  # children are bred in batches of this many node pairs, so that a stop is prompt
     function: Any = field(default=None, compare=False)  # the user's, or its name, in place of the GA loop
 
@@ -54,7 +54,7 @@ MEMETIC = Algorithm(
         "demote_lone_hubs": False,
     },
     rates=dict.fromkeys(RATES, (0.5, 0.8)) | {"appendix_a": (0.8, 0.2)},
-    honours=(*HUB_RULES, "initial"),
+    honours=(*EXTENSIONS, "initial"),
     batch_pairs=100_000_000,
     version=2,
     former_defaults={1: {"crossover": "mcec"}},

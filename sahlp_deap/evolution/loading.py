@@ -10,18 +10,18 @@ from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.evolution.algorithms import GA_2
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.plugins import plugins_of
-from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.steps import BUILT_IN, overloads
-from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.evolution.toolbox import toolbox_for
 from sahlp_deap.operators.census import census
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import Instance, changed
 
 TINY = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
 
 
-def load_kernels(settings: Settings, threads: int | None = None) -> None:
+def load_kernels(settings: Settings, threads: int | None = None, restricted: bool = False) -> None:
     if settings.algorithm.function is None:
-        _load(thread_count(threads), **built_in_parts(settings))
+        _load(thread_count(threads), restricted=restricted, **built_in_parts(settings))
 
 
 def built_in_parts(settings: Settings) -> dict[str, Any]:
@@ -31,9 +31,10 @@ def built_in_parts(settings: Settings) -> dict[str, Any]:
     }
 
 
-def rehearse_search(rep: str, has_plugins: bool, **operators: Any) -> None:
-    """Each step once, on no networks at all."""
-    toolbox = make_toolbox(TINY, GA_2.name, rep, elites=0, **operators)
+def rehearse_search(rep: str, has_plugins: bool, restricted: bool = False, **operators: Any) -> None:
+    """Each step once, on no networks at all. `restricted`: with the steps for forbidden assignments."""
+    instance = changed(TINY, assignment_cost=[[0, np.inf], [0, 0]]) if restricted else TINY
+    toolbox = toolbox_for(instance, settings_for(GA_2.name, rep=rep, elites=0, **operators), 0)
     nobody = toolbox.workspace.blank(0)
     further = {"improve": (), "mate": (0.0,), "repair": (), "mutate": (0.0,), "survive": (nobody,), "population": ()}
     for alias, arguments in (further | {"evaluate": (), "select": (nobody,)}).items():

@@ -1,5 +1,6 @@
 """The one GA loop (thesis, Algorithm 2). It takes every operator from the toolbox."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -8,8 +9,7 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
-from sahlp_deap.errors import InfeasibleError
-from sahlp_deap.evolution.algorithms import HUB_RULES
+from sahlp_deap.errors import NotFoundError
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.local_search import LocalSearch
 from sahlp_deap.evolution.plugins import seeded_globals
@@ -20,8 +20,10 @@ from sahlp_deap.interrupts import catching_interrupt
 from sahlp_deap.operators.census import census
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cost import as_network, evaluate
-from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.cover import covering_hubs
+from sahlp_deap.problem.feasibility import is_restricted, violations
 from sahlp_deap.problem.greedy import greedy_network
+from sahlp_deap.problem.instance import extensions_of
 
 STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
 
@@ -29,7 +31,18 @@ Watcher = Callable[[Progress], None]
 
 
 def evolve(toolbox: Any, initial: Any = None) -> Result:
-    """Run the GA that a toolbox from `make_toolbox` holds, with whatever was registered on it since."""
+    """Run a GA from its toolbox.
+
+    Args:
+        toolbox: From `make_toolbox`, with whatever you have registered on it since.
+        initial: An allocation to start from. Only the memetic GA takes one.
+
+    Returns:
+        The best feasible network of the run.
+
+    Raises:
+        InfeasibleError: If the run finds none.
+    """
     return run(toolbox, initial, Progress(), None)
 
 
@@ -40,9 +53,9 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
     if allocation is None or violations(instance, allocation):
         if stopped_by == "interrupt":
             raise KeyboardInterrupt
-        raise InfeasibleError(
+        raise NotFoundError(
             f"No feasible network was found in {progress.generation} generations. "
-            "The capacities may be too tight; certify can tell whether one exists."
+            "The capacities or limits may be too tight; certify can tell whether one exists."
         )
     return progress.result(evaluate(instance, allocation), stopped_by)
 
@@ -52,7 +65,7 @@ class _Run:
         self.workspace, self.settings = toolbox.workspace, toolbox.workspace.settings
         self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
         self.progress, self.watcher = progress, watcher
-        self.has_rules = any(getattr(self.workspace.instance, option) for option in HUB_RULES)
+        self.has_rules = bool(extensions_of(self.workspace.instance))
         self.can_halt = isinstance(self.steps.get("improve"), LocalSearch)
         self.batch = max(2, self.settings.algorithm.batch_pairs // self.workspace.instance.size**2 // 2 * 2)
 
@@ -117,11 +130,11 @@ class _Run:
 
     def _starts(self, initial: Any) -> list[Ints]:
         """The networks that take the place of the first random ones. A feasible one is a result from now on."""
-        instance, problem, starts = self.workspace.instance, self.workspace.problem, []
+        instance, starts = self.workspace.instance, []
         if initial is not None:
             self.settings.algorithm.require("initial")
             starts.append(as_network(instance, initial))
-        if self.settings.starts_greedily and (greedy := greedy_network(problem, rules_of(instance))) is not None:
+        if self.settings.starts_greedily and (greedy := self._greedy()) is not None:
             starts.append(greedy)
         for network in starts:
             began = time.perf_counter()
@@ -129,3 +142,9 @@ class _Run:
                 self.progress.improve(cost, network)
                 self.progress.ending = 2 * (time.perf_counter() - began)
         return starts
+
+    def _greedy(self) -> Ints | None:
+        instance, limit = self.workspace.instance, self.settings.time_limit
+        rules, seconds = rules_of(instance), math.inf if limit is None else (limit - self.progress.seconds) / 2
+        cover = covering_hubs(instance, rules.forced, seconds) if is_restricted(instance) else []
+        return greedy_network(self.workspace.problem, rules, cover)

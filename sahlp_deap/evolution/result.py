@@ -10,20 +10,33 @@ from sahlp_deap.operators.census import CENSUS_FIELDS
 
 @dataclass(frozen=True)
 class Result:
-    """The best network found. It is feasible, and `cost` is recomputed from `allocation`."""
+    """The best network that a search found. It is feasible.
+
+    Attributes:
+        cost: Recomputed from `allocation`.
+        allocation: For each node, the index of its hub, counted from 0.
+        generations: How many the search made.
+        seconds: How long it took, without compiling.
+        stopped_by: "generations", "patience", "time_limit", "target" or "interrupt"; or "returned" for an algorithm
+            of your own.
+        improvements: The generation, the seconds and the cost of each new best network.
+        processor_seconds: The processor time of the run, on all its threads.
+        processor_times: The processor time at each improvement.
+    """
 
     cost: float
     allocation: list[int] = field(repr=False)
     generations: int
     seconds: float
-    stopped_by: str  # generations, patience, time_limit, target, interrupt, or returned by an algorithm of the user's
-    improvements: list[tuple[int, float, float]] = field(repr=False)  # generation, seconds, cost
+    stopped_by: str
+    improvements: list[tuple[int, float, float]] = field(repr=False)
     processor_seconds: float = field(default=0.0, repr=False)
-    processor_times: list[float] = field(default_factory=list, repr=False)  # of each improvement
+    processor_times: list[float] = field(default_factory=list, repr=False)
     _censuses: list[tuple[float, ...]] = field(default_factory=list, repr=False)  # of each whole generation
 
     @property
     def hubs(self) -> list[int]:
+        """The indices of the hubs, in order."""
         return sorted(set(self.allocation))
 
     @property

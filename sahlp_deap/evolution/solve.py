@@ -14,6 +14,7 @@ from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.stopping import Progress
 from sahlp_deap.evolution.toolbox import check_search, toolbox_for
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance
 
 
@@ -34,8 +35,10 @@ def solve(
     """Search for the cheapest network.
 
     Args:
+        instance: The problem, from `load` or `Instance`.
         ga: 1, 2 or 3 for the thesis's GAs, "memetic" for ours, or a whole algorithm of your own.
         rep: The chromosome, "list" or "set".
+        seed: One seed gives one result.
         generations, patience, time_limit, target: The run ends after this many generations, after this many
             without improvement, after this many seconds, or on reaching this cost. Ctrl-C ends it too.
         initial: An allocation to start from.
@@ -43,6 +46,9 @@ def solve(
         parameters: The other fields of `Settings`. Among them, `creation`, `selection`, `crossover`, `mutation`,
             `repair`, `improvement` and `survival` each take a built-in name, a function or "module.function", and
             `params` is a dictionary of values for your functions.
+
+    Returns:
+        The best feasible network found. It is not proven optimal; `certify` does that.
 
     Raises:
         InfeasibleError: If no network is found.
@@ -66,6 +72,6 @@ def solve_watched(
         return run_own(
             plugins_of(settings)["algorithm"], instance, settings, checks.whole_number("seed", seed, 0), initial
         )
-    load_kernels(settings, threads)
+    load_kernels(settings, threads, is_restricted(instance))
     progress = Progress()
     return run(toolbox_for(instance, settings, seed, threads), initial, progress, watcher)

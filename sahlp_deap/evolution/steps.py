@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.chromosomes.population import COSTED, VARIED, Population
 from sahlp_deap.compiled import Floats
 from sahlp_deap.evolution.local_search import LocalSearch
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators import creation, crossover, evaluation, mutation, penalty, repair, selection
-from sahlp_deap.operators.memetic import hub_sets, niches
+from sahlp_deap.operators.memetic import covering, hub_sets, niches
 from sahlp_deap.problem.arrays import rules_of
+from sahlp_deap.problem.feasibility import is_restricted
 
 # Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
 MOST_FIRST_HUBS = 16
@@ -76,7 +77,15 @@ def _capacity(workspace: Workspace) -> Step:
 
 def _hub_rules(workspace: Workspace) -> Step:
     shared = (workspace.problem, rules_of(workspace.instance), workspace.scratch)
-    return lambda population: hub_sets.enforce_rules(population, *shared)
+    if not is_restricted(workspace.instance):
+        return lambda population: hub_sets.enforce_rules(population, *shared)
+
+    def enforce_and_cover(population: Population) -> None:
+        varied = np.flatnonzero(population.state == VARIED)
+        hub_sets.enforce_rules(population, *shared)
+        covering.cover(population, varied, *shared)
+
+    return enforce_and_cover
 
 
 def _elitist(workspace: Workspace) -> Step:

@@ -1,6 +1,5 @@
 """The DEAP toolbox of each GA."""
 
-import functools
 from typing import Any
 
 from deap import base
@@ -8,7 +7,6 @@ from deap import base
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution import steps
-from sahlp_deap.evolution.algorithms import HUB_RULES
 from sahlp_deap.evolution.builtin import Change, Creation, Evaluation, Operator, Survival, Tournament, Variation
 from sahlp_deap.evolution.lifting import one_by_one, population_form
 from sahlp_deap.evolution.numba_operators import compile_ahead, numba_step
@@ -16,8 +14,8 @@ from sahlp_deap.evolution.plugins import plugins_of, untaken
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.feasibility import require_capacity
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.feasibility import is_restricted, require_possible
+from sahlp_deap.problem.instance import Instance, extensions_of
 
 # For each kind of operator: its alias in the toolbox, and how its compiled step is called on individuals.
 SLOTS: dict[str, tuple[str, type[Operator]]] = {
@@ -34,10 +32,18 @@ SLOTS: dict[str, tuple[str, type[Operator]]] = {
 def make_toolbox(
     instance: Instance, ga: int | str = 2, rep: str = "list", seed: int = 0, **parameters: Any
 ) -> base.Toolbox:
-    """A toolbox with `population`, `select`, `mate`, `mutate`, `repair`, `evaluate` and `survive`.
+    """A GA's operators, for `evolve` or for DEAP's own algorithms.
 
-    With an improvement, as in the memetic GA, it also has `improve`. It runs under `sahlp_deap.evolve` and under
-    DEAP's own algorithms.
+    Args:
+        instance: The problem.
+        ga: 1, 2 or 3 for the thesis's GAs, or "memetic" for ours.
+        rep: The chromosome, "list" or "set".
+        seed: Of the operators' random numbers.
+        parameters: The rates, sizes, stops and operators that `solve` takes.
+
+    Returns:
+        A DEAP toolbox with `population`, `select`, `mate`, `mutate`, `repair`, `evaluate` and `survive`. With an
+        improvement, as in the memetic GA, it also has `improve`.
     """
     settings = settings_for(ga, rep=rep, **parameters)
     if settings.algorithm.function is not None:
@@ -77,11 +83,12 @@ def check_search(instance: Instance, settings: Settings) -> None:
     """Refuse, before any work, a search that cannot succeed."""
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Get one from sahlp.load.")
-    require_capacity(instance)
+    require_possible(instance)
     plugins = plugins_of(settings)
-    for option in filter(functools.partial(getattr, instance), HUB_RULES):
+    for option in extensions_of(instance):
         settings.algorithm.require(option)
-        if not plugins.keys() & {"algorithm", "repair"} and settings.repair != "hub_rules":
+        needs_repair = option != "assignment_cost" or is_restricted(instance)
+        if needs_repair and not plugins.keys() & {"algorithm", "repair"} and settings.repair != "hub_rules":
             raise InputError(f"repair={settings.repair} cannot honour {option}. Use repair=hub_rules.")
     for param in settings.params:
         if not any(plugin.takes(param) for plugin in plugins.values()):

@@ -22,6 +22,8 @@ from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
 from sahlp_deap.interrupts import catching_interrupt
 from sahlp_deap.problem.arrays import problem_of
+from sahlp_deap.problem.cover import TooFewHubsError
+from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.terminal import status_line
 
@@ -31,7 +33,14 @@ SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
 
 @dataclass(frozen=True)
 class Proof:
-    """No network costs less than `lower_bound`. With none found, `cost` is infinite and `allocation` None."""
+    """The best network that `certify` found, and how far from optimal it can be.
+
+    Attributes:
+        lower_bound: No network costs less. It is infinite if there is no feasible network.
+        cost: Of the best network found, or infinite if none was.
+        allocation: For each node of that network, the index of its hub; or None.
+        seconds: How long the search and the proof took.
+    """
 
     lower_bound: float
     cost: float
@@ -40,6 +49,7 @@ class Proof:
 
     @property
     def hubs(self) -> list[int]:
+        """The indices of the network's hubs, in order."""
         return sorted(set(self.allocation or ()))
 
     @property
@@ -49,6 +59,7 @@ class Proof:
 
     @property
     def proven(self) -> bool:
+        """Whether the gap is at most 1e-6."""
         return self.gap <= PROVEN_GAP
 
     @property
@@ -66,24 +77,35 @@ def certify(
     progress: bool | None = None,
     threads: int | None = None,
 ) -> Proof:
-    """Find the best network and prove it optimal; at `time_limit` seconds or Ctrl-C, return the bound so far.
+    """Find the best network and prove it optimal. At the time limit, or on Ctrl-C, return the bound so far.
 
-    `initial` is an allocation to start from. Progress shows on standard error, by default if that is a terminal.
-    `threads` is how many cores to use, by default all.
+    Args:
+        instance: The problem, from `load` or `Instance`.
+        time_limit: In seconds. By default it runs until the proof is complete.
+        seed: Of the search for a first network.
+        initial: An allocation for that search to start from.
+        progress: Whether to show the gap on standard error. By default it does if that is a terminal.
+        threads: How many cores to use; by default all. The result does not depend on it.
+
+    Returns:
+        The best network found, and a cost that no network can beat.
     """
     threads = thread_count(threads)
     try:
         check_search(instance, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
-    _load_kernels(threads)
+    _load_kernels(threads, is_restricted(instance))
     with catching_interrupt() as interrupt, status_line(progress) as show:
-        clock, start = Clock(time_limit, interrupt), None
-        with suppress(InfeasibleError):
-            limit = None if time_limit is None else SEARCH_SHARE * time_limit
+        clock, limit = Clock(time_limit, interrupt), None if time_limit is None else SEARCH_SHARE * time_limit
+        try:
             start = solve_watched(
                 instance, lambda state: show(state.describe), seed, initial, threads, ga=MEMETIC.name, time_limit=limit
             ).allocation
+        except TooFewHubsError:
+            return Proof(math.inf, math.inf, None, clock.seconds)
+        except InfeasibleError:
+            start = None
         return prove(instance, start, clock, show, threads)
 
 
@@ -114,9 +136,9 @@ def prove(
     return so_far()
 
 
-def rehearse_proof() -> None:
+def rehearse_proof(restricted: bool = False) -> None:
     """Bound a tiny network, which calls each of the kernels."""
-    rehearse_search(**built_in_parts(settings_for(MEMETIC.name)))
+    rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), restricted=restricted)
     bounder, region = Bounder(TINY, problem_of(TINY), Clock(None, threading.Event())), whole_space(TINY)
     assert region is not None
     bounder.pricer.tightened(region, cutoff=100.0)
@@ -124,6 +146,6 @@ def rehearse_proof() -> None:
 
 
 @functools.cache
-def _load_kernels(cores: int) -> None:
+def _load_kernels(cores: int, restricted: bool = False) -> None:
     """So that compiling is never counted against the time limit."""
-    load_kernels_of(rehearse_proof, cores)
+    load_kernels_of(lambda: rehearse_proof(restricted), cores)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.feasibility import candidates, limits
+from sahlp_deap.problem.feasibility import candidates, limits, possible_assignments
 from sahlp_deap.problem.instance import Instance
 
 if TYPE_CHECKING:
@@ -109,9 +109,7 @@ class Region:
 
 def whole_space(instance: Instance) -> Region | None:
     hubs = np.flatnonzero(candidates(instance))
-    allowed = instance.supply <= (limits(instance) - instance.supply)[hubs, None]
-    allowed[:, list(instance.forced_hubs)] = False
-    allowed[np.arange(len(hubs)), hubs] = True
+    allowed = possible_assignments(instance)[hubs]
     held = np.cumsum(np.sort(limits(instance)[hubs])[::-1])
     enough = 1 + int(np.searchsorted(held, instance.supply.sum() * (1 - 1e-12)))
     counts = {frozenset(range(instance.size)): (instance.num_hubs or enough, instance.num_hubs or instance.size)}

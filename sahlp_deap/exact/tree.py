@@ -17,7 +17,7 @@ from sahlp_deap.exact.bounds.bounding import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region, whole_space
-from sahlp_deap.problem.cost import evaluate
+from sahlp_deap.problem.cost import ceiling, evaluate
 from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import Instance
 
@@ -48,11 +48,7 @@ class Tree:
         self._tries: Counter[frozenset[int]] = Counter()
         self._brancher: Brancher | None = None
         self._offer(start)
-        # Any network costs less than this, so a bound that reaches it proves infeasibility.
-        factors = instance.collection + instance.transfer + instance.distribution
-        self._ceiling = (
-            2 * (factors * instance.supply.sum() * instance.distance.max() + instance.fixed_cost.sum()) or 1.0
-        )
+        self._ceiling = ceiling(instance)  # a bound that reaches it proves infeasibility
 
     @property
     def cutoff(self) -> float:

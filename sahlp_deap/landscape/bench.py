@@ -8,13 +8,12 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
-from sahlp_deap.evolution.algorithms import HUB_RULES
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.toolbox import check_search, toolbox_for
 from sahlp_deap.problem.feasibility import violations
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import Instance, extensions_of
 
 
 class Bench:
@@ -29,7 +28,7 @@ class Bench:
         self.generator: np.random.Generator = self.workspace.generator
         # Costs show an overload, but not a user's repair or improvement that breaks the rules on hubs.
         is_last_word = any(one.kind in ("repair", "improvement") for one in self.plugins)
-        self._checks_rules = is_last_word and any(getattr(instance, rule) for rule in HUB_RULES)
+        self._checks_rules = is_last_word and bool(extensions_of(instance))
 
     def apply(self, alias: str, population: Population, *rate: float) -> None:
         population_form(self.toolbox, alias)(population, *rate)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InfeasibleError, InputError
-from sahlp_deap.evolution.algorithms import GA_2, HUB_RULES, MEMETIC
+from sahlp_deap.evolution.algorithms import GA_2, MEMETIC
 from sahlp_deap.evolution.plugins import seeded_globals, untaken
 from sahlp_deap.evolution.solve import solve
 from sahlp_deap.evolution.steps import BUILT_IN
@@ -17,7 +17,7 @@ from sahlp_deap.landscape.heredity import Heredity, heredity
 from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
 from sahlp_deap.landscape.walks import Ruggedness, ruggedness, walk
 from sahlp_deap.problem.cost import evaluate
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import Instance, extensions_of
 
 # How much is sampled. The error of each measure falls with the square root of its count.
 STARTS = 1000  # random networks, and as many local searches
@@ -95,8 +95,8 @@ def _benches(
         raise InputError("A landscape is of true costs, so it takes a repair and not the penalty.")
     if own.improvement == "none":
         raise InputError("Local optima need an improvement. Leave it out for the built-in local search.")
-    # The thesis's repair knows no rules on hubs.
-    ga = MEMETIC if any(getattr(instance, rule) for rule in HUB_RULES) else GA_2
+    # The thesis's repair knows no rules on hubs or assignments.
+    ga = MEMETIC if extensions_of(instance) else GA_2
     shared = {"improvement": "none"} | ({"repair": own.repair} if own.repair else {})
 
     def each(kind: str, added: Sequence[Any]) -> dict[str, Bench]:

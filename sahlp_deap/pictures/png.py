@@ -1,42 +1,60 @@
 """A network as a PNG."""
 
+from typing import Any
+
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from sahlp_deap.pictures.canvas import drawing, saved
-from sahlp_deap.pictures.scene import Scene
+from sahlp_deap.pictures.land import Land
+from sahlp_deap.pictures.scene import COLOURS, Scene
 
 POINTS = 0.72  # to a unit of the scene
+SEA, GROUND, BORDER, STATE = "#dcebf5", "#f7f5ef", "#a9a59b", "#d9d5ca"  # as in the page's style sheet
 
 
-def network_png(scene: Scene, title: str) -> bytes:
-    nodes = sorted(scene.nodes, key=lambda node: node.is_hub)
+def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
+    nodes, halo = scene.nodes, [withStroke(linewidth=2.5, foreground="white")]
     with drawing():
-        figure = Figure(figsize=(scene.width / 100, scene.height / 100))
+        figure = Figure(figsize=(scene.width / 100, scene.height / 100), facecolor=SEA if land else "white")
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))
         axes.set_axis_off()
-        axes.text(16, 26, title, size=12)
-        trunks = [[(end.x, end.y) for end in (trunk.start, trunk.end)] for trunk in scene.trunks]
-        widths = [POINTS * trunk.width for trunk in scene.trunks]
-        axes.add_collection(LineCollection(trunks, linewidths=widths, colors="#333", alpha=0.28, zorder=0))
-        spokes = [[(end.x, end.y) for end in (node, scene.nodes[node.hub])] for node in nodes]
-        colours = [node.colour for node in nodes]
-        axes.add_collection(LineCollection(spokes, linewidths=POINTS, colors=colours, alpha=0.55, zorder=1))
+        if land:
+            _draw_land(axes, land)
+        axes.text(16, 26, title, size=12, path_effects=halo)
+        for lines, alpha in ((scene.trunks, 0.28), (scene.spokes, 0.55)):
+            widths, colours = [POINTS * line.width for line in lines], [line.colour for line in lines]
+            ends = [line.ends for line in lines]
+            axes.add_collection(LineCollection(ends, linewidths=widths, colors=colours, alpha=alpha, zorder=2))
         sizes = [(2 * POINTS * node.radius) ** 2 for node in nodes]
-        edges = ["#111" if node.is_hub else "white" for node in nodes]
-        axes.scatter([node.x for node in nodes], [node.y for node in nodes], sizes, colours, edgecolors=edges, zorder=2)
-        halo = [withStroke(linewidth=2.5, foreground="white")]
-        for node in nodes:
-            if node.label:
-                size, weight = (10, "bold") if node.is_hub else (8, "normal")
-                axes.text(
-                    node.x,
-                    node.y - node.radius - 4,
-                    node.label,
-                    size=size,
-                    weight=weight,
-                    ha="center",
-                    path_effects=halo,
-                )
+        edges: Any = {"edgecolors": ["#111" if node.is_hub else "white" for node in nodes], "zorder": 3}
+        colours, widths = [node.colour for node in nodes], [1.4 if node.is_hub else 0.5 for node in nodes]
+        axes.scatter([node.x for node in nodes], [node.y for node in nodes], sizes, colours, lw=widths, **edges)
+        for node in (node for node in nodes if node.label):
+            size, weight = (10, "bold") if node.is_hub else (8, "normal")
+            above = node.y - node.radius - 4
+            axes.text(node.x, above, node.label, size=size, weight=weight, ha="center", path_effects=halo, zorder=4)
+        _add_legend(axes)
         return saved(figure)
+
+
+def _draw_land(axes: Any, land: Land) -> None:
+    for shapes, colour in ((land.ground, GROUND), (land.lakes, SEA)):
+        if shapes:
+            outline = Path.make_compound_path(*(Path(shape) for shape in shapes))
+            axes.add_artist(PathPatch(outline, facecolor=colour, linewidth=0, zorder=0))
+    for lines, colour in ((land.states, STATE), (land.borders, BORDER)):
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, zorder=1), autolim=False)
+
+
+def _add_legend(axes: Any) -> None:
+    entries = {
+        "hub": Line2D([], [], linewidth=0, marker="o", markersize=11, color=COLOURS[0], markeredgecolor="#111"),
+        "node, in its hub's colour": Line2D([], [], linewidth=0.8, marker="o", markersize=5, color=COLOURS[0]),
+        "flow between hubs": Line2D([], [], linewidth=4, color="#333", alpha=0.28),
+    }
+    axes.legend(entries.values(), entries, loc="lower left", frameon=True, edgecolor="none", ncols=3, fontsize=8)

@@ -1,16 +1,18 @@
-"""Where each node and link of a network goes on a canvas."""
+"""One network on its layout: colours, sizes, labels and lines."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.problem.feasibility import loads
+from sahlp_deap.pictures.layout import Layout, layout_of
+from sahlp_deap.problem.cost import between_hubs
 from sahlp_deap.problem.instance import Instance
 
-WIDTH, MAX_HEIGHT, MARGIN = 1000, 760, 70
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
 MOST_LABELS, MOST_TRUNKS, LABEL_LENGTH = 90, 200, 28
+
+Segment = tuple[tuple[float, float], tuple[float, float]]
 
 
 class Node(NamedTuple):
@@ -20,88 +22,70 @@ class Node(NamedTuple):
     y: float
     radius: float
     colour: str
-    hub: int
     is_hub: bool
-    sends: float
-    receives: float
-    load: float
 
 
-class Trunk(NamedTuple):
-    start: Node
-    end: Node
-    flow: float
+class Line(NamedTuple):
+    ends: Segment
+    colour: str
     width: float
 
 
 class Scene(NamedTuple):
-    nodes: list[Node]
-    trunks: list[Trunk]
+    nodes: list[Node]  # the hubs last, so that they are drawn on top
+    trunks: list[Line]
+    spokes: list[Line]
     width: int
     height: int
 
 
-def scene_of(instance: Instance, allocation: list[int]) -> Scene:
-    hub_of = np.array(allocation)
-    points, height = _fitted(positions(instance))
-    hubs, cluster = np.unique(hub_of, return_inverse=True)
-    is_hub = hub_of == np.arange(instance.size)
+def scene_of(instance: Instance, allocation: list[int], layout: Layout | None = None) -> Scene:
+    layout, hub_of = layout or layout_of(instance), np.array(allocation)
+    is_hub, colours = hub_of == np.arange(instance.size), colours_of(layout, sorted(set(allocation)))
     weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
-    radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3))
-    labels = _labels(instance.names, points, np.lexsort((-weight, ~is_hub)), is_hub)
-    columns = (points.round(1), radius.round(1), instance.supply, instance.flow.sum(axis=0), loads(instance, hub_of))
+    radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3)).round(1).tolist()
+    labels = _labels(instance.names, layout.points, np.lexsort((-weight, ~is_hub)), is_hub)
     nodes = [
-        Node(
-            instance.names[i],
-            labels[i],
-            x,
-            y,
-            size,
-            COLOURS[cluster[i] % len(COLOURS)],
-            allocation[i],
-            is_hub[i],
-            *flows,
-        )
-        for i, ((x, y), size, *flows) in enumerate(zip(*(column.tolist() for column in columns), strict=True))
+        Node(instance.names[i], labels[i], x, y, radius[i], colours[allocation[i]], bool(is_hub[i]))
+        for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
-    between = np.array([np.bincount(cluster, instance.flow[hub_of == hub].sum(axis=0)) for hub in hubs])
+    heaviest = trunks_of(instance, hub_of)
+    trunks = [
+        Line(ends, "#333", round(1 + 6 * flow / heaviest[0][2], 1))
+        for start, end, flow in heaviest
+        for ends in _segments(nodes[start], nodes[end], layout)
+    ]
+    spokes = [
+        Line(ends, node.colour, 1.0)
+        for node, hub in zip(nodes, allocation, strict=True)
+        for ends in ([] if node.is_hub else _segments(node, nodes[hub], layout))
+    ]
+    return Scene(sorted(nodes, key=lambda node: node.is_hub), trunks, spokes, layout.width, layout.height)
+
+
+def trunks_of(instance: Instance, hub_of: Ints) -> list[tuple[int, int, float]]:
+    """The heaviest links between hubs, the heaviest first, with their flow in both directions."""
+    hubs, between = np.unique(hub_of).tolist(), between_hubs(instance, hub_of)
     between = np.triu(between + between.T, 1)
     heaviest = np.unravel_index(np.argsort(-between, axis=None)[:MOST_TRUNKS], between.shape)
-    trunks = [
-        Trunk(nodes[hubs[k]], nodes[hubs[m]], between[k, m], round(1 + 6 * between[k, m] / between.max(), 1))
-        for k, m in zip(*heaviest, strict=True)
-        if between[k, m] > 0
-    ]
-    return Scene(nodes, trunks, WIDTH, height)
+    return [(hubs[k], hubs[m], float(between[k, m])) for k, m in zip(*heaviest, strict=True) if between[k, m] > 0]
 
 
-def positions(instance: Instance) -> Floats:
-    if instance.coordinates is None:
-        return _from_distances(instance.distance)
-    if not instance.geographic:
-        return instance.coordinates
-    longitude, latitude = instance.coordinates.T
-    if np.ptp(longitude % 360) < np.ptp(longitude) - 1:  # the network spans the date line
-        longitude = longitude % 360
-    return np.column_stack([longitude * np.cos(np.radians(latitude.mean())), latitude])
+def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
+    """When the colours run out, each hub takes the one whose nearest use is furthest away."""
+    points, nearest, colours = layout.points[hubs], np.full((len(COLOURS), len(hubs)), np.inf), {}
+    for place, hub in enumerate(hubs):
+        colour = nearest[:, place].argmax()
+        nearest[colour] = np.minimum(nearest[colour], np.linalg.norm(points - points[place], axis=1))
+        colours[hub] = COLOURS[colour]
+    return colours
 
 
-def _from_distances(distance: Floats) -> Floats:
-    """Classical scaling against at most 300 pivot nodes (Brandes and Pich 2006)."""
-    step = -(-len(distance) // 300)
-    squared = (distance[:, ::step] + distance[::step].T) ** 2
-    centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()
-    axes, spread, _ = np.linalg.svd(centred, full_matrices=False)
-    points = (axes * np.sqrt(spread))[:, :2]
-    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
-
-
-def _fitted(points: Floats) -> tuple[Floats, int]:
-    extent = np.ptp(points, axis=0)
-    scale = 1 / ((extent / (WIDTH - 2 * MARGIN, MAX_HEIGHT - 2 * MARGIN)).max() or 1)
-    height = int(extent[1] * scale) + 2 * MARGIN
-    centred = points - points.min(axis=0) - extent / 2
-    return centred * (scale, -scale) + (WIDTH / 2, height / 2), height
+def _segments(start: Node, end: Node, layout: Layout) -> list[Segment]:
+    """If the short way round the globe crosses the map's cut, the line leaves at one side and returns at the other."""
+    turn = round(layout.globe.period * round((end.x - start.x) / layout.globe.period), 1) if layout.globe else 0
+    leaving = ((start.x, start.y), (end.x - turn, end.y))
+    return [leaving, ((start.x + turn, start.y), (end.x, end.y))] if turn else [leaving]
 
 
 def _labels(names: tuple[str, ...], points: Floats, by_importance: Ints, is_hub: Ints) -> list[str]:
@@ -110,7 +94,7 @@ def _labels(names: tuple[str, ...], points: Floats, by_importance: Ints, is_hub:
     for node in by_importance[: MOST_LABELS if len(names) <= MOST_LABELS else min(is_hub.sum(), MOST_LABELS)]:
         text = names[node] if len(names[node]) <= LABEL_LENGTH else names[node][: LABEL_LENGTH - 1] + "…"
         (x, y), half = points[node], (5 if is_hub[node] else 3.8) * len(text)
-        if is_hub[node] or all(abs(y - v) > 14 or abs(x - u) > half + other for u, v, other in taken):
+        if all(abs(y - v) > 14 or abs(x - u) > half + other for u, v, other in taken):
             labels[node] = text
             taken.append((x, y, half))
     return labels

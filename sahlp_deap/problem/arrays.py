@@ -5,20 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.feasibility import SLACK, candidates, limits
+from sahlp_deap.problem.cost import ceiling
+from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, possible_assignments
 from sahlp_deap.problem.instance import Instance
 
 
 class Problem(NamedTuple):
     flow: Floats
     distance: Floats
-    access: Floats  # [hub, node]: collecting and distributing the node's flow through that hub
+    access: Floats  # [hub, node]: collecting and distributing the node's flow through that hub, and its assignment cost
     fixed_cost: Floats
     supply: Floats
     limit: Floats
     lightest_first: Ints
     transfer: float
     capacitated: bool
+    prohibitive: float  # what a forbidden assignment adds to `access`: finite, so that local search can count them
 
 
 class HubRules(NamedTuple):
@@ -30,6 +32,9 @@ class HubRules(NamedTuple):
 def problem_of(instance: Instance) -> Problem:
     access = np.multiply(instance.distance.T, instance.collection * instance.supply, order="C")
     access += instance.distance * (instance.distribution * instance.flow.sum(axis=0))
+    prohibitive = np.inf
+    if instance.assignment_cost is not None:
+        access += np.minimum(instance.assignment_cost.T, prohibitive := ceiling(instance))
     # Unpickled instances come back writable, which numba would take for another type.
     for values in (instance.flow, instance.distance, instance.fixed_cost):
         values.flags.writeable = False
@@ -44,10 +49,16 @@ def problem_of(instance: Instance) -> Problem:
         lightest_first=np.argsort(instance.supply, kind="stable").astype(np.int32),
         transfer=instance.transfer,
         capacitated=instance.capacity is not None,
+        prohibitive=prohibitive,
     )
 
 
 def rules_of(instance: Instance) -> HubRules:
     forced = np.zeros(instance.size, dtype=np.bool_)
     forced[list(instance.forced_hubs)] = True
+    if is_restricted(instance):
+        # A hub that is some node's only choice is as good as forced.
+        possible = possible_assignments(instance)
+        needed = forced | possible[:, possible.sum(axis=0) == 1].any(axis=1)
+        forced = needed if needed.sum() <= (instance.num_hubs or instance.size) else forced
     return HubRules(candidates(instance), forced, instance.num_hubs or 0)

@@ -32,7 +32,7 @@ def number(name: str, value: Any, most: float = MAX_VALUE) -> float:
     return float(value)
 
 
-def square_matrix(name: str, value: Any, size: int | None = None) -> Floats:
+def square_matrix(name: str, value: Any, size: int | None = None, may_be_infinite: bool = False) -> Floats:
     if hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0:
         check_size(len(value), name)
     matrix = as_floats(name, value)
@@ -40,7 +40,9 @@ def square_matrix(name: str, value: Any, size: int | None = None) -> Floats:
         raise InputError(f"{name} must be a square matrix, but its shape is {matrix.shape}.")
     if size is not None and len(matrix) != size:
         raise InputError(f"{name} is {len(matrix)} x {len(matrix)}, but flow is {size} x {size}.")
-    return _non_negative(name, matrix, MAX_VALUE)
+    _non_negative(name, np.where(matrix == np.inf, 0, matrix) if may_be_infinite else matrix, MAX_VALUE)
+    matrix.flags.writeable = False
+    return matrix
 
 
 def per_node(name: str, value: Any, size: int, most: float = MAX_VALUE) -> Floats:

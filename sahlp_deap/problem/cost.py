@@ -1,37 +1,70 @@
 """The cost of a network, computed plainly. Every reported cost comes from here."""
 
+import math
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.problem.instance import Instance
 
 
-class Breakdown(NamedTuple):
-    collection: float
-    transfer: float
-    distribution: float
-    hubs: float
-
-
 def evaluate(instance: Instance, allocation: Any) -> float:
-    """The cost of the network in which node i's hub is `allocation[i]`. Capacities are not checked."""
-    return sum(breakdown(instance, as_network(instance, allocation)))
+    """The cost of a network, whatever the capacities and the rules on hubs; `violations` checks those.
+
+    Args:
+        instance: The problem.
+        allocation: For each node, the index of its hub, counted from 0. A hub is its own hub.
+
+    Returns:
+        The cost. It is infinite if `assignment_cost` forbids one of the assignments.
+
+    Raises:
+        InputError: If the allocation is no network.
+    """
+    hub_of = as_network(instance, allocation)
+    is_forbidden = any(len(nodes) for nodes in forbidden_assignments(instance, hub_of).values())
+    return math.inf if is_forbidden else sum(breakdown(instance, hub_of).values())
 
 
-def breakdown(instance: Instance, hub_of: Ints) -> Breakdown:
+def breakdown(instance: Instance, hub_of: Ints) -> dict[str, float]:
+    """A forbidden assignment counts as nothing here, so that a network that breaks a limit still has its costs."""
     nodes, hubs = np.arange(instance.size), np.unique(hub_of)
     distance, flow = instance.distance, instance.flow
-    between_hubs = sum((flow[hub_of == hub].sum(axis=0) * distance[hub, hub_of]).sum() for hub in hubs)
-    return Breakdown(
-        collection=float(instance.collection * (instance.supply * distance[nodes, hub_of]).sum()),
-        transfer=float(instance.transfer * between_hubs),
-        distribution=float(instance.distribution * (flow.sum(axis=0) * distance[hub_of, nodes]).sum()),
-        hubs=float(instance.fixed_cost[hubs].sum()),
-    )
+    between = sum((flow[hub_of == hub].sum(axis=0) * distance[hub, hub_of]).sum() for hub in hubs)
+    parts = {
+        "collection": instance.collection * (instance.supply * distance[nodes, hub_of]).sum(),
+        "transfer": instance.transfer * between,
+        "distribution": instance.distribution * (flow.sum(axis=0) * distance[hub_of, nodes]).sum(),
+        "hubs": instance.fixed_cost[hubs].sum(),
+    }
+    parts |= {
+        name: np.nan_to_num(part[nodes, hub_of], posinf=0).sum() for name, part in instance.assignment_parts.items()
+    }
+    return {name: float(amount) for name, amount in parts.items()}
+
+
+def between_hubs(instance: Instance, hub_of: Ints) -> Floats:
+    """The flow from each hub's nodes to each hub's, with the hubs in order."""
+    hubs, cluster = np.unique(hub_of, return_inverse=True)
+    return np.array([np.bincount(cluster, instance.flow[hub_of == hub].sum(axis=0)) for hub in hubs])
+
+
+def forbidden_assignments(instance: Instance, hub_of: Ints) -> dict[str, Ints]:
+    """For each part of the assignment cost, the nodes whose hub it forbids."""
+    nodes = np.arange(instance.size)
+    return {name: np.flatnonzero(np.isinf(part[nodes, hub_of])) for name, part in instance.assignment_parts.items()}
+
+
+def ceiling(instance: Instance) -> float:
+    """More than any network costs."""
+    factors = instance.collection + instance.transfer + instance.distribution
+    most = factors * instance.supply.sum() * instance.distance.max() + instance.fixed_cost.sum()
+    if (assignment := instance.assignment_cost) is not None:
+        most += assignment.max(axis=1, where=assignment < np.inf, initial=0).sum()
+    return float(2 * most) or 1.0
 
 
 def as_allocation(instance: Instance, allocation: Any) -> Ints:

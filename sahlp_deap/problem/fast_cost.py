@@ -8,7 +8,7 @@ from sahlp_deap.problem.arrays import Problem
 
 @helper
 def network_cost(hub_of: Ints, problem: Problem, members: Ints, outflow: Floats) -> float:
-    """Algorithm 4, a cluster at a time; infinite if a hub overflows. The last two arguments are buffers.
+    """Algorithm 4, a cluster at a time; infinite if it is infeasible. The last two arguments are buffers.
 
     The order of every sum is fixed, so one network has one cost on every processor.
     """
@@ -24,7 +24,7 @@ def network_cost(hub_of: Ints, problem: Problem, members: Ints, outflow: Floats)
         for place in range(count):
             load += problem.supply[np.uint64(members[place])]
             access += problem.access[hub, np.uint64(members[place])]
-        if load > problem.limit[hub]:
+        if load > problem.limit[hub] or access >= problem.prohibitive:
             return np.inf
         sum_rows(problem.flow, members[:count], outflow)
         transfer = 0.0

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.errors import InfeasibleError
-from sahlp_deap.problem.cost import as_allocation, misrouted
+from sahlp_deap.errors import InfeasibleError, named
+from sahlp_deap.problem.cost import as_allocation, forbidden_assignments, misrouted
 from sahlp_deap.problem.instance import Instance
 
 # Relative slack on capacities, so that rounding cannot reject a hub that is exactly full.
@@ -27,11 +27,35 @@ def candidates(instance: Instance) -> Flags:
     """The nodes that may be hubs and can hold their own flow."""
     eligible = instance.supply <= limits(instance)
     eligible[list(instance.forbidden_hubs)] = False
-    return eligible
+    return eligible if instance.assignment_cost is None else eligible & np.isfinite(instance.assignment_cost.diagonal())
+
+
+def is_restricted(instance: Instance) -> bool:
+    """Whether its assignment costs forbid anything."""
+    return instance.assignment_cost is not None and bool(instance.assignment_cost.max() == np.inf)
+
+
+def possible_assignments(instance: Instance) -> Flags:
+    """[hub, node]: those that no single rule or capacity excludes."""
+    possible = instance.supply <= (limits(instance) - instance.supply)[:, None]
+    if instance.assignment_cost is not None:
+        possible &= np.isfinite(instance.assignment_cost.T)
+    possible[:, list(instance.forced_hubs)] = False
+    np.fill_diagonal(possible, True)
+    possible[~candidates(instance)] = False
+    return possible
 
 
 def violations(instance: Instance, allocation: Any) -> list[str]:
-    """One sentence for each constraint that the allocation breaks."""
+    """Check a network against the capacities, the rules on hubs and the forbidden assignments.
+
+    Args:
+        instance: The problem.
+        allocation: For each node, the index of its hub, counted from 0.
+
+    Returns:
+        One sentence for each constraint that it breaks. The list is empty if the network is feasible.
+    """
     hub_of = as_allocation(instance, allocation)
     names, hubs, load = instance.names, set(hub_of.tolist()), loads(instance, hub_of)
     found = misrouted(instance, hub_of)
@@ -43,17 +67,43 @@ def violations(instance: Instance, allocation: Any) -> list[str]:
         found.append(f"The network has {len(hubs)} hubs, but must have {instance.num_hubs}.")
     found += [f"Node {names[hub]} must be a hub." for hub in instance.forced_hubs if hub not in hubs]
     found += [f"Node {names[hub]} may not be a hub." for hub in instance.forbidden_hubs if hub in hubs]
+    found += [
+        f"Node {names[node]} may not be a hub ({rule})."
+        if hub_of[node] == node
+        else f"Node {names[node]} may not use the hub {names[hub_of[node]]} ({rule})."
+        for rule, nodes in forbidden_assignments(instance, hub_of).items()
+        for node in nodes
+    ]
     return found
 
 
-def require_capacity(instance: Instance) -> None:
+def require_possible(instance: Instance) -> None:
     """Refuse an instance that counting alone shows to be infeasible."""
-    if instance.capacity is None:
+    if is_restricted(instance):
+        _require_a_hub_for_each(instance)
+    if instance.capacity is not None:
+        _require_capacity(instance)
+    if (count := candidates(instance).sum()) < (instance.num_hubs or 1):
+        able = "may be hubs" if instance.capacity is None else "can hold their own flow"
+        raise InfeasibleError(f"{instance.num_hubs or 1} hubs are needed, but only {count} nodes {able}.")
+
+
+def _require_a_hub_for_each(instance: Instance) -> None:
+    if not len(stranded := np.flatnonzero(~possible_assignments(instance).any(axis=0))):
         return
-    supply, capacity, names = instance.supply, instance.capacity, instance.names
+    rules = [name for name, part in instance.assignment_parts.items() if np.isinf(part[stranded]).any()]
+    if rules:
+        raise InfeasibleError(
+            f"No hub can serve {named(instance.names[node] for node in stranded)}. Under {' and '.join(rules)}, "
+            "each can use only hubs that are forbidden, too small for it, or bound to another hub themselves."
+        )
+
+
+def _require_capacity(instance: Instance) -> None:
+    supply, capacity, names = instance.supply, limits(instance, 0), instance.names
     eligible = candidates(instance)
     for hub in instance.forced_hubs:
-        if not eligible[hub]:
+        if supply[hub] > limits(instance)[hub]:
             raise InfeasibleError(
                 f"Node {names[hub]} is forced to be a hub, but its own flow of {supply[hub]:,.10g} "
                 f"exceeds its capacity of {capacity[hub]:,.10g}."
@@ -67,17 +117,14 @@ def require_capacity(instance: Instance) -> None:
             f"more than {room:,.6g} beside its own flow. Raise a capacity, or split the node."
         )
     _require_total(instance, capacity[eligible], "hubs that can hold their own flow")
-    if eligible.sum() < (instance.num_hubs or 1):
-        raise InfeasibleError(
-            f"{instance.num_hubs or 1} hubs are needed, but only {eligible.sum()} nodes can hold their own flow."
-        )
 
 
 def _require_total(instance: Instance, capacities: Floats, which: str) -> None:
     total, most = instance.supply.sum(), np.sort(capacities)[::-1][: instance.num_hubs].sum()
     if total > most * (1 + SLACK):
         count = "all" if instance.num_hubs is None else f"the {instance.num_hubs} largest"
+        hold = f"the largest of the {which} holds" if instance.num_hubs == 1 else f"{count} {which} together hold"
         raise InfeasibleError(
             f"The capacities cannot carry the flow: the total flow is {total:,.10g}, "
-            f"but {count} {which} together hold {most:,.10g}."
+            f"but {hold} {most:,.10g}."
         )

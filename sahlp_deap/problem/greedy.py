@@ -1,7 +1,7 @@
 """A feasible network in a moment, by the greedy rules of bin packing."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,18 +18,21 @@ FITS: dict[str, Fit] = {
 }
 
 
-def greedy_network(problem: Problem, rules: HubRules) -> Ints | None:
-    """The first that fits, of several ways to choose hubs and to fill them. None if none does."""
-    heaviest_first = problem.lightest_first[::-1]
-    spare = heaviest_first[(rules.eligible & ~rules.forced)[heaviest_first]]
-    forced = np.flatnonzero(rules.forced).tolist()
-    wanted = rules.num_hubs - len(forced) if rules.num_hubs else len(spare)
+def greedy_network(problem: Problem, rules: HubRules, cover: Sequence[int] = ()) -> Ints | None:
+    """The first that fits, of several ways to choose hubs and to fill them. None if none does.
+
+    `cover` has hubs that leave every node one that it may use, where some assignments are forbidden.
+    """
+    heaviest_first, needed = problem.lightest_first[::-1], sorted({*cover, *np.flatnonzero(rules.forced).tolist()})
+    spare = heaviest_first[rules.eligible[heaviest_first] & ~np.isin(heaviest_first, needed)]
+    if (wanted := rules.num_hubs - len(needed) if rules.num_hubs else len(spare)) < 0:
+        return None
     largest, roomiest = (
         spare[np.argsort(-room[spare], kind="stable")] for room in (problem.limit, problem.limit - problem.supply)
     )
     starts: list[list[int]] = [[], largest[:wanted].tolist(), sorted(largest[:wanted]), roomiest[:wanted].tolist()]
-    for start, fit in itertools.product(starts, FITS.values()):
-        if (network := _packed(forced + start, fit, roomiest, problem, rules)) is not None:
+    for start, fit in itertools.product(dict.fromkeys(map(tuple, starts)), FITS.values()):
+        if (network := _packed([*needed, *start], fit, roomiest, problem, rules)) is not None:
             return network
     return None
 
@@ -41,20 +44,22 @@ def _packed(hubs: list[int], fit: Fit, reserve: Ints, problem: Problem, rules: H
 
     def open_hub(node: int) -> None:
         nonlocal count
+        room[:count][opened[:count] == hub_of[node]] += supply[node]
         hub_of[node], opened[count], room[count], count = node, node, problem.limit[node] - supply[node], count + 1
 
     for hub in hubs:
         open_hub(hub)
-    unused = (hub for hub in reserve.tolist() if hub_of[hub] < 0)
     for node in problem.lightest_first[::-1].tolist():
         while hub_of[node] < 0:
-            if len(places := np.flatnonzero(room[:count] >= supply[node])):
-                place = places[fit(problem.access[opened[places], node], room[places]).argmin()]
+            access = problem.access[opened[:count], node]
+            if len(places := np.flatnonzero((room[:count] >= supply[node]) & (access < problem.prohibitive))):
+                place = places[fit(access[places], room[places]).argmin()]
                 hub_of[node], room[place] = opened[place], room[place] - supply[node]
-            elif count == (rules.num_hubs or size) or (hub := node if rules.eligible[node] else next(unused, -1)) < 0:
+                continue
+            usable = reserve[(hub_of[reserve] != reserve) & (problem.access[reserve, node] < problem.prohibitive)]
+            if count == (rules.num_hubs or size) or not len(usable):
                 return None
-            else:
-                open_hub(hub)
+            open_hub(node if rules.eligible[node] else usable[0])
     # A spoke that becomes a hub of its own overloads nobody.
     further = reserve[hub_of[reserve] != reserve][: max(rules.num_hubs - count, 0)]
     hub_of[further] = further

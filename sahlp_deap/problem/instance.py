@@ -1,7 +1,10 @@
 """One network design problem."""
 
+import functools
 import hashlib
+import inspect
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -12,6 +15,9 @@ import numpy as np
 from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError, suggestion
 from sahlp_deap.problem import checks
+
+COST_PARTS = ("collection", "transfer", "distribution", "hubs")
+EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "assignment_cost")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -24,10 +30,28 @@ class Instance:
                                        + transfer * distance[h(i), h(j)]
                                        + distribution * distance[h(j), j])
         + sum over hubs k of fixed_cost[k]
+        + sum over i of assignment_cost[i, h(i)]
 
-    The flow that originates at a hub's nodes may not exceed its `capacity`. `num_hubs` fixes how many
-    hubs open. `forced_hubs` and `forbidden_hubs` take indices from 0, or names. `coordinates` serve
-    only pictures: (x, y), or (longitude, latitude) if `geographic`.
+    Args:
+        flow: How much node i sends to node j, as a square matrix.
+        distance: From node i to node j. It need not be symmetric.
+        fixed_cost: What each node costs as a hub, or one number for all. By default hubs cost nothing.
+        capacity: The most flow that may originate at a hub's nodes, itself included, or one number for all.
+            By default there is no limit.
+        collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
+        num_hubs: Open exactly this many hubs. By default the costs decide.
+        assignment_cost: What it costs when node i uses hub k, as a square matrix; the diagonal is paid by hubs.
+            Infinity forbids the assignment. A dictionary of such matrices is added up, and each keeps its name
+            in breakdowns and in `violations`.
+        forced_hubs, forbidden_hubs: Nodes that must, or may not, be hubs: names, or indices from 0.
+        names: One for each node. By default they are numbered from 1.
+        coordinates: For pictures only: (x, y) for each node, or (longitude, latitude).
+        geographic: Whether the coordinates are longitudes and latitudes.
+
+    Each argument becomes a read-only attribute.
+
+    Raises:
+        InputError: If an argument has the wrong shape, is negative, or contradicts another.
     """
 
     flow: Floats
@@ -38,6 +62,8 @@ class Instance:
     transfer: float
     distribution: float
     num_hubs: int | None
+    assignment_cost: Floats | None
+    assignment_parts: dict[str, Floats]  # which add up to it
     forced_hubs: tuple[int, ...]
     forbidden_hubs: tuple[int, ...]
     names: tuple[str, ...]
@@ -55,15 +81,18 @@ class Instance:
         distribution: float = 1.0,
         num_hubs: int | None = None,
         *,
+        assignment_cost: Any = None,
         forced_hubs: Any = (),
         forbidden_hubs: Any = (),
         names: Any = None,
         coordinates: Any = None,
         geographic: bool = False,
     ) -> None:
-        _require_same_labels(flow, distance, fixed_cost, capacity)
+        parts = _named_parts(assignment_cost)
+        _require_same_labels(flow, distance, fixed_cost, capacity, *parts.values())
         flow = checks.square_matrix("flow", flow)
         size = len(flow)
+        parts = {name: checks.square_matrix(name, part, size, may_be_infinite=True) for name, part in parts.items()}
         vars(self).update(
             flow=flow,
             distance=checks.square_matrix("distance", distance, size),
@@ -73,6 +102,8 @@ class Instance:
             transfer=checks.number("transfer", transfer),
             distribution=checks.number("distribution", distribution),
             num_hubs=None if num_hubs is None else checks.whole_number("num_hubs", num_hubs, 1),
+            assignment_cost=_sum_of(parts),
+            assignment_parts=parts,
             names=_names(names, size),
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
@@ -96,6 +127,8 @@ class Instance:
         digest = hashlib.sha256(repr((self.collection, self.transfer, self.distribution, rules)).encode())
         for values in (self.flow, self.distance, self.fixed_cost, self.capacity):
             digest.update(b"none" if values is None else values.astype("<f8").tobytes())
+        if self.assignment_cost is not None:
+            digest.update(self.assignment_cost.astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
@@ -125,6 +158,36 @@ class Instance:
             raise InputError(f"{self.num_hubs} hubs are asked for, but only {allowed} nodes may be hubs.")
         if self.num_hubs is not None and self.num_hubs < forced:
             raise InputError(f"{forced} hubs are forced open, but the number of hubs is {self.num_hubs}.")
+
+
+def changed(instance: Instance, **arguments: Any) -> Instance:
+    """A copy with other values for some of its arguments."""
+    kept = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
+    kept["assignment_cost"] = instance.assignment_parts
+    return Instance(**kept | arguments)
+
+
+def extensions_of(instance: Instance) -> list[str]:
+    """The arguments that it has beyond the thesis's model."""
+    given = [name for name in EXTENSIONS[:-1] if getattr(instance, name)]
+    return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
+
+
+def _named_parts(assignment_cost: Any) -> dict[str, Any]:
+    if not isinstance(assignment_cost, Mapping):
+        return {} if assignment_cost is None else {"assignment_cost": assignment_cost}
+    for name in assignment_cost:
+        if not isinstance(name, str) or name in (*COST_PARTS, "total"):
+            raise InputError(f"A part of assignment_cost needs a name of its own, as text, not {name!r}.")
+    return dict(assignment_cost)
+
+
+def _sum_of(parts: dict[str, Floats]) -> Floats | None:
+    if not parts:
+        return None
+    total = functools.reduce(np.add, parts.values())
+    total.flags.writeable = False
+    return total
 
 
 def _require_same_labels(*tables: Any) -> None:

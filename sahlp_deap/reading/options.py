@@ -1,7 +1,7 @@
 """The options of `load`, which the commands and sweeps share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NamedTuple, TypedDict, cast
 
 from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.reading.tables.numbers import DECIMALS
@@ -14,7 +14,9 @@ TABLES = {
     "distances": "distance",
     "fixed_costs": "fixed_cost",
     "capacities": "capacity",
+    "handling_costs": "handling_cost",
 }
+PLANS = ("assignments", "today")  # tables that are read once the nodes are known
 FLAGS = ("count_rows", "shortest_paths", "distances_first")
 AXES = ("latitude", "longitude", "x", "y")
 ALLOCATION_ROLES = ("node", "hub")
@@ -22,7 +24,7 @@ ALLOCATION_ROLES = ("node", "hub")
 LABEL_ROLES = ("id", "name", "origin", "destination", "distance_origin", "distance_destination", *ALLOCATION_ROLES)
 ROLES = (
     *LABEL_ROLES,
-    *("flow", "distance", "fixed_cost", "capacity", "candidate", *AXES),
+    *("flow", "distance", "fixed_cost", "capacity", "handling_cost", "rule", "candidate", *AXES),
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 
@@ -40,6 +42,11 @@ class Options(TypedDict, total=False):
     distance_scale: float | None
     forced_hubs: Any
     forbidden_hubs: Any
+    max_distance: float | None
+    assignments: Any
+    handling_costs: Any
+    today: Any
+    move_cost: float | None
     columns: Mapping[str, str | Sequence[str] | None] | None
     count_rows: bool
     shortest_paths: bool
@@ -47,6 +54,14 @@ class Options(TypedDict, total=False):
     layout: Literal["ap", "matrices", "list"] | None
     decimal: Literal["point", "comma"] | None
     encoding: str | None
+
+
+class Purpose(NamedTuple):
+    """What the caller will do with the network, where that decides which options it needs or may have."""
+
+    solves: bool = True
+    varies_hubs: bool = False
+    compares_with_today: bool = False
 
 
 def checked(given: Mapping[str, Any]) -> Options:
@@ -76,7 +91,7 @@ def headings_by_role(options: Options) -> dict[str, tuple[str, ...]]:
             raise InputError(
                 f"The {role} takes one column, not {len(found[role])}. Only those that name nodes can be joined."
             )
-        if not found[role] and role in ("flow", *LABEL_ROLES[2:]):
+        if not found[role] and role in ("flow", "handling_cost", "rule", *LABEL_ROLES[2:]):
             raise InputError(f"--column {role} needs a heading.")
     if options.get("count_rows") and "flow" in found:
         raise InputError("--count-rows and --column flow both say what the flow is. Give one.")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from sahlp_deap.reading.options import TABLES
+from sahlp_deap.reading.options import PLANS, TABLES
 
 GROUPS = ("ga", "rep", "rates", "experiment")
-FILE_KEYS = ("instance", *(f"input.{name}" for name in TABLES))
+FILE_KEYS = ("instance", *(f"input.{name}" for name in (*TABLES, *PLANS)))
 
 
 def normalised(override: str) -> str:

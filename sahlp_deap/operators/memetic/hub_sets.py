@@ -41,7 +41,7 @@ def kick(population: Population, rate: float, problem: Problem, rules: HubRules,
                 if change == CLOSE
                 else _draw_candidate(genes, hub if change == MOVE_NEARBY else NONE, rules, scratch)
             )
-            _promote(genes, node, problem)
+            promote(genes, node, problem)
             if change != OPEN and hub != NONE and list_hubs(genes, scratch.hubs) > 1:
                 close_hub(genes, hub)
                 assign_loose(genes, False, problem, scratch)
@@ -60,10 +60,10 @@ def enforce_rules(population: Population, problem: Problem, rules: HubRules, scr
                 close_hub(genes, scratch.hubs[place])
         for node in range(len(rules.forced)):
             if rules.forced[node] and hub_of(genes, node) != node:
-                _promote(genes, node, problem)
+                promote(genes, node, problem)
         count = list_hubs(genes, scratch.hubs)
         for _ in range(max(rules.num_hubs, 1) - count):
-            _promote(genes, _draw_candidate(genes, NONE, rules, scratch), problem)
+            promote(genes, _draw_candidate(genes, NONE, rules, scratch), problem)
         for _ in range(count - rules.num_hubs if rules.num_hubs else 0):
             first = _draw_hub(genes, NONE, problem, rules, scratch)
             second = _draw_hub(genes, NONE, problem, rules, scratch)
@@ -92,11 +92,11 @@ def _add_capacity(genes: Ints, problem: Problem, rules: HubRules, scratch: Scrat
             close_hub(genes, hub)
         elif attempt == 0:
             needed *= 1 + SPARE_ROOM * uniform(scratch.rng)
-        _promote(genes, node, problem)
+        promote(genes, node, problem)
 
 
 @helper
-def _promote(genes: Ints, node: int, problem: Problem) -> None:
+def promote(genes: Ints, node: int, problem: Problem) -> None:
     """The new hub takes the spokes that are nearer to it. Singly, each would keep to the nodes it trades with."""
     if node == NONE:
         return

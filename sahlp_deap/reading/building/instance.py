@@ -10,25 +10,27 @@ from sahlp_deap.instances import geometry
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
 from sahlp_deap.reading.building.flows import flow_matrix
 from sahlp_deap.reading.building.nodes import coordinates_of, not_candidates, per_hub
 from sahlp_deap.reading.mapping.labels import labels_of
 from sahlp_deap.reading.mapping.parts import Mapping
+from sahlp_deap.reading.mapping.per_node import OPTIONS
 from sahlp_deap.reading.mapping.roster import Roster
-from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.options import Options, Purpose
 from sahlp_deap.reading.tables.text import tidy
 
 
-def build_instance(mapping: Mapping, options: Options, reading: Reading, to_solve: bool) -> Instance:
+def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose: Purpose) -> Instance:
     roster = mapping.roster
     assert roster and mapping.flow
     forced = _nodes(options.get("forced_hubs"), roster, "forced hubs")
     forbidden = [*_nodes(options.get("forbidden_hubs"), roster, "forbidden hubs"), *not_candidates(mapping)]
     coordinates = coordinates_of(mapping, roster)
-    fixed_cost, capacity = (per_hub(mapping, role, roster, forbidden) for role in ("fixed_cost", "capacity"))
+    fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
     flow, distance = flow_matrix(mapping.flow, len(roster)), _distances(mapping, coordinates, options, reading)
-    num_hubs = _hub_count(mapping, reading, to_solve)
+    num_hubs = None if purpose.varies_hubs else _hub_count(mapping, reading, purpose.solves)
     if mapping.transfer is None:
         raise InputError(
             "The transfer factor is missing: the cost between hubs, per unit of flow and distance. "
@@ -40,6 +42,7 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, to_solv
         transfer=mapping.transfer,
         distribution=mapping.distribution,
         num_hubs=num_hubs,
+        assignment_cost=assignment_parts(mapping, options, flow, distance, handling, reading),
         forced_hubs=forced,
         forbidden_hubs=forbidden,
         names=roster.names,

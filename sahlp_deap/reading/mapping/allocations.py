@@ -1,11 +1,12 @@
 """A network that the user supplies: our own solution file, `node, hub` rows, or a hub for each node in order."""
 
+import os
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Ints
-from sahlp_deap.errors import InputError, named
+from sahlp_deap.errors import InputError
 from sahlp_deap.files import require_known_format
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.header import Columns, Header, find_header, without_title
@@ -15,7 +16,6 @@ from sahlp_deap.reading.mapping.node_table import is_row_number
 from sahlp_deap.reading.mapping.nodes import without_totals
 from sahlp_deap.reading.mapping.quantities import only_one
 from sahlp_deap.reading.mapping.roster import Roster
-from sahlp_deap.reading.options import ALLOCATION_ROLES
 from sahlp_deap.reading.tables.files import read_content
 from sahlp_deap.reading.tables.opening import open_table
 from sahlp_deap.reading.tables.records import parse_json
@@ -25,16 +25,12 @@ from sahlp_deap.reading.tables.text import decode
 ROLES = ("hub", "id", "name")
 
 
-def read_allocation(source: str, roster: Roster, reading: Reading) -> Ints:
-    allocation = _read(source, roster, reading)
-    for role in ALLOCATION_ROLES:
-        if role in reading.columns.keys() - reading.applied:
-            raise InputError(f"--column {role}: {source} has no column {named(reading.columns[role])}.")
-    return allocation
-
-
-def _read(source: str, roster: Roster, reading: Reading) -> Ints:
-    if source.lower().endswith(".json"):
+def read_allocation(source: Any, roster: Roster, reading: Reading) -> Ints:
+    """From a file or a pandas object, or from indices as in `Result.allocation`."""
+    if isinstance(source, list | tuple | np.ndarray):
+        return _from_solution(np.asarray(source, object).tolist(), "the allocation", _by_name(roster))
+    source = str(source) if isinstance(source, os.PathLike) else source
+    if isinstance(source, str) and source.lower().endswith(".json"):
         content = parse_json(decode(read_content(source, reading)[0], source, reading), source)
         if not (isinstance(content, list) and content and isinstance(content[0], dict)):
             return _from_solution(content, source, _by_name(roster))
@@ -94,7 +90,7 @@ def _from_solution(content: Any, source: str, roster: Roster) -> Ints:
     require_known_format(content.get("format_version", 1), source)
     allocation, names, size = content.get("allocation", []), content.get("names", list(roster.names)), len(roster)
     lists = isinstance(allocation, list) and isinstance(names, list) and len(allocation) == len(names) == size
-    if not (lists and all(type(hub) is int and 0 <= hub < size for hub in allocation)):
+    if not (lists and all((type(hub) is int or isinstance(hub, np.integer)) and 0 <= hub < size for hub in allocation)):
         raise InputError(f"{source}: 'allocation' must list a hub, from 0 to {size - 1}, for each of {size} nodes.")
     nodes = roster.locate_each_once(labels_of(list(map(str, names)), lambda k: f"{source}, names[{k}]", source))
     return nodes[allocation][np.argsort(nodes)].astype(np.int64)

@@ -20,6 +20,7 @@ SYNONYMS = {
     "longitude": "longitude lon long lng londeg lange langengrad longitud",
     "fixed_cost": "fixedcost hubcost fixedhubcost hubfixedcost setupcost openingcost cost fixed fixkosten kosten",
     "capacity": "capacity hubcapacity cap maxload maxflow maxvolume maxthroughput limit kapazitat capacite",
+    "handling_cost": "handlingcost handling variablecost unitcost costperunit umschlagkosten",
     "origin": "origin from source src orig sender shipper start o i von quelle de origine origen",
     "destination": "destination to target dest dst receiver recipient consignee sink end d j nach ziel vers destino",
     "flow": "flow volume demand quantity qty amount shipment package parcel pallet passenger trip tonne ton weight "
@@ -33,6 +34,7 @@ KEYWORDS = {
     "longitude": "longitude lon lng",
     "fixed_cost": "cost",
     "capacity": "capacity",
+    "handling_cost": "handling",
     "origin": "origin from source sender",
     "destination": "destination dest to target receiver",
     "flow": "flow volume demand quantity shipment package parcel pallet",

@@ -6,6 +6,8 @@ from sahlp_deap.errors import InputError, named, shown, suggestion
 from sahlp_deap.problem.checks import check_size
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping import joins
+from sahlp_deap.reading.mapping.allocations import read_allocation
+from sahlp_deap.reading.mapping.assignments import map_assignments
 from sahlp_deap.reading.mapping.forms import is_array, map_pairs
 from sahlp_deap.reading.mapping.header import TITLE_ROWS, columns_called
 from sahlp_deap.reading.mapping.headings import GLOBE
@@ -47,6 +49,10 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     mapping.roster = roster = _joined(mapping, options.get("shortest_paths", False))
     for role in overridden:
         setattr(mapping, role, map_per_node(given[OPTIONS[role]], role, roster, reading))
+    if (assignments := options.get("assignments")) is not None:
+        mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster)
+    if (today := options.get("today")) is not None:
+        mapping.today = read_allocation(today, roster, reading)
     for part in ("num_hubs", *FACTORS):
         if options.get(part) is not None:
             setattr(mapping, part, options.get(part))
@@ -136,7 +142,7 @@ def _require_headings(tables: list[Table], reading: Reading) -> None:
         else []
     )
     for role, headings in reading.columns.items():
-        for heading in [] if role in ALLOCATION_ROLES else headings:
+        for heading in [] if role in (*ALLOCATION_ROLES, "rule") else headings:
             if heading not in SIDES and not any(columns_called(heading, titles) for titles in tops):
                 headers = (table.texts(int(table.filled[:TITLE_ROWS].argmax())) for table in tables)
                 titles = list(dict.fromkeys(title for header in headers for title in header if title))
@@ -145,6 +151,11 @@ def _require_headings(tables: list[Table], reading: Reading) -> None:
 
 
 def _require_options_used(mapping: Mapping, options: Options, reading: Reading) -> None:
+    for role, option in (("handling_cost", "handling_costs"), ("rule", "assignments")):
+        if role in reading.columns and options.get(option) is None:
+            raise InputError(
+                f"--column {role} is for the table that --{option.replace('_', '-')} names. Give that too."
+            )
     for role, headings in reading.columns.items():
         if headings and role not in reading.applied and role not in ALLOCATION_ROLES:
             raise InputError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.reading.mapping.assignments import Rule
 from sahlp_deap.reading.mapping.labels import Labels
 from sahlp_deap.reading.mapping.roster import Roster
 from sahlp_deap.reading.tables.numbers import Where
@@ -83,7 +84,10 @@ class Mapping:
     geographic: bool = False
     fixed_cost: Any = None  # a Column, an array or a number
     capacity: Any = None
+    handling_cost: Any = None
     candidate: Column | None = None
+    assignments: list[Rule] | None = None
+    today: Ints | None = None  # each node's present hub
     spare_costs: list[str] = field(default_factory=list)  # options that would take an unused column as the hub cost
     collection: float = 1.0
     transfer: float | None = None

@@ -1,4 +1,4 @@
-"""Tables of one value for each node: hub costs or capacities."""
+"""Tables of one value for each node: hub costs, capacities or handling costs."""
 
 from numbers import Real
 from typing import Any
@@ -9,7 +9,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.header import Columns, Header, find_header
-from sahlp_deap.reading.mapping.headings import PRICE, kind_of
+from sahlp_deap.reading.mapping.headings import PRICE, kind_of, role_of, words_of
 from sahlp_deap.reading.mapping.labels import labels_in
 from sahlp_deap.reading.mapping.node_table import is_row_number
 from sahlp_deap.reading.mapping.nodes import without_totals
@@ -20,7 +20,7 @@ from sahlp_deap.reading.tables.files import is_file
 from sahlp_deap.reading.tables.numbers import is_number, parse_numbers
 from sahlp_deap.reading.tables.table import Table
 
-OPTIONS = {"fixed_cost": "fixed_costs", "capacity": "capacities"}
+OPTIONS = {"fixed_cost": "fixed_costs", "capacity": "capacities", "handling_cost": "handling_costs"}
 
 
 def is_number_given(value: Any) -> bool:
@@ -47,6 +47,11 @@ def map_per_node(value: Any, role: str, roster: Roster, reading: Reading) -> Any
         raise InputError(
             f"{table.source}: {shown(prices[0])} is {PRICE}. Name the cost of a hub with --column {role}=HEADING."
         )
+    if role == "handling_cost" and (others := [title for title in titles if _is_per_hub(title)]):
+        raise InputError(
+            f"{table.source}: no column is headed as a handling cost, and {shown(others[0])} is not one for each unit. "
+            f"Name the column with --column {role}=HEADING."
+        )
     if table.filled[first] == 2 and (table.height > first + 1 or len(roster) == 1):
         header = (
             Header(table, first - 1)
@@ -61,6 +66,10 @@ def map_per_node(value: Any, role: str, roster: Roster, reading: Reading) -> Any
     rows, columns = np.nonzero(table.codes[first:])
     reading.record(table.source, {role: "its values, in the nodes' order"})
     return _in_order(table, rows + first, columns, roster)
+
+
+def _is_per_hub(title: str) -> bool:
+    return kind_of(title) != PRICE and words_of(title) != ["cost"] and bool(role_of(title, ("fixed_cost", "capacity")))
 
 
 def _from_column(header: Header, column: int, role: str, roster: Roster) -> Column:

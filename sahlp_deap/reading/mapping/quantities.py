@@ -62,6 +62,8 @@ def node_column(header: Header, role: str, roles: Collection[str]) -> int | None
     claims = header.claims(role, roles)
     if role in ("fixed_cost", "capacity"):
         claims = {column: rank for column, rank in claims.items() if _may_be_per_hub(header, column, role, rank)}
+    if role == "handling_cost":  # and not a handling time or capacity
+        claims = {k: rank for k, rank in claims.items() if rank < KEYWORD or kind_of(header.with_unit(k)) == PRICE}
     if not claims:
         return None
     column = only_one(header, role, [column for column, rank in claims.items() if rank == 0] or claims)

@@ -1,0 +1,72 @@
+"""Answers as people read them, on screen and on the page."""
+
+import math
+
+import numpy as np
+
+from sahlp_deap.answers.answer import Answer, changes
+from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.errors import counted, listed
+from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.terminal import Table, figure
+
+PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
+
+
+def hubs_table(answer: Answer) -> Table:
+    rows, capacity = [], limits(answer.instance, 0)
+    for hub, name in zip(answer.hubs, answer.named(answer.hubs), strict=True):
+        load, served = answer.loads[hub], answer.hub_of == hub
+        room = (figure(capacity[hub]), f"{load / capacity[hub]:.1%}" if capacity[hub] else "–")
+        room = room if math.isfinite(capacity[hub]) else ("none", "–")
+        rows.append((name, served.sum(), figure(load), *room, figure(answer.distances[served].max())))
+    return Table("Hubs", ("hub", "nodes", "load", "capacity", "used", "furthest node"), rows)
+
+
+def costs_table(answer: Answer) -> Table:
+    """A limit costs nothing of its own: what it costs shows in the other parts."""
+    rows = []
+    for name, amount in {**answer.parts, "total": answer.cost}.items():
+        row = [PART_NAMES.get(name, name), figure(amount), f"{amount / (answer.cost or 1):.1%}"]
+        if answer.today:
+            before = answer.today.parts.get(name, answer.today.cost)
+            row += [figure(before), figure(before - amount)]
+        rows.append(row)
+    return Table("Cost", ("cost", "amount", "share", *(("today", "saving") if answer.today else ())), rows)
+
+
+def moves_table(answer: Answer, today: Answer) -> Table:
+    moved = changes(answer, today).moved
+    rows = zip(*map(answer.named, (moved, today.hub_of[moved], answer.hub_of[moved])), strict=True)
+    return Table("Nodes that move", ("node", "from", "to"), list(rows), 3)
+
+
+def against_today(answer: Answer, today: Answer) -> list[str]:
+    saving, (opened, closed, moved) = today.cost - answer.cost, changes(answer, today)
+    share = f" ({abs(saving) / today.cost:.1%})" if today.cost else ""
+    verdict = f"saves {saving:,.2f}{share} against" if saving >= 0 else f"costs {-saving:,.2f}{share} more than"
+    sentences = [
+        f"This network {verdict} today's {today.cost:,.2f}.",
+        f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
+        f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
+        f"{counted(len(moved), 'node')} of {answer.instance.size:,} {'moves' if len(moved) == 1 else 'move'}.",
+    ]
+    if broken := today.details["violations"]:
+        sentences.append(f"Today's network breaks {counted(len(broken), 'constraint')}: {listed(broken, 400, ' ')}")
+    return sentences
+
+
+def scenarios_table(scenarios: list[Scenario]) -> Table:
+    answers = [one.answer for one in scenarios if one.answer]
+    lowest, today = min((one.cost for one in answers), default=0), answers[0].today if answers else None
+    rows = []
+    for count, answer, status, _ in scenarios:
+        figures = ["–"] * (5 if today else 4)
+        if answer:
+            figures = [figure(answer.cost), f"{answer.cost / lowest - 1:.1%}" if lowest else "–"]
+            figures += [figure(today.cost - answer.cost)] if today else []
+            figures += [figure(answer.distances.max()), figure(float(np.mean(answer.distances)))]
+            status += f", gap {answer.details['gap']:.2%}" if answer.details.get("proven") is False else ""
+        rows.append([count, status, *figures])
+    costs = ("cost", "above the lowest", *(("saving",) if today else ()))
+    return Table("Cost against hubs", ("hubs", "status", *costs, "longest distance", "mean distance"), rows, 2)

@@ -1,0 +1,65 @@
+"""Handing an answer over: on screen, as JSON, and as files."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from sahlp_deap.answers import tables
+from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.files.folder import answer_files
+from sahlp_deap.answers.files.solution import solution
+from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.errors import counted
+from sahlp_deap.files import write_folder
+from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.instance import changed
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.loading import Network
+from sahlp_deap.terminal import say, show_table
+
+MOST_MOVES_SHOWN = 40
+
+
+def today_of(network: Network) -> Answer | None:
+    """That it has another number of hubs than is asked for is the question, and no fault."""
+    if network.today is None:
+        return None
+    instance = network.instance
+    broken = violations(changed(instance, num_hubs=None) if instance.num_hubs else instance, network.today)
+    return Answer(instance, network.today, "Today's network.", {"violations": broken})
+
+
+def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, as_json: bool, out: str | None) -> None:
+    """With scenarios, `answer` is the cheapest of them, or None if none has a network."""
+    if scenarios:
+        show_table(tables.scenarios_table(scenarios), as_json)
+        for one in filter(lambda one: one.reason, scenarios):
+            say(f"With {counted(one.hubs, 'hub')}: {one.reason}", as_json)
+        if answer:
+            say(f"The cheapest of these has {counted(len(answer.hubs), 'hub')}:", as_json)
+    if answer:
+        _show(answer, as_json)
+    for warning in reading.warnings:
+        say(f"Warning: {warning}", as_json)
+    if as_json:
+        click.echo(json.dumps(solution(answer, reading, scenarios)))
+    if answer and out:
+        files = answer_files(answer, reading, scenarios)
+        write_folder(Path(out), files, reading.files)
+        folders = ", and a folder for each number of hubs," if scenarios else ""
+        say(f"Wrote {', '.join(name for name in files if '/' not in name)}{folders} to {out}", as_json)
+
+
+def _show(answer: Answer, stderr: bool) -> None:
+    for table in (tables.hubs_table(answer), tables.costs_table(answer)):
+        show_table(table, stderr)
+    if answer.today:
+        for sentence in tables.against_today(answer, answer.today):
+            say(sentence, stderr)
+        if (moves := tables.moves_table(answer, answer.today)).rows:
+            show_table(replace(moves, rows=moves.rows[:MOST_MOVES_SHOWN]), stderr)
+        if len(moves.rows) > MOST_MOVES_SHOWN:
+            say(f"These are the first {MOST_MOVES_SHOWN}. --out and --json list them all.", stderr)
+    say(answer.standing, stderr)

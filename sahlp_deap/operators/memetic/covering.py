@@ -1,0 +1,101 @@
+"""The repair for forbidden assignments: hubs that leave every node one that it may use."""
+
+import numpy as np
+
+from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.chromosomes.primitives import LOOSE, attach, close_hub, detach, hub_of, list_hubs
+from sahlp_deap.compiled import Floats, Ints, helper, inlined, kernel
+from sahlp_deap.operators.chance import below, uniform
+from sahlp_deap.operators.memetic.hub_sets import NONE, promote
+from sahlp_deap.operators.scratch import Scratch
+from sahlp_deap.problem.arrays import HubRules, Problem
+
+DRAWS = 4  # candidates compared for each opening. More cover with fewer hubs, and make children more alike.
+MOST_TRADES = 30  # where the number of hubs is fixed. More mend tighter limits, and waste more on hopeless hubs.
+
+
+@kernel
+def cover(population: Population, rows: Ints, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
+    """Open a hub for a node that has none. If their number is fixed, close the one that the fewest nodes depend on."""
+    choices = scratch.load  # for each node, how many open hubs it may use
+    for row in rows:
+        genes = population.genes[row]
+        choices[:] = 0
+        for place in range(list_hubs(genes, scratch.hubs)):
+            _count(scratch.hubs[place], 1.0, choices, problem)
+        for _ in range(MOST_TRADES if rules.num_hubs else len(choices)):
+            opened = _hub_to_open(choices, problem, rules, scratch)
+            if opened == NONE:
+                break
+            closed = NONE
+            _count(opened, 1.0, choices, problem)
+            if rules.num_hubs:
+                closed = _hub_to_close(genes, choices, problem, rules, scratch)
+                if closed == NONE:
+                    break
+                _count(closed, -1.0, choices, problem)
+                close_hub(genes, closed)
+            promote(genes, opened, problem)
+        _leave_forbidden_hubs(genes, problem, scratch)
+
+
+@helper
+def _count(hub: int, change: float, choices: Floats, problem: Problem) -> None:
+    for node in range(len(choices)):
+        choices[node] += change * (problem.access[hub, node] < problem.prohibitive)
+
+
+@helper
+def _served(hub: int, wanted: float, choices: Floats, problem: Problem) -> int:
+    """How many of the nodes with this many choices may use the hub."""
+    count = 0
+    for node in range(len(choices)):
+        count += (choices[node] == wanted) & (problem.access[hub, node] < problem.prohibitive)
+    return count
+
+
+@inlined
+def _hub_to_open(choices: Floats, problem: Problem, rules: HubRules, scratch: Scratch) -> int:
+    stranded, count = scratch.nodes, 0
+    for node in range(len(choices)):
+        stranded[np.uint64(count)] = node
+        count += choices[node] == 0
+    if count == 0:
+        return NONE
+    needy, usable, count = stranded[below(scratch.rng, count)], scratch.nodes, 0
+    for hub in range(len(choices)):
+        usable[np.uint64(count)] = hub
+        count += rules.eligible[hub] & (problem.access[hub, needy] < problem.prohibitive)
+    best, most = NONE, 0
+    for _ in range(min(count, DRAWS)):
+        hub = usable[below(scratch.rng, count)]
+        served = _served(hub, 0.0, choices, problem)
+        if served > most:
+            best, most = hub, served
+    return best
+
+
+@inlined
+def _hub_to_close(genes: Ints, choices: Floats, problem: Problem, rules: HubRules, scratch: Scratch) -> int:
+    best, fewest = NONE, np.inf
+    for place in range(list_hubs(genes, scratch.hubs)):
+        hub = scratch.hubs[place]
+        dependants = _served(hub, 1.0, choices, problem) + uniform(scratch.rng)
+        if dependants < fewest and not rules.forced[hub]:
+            best, fewest = hub, dependants
+    return best
+
+
+@inlined
+def _leave_forbidden_hubs(genes: Ints, problem: Problem, scratch: Scratch) -> None:
+    """Each such spoke, and each loose one, goes to its cheapest hub."""
+    count = list_hubs(genes, scratch.hubs)
+    for node in range(len(problem.supply)):
+        hub = hub_of(genes, node)
+        if hub == LOOSE or (hub != node and problem.access[hub, node] >= problem.prohibitive):
+            hub = scratch.hubs[0]
+            for place in range(1, count):
+                if problem.access[scratch.hubs[place], node] < problem.access[hub, node]:
+                    hub = scratch.hubs[place]
+            detach(genes, node)
+            attach(genes, node, hub)

@@ -1,0 +1,52 @@
+"""Few hubs that leave every node one that it may use: set covering."""
+
+import math
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Ints
+from sahlp_deap.errors import InfeasibleError, counted
+from sahlp_deap.problem.feasibility import possible_assignments
+from sahlp_deap.problem.instance import Instance
+
+MOST_SECONDS = 20  # for HiGHS. After them the search tries without a cover to start from.
+
+
+class TooFewHubsError(InfeasibleError):
+    """Proven, unlike the failure of a search."""
+
+
+def covering_hubs(instance: Instance, forced: Flags, seconds: float = MOST_SECONDS) -> list[int]:
+    """They include the forced ones. They exceed `num_hubs` only if time ran out."""
+    possible, most = possible_assignments(instance), instance.num_hubs or instance.size
+    hubs, uncovered = np.flatnonzero(forced).tolist(), ~possible[forced].any(axis=0)
+    gains = possible[:, uncovered].sum(axis=1)
+    while gains.any():
+        hubs.append(hub := int(gains.argmax()))
+        gains -= possible[:, uncovered & possible[hub]].sum(axis=1)
+        uncovered &= ~possible[hub]
+    if len(hubs) <= most:
+        return hubs
+    fewest, found = _smallest_cover(possible, forced, min(seconds, MOST_SECONDS))
+    hubs = hubs if found is None else min(hubs, found.tolist(), key=len)
+    if fewest > most:
+        rules = " and ".join(name for name, part in instance.assignment_parts.items() if np.isinf(part).any())
+        if instance.capacity is not None:
+            enough = f"It takes at least {fewest}, and the capacities may need more."
+        elif len(hubs) == fewest:
+            enough = f"The fewest that would do is {fewest}."
+        else:
+            enough = f"It takes at least {fewest}, and {len(hubs)} would do."
+        raise TooFewHubsError(f"{counted(most, 'hub')} cannot serve every node under {rules}. {enough}")
+    return hubs
+
+
+def _smallest_cover(possible: Flags, forced: Flags, seconds: float) -> tuple[int, Ints | None]:
+    """A lower bound on its size, and the smallest that was found."""
+    from scipy import optimize, sparse  # slow to import, and seldom needed
+
+    ones, each_covered = np.ones(len(forced)), optimize.LinearConstraint(sparse.csc_array(possible.T), lb=1)
+    bounds, options = optimize.Bounds(forced.astype(float), 1), {"time_limit": max(seconds, 0.0)}
+    found = optimize.milp(ones, integrality=ones, bounds=bounds, constraints=each_covered, options=options)
+    bound = found.mip_dual_bound if found.mip_dual_bound is not None and found.mip_dual_bound > 0 else 0
+    return math.ceil(bound - 1e-6), None if found.x is None else np.flatnonzero(found.x > 0.5)

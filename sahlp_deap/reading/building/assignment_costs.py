@@ -1,0 +1,64 @@
+"""The options that come down to a cost for giving a node a hub: limits, rules, handling and moving."""
+
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.errors import InputError, shown
+from sahlp_deap.problem import checks
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.mapping.assignments import Rule
+from sahlp_deap.reading.mapping.parts import Mapping
+from sahlp_deap.reading.mapping.roster import Roster
+from sahlp_deap.reading.options import Options
+
+ROUNDING = 1e-12  # a distance that is the limit, but for the last digit of its scaling, is within it
+
+
+def assignment_parts(
+    mapping: Mapping, options: Options, flow: Floats, distance: Floats, handling: Any, reading: Reading
+) -> dict[str, Floats]:
+    """Each is [node, hub]."""
+    parts, size = {}, len(flow)
+    if (limit := options.get("max_distance")) is not None:
+        too_far = np.maximum(distance, distance.T) > checks.number("max_distance", limit) * (1 + ROUNDING)
+        parts["max_distance"] = np.where(too_far, np.inf, 0.0)
+        if not too_far.any():
+            reading.note(f"No two nodes are more than {limit:,.10g} apart, so the limit on distance rules nothing out.")
+    if mapping.assignments is not None:
+        assert mapping.roster
+        parts["assignments"] = _forbidden_by(mapping.assignments, mapping.roster)
+    if handling is not None:
+        parts["handling"] = np.outer(
+            flow.sum(axis=1) + flow.sum(axis=0), checks.per_node("handling_costs", handling, size)
+        )
+    if (cost := options.get("move_cost")) is not None:
+        parts["moves"] = _moves(mapping.today, checks.number("move_cost", cost))
+    return parts
+
+
+def _moves(today: Ints | None, cost: float) -> Floats:
+    if today is None:
+        raise InputError("--move-cost is for each node that leaves its present hub. Give those with --today.")
+    return cost * (today[:, None] != np.arange(len(today)))
+
+
+def _forbidden_by(rules: list[Rule], roster: Roster) -> Floats:
+    costs, bound = np.zeros((len(roster), len(roster))), dict[int, Rule]()
+
+    def contradiction(rule: Rule, other: Rule) -> InputError:
+        node, hub = (shown(roster.names[end]) for end in other[:2])
+        return InputError(f"{rule.where}: this contradicts {other.where}, by which {node} must use {hub}. Remove one.")
+
+    for rule in (rule for rule in rules if rule.must):
+        # A node that another must use is a hub, and so must use itself.
+        for node in (rule.node, rule.hub):
+            if (other := bound.setdefault(node, rule)).hub != rule.hub:
+                raise contradiction(rule, other)
+            costs[node] = np.where(np.arange(len(roster)) == rule.hub, 0, np.inf)
+    for rule in (rule for rule in rules if not rule.must):
+        if rule.node in bound and bound[rule.node].hub == rule.hub:
+            raise contradiction(rule, bound[rule.node])
+        costs[rule.node, rule.hub] = np.inf
+    return costs

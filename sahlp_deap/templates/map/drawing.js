@@ -1,0 +1,103 @@
+// Draws one network of `data`, and keeps its dots and labels the same size at any zoom.
+const byId = id => document.getElementById(id);
+const map = byId("map"), { width, height } = map.viewBox.baseVal;
+const nodes = data.names.map((_, node) => node);
+const heaviest = Math.max(...data.sends) || 1;
+const view = { zoom: 1, x: 0, y: 0 };
+const MOST_LABELS = 70, LABEL_LENGTH = 28;
+let network, circles;
+
+const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 8 });
+const isHub = node => network.hubOf[node] === node;
+const hasMoved = node => Boolean(data.today) && data.today[node] !== network.hubOf[node];
+const onScreen = node => [data.points[node][0] * view.zoom + view.x, data.points[node][1] * view.zoom + view.y];
+
+// Names are users' text, so they enter the page as text and never as markup.
+function add(parent, tag, attributes = {}, text = "") {
+  const element = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}
+
+// If the short way round the globe crosses the map's cut, the line leaves at one side and returns at the other.
+function line(start, end) {
+  const [[x1, y1], [x2, y2]] = [data.points[start], data.points[end]];
+  const period = 2 * Math.PI * (data.globe?.radius ?? 0), turn = period && period * Math.round((x2 - x1) / period);
+  return `M${x1} ${y1}L${x2 - turn} ${y2}` + (turn ? `M${x1 + turn} ${y1}L${x2} ${y2}` : "");
+}
+
+function draw() {
+  const [lanes, dots] = ["lanes", "nodes"].map(byId), served = Map.groupBy(nodes, node => network.hubOf[node]);
+  for (const layer of [lanes, dots]) layer.replaceChildren();
+  const crowding = Math.min(1, 6 / Math.sqrt(network.trunks.length || 1));
+  for (const [start, end, flow] of network.trunks) {
+    const share = flow / network.trunks[0][2], tip = `${data.names[start]} ↔ ${data.names[end]}\nflow ${figure(flow)}`;
+    const style = { class: "trunk", "stroke-width": (1 + 6 * share) * crowding };
+    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${start} ${end}`, "data-tip": tip });
+  }
+  for (const [hub, members] of served) {
+    const style = { class: "spokes", stroke: network.colours[hub], "stroke-width": nodes.length > 400 ? 0.5 : 1.5 };
+    add(lanes, "path", { d: members.map(node => line(node, hub)).join(""), ...style, "data-hubs": hub });
+  }
+  circles = new Map(nodes.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
+    const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : "node";
+    const facts = { "data-hubs": hub, "data-tip": describe(node, served.get(hub)) };
+    return [node, add(dots, "circle", { class: kind, fill: network.colours[hub], ...facts })];
+  }));
+  place();
+  return served;
+}
+
+function describe(node, members) {
+  const load = () => figure(members.reduce((sum, member) => sum + data.sends[member], 0));
+  return [
+    data.names[node],
+    isHub(node) ? `hub of ${members.length} nodes, load ${load()}`
+      : `attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])} away`,
+    ...hasMoved(node) ? [`today at ${data.names[data.today[node]]}`] : [],
+    `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
+  ].join("\n");
+}
+
+function radius(node) {
+  const crowding = Math.min(1, (150 * view.zoom ** 2 / nodes.length) ** 0.3);
+  return isHub(node) ? 9 : (2.5 + 5 * Math.sqrt(data.sends[node] / heaviest)) * crowding;
+}
+
+function place() {
+  for (const id of ["land", "lanes"]) byId(id).setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
+  for (const [node, circle] of circles) {
+    [circle.cx.baseVal.value, circle.cy.baseVal.value] = onScreen(node);
+    circle.r.baseVal.value = radius(node);
+  }
+  label();
+  if (data.globe) drawScale();
+}
+
+// Hubs first, then the heaviest nodes, as far as there is room. Of many nodes in view, only the hubs.
+function label() {
+  const layer = byId("labels"), taken = [];
+  const visible = nodes.filter(node => onScreen(node).every((value, axis) => value > 0 && value < [width, height][axis]));
+  const wanted = visible.filter(node => isHub(node) || visible.length <= 2 * MOST_LABELS);
+  layer.replaceChildren();
+  for (const node of wanted.sort((a, b) => isHub(b) - isHub(a) || data.sends[b] - data.sends[a])) {
+    const letters = [...data.names[node]], [x, centre] = onScreen(node);
+    const text = letters.length > LABEL_LENGTH ? letters.slice(0, LABEL_LENGTH - 1).join("") + "…" : data.names[node];
+    const half = (isHub(node) ? 5 : 3.6) * text.length;
+    const isFree = y => taken.every(([u, v, other]) => Math.abs(y - v) > 13 || Math.abs(x - u) > half + other);
+    const y = [centre - radius(node) - 4, centre + radius(node) + 12].find(isFree);
+    if (y === undefined || taken.length >= 2 * MOST_LABELS) continue;
+    taken.push([x, y, half], ...isHub(node) ? [[x, centre + 4, 10]] : []);
+    add(layer, "text", { x, y, class: isHub(node) ? "hub" : "", "data-hubs": network.hubOf[node] }, text);
+  }
+}
+
+// True at the middle of the view, since Mercator's projection grows towards the poles.
+function drawScale() {
+  const north = (data.globe.y - (height / 2 - view.y) / view.zoom) / data.globe.radius;
+  const perUnit = 6371 / Math.cosh(north) / data.globe.radius / view.zoom, power = 10 ** Math.floor(Math.log10(150 * perUnit));
+  const length = power * [5, 2, 1].find(step => step * power <= 150 * perUnit), [bar, text] = byId("scale").children;
+  bar.setAttribute("d", `M0 -5V0H${length / perUnit}V-5`);
+  text.textContent = `${figure(length)} km`;
+}
