@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral
@@ -39,8 +40,16 @@ def on_each(threads: int, work: Callable[[int], object]) -> None:
 
 
 def in_order(threads: int, work: Callable[[Item], Answer], items: Iterable[Item]) -> Generator[Answer, None, None]:
-    """`map`, with the work spread over the threads. What has not begun is dropped when the iterator is closed."""
-    yield from map(work, items) if threads == 1 else _pool(threads).map(work, items)
+    """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs."""
+    if threads == 1:
+        yield from map(work, items)
+        return
+    futures = deque(_pool(threads).submit(work, item) for item in items)
+    try:
+        while futures:
+            yield futures.popleft().result()
+    finally:
+        wait([future for future in futures if not future.cancel()])
 
 
 @intrinsic

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.region import Area, Region
 from sahlp_deap.problem.instance import Instance
 
+SURE = 0.05  # the doubt that a wholly open hub counts for. With more, likely hubs are split on before undecided ones.
 LEAST_DOUBT = 0.1  # a count nearer than this to a whole number is not worth a split
-POWER = 1.0
 
 
 class Brancher:
@@ -41,9 +41,9 @@ class Brancher:
             node = int(np.where(region.allowed.sum(axis=0) > 1, doubt, -1).argmax())
             return _either_way(region, int(share[:, node].argmax()), node)
         holds = self.holds[:, region.hubs]
-        counts = (holds * region.share[region.own]).sum(axis=1)
+        counts = (holds * (openness := _openness(region))).sum(axis=1)
         doubt = abs(counts - counts.round())
-        for place in np.argsort(-(doubt**POWER) * self.isolation, kind="stable"):
+        for place in np.argsort(-doubt * self.isolation, kind="stable"):
             (fewest, most), count = region.count_in(area := self.areas[place]), math.floor(counts[place])
             undecided = np.flatnonzero(holds[place] & ~opened)
             if doubt[place] >= LEAST_DOUBT and len(undecided) and fewest <= count < most:
@@ -53,8 +53,15 @@ class Brancher:
                     allowed = region.allowed & ~holds[place][:, None]
                     return [region.restricted(allowed), region.with_count(area, 1, most)]
                 return [region.with_count(area, fewest, count), region.with_count(area, count + 1, most)]
-        row = int(np.where(opened, -1, region.share[region.own]).argmax())
+        row = int(np.where(opened, -1, np.minimum(openness, 1 + SURE - openness)).argmax())
         return _either_way(region, row, int(region.hubs[row]))
+
+
+def _openness(region: Region) -> Floats:
+    """The smoothed choice's, which is steadier than the volume algorithm's average."""
+    if region.bargain is None:
+        return region.share[region.own]
+    return np.where(region.opened, 1, np.exp(region.bargain.log_open[region.hubs].clip(-50, 0)))
 
 
 def _either_way(region: Region, row: int, node: int) -> list[Region | None]:

@@ -142,7 +142,8 @@ def rehearse_proof(restricted: bool = False) -> None:
     bounder, region = Bounder(TINY, problem_of(TINY), Clock(None, threading.Event())), whole_space(TINY)
     assert region is not None
     bounder.pricer.tightened(region, cutoff=100.0)
-    bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0)
+    bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
+    bounder.check_triangles(region.hubs, threads=1)
 
 
 @functools.cache

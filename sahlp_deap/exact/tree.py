@@ -9,6 +9,7 @@ from typing import Any
 
 from sahlp_deap.chromosomes.individuals import ListChromosome
 from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled.threads import in_order
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.toolbox import make_toolbox
 from sahlp_deap.exact import programs
@@ -23,6 +24,8 @@ from sahlp_deap.problem.instance import Instance
 
 GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
 STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
+BATCH = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
+FEWEST_NODES_FOR_THREADS = 60  # below, the time goes to Python, which runs one thread at a time
 MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
 MOST_TRIES = 2  # of local search from one set of hubs. More find better networks sooner, and slow each region.
@@ -39,10 +42,12 @@ class Tree:
         self.allocation: list[int] | None = None
         self.regions, self.finished = 0, False
         self._waiting: list[tuple[float, int, Region]] = []
+        self.threads = threads if instance.size >= FEWEST_NODES_FOR_THREADS else 1
+        self._in_hand: list[Region] = []
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
         self._toolbox = make_toolbox(instance, MEMETIC.name)
-        self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock, threads)
+        self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock)
         self._pricer = self._bounder.pricer
         self._root_bargain: Bargain | None = None
         self._tries: Counter[frozenset[int]] = Counter()
@@ -58,20 +63,25 @@ class Tree:
     def lower_bound(self) -> float:
         if self.finished:
             return self.cost * (1 - GAP)
-        bounds = [region.bound for region in self._diving] + [bound for bound, _, _ in self._waiting[:1]]
-        return max(0.0, min(self.cutoff, self._pricer.best_bound, *bounds))
+        bounds = [region.bound for region in (*self._in_hand, *self._diving)] + [one[0] for one in self._waiting[:1]]
+        return max(0.0, min(self.cutoff, min(bounds, default=math.inf) if self.regions else self._pricer.best_bound))
 
     def search(self) -> None:
         """Raises OutOfTime if it cannot finish."""
         self._add(self._root())
         while self._diving or self._waiting:
-            region = self._next()
-            self._pricer.best_bound = region.bound
-            if region.bound < self.cutoff:
-                for part in self._explore(region):
+            self._in_hand = [self._next() for _ in range(min(BATCH, len(self._diving) or len(self._waiting)))]
+            for region in self._bounded([region for region in self._in_hand if region.bound < self.cutoff]):
+                for part in self._settle(region) if region else ():
                     self._add(part)
                 self.regions += 1
         self.finished = True
+
+    def _bounded(self, regions: list[Region]) -> list[Region | None]:
+        """Several regions get a thread each, and a single one all of them."""
+        stalls, cutoff = STALLS if self.regions else ROOT_STALLS, self.cutoff
+        between, within = (self.threads, 1) if len(regions) > 1 else (1, self.threads)
+        return list(in_order(between, lambda region: self._bounder.bounded(region, cutoff, stalls, within), regions))
 
     def _root(self) -> Region | None:
         region = whole_space(self.instance)
@@ -85,12 +95,11 @@ class Tree:
         own_costs = self._pricer.own_costs(region)
         self._pricer.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
         region = replace(region, bound=self._pricer.best_bound)
+        self._bounder.check_triangles(region.hubs, self.threads)
         return region if self.allocation is None else self._bounder.starting_at(region, self.allocation, self.cost)
 
-    def _explore(self, start: Region) -> list[Region | None]:
-        region = self._bounder.bounded(start, self.cutoff, STALLS if self.regions else ROOT_STALLS)
-        if region is None:
-            return []
+    def _settle(self, region: Region) -> list[Region | None]:
+        """Finish it, or return its parts."""
         if (region.allowed.sum(axis=0) == 1).all():
             self._offer(region.hubs[region.allowed.argmax(axis=0)])
             return []

@@ -125,6 +125,5 @@ def _require_total(instance: Instance, capacities: Floats, which: str) -> None:
         count = "all" if instance.num_hubs is None else f"the {instance.num_hubs} largest"
         hold = f"the largest of the {which} holds" if instance.num_hubs == 1 else f"{count} {which} together hold"
         raise InfeasibleError(
-            f"The capacities cannot carry the flow: the total flow is {total:,.10g}, "
-            f"but {hold} {most:,.10g}."
+            f"The capacities cannot carry the flow: the total flow is {total:,.10g}, but {hold} {most:,.10g}."
         )

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.compiled.packs import aligned
 from sahlp_deap.compiled.threads import on_each
 from sahlp_deap.exact.bounds import messages
 from sahlp_deap.exact.bounds.menus import Menus, menus_of
 from sahlp_deap.exact.bounds.messages import Lanes, Offers
 from sahlp_deap.exact.bounds.smoothing import Market, settle
 from sahlp_deap.exact.clock import Clock
-from sahlp_deap.exact.region import Area, Region
+from sahlp_deap.exact.region import Area, Quotas, Region
 from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
 # Exchanges of messages in a round, and after each, the most settlings to get the shares within BALANCED of 1.
 # More of either bring a round nearer to the best cut at its temperature, and make it longer.
-EXCHANGES, SETTLINGS, BALANCED = 16, 40, 0.003
+EXCHANGES, SETTLINGS, BALANCED = 10, 30, 0.003
 FIRST_SETTLINGS = 200  # the multipliers start far from their place
 LEAST_TRAFFIC = 0.1  # of the mean. A node with less heat would settle too slowly.
 WORK_FOR_A_THREAD = 1e6  # pairs of entries; for fewer, waking a thread costs more than it saves
@@ -38,12 +39,14 @@ class Bargain:
 
 
 class Bargainer:
-    def __init__(self, instance: Instance, clock: Clock, threads: int) -> None:
-        self.instance, self.clock, self.threads = instance, clock, threads
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self.instance, self.clock = instance, clock
         traffic = instance.supply + instance.flow.sum(axis=0)
         self.traffic = np.maximum(traffic, LEAST_TRAFFIC * traffic.mean()) if traffic.any() else traffic + 1
 
-    def round(self, region: Region, own_costs: Floats, temperature: float, dearest: float) -> tuple[Bargain, Floats]:
+    def round(
+        self, region: Region, own_costs: Floats, temperature: float, dearest: float, threads: int
+    ) -> tuple[Bargain, Floats]:
         """The new bargain, and the fractional assignment that goes with it. `dearest` caps a lane's cost."""
         chosen, share, dearest = (
             region.shortlist & region.allowed,
@@ -61,7 +64,7 @@ class Bargainer:
             self.clock.check()
             if exchange < 2:
                 lanes, hubs = self._lanes(region.hubs, hubs, dearest), region.hubs
-            owed = self._answer(offers, lanes, menus, tables[exchange % 2])
+            owed = self._answer(offers, lanes, menus, tables[exchange % 2], threads)
             owed -= _mean(owed, shares, menus)[menus.nodes]
             rounds = SETTLINGS if exchange or region.bargain else FIRST_SETTLINGS
             settle(rounds, BALANCED, temperature, (own + owed)[by_hub], settled, market)
@@ -88,24 +91,26 @@ class Bargainer:
         starts = np.r_[0, np.cumsum(np.bincount(menus.rows))]
         rents = np.array([last.rents.get(area, 0.0) for area in region.areas])
         multipliers = (last.prices.copy(), last.tolls[hubs] * np.isfinite(limit), rents, last.log_open[hubs])
-        buffers = map(np.zeros, (len(by_hub), len(hubs), len(hubs), len(supply)))
+        buffers = map(np.zeros, (len(by_hub), len(hubs), len(hubs), len(hubs), len(supply)))
         heat = temperature * self.traffic
-        return Market(starts, menus.nodes[by_hub], heat, supply, limit, region.quotas, *multipliers, *buffers)
+        opened, (holds, fewest, most) = region.opened, region.quotas
+        certain = (holds & opened).sum(axis=1)
+        quotas = Quotas(holds & ~opened, np.maximum(fewest - certain, 0), most - certain)
+        return Market(starts, menus.nodes[by_hub], heat, supply, limit, opened, quotas, *multipliers, *buffers)
 
     def _lanes(self, hubs: Ints, offered: Ints, dearest: float) -> Lanes:
         distance = self.instance.distance
         both = (distance[np.ix_(hubs, offered)], distance[np.ix_(offered, hubs)].T)
         return Lanes(*(np.minimum(self.instance.transfer * one, dearest).astype(np.float32, order="C") for one in both))
 
-    def _answer(self, offers: Offers, lanes: Lanes, menus: Menus, table: np.ndarray) -> Floats:
+    def _answer(self, offers: Offers, lanes: Lanes, menus: Menus, table: np.ndarray, threads: int) -> Floats:
         owed, turns = np.zeros(len(menus.rows)), np.zeros(1, np.int64)
-        shape = (2, lanes.forth.shape[1], np.diff(menus.starts).max())
+        shape = (3, lanes.forth.shape[1], np.diff(menus.starts).max())
 
         def work(_: int) -> None:
-            gathered = np.empty(shape, np.float32)
-            messages.answer(offers, self.instance.flow, lanes, menus, table, owed, gathered, turns)
+            messages.answer(offers, self.instance.flow, lanes, menus, table, owed, aligned(*shape), turns)
 
-        on_each(min(self.threads, 1 + int(len(owed) * len(offers.liking) / WORK_FOR_A_THREAD)), work)
+        on_each(min(threads, 1 + int(len(owed) * len(offers.liking) / WORK_FOR_A_THREAD)), work)
         return owed
 
 

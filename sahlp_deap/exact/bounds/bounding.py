@@ -24,18 +24,18 @@ WARMTH, HOTTEST, COLDEST, COOLING = 3.0, 0.02, 1e-6, 0.5
 LONGEST_MENU, MOST_MESSAGES = 32, 4e7
 # Elements in a pair cut. Above the first (a few seconds), cluster cuts go first; above the second, they are all.
 QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e10, 1e12
-MOST_TRIANGLES = 3e10  # to check. More hubs count as not metric until some are ruled out.
+MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
 
 
 class Bounder:
-    def __init__(self, instance: Instance, problem: Problem, clock: Clock, threads: int = 1) -> None:
-        self.instance, self.clock, self.threads = instance, clock, threads
+    def __init__(self, instance: Instance, problem: Problem, clock: Clock) -> None:
+        self.instance, self.clock = instance, clock
         menu_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_MENU))
         self.pricer = Pricer(instance, problem, clock, menu_length)
-        self._bargainer = Bargainer(instance, clock, threads)
-        self._metric_hubs: Ints | None = None  # empty if the hubs that were checked are not
+        self._bargainer = Bargainer(instance, clock)
+        self._is_metric = False
 
-    def bounded(self, start: Region, cutoff: float, stalls: int) -> Region | None:
+    def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
         """After this many rounds have stalled. None if no network in the region costs less than `cutoff`."""
         region, stalled, blends = self.pricer.tightened(start, cutoff), 0, itertools.count()
         clusters_help = start.bargain is None
@@ -45,7 +45,7 @@ class Bounder:
             if by_clusters:
                 region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
             else:
-                region = self.with_pair_cut(region, COOLING**stalled, cutoff)
+                region = self.with_pair_cut(region, COOLING**stalled, cutoff, threads)
             region = self.pricer.tightened(region, cutoff)
             if region is None or _has_progressed(last, region, cutoff):
                 continue
@@ -64,15 +64,15 @@ class Bounder:
         prices += self.pricer.scale / self.pricer.scale.sum() * (cost - prices.sum())
         return replace(region, cut=cut, prices=prices, share=share)
 
-    def with_pair_cut(self, region: Region, cooling: float, cutoff: float) -> Region:
+    def with_pair_cut(self, region: Region, cooling: float, cutoff: float, threads: int) -> Region:
         """Replace the cut by that of another round of bargaining."""
         warmth = max(cooling * min(HOTTEST, WARMTH * (1 - region.bound / cutoff)), COLDEST)
         # Until a network is known, the cutoff is far above any cost.
         temperature = warmth * (min(cutoff, 10 * region.bound) or cutoff) / (self.instance.supply.sum() or 1)
         own_costs = np.minimum(self.pricer.own_costs(region), HEADROOM * cutoff)
-        bargain, share = self._bargainer.round(region, own_costs, temperature, self._dearest_lane(cutoff))
+        bargain, share = self._bargainer.round(region, own_costs, temperature, self._dearest_lane(cutoff), threads)
         trunk = self._trunk(region, cutoff)
-        cut = cuts.pair_cut(self.instance, region, bargain.offers, trunk, self.clock, self.threads)
+        cut = cuts.pair_cut(self.instance, region, bargain.offers, trunk, self.clock, threads)
         prices = bargain.prices + (share * cut).sum(axis=0)
         # In a region without networks the multipliers run away, and would drown the costs in rounding errors.
         if not (abs(cut).max() + abs(prices).max() < HEADROOM * cutoff * self.instance.size):
@@ -90,19 +90,18 @@ class Bounder:
 
     def _pair_work(self, region: Region) -> float:
         entries = int((region.shortlist & region.allowed).sum())
-        return cuts.pair_work(region, entries, self._is_metric(region.hubs))
+        return cuts.pair_work(region, entries, self._is_metric)
 
     def _dearest_lane(self, cutoff: float) -> float:
         return HEADROOM * cutoff / (self.instance.flow.max() or 1)
 
     def _trunk(self, region: Region, cutoff: float) -> cuts.Trunk:
-        return cuts.trunk_of(self.instance, region.hubs, self._dearest_lane(cutoff), self._is_metric(region.hubs))
+        return cuts.trunk_of(self.instance, region.hubs, self._dearest_lane(cutoff), self._is_metric)
 
-    def _is_metric(self, hubs: Ints) -> bool:
-        if self._metric_hubs is None and len(hubs) ** 3 <= MOST_TRIANGLES:
-            obeyed = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, self.threads)
-            self._metric_hubs = hubs if obeyed else hubs[:0]
-        return self._metric_hubs is not None and bool(np.isin(hubs, self._metric_hubs).all())
+    def check_triangles(self, hubs: Ints, threads: int) -> None:
+        """Of all the hubs that any later region will have."""
+        if len(hubs) ** 3 <= MOST_TRIANGLES:
+            self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
 
 
 def _has_progressed(before: Region, after: Region, cutoff: float) -> bool:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints, Singles, kernel, unordered
+from sahlp_deap.compiled import Floats, Ints, Singles, inlined, kernel, unordered
+from sahlp_deap.compiled.packs import PACK, load, lower, multiply_add, spread, store
 from sahlp_deap.compiled.threads import claim
 from sahlp_deap.exact.bounds.menus import Menus
 
@@ -58,41 +59,33 @@ def answer(
             for partner in range(size):
                 traffic = flow[node, partner] + flow[partner, node]
                 if traffic > 0 and partner != node:
-                    outward = np.float32(flow[node, partner] / traffic)
-                    _least(messages[partner, begin:end], outward, forth, back, offers, node, partner)
-                    _owe(owed[begin:end], traffic, messages[partner, begin:end])
+                    least = gathered[2, 0, : end - begin]
+                    _least(least, flow[node, partner] / traffic, forth, back, offers, node, partner)
+                    _tell(least, traffic, messages[partner, begin:end], owed[begin:end])
 
 
-@unordered
+@inlined
 def _least(
-    message: Singles, outward: np.float32, forth: Singles, back: Singles, offers: Offers, node: int, partner: int
+    least: Singles, outward: float, forth: Singles, back: Singles, offers: Offers, node: int, partner: int
 ) -> None:
-    """Four of the partner's entries at a time, which spares three stores in four."""
-    homeward, rows, liking, told = np.float32(1) - outward, offers.menus.rows, offers.liking, offers.messages[node]
-    for place in range(len(message)):
-        message[place] = 1e38
-    last = offers.menus.starts[partner + 1] - 1
-    for first in range(offers.menus.starts[partner], last + 1, 4):
-        a, b, c, d = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
-        paid = told[a] + liking[a], told[b] + liking[b], told[c] + liking[c], told[d] + liking[d]
-        out = forth[rows[a]], forth[rows[b]], forth[rows[c]], forth[rows[d]]
-        home = back[rows[a]], back[rows[b]], back[rows[c]], back[rows[d]]
-        for place in range(len(message)):
-            message[place] = min(
-                message[place],
-                outward * out[0][place] + homeward * home[0][place] - paid[0],
-                outward * out[1][place] + homeward * home[1][place] - paid[1],
-                outward * out[2][place] + homeward * home[2][place] - paid[2],
-                outward * out[3][place] + homeward * home[3][place] - paid[3],
-            )
+    """A pack of the node's hubs at a time. The buffers are padded for that."""
+    out, home, told = spread(outward), spread(1 - outward), offers.messages[node]
+    for start in range(0, len(least), PACK):
+        lowest = spread(np.inf)
+        for place in range(offers.menus.starts[partner], offers.menus.starts[partner + 1]):
+            entry = np.uint64(place)
+            hub, unpaid = np.uint64(offers.menus.rows[entry]), spread(-told[entry] - offers.liking[entry])
+            cost = multiply_add(out, load(forth[hub], start), multiply_add(home, load(back[hub], start), unpaid))
+            lowest = lower(cost, lowest)
+        store(least, start, lowest)
 
 
 @unordered
-def _owe(owed: Floats, traffic: float, message: Singles) -> None:
+def _tell(least: Singles, traffic: float, message: Singles, owed: Floats) -> None:
     """Only differences between hubs matter. Counting from the lowest keeps the messages from drifting."""
-    lowest = message[0]
-    for place in range(len(message)):
-        lowest = min(lowest, message[place])
-    for place in range(len(message)):
-        message[place] -= lowest
+    lowest = least[0]
+    for place in range(len(least)):
+        lowest = min(lowest, least[place])
+    for place in range(len(least)):
+        message[place] = least[place] - lowest
         owed[place] += traffic * message[place]

@@ -30,7 +30,7 @@ class Pricer:
         self.instance, self.problem, self.clock, self.shortlist_length = instance, problem, clock, shortlist_length
         traffic = instance.supply + instance.flow.sum(axis=0)
         self.scale = traffic / (traffic.mean() or 1) + 0.1
-        self.best_bound = 0.0  # of the region in hand, should time run out
+        self.best_bound = 0.0  # of any region so far; while there is only the root, it serves if time runs out
 
     def own_costs(self, region: Region) -> Floats:
         """[hub, node]: all that does not depend on a second node."""

@@ -13,12 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints, helper, inlined, kernel
+from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
 from sahlp_deap.exact.region import Quotas
 
 NEGLIGIBLE, TOO_LARGE = -25.0, 50.0  # logarithms of shares
 NEWTON_STEPS = 8
 QUOTA_TOLERANCE = 1e-3
+# A toll's steps grow while they keep their direction, and shrink when they turn. Steps that are always safe would take
+# thousands of rounds where hubs are nearly full. None is longer than LONGEST_STEP temperatures.
+GROWTH, SHRINKING, LONGEST_STEP = 1.2, 0.3, 0.5
 
 
 class Market(NamedTuple):
@@ -29,7 +32,8 @@ class Market(NamedTuple):
     heat: Floats  # by node
     supply: Floats
     limit: Floats  # by hub
-    quotas: Quotas
+    opened: Flags  # by hub: for certain
+    quotas: Quotas  # on the others
     # The multipliers, and what follows from them:
     prices: Floats
     tolls: Floats
@@ -39,6 +43,7 @@ class Market(NamedTuple):
     wish: Floats  # by entry: the log of its share if its hub set no limit
     charge: Floats  # by hub: its rents, less the tolls on its capacity
     inertia: Floats  # by hub: the charge that lowers `log_open` by 1
+    stride: Floats  # by hub: the factor on its toll's last step, with that step's sign
     total: Floats  # by node: its shares
 
 
@@ -56,7 +61,10 @@ def settle(rounds: int, tolerance: float, temperature: float, cost: Floats, log_
             market.charge[hub] = -toll * market.limit[hub] if toll else 0.0
             for area in range(len(market.rents)):
                 market.charge[hub] += market.rents[area] * quotas.holds[area, hub]
-            _open(hub, log_share, market)
+            if market.opened[hub]:
+                market.log_open[hub] = 0.0
+            else:
+                _open(hub, log_share, market)
         for area in range(len(market.rents)):
             _meet_quota(area, log_share, market)
         if _share_out(temperature, log_share, market) < tolerance:
@@ -111,7 +119,7 @@ def _meet_quota(area: int, heats: Floats, market: Market) -> None:
 @inlined
 def _share_out(temperature: float, log_share: Floats, market: Market) -> float:
     """Move the prices and tolls against the imbalance, and return its mean. `total` is left as logarithms."""
-    total = market.total
+    total, imbalance = market.total, 0.0
     total[:] = math.exp(NEGLIGIBLE)
     for hub in range(len(market.limit)):
         level, own, load = market.log_open[hub], market.starts[hub], 0.0
@@ -125,10 +133,20 @@ def _share_out(temperature: float, log_share: Floats, market: Market) -> float:
                 total[node] += opening * part
                 load += market.supply[node] * part
         if is_limited:
-            market.tolls[hub] = max(market.tolls[hub] + temperature * math.log(load / market.limit[hub] + 1e-9), 0.0)
-    imbalance, heat = 0.0, 0.0
+            _move_toll(hub, math.log(load / market.limit[hub] + 1e-9), temperature, market)
+            imbalance += min(opening, 1.0) * market.tolls[hub] * abs(load - market.limit[hub])
+    heat = 0.0
     for place in range(len(total)):
         total[place] = math.log(total[place])
         market.prices[place] -= market.heat[place] * total[place]
         imbalance, heat = imbalance + market.heat[place] * abs(total[place]), heat + market.heat[place]
     return imbalance / heat
+
+
+@inlined
+def _move_toll(hub: int, overload: float, temperature: float, market: Market) -> None:
+    """`overload` is a logarithm, and negative if there is room."""
+    stride = abs(market.stride[hub]) * (GROWTH if market.stride[hub] * overload > 0 else SHRINKING)
+    stride = max(min(stride, LONGEST_STEP / (abs(overload) + 1e-9)), 1.0)
+    market.tolls[hub] = max(market.tolls[hub] + temperature * stride * overload, 0.0)
+    market.stride[hub] = math.copysign(stride, overload) if market.tolls[hub] else 0.0
