@@ -1,7 +1,5 @@
 """The memetic GA with its defaults and no target: hits, time to the optimum, and its rivals."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +11,6 @@ from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue, families
 
 SEEDS = range(10)
-# Optima published with github.com/czet88/Benders_4_Quadratic_Facility_Location, which has the files.
-LARGE = {"250IIIi.txt": 7349579.02, "500IIIi.txt": 35679997.04}
 DISGUISED = ("50TT", "100TT", "200LT", "200TT", "ap100-p20", "cab25-1.0-100")
 GENERATED: dict[str, dict[str, Any]] = {
     "60 nodes": {"size": 60, "seed": 11},
@@ -24,8 +20,10 @@ GENERATED: dict[str, dict[str, Any]] = {
 }
 
 
-def hits(instance: sahlp.Instance, optimum: float, tolerance: float = HIT_TOLERANCE) -> dict[str, Any]:
-    results, goal = [sahlp.solve(instance, seed=seed) for seed in SEEDS], optimum + tolerance
+def hits(
+    instance: sahlp.Instance, optimum: float, tolerance: float = HIT_TOLERANCE, threads: int | None = 1
+) -> dict[str, Any]:
+    results, goal = [sahlp.solve(instance, seed=seed, threads=threads) for seed in SEEDS], optimum + tolerance
     reached = [next((seconds for _, seconds, cost in one.improvements if cost <= goal), np.inf) for one in results]
     return {
         "nodes": instance.size,
@@ -38,8 +36,6 @@ def hits(instance: sahlp.Instance, optimum: float, tolerance: float = HIT_TOLERA
 
 
 def known(name: str) -> dict[str, Any]:
-    if name in LARGE:
-        return hits(sahlp.load(samples() / name, distance_scale=0.005), LARGE[name], 2 * HIT_TOLERANCE)
     return hits(sahlp.load(name), best_known(name))
 
 
@@ -49,13 +45,13 @@ def unseen(name: str) -> dict[str, Any]:
         instance, factor = shuffled_and_rescaled(sahlp.load(name), DISGUISED.index(name))
         return {**hits(instance, best_known(name) * factor, HIT_TOLERANCE * factor), "reference_gap_percent": 0}
     instance = generated(**GENERATED[name])
-    proof = sahlp.certify(instance, time_limit=60, seed=99, progress=False)
+    proof = sahlp.certify(instance, time_limit=60, seed=99, progress=False, threads=1)
     return {**hits(instance, proof.cost, 1e-9 * proof.cost), "reference_gap_percent": round(100 * proof.gap, 3)}
 
 
 def against_ga2(name: str) -> dict[str, Any]:
     instance = sahlp.load(name)
-    ours, theirs = sahlp.solve(instance), [sahlp.solve(instance, 2, seed=seed) for seed in range(30)]
+    ours, theirs = sahlp.solve(instance, threads=1), [sahlp.solve(instance, 2, seed=seed) for seed in range(30)]
     return {
         "memetic_cost": round(ours.cost, 2),
         "memetic_seconds": round(ours.seconds, 2),
@@ -64,15 +60,8 @@ def against_ga2(name: str) -> dict[str, Any]:
     }
 
 
-def samples() -> Path:
-    return Path(os.environ.get("SAHLP_DATA", ".")).parent / "samples"
-
-
 def main() -> None:
-    large = [name for name in LARGE if (samples() / name).exists()]
-    if len(large) < len(LARGE):
-        print(f"Put {' and '.join(LARGE)} into {samples()} to measure them too.")
-    table = measure_missing("memetic", [*catalogue(), *large], known)
+    table = measure_missing("memetic", catalogue(), known)
     totals = {"runs": ("hits", lambda hits: len(SEEDS) * len(hits)), "hits": ("hits", "sum")}
     print(
         table.groupby("nodes").agg(

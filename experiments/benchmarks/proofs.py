@@ -11,7 +11,7 @@ from sahlp_deap.instances.catalogue import catalogue
 
 def measure(name: str) -> dict[str, Any]:
     instance = sahlp.load(name)
-    proof = sahlp.certify(instance, time_limit=120 if instance.size <= 50 else 900, progress=False)
+    proof = sahlp.certify(instance, time_limit=120 if instance.size <= 50 else 900, progress=False, threads=1)
     return {
         "nodes": instance.size,
         "cost": round(proof.cost, 4),

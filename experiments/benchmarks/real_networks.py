@@ -1,73 +1,98 @@
-"""Networks with many hubs, equal capacities or heavy trunk costs, from the files in `samples/` beside SAHLP_DATA."""
+"""`make bench-networks`: searches and proofs on real networks, with threads, time limits and distance limits."""
 
-import os
-import warnings
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import NamedTuple
+import threading
+import time
+from typing import Any
 
 import numpy as np
 
 import sahlp_deap as sahlp
-from sahlp_deap.instances.geometry import euclidean
+from experiments.benchmarks.generated import equal_towns, generated
+from experiments.benchmarks.ledger import measure_missing
+from experiments.benchmarks.memetic import hits
+from experiments.benchmarks.networks import CASES, LIKE_TOWNS, samples
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.tree import Tree
+from sahlp_deap.problem.instance import changed
 
-
-class Case(NamedTuple):
-    load: Callable[[], sahlp.Instance]
-    reference: float  # the published cost, or else our best
-    published_seconds: float | None = None
-
-
-def samples() -> Path:
-    return Path(os.environ.get("SAHLP_DATA", ".")).parent / "samples"
-
-
-def beijing(side: int, hubs: int) -> sahlp.Instance:
-    """Taxi trips between the cells of a grid (Chen et al., doi 10.1287/ijoc.2021.1109)."""
-    flow, distance, forbidden = (
-        np.loadtxt(samples() / f"{name}{side}.csv", delimiter=",", skiprows=1) for name in ("wij", "cij", "non_hub")
-    )
-    return sahlp.Instance(flow, distance, transfer=0.5, num_hubs=hubs, forbidden_hubs=forbidden.astype(int))
-
-
-def finer_beijing(side: int, hubs: int) -> sahlp.Instance:
-    """Not a published network: the trips of the 361 cells, each placed at random within its cell, on a finer grid."""
-    coarse, rng = beijing(19, hubs), np.random.default_rng(0)
-    trips = np.repeat(np.argwhere(coarse.flow), coarse.flow[coarse.flow > 0].astype(int), axis=0)
-    rows, columns = (((index + rng.random(trips.shape)) * side / 19).astype(int) for index in np.divmod(trips, 19))
-    np.add.at(flow := np.zeros((side**2, side**2)), tuple((rows * side + columns).T), 1)
-    places = np.transpose(np.divmod(np.arange(side**2), side)) * coarse.distance[0, [19, 1]] * 19 / side
-    forbidden = np.flatnonzero(rng.random(side**2) < len(coarse.forbidden_hubs) / coarse.size)
-    return sahlp.Instance(flow, euclidean(places), transfer=0.5, num_hubs=hubs, forbidden_hubs=forbidden)
-
-
-def turkey() -> sahlp.Instance:
-    """From github.com/fjzs/turkey_network."""
-    book = samples() / "turkey81.xlsx"
-    with warnings.catch_warnings(action="ignore", category=sahlp.InputWarning):
-        return sahlp.load(flows=f"{book}:flow_original", distances=f"{book}:distance_km", transfer=0.8, num_hubs=10)
-
-
-def towns(size: int) -> sahlp.Instance:
-    nodes, flows = (samples() / f"towns{size}_{name}.csv" for name in ("nodes", "flows"))
-    return sahlp.load(nodes=nodes, flows=flows, transfer=0.5)
-
-
-def zetina(size: int) -> sahlp.Instance:
-    """From github.com/czet88/Benders_4_Quadratic_Facility_Location."""
-    return sahlp.load(samples() / f"{size}IIIi.txt", distance_scale=0.005)
-
-
-CASES = {
-    "turkey81-p10": Case(turkey, 50019828494.25),
-    "towns100": Case(partial(towns, 100), 45032555.30),
-    "towns200": Case(partial(towns, 200), 50121774.06),
-    "beijing196-p10": Case(partial(beijing, 14, 10), 2150145.07, 109),
-    "beijing196-p15": Case(partial(beijing, 14, 15), 2003345.08, 74),
-    "beijing361-p10": Case(partial(beijing, 19, 10), 2092510.32, 322),
-    "beijing361-p15": Case(partial(beijing, 19, 15), 1932903.67, 762),
-    "beijing361-p20": Case(partial(beijing, 19, 20), 1832638.54, 579),
-    "250IIIi": Case(partial(zetina, 250), 7349579.02, 452),
-    "500IIIi": Case(partial(zetina, 500), 35679997.04, 13536),
+PROOF_SECONDS = 240
+THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15")
+LIMITED = ("200L", "200T", "200LT", "200TT", "ap200-p20", "beijing196-p15")
+HURRIED = {
+    "towns200": CASES["towns200"].load,
+    "1,000 nodes, 40 hubs exactly full": lambda: equal_towns(1000, 40),
+    "2,000 nodes, 200 hubs exactly full": lambda: equal_towns(2000, 200),
+    "5,000 nodes": lambda: generated(5000),
 }
+
+
+def load(name: str) -> sahlp.Instance:
+    return CASES[name].load() if name in CASES else LIKE_TOWNS[name]() if name in LIKE_TOWNS else sahlp.load(name)
+
+
+def search(name: str) -> dict[str, Any]:
+    return hits(load(name), CASES[name].reference, 0.02, threads=None)
+
+
+def proof(name: str) -> dict[str, Any]:
+    instance = load(name)
+    found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
+    tree = Tree(instance, found.allocation, Clock(None, threading.Event()), threads=2)
+    (root,) = tree._bounded([region]) if (region := tree._root()) else [None]
+    return {
+        "hubs": len(found.hubs),
+        "cost": round(found.cost, 2),
+        "root_gap_percent": round(100 * (1 - root.bound / found.cost), 3) if root else 0,
+        "gap_percent": round(100 * found.gap, 3),
+        "seconds": round(found.seconds, 1),
+        "published_seconds": CASES[name].published_seconds if name in CASES else None,
+    }
+
+
+def threads(name: str) -> dict[str, Any]:
+    """The quicker of two turns each."""
+    instance, row = load(name), {}
+    for task in (sahlp.solve, sahlp.certify):
+        one, two = np.min([[task(instance, threads=count).seconds for count in (1, 2)] for _ in range(2)], axis=0)
+        row |= {f"{task.__name__}_seconds_on_one": round(one, 2), f"{task.__name__}_speedup": round(one / two, 2)}
+    return row
+
+
+def time_limit(name: str) -> dict[str, Any]:
+    """Of the whole call, with a limit of 2 s."""
+    instance, start = HURRIED[name](), time.perf_counter()
+    sahlp.solve(instance, time_limit=2)
+    return {"seconds": round(time.perf_counter() - start, 2)}
+
+
+def distance_limit(name: str) -> dict[str, Any]:
+    """One that rules out 80% of the assignments."""
+    free = load(name)
+    limited = changed(free, assignment_cost=np.where(free.distance > np.quantile(free.distance, 0.2), np.inf, 0))
+    quick, without, within = sahlp.solve(limited, time_limit=2), sahlp.certify(free), sahlp.certify(limited)
+    return {
+        "first_network_seconds": round(quick.improvements[0][1], 3),
+        "gap_after_2_s_percent": round(100 * (quick.cost / within.cost - 1), 3),
+        "hubs_without": len(without.hubs),
+        "hubs_within": len(within.hubs),
+        "proof_seconds_without": round(without.seconds, 1),
+        "proof_seconds_within": round(within.seconds, 1),
+    }
+
+
+def main() -> None:
+    if not samples().is_dir():
+        raise SystemExit(f"The networks' files belong in {samples()}. docs/benchmarks.md says where they come from.")
+    for table, names, measure in (
+        ("time_limits", HURRIED, time_limit),
+        ("distance_limits", LIMITED, distance_limit),
+        ("threads", THREADED, threads),
+        ("network_searches", CASES, search),
+        ("network_proofs", [*CASES, *LIKE_TOWNS], proof),
+    ):
+        print(measure_missing(table, names, measure).to_string())
+
+
+if __name__ == "__main__":
+    sahlp.solve(sahlp.load("demo"), generations=0)  # loads the kernels, which no figure should include
+    main()

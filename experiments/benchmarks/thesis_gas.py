@@ -1,13 +1,21 @@
 """`make bench`: GA-2's speed against stock DEAP, its quality, its memory and its compile time."""
 
+import os
 import random
+import subprocess
+import sys
 import tempfile
 import time
+import timeit
+from pathlib import Path
+
+import numpy as np
 
 import sahlp_deap as sahlp
 from experiments.benchmarks.probes import peak_megabytes
 from experiments.benchmarks.stock_deap import StockGA
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, families
+from sahlp_deap.operators.census import census
 
 GENERATIONS = 100
 SEEDS = range(3)
@@ -43,18 +51,29 @@ def resources() -> None:
     for rep in ("list", "set"):
         megabytes, _ = peak_megabytes(f"sahlp.solve(sahlp.load('200TT'), 2, '{rep}')")
         print(f"A run on 200TT with {rep}s peaks at {megabytes} MB.")
-    searches = {
-        "GA-1 to GA-3, both representations": "[sahlp.solve(one, 2, rep, generations=1) for rep in ('set', 'list')]",
-        "the memetic GA and certify": "sahlp.certify(one)",
-    }
-    for what, code in searches.items():
+    example = (
+        "solve --nodes examples/depots.csv --flows examples/shipments.csv --transfer 0.6 --certify --out {}/answer"
+    )
+    for command in (example, "compile"):
         with tempfile.TemporaryDirectory() as empty:
-            start = time.perf_counter()
-            megabytes, _ = peak_megabytes(f"one = sahlp.Instance([[1]], [[0]])\n{code}", SAHLP_CACHE=empty)
-            print(f"Compiling {what} takes {time.perf_counter() - start:.0f} s and {megabytes} MB.")
+            start, arguments = time.perf_counter(), command.format(empty).split()
+            environment = os.environ | {"SAHLP_CACHE": empty}
+            subprocess.run(
+                [Path(sys.executable).with_name("sahlp"), *arguments], env=environment, capture_output=True, check=True
+            )
+            print(f"With an empty cache, sahlp {arguments[0]} takes {time.perf_counter() - start:.0f} s.")
+
+
+def logbook() -> None:
+    """The share of a generation that goes to its statistics, where generations are shortest."""
+    instance, costs = sahlp.load("cab10-0.2-100"), np.random.default_rng(0).random(500)
+    generation = min(sahlp.solve(instance, 2, generations=500, patience=None).seconds for _ in range(5)) / 500
+    statistics = min(timeit.repeat(lambda: census(costs), number=1000)) / 1000
+    print(f"The logbook takes {statistics / generation:.1%} of a generation on 10 nodes.")
 
 
 if __name__ == "__main__":
     speed()
     quality()
+    logbook()
     resources()

@@ -32,7 +32,8 @@ def main() -> None:
     table = measure_missing("time_ranks", names, measure)
     groups = table.groupby([[getattr(catalogue()[name], key) for name in table.index] for key in ("family", "nodes")])
     errors = groups[[f"{one} error" for one in CROSSOVERS]].agg(lambda each: (each**2).sum() ** 0.5 / len(each))
-    print("Mean seconds:", groups[list(CROSSOVERS)].mean().round(3), "Standard errors:", errors.round(3), sep="\n")
+    for title, figures in (("Mean seconds:", groups[list(CROSSOVERS)].mean()), ("Standard errors:", errors)):
+        print(title, figures.round(3).to_string(), sep="\n")
 
 
 if __name__ == "__main__":

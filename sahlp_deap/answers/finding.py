@@ -79,6 +79,7 @@ def _scenario(instance: Instance, count: int, effort: Effort, today: Answer | No
         return Scenario(count, None, "none found", str(error))
     except InputError as error:  # all else was checked before, so the count is its cause
         return Scenario(count, None, "infeasible", str(error))
+    answer = replace(answer, instance=instance)  # each copy would hold the matrices again
     return Scenario(count, answer, "optimal" if answer.details.get("proven") else "best found")
 
 

@@ -8,10 +8,10 @@ import click
 
 from sahlp_deap.answers import tables
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.files.folder import answer_files
+from sahlp_deap.answers.files.folder import answer_files, left_over
 from sahlp_deap.answers.files.solution import solution
 from sahlp_deap.answers.finding import Scenario
-from sahlp_deap.errors import counted
+from sahlp_deap.errors import counted, listed
 from sahlp_deap.files import write_folder
 from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import changed
@@ -50,6 +50,8 @@ def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, 
         write_folder(Path(out), files, reading.files)
         folders = ", and a folder for each number of hubs," if scenarios else ""
         say(f"Wrote {', '.join(name for name in files if '/' not in name)}{folders} to {out}", as_json)
+        if stale := left_over(Path(out), files):
+            say(f"Warning: left from an earlier run in {out}: {listed(stale)}.", as_json)
 
 
 def _show(answer: Answer, stderr: bool) -> None:

@@ -30,7 +30,7 @@ def thread_count(wanted: Any = None) -> int:
 
 def on_each(threads: int, work: Callable[[int], object]) -> None:
     """Call `work` with each number below `threads`, all at once."""
-    others = [_pool(threads).submit(work, number) for number in range(1, threads)]
+    others = [_pool(threads, "kernels").submit(work, number) for number in range(1, threads)]
     try:
         work(0)
     finally:
@@ -39,12 +39,17 @@ def on_each(threads: int, work: Callable[[int], object]) -> None:
         other.result()
 
 
-def in_order(threads: int, work: Callable[[Item], Answer], items: Iterable[Item]) -> Generator[Answer, None, None]:
-    """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs."""
+def in_order(
+    threads: int, work: Callable[[Item], Answer], items: Iterable[Item], pool: str = "kernels"
+) -> Generator[Answer, None, None]:
+    """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs.
+
+    Work that itself waits for threads needs a `pool` of another name.
+    """
     if threads == 1:
         yield from map(work, items)
         return
-    futures = deque(_pool(threads).submit(work, item) for item in items)
+    futures = deque(_pool(threads, pool).submit(work, item) for item in items)
     try:
         while futures:
             yield futures.popleft().result()
@@ -84,8 +89,8 @@ def _cores() -> int:
 
 
 @functools.cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, "sahlp")
+def _pool(threads: int, name: str) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, f"sahlp-{name}")
 
 
 # A forked process has none of its parent's threads.

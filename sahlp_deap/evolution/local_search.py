@@ -26,7 +26,7 @@ class LocalSearch:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.size, self.rules = workspace, workspace.instance.size, rules_of(workspace.instance)
         self.best, self.deepenings = np.inf, Counter[bytes]()
-        self.tables = [table_for(workspace.problem)]
+        self.desks = [(table_for(workspace.problem), scratch_for(self.size))]  # one for each thread
 
     def __call__(self, population: Population) -> None:
         networks, costs = population.read(self.size), population.cost.copy()
@@ -57,11 +57,13 @@ class LocalSearch:
         results = (np.full(count, np.inf), *np.zeros((2, count), np.uint64))
         jobs = Jobs(networks[rows], seeds, rounds, self.best, np.zeros(1, np.int64), workspace.halt, *results)
         threads = max(1, min(workspace.threads, count)) if self.size >= FEWEST_NODES_FOR_THREADS else 1
-        self.tables += [table_for(workspace.problem, self.tables[0]) for _ in range(threads - len(self.tables))]
+        while len(self.desks) < threads:
+            self.desks.append((table_for(workspace.problem, self.desks[0][0]), scratch_for(self.size)))
         most = max(1, PAIRS_BETWEEN_CHECKS // (rounds * self.size**2))
 
         def work(thread: int) -> None:
-            shared = (workspace.memory, self.tables[thread], workspace.problem, self.rules, scratch_for(self.size))
+            table, scratch = self.desks[thread]
+            shared = (workspace.memory, table, workspace.problem, self.rules, scratch)
             while improve(most, jobs, *shared) and not workspace.interrupt.is_set():
                 pass
 

@@ -1,6 +1,7 @@
 """The one GA loop (thesis, Algorithm 2). It takes every operator from the toolbox."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -49,6 +50,7 @@ def evolve(toolbox: Any, initial: Any = None) -> Result:
 def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None) -> Result:
     with catching_interrupt() as toolbox.workspace.interrupt, seeded_globals(toolbox.workspace.generator):
         stopped_by = _Run(toolbox, progress, watcher).until_stopped(initial)
+    toolbox.workspace.interrupt = threading.Event()  # the toolbox may be used again
     instance, allocation = toolbox.workspace.instance, progress.allocation
     if allocation is None or violations(instance, allocation):
         if stopped_by == "interrupt":

@@ -78,10 +78,15 @@ class Tree:
         self.finished = True
 
     def _bounded(self, regions: list[Region]) -> list[Region | None]:
-        """Several regions get a thread each, and a single one all of them."""
+        """Each gets a thread. A few also share all the threads, so that none is idle while the slowest goes on."""
         stalls, cutoff = STALLS if self.regions else ROOT_STALLS, self.cutoff
-        between, within = (self.threads, 1) if len(regions) > 1 else (1, self.threads)
-        return list(in_order(between, lambda region: self._bounder.bounded(region, cutoff, stalls, within), regions))
+        between, within = (
+            self.threads if len(regions) > 1 else 1,
+            self.threads if len(regions) <= 2 * self.threads else 1,
+        )
+        return list(
+            in_order(between, lambda region: self._bounder.bounded(region, cutoff, stalls, within), regions, "regions")
+        )
 
     def _root(self) -> Region | None:
         region = whole_space(self.instance)
@@ -95,8 +100,11 @@ class Tree:
         own_costs = self._pricer.own_costs(region)
         self._pricer.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
         region = replace(region, bound=self._pricer.best_bound)
-        self._bounder.check_triangles(region.hubs, self.threads)
-        return region if self.allocation is None else self._bounder.starting_at(region, self.allocation, self.cost)
+        if self.allocation is not None:
+            region = self._bounder.starting_at(region, self.allocation, self.cost)
+        if region := self._pricer.tightened(region, self.cutoff):
+            self._bounder.check_triangles(region.hubs, self.threads)
+        return region
 
     def _settle(self, region: Region) -> list[Region | None]:
         """Finish it, or return its parts."""

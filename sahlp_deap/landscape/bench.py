@@ -8,6 +8,7 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.evolution.settings import settings_for
@@ -23,7 +24,7 @@ class Bench:
         self.plugins = list(plugins_of(settings).values())
         taken = {name: value for name, value in params.items() if any(one.takes(name) for one in self.plugins)}
         check_search(instance, settings := replace(settings, params=taken))
-        self.toolbox = toolbox_for(instance, settings, seed)
+        self.toolbox = toolbox_for(instance, settings, seed, thread_count())
         self.instance, self.workspace = instance, self.toolbox.workspace
         self.generator: np.random.Generator = self.workspace.generator
         # Costs show an overload, but not a user's repair or improvement that breaks the rules on hubs.

@@ -17,6 +17,7 @@ from sahlp_deap.analysis.thesis import readings
 from sahlp_deap.instances.catalogue import best_known, catalogue, families
 from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT
+from tests.study.test_conf import CONFIGURATIONS
 
 HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$"
 
@@ -146,14 +147,15 @@ def test_the_flags_on_printed_values_follow_from_our_bounds():
     assert {"200L", "200T", "40LT", "cab15-0.8-100"} <= {cell.instance for cell in cells if cell.flag == "impossible"}
 
 
-@pytest.mark.parametrize("study", ["thesis", "appendix_a", "alternative_rates", "lone_hubs"])
+@pytest.mark.parametrize("study", sorted(CONFIGURATIONS.keys() - {"chapter4", "chapter5", "chapter6", "quick"}))
 def test_the_committed_runs_are_whole_and_repeat(data, study):
     samples = read_runs(ROOT / f"experiments/results/{study}-runs.csv.xz", Reading())
-    assert (len(samples) in (660, 732), {len(sample.costs) for sample in samples}) == (True, {30})
+    assert (len(samples), {len(sample.costs) for sample in samples}) == (CONFIGURATIONS[study], {30})
     assert all(sample.costs.min() >= catalogue()[sample.instance].lower_bound for sample in samples)
     for sample in (sample for sample in samples if sample.instance == "50TT"):
         given = sample.parameters
         rates = {key: float(given[key]) for key in ("crossover_rate", "mutation_rate")}
+        rates |= {"crossover": given["crossover"], "tournament_size": int(given["tournament_size"])}
         seed, demote = int(sample.runs["seed"][0]), given["demote_lone_hubs"] == "true"
         result = sahlp.solve(sahlp.load("50TT"), given["ga"], given["rep"], seed, demote_lone_hubs=demote, **rates)
         assert (result.cost, result.generations) == pytest.approx((sample.costs[0], sample.runs["generations"][0]))

@@ -44,6 +44,10 @@ def test_each_experiment_plans_its_runs(data, name):
     assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
 
 
+def test_a_thesis_ga_that_borrows_a_memetic_operator_takes_its_version():
+    assert [request.configuration.algorithm for request in planned("mutation=swap,kick")] == ["1", "2"]
+
+
 def test_each_reading_has_the_rates_of_its_ga():
     gas = {"dcec_nearest": 1, "scec": 1, "bcrc_steps": 3, "bcrc_inherit": 3}
     settings = [request.configuration.settings for request in planned("experiment=readings", "instance=demo")]

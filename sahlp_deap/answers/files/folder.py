@@ -1,7 +1,8 @@
 """All the files of an answer, by their names within the folder."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from pathlib import Path
 
 from sahlp_deap.answers.answer import Answer
 from sahlp_deap.answers.files.solution import allocation_csv, scenario_rows, solution
@@ -18,6 +19,12 @@ SCENARIO_FILES = ("hubs.csv", "hubs.png")
 def file_names(counts: Sequence[int] = ()) -> list[str]:
     each = [f"{count}-hubs/{name}" for count in counts for name in DATA_FILES]
     return [*DATA_FILES, *PICTURES, *(SCENARIO_FILES if counts else ()), *each]
+
+
+def left_over(folder: Path, written: Collection[str]) -> list[str]:
+    """What an earlier run with other numbers of hubs wrote there, and this one has not replaced."""
+    found = (path for name in (*SCENARIO_FILES, "*-hubs/solution.json") for path in sorted(folder.glob(name)))
+    return [name.partition("/")[0] for path in found if (name := path.relative_to(folder).as_posix()) not in written]
 
 
 def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> dict[str, str | bytes]:

@@ -92,11 +92,11 @@ class Bargainer:
         rents = np.array([last.rents.get(area, 0.0) for area in region.areas])
         multipliers = (last.prices.copy(), last.tolls[hubs] * np.isfinite(limit), rents, last.log_open[hubs])
         buffers = map(np.zeros, (len(by_hub), len(hubs), len(hubs), len(hubs), len(supply)))
-        heat = temperature * self.traffic
+        heat, nodes = temperature * self.traffic, menus.nodes[by_hub]
         opened, (holds, fewest, most) = region.opened, region.quotas
         certain = (holds & opened).sum(axis=1)
         quotas = Quotas(holds & ~opened, np.maximum(fewest - certain, 0), most - certain)
-        return Market(starts, menus.nodes[by_hub], heat, supply, limit, opened, quotas, *multipliers, *buffers)
+        return Market(starts, nodes, heat, heat[nodes], supply, limit, opened, quotas, *multipliers, *buffers)
 
     def _lanes(self, hubs: Ints, offered: Ints, dearest: float) -> Lanes:
         distance = self.instance.distance

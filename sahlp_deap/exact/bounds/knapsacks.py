@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined
+from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, unordered
 
 MOST_STEPS = 300  # of the search among whole nodes. When they run out, the bound from parts of nodes stands.
 
@@ -30,13 +30,14 @@ def knapsack_for(size: int) -> Knapsack:
 @helper
 def fill_in_parts(cost: Floats, prices: Floats, supply: Floats, room: float, sack: Knapsack) -> tuple[float, ...]:
     """The gain; the toll, or gain for a unit of flow at which the hub fills up; and the part that fits there."""
-    count, total, load = 0, 0.0, 0.0
-    for node in range(len(prices)):
-        if cost[node] < prices[node]:
-            sack.gain[count], sack.weight[count] = prices[node] - cost[node], supply[node]
-            total, load, count = total + sack.gain[count], load + supply[node], count + 1
+    total, load = _all_gainful(cost, prices, supply)
     if load <= room:
         return total, 0.0, 0.0
+    count = 0
+    for node in range(len(prices)):
+        place = np.uint64(count)
+        sack.gain[place], sack.weight[place] = prices[node] - cost[node], supply[node]
+        count += cost[node] < prices[node]
     toll, marginal = _break_even(count, room, sack)
     total = toll * room
     for item in range(count):
@@ -81,6 +82,15 @@ def fill_with_whole_nodes(
                 picked[sack.nodes[sack.best[level]]] = sack.best[level] >= fitting
             return highest
     return np.inf
+
+
+@unordered
+def _all_gainful(cost: Floats, prices: Floats, supply: Floats) -> tuple[float, float]:
+    total, load = 0.0, 0.0
+    for node in range(len(prices)):
+        total += max(prices[node] - cost[node], 0.0)
+        load += supply[node] * (cost[node] < prices[node])
+    return total, load
 
 
 @inlined

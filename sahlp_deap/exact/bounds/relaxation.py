@@ -57,6 +57,7 @@ def ascend(
     for row in range(len(share)):
         for node in range(len(prices)):
             unserved[node] -= share[row, node]
+    weight = 1.0  # new decisions weigh more and more, which spares making all the old ones weigh less
     for _ in range(steps):
         norm = 0.0
         for node in range(len(prices)):
@@ -68,7 +69,8 @@ def ascend(
         if bound == np.inf:
             state[BOUND] = bound
             return
-        _average_in(trial, share, served, task, choice)
+        weight /= MEMORY
+        _average_in((1 - MEMORY) * weight, trial, share, served, task, choice)
         agreement = 0.0
         for node in range(len(prices)):
             agreement += task.free[node] * task.scale[node] * unserved[node] * (1 - served[node])
@@ -84,6 +86,9 @@ def ascend(
                 state[STEP] = max(state[STEP] * SHRINKING, SHORTEST_STEP)
         if state[BOUND] >= cutoff:
             return
+    for row in range(len(share)):
+        for node in range(len(prices)):
+            share[row, node] /= weight
 
 
 @kernel
@@ -128,14 +133,10 @@ def _bound(prices: Floats, task: Relaxation, choice: Choice) -> float:
 
 
 @inlined
-def _average_in(prices: Floats, share: Floats, served: Floats, task: Relaxation, choice: Choice) -> None:
+def _average_in(weight: float, prices: Floats, share: Floats, served: Floats, task: Relaxation, choice: Choice) -> None:
     for node in range(len(prices)):
         served[node] = 0.0
     for row in range(len(share)):
-        shares = share[row]
-        for node in range(len(prices)):
-            # The tiny term keeps old shares from decaying into denormal numbers, which are slow.
-            shares[node] = MEMORY * shares[node] + 1e-100
         if not choice.chosen[row]:
             continue
         for node in range(len(prices)):
@@ -144,4 +145,4 @@ def _average_in(prices: Floats, share: Floats, served: Floats, task: Relaxation,
             part = 1.0 * task.picked[row, node] if task.filling[row] == WHOLE else part
             part = 1.0 if node == task.hubs[row] else part
             served[node] += part
-            shares[node] += (1 - MEMORY) * part
+            share[row, node] += weight * part

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
+from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel, unordered
 from sahlp_deap.exact.region import Quotas
 
 NEGLIGIBLE, TOO_LARGE = -25.0, 50.0  # logarithms of shares
+FAINT = -12.0  # a share below this is left out of the sums, which saves its exponential
 NEWTON_STEPS = 8
 QUOTA_TOLERANCE = 1e-3
 # A toll's steps grow while they keep their direction, and shrink when they turn. Steps that are always safe would take
@@ -30,6 +31,7 @@ class Market(NamedTuple):
     starts: Ints
     nodes: Ints
     heat: Floats  # by node
+    entry_heat: Floats
     supply: Floats
     limit: Floats  # by hub
     opened: Flags  # by hub: for certain
@@ -50,37 +52,37 @@ class Market(NamedTuple):
 @kernel
 def settle(rounds: int, tolerance: float, temperature: float, cost: Floats, log_share: Floats, market: Market) -> None:
     """Fill `log_share`. No node's supply times `temperature` may exceed its heat, or the tolls would overshoot."""
-    nodes, heat, quotas = market.nodes, market.heat, market.quotas
+    nodes, quotas, heats = market.nodes, market.quotas, market.entry_heat
     for _ in range(rounds):
         for hub in range(len(market.limit)):
             toll = market.tolls[hub]
             for entry in range(market.starts[hub], market.starts[hub + 1]):
                 node = np.uint64(nodes[entry])
-                market.wish[entry] = (market.prices[node] - cost[entry] - toll * market.supply[node]) / heat[node]
-                log_share[entry] = heat[node]  # until the shares are known
+                market.wish[entry] = (market.prices[node] - cost[entry] - toll * market.supply[node]) / heats[entry]
             market.charge[hub] = -toll * market.limit[hub] if toll else 0.0
             for area in range(len(market.rents)):
                 market.charge[hub] += market.rents[area] * quotas.holds[area, hub]
             if market.opened[hub]:
                 market.log_open[hub] = 0.0
             else:
-                _open(hub, log_share, market)
+                _open(hub, market)
         for area in range(len(market.rents)):
-            _meet_quota(area, log_share, market)
+            _meet_quota(area, market)
         if _share_out(temperature, log_share, market) < tolerance:
             break
     for entry in range(len(nodes)):
         log_share[entry] -= market.total[nodes[entry]]
 
 
-@helper
-def _open(hub: int, heats: Floats, market: Market) -> None:
+@unordered
+def _open(hub: int, market: Market) -> None:
     """The hub opens as far as the nodes that want more of it will pay for. Newton's method is exact here."""
     own, end = market.starts[hub], market.starts[hub + 1]
-    wish, heat, level = market.wish[own:end], heats[own:end], market.log_open[hub]
+    wish, heat, level = market.wish[own + 1 : end], market.entry_heat[own + 1 : end], market.log_open[hub]
+    own_heat = market.entry_heat[own]
     for _ in range(NEWTON_STEPS):
-        pull, inertia = heat[0] * wish[0] - market.charge[hub], heat[0]
-        for place in range(1, len(wish)):
+        pull, inertia = own_heat * market.wish[own] - market.charge[hub], own_heat
+        for place in range(len(wish)):
             weight = heat[place] * (wish[place] > level)
             pull, inertia = pull + weight * wish[place], inertia + weight
         before, level = level, pull / inertia
@@ -90,7 +92,7 @@ def _open(hub: int, heats: Floats, market: Market) -> None:
 
 
 @inlined
-def _meet_quota(area: int, heats: Floats, market: Market) -> None:
+def _meet_quota(area: int, market: Market) -> None:
     holds, fewest, most = market.quotas.holds[area], market.quotas.fewest[area], market.quotas.most[area]
     for _ in range(NEWTON_STEPS):
         top, count, give, rent = -np.inf, 0.0, 0.0, market.rents[area]
@@ -113,14 +115,14 @@ def _meet_quota(area: int, heats: Floats, market: Market) -> None:
         for hub in range(len(holds)):
             if holds[hub]:
                 market.charge[hub] += change
-                _open(hub, heats, market)
+                _open(hub, market)
 
 
 @inlined
 def _share_out(temperature: float, log_share: Floats, market: Market) -> float:
     """Move the prices and tolls against the imbalance, and return its mean. `total` is left as logarithms."""
     total, imbalance = market.total, 0.0
-    total[:] = math.exp(NEGLIGIBLE)
+    total[:] = math.exp(FAINT)
     for hub in range(len(market.limit)):
         level, own, load = market.log_open[hub], market.starts[hub], 0.0
         is_limited = market.limit[hub] < np.inf
@@ -128,7 +130,7 @@ def _share_out(temperature: float, log_share: Floats, market: Market) -> float:
         for entry in range(own, market.starts[hub + 1]):
             node, below = np.uint64(market.nodes[entry]), min(market.wish[entry] - level, 0.0) * (entry > own)
             log_share[entry] = level + below
-            if below > NEGLIGIBLE and (is_limited or level + below > NEGLIGIBLE):
+            if below > FAINT and (is_limited or level + below > FAINT):
                 part = math.exp(below) if below else 1.0
                 total[node] += opening * part
                 load += market.supply[node] * part

@@ -10,31 +10,32 @@ from sahlp_deap.operators.memetic.hub_sets import NONE, promote
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
-DRAWS = 4  # candidates compared for each opening. More cover with fewer hubs, and make children more alike.
+DRAWS = 16  # candidates compared for each opening. More cover with fewer hubs, and make children more alike.
 MOST_TRADES = 30  # where the number of hubs is fixed. More mend tighter limits, and waste more on hopeless hubs.
+FREE_TRADES = 6  # where it is not, up to this many are tried before the number grows
 
 
 @kernel
 def cover(population: Population, rows: Ints, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
-    """Open a hub for a node that has none. If their number is fixed, close the one that the fewest nodes depend on."""
+    """Open a hub for a node that has none. In a trade, also close the one that the fewest nodes depend on."""
     choices = scratch.load  # for each node, how many open hubs it may use
     for row in rows:
         genes = population.genes[row]
         choices[:] = 0
         for place in range(list_hubs(genes, scratch.hubs)):
             _count(scratch.hubs[place], 1.0, choices, problem)
-        for _ in range(MOST_TRADES if rules.num_hubs else len(choices)):
+        trades = MOST_TRADES if rules.num_hubs else below(scratch.rng, FREE_TRADES + 1)
+        for attempt in range(trades if rules.num_hubs else trades + len(choices)):
             opened = _hub_to_open(choices, problem, rules, scratch)
             if opened == NONE:
                 break
-            closed = NONE
             _count(opened, 1.0, choices, problem)
-            if rules.num_hubs:
-                closed = _hub_to_close(genes, choices, problem, rules, scratch)
-                if closed == NONE:
-                    break
+            closed = _hub_to_close(genes, choices, problem, rules, scratch) if attempt < trades else NONE
+            if closed != NONE:
                 _count(closed, -1.0, choices, problem)
                 close_hub(genes, closed)
+            elif rules.num_hubs:
+                break
             promote(genes, opened, problem)
         _leave_forbidden_hubs(genes, problem, scratch)
 
@@ -66,12 +67,12 @@ def _hub_to_open(choices: Floats, problem: Problem, rules: HubRules, scratch: Sc
     for hub in range(len(choices)):
         usable[np.uint64(count)] = hub
         count += rules.eligible[hub] & (problem.access[hub, needy] < problem.prohibitive)
-    best, most = NONE, 0
+    best, most = NONE, 0.0
     for _ in range(min(count, DRAWS)):
         hub = usable[below(scratch.rng, count)]
-        served = _served(hub, 0.0, choices, problem)
-        if served > most:
-            best, most = hub, served
+        worth = _served(hub, 0.0, choices, problem) / (problem.fixed_cost[hub] + 1e-30) * (1 + uniform(scratch.rng) / 4)
+        if worth > most:
+            best, most = hub, worth
     return best
 
 

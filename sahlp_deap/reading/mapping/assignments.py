@@ -38,6 +38,9 @@ def map_assignments(table: Table, roster: Roster) -> list[Rule]:
         {k: said for k, title in enumerate(header.titles) if (said := _meaning(title)) is not None},
     )
     if worded and header.given("rule") is None:
+        # Under "must", a 1 could be a hub's name, or a yes to the hub beside it.
+        for column in header.claims("hub", ("hub",)).keys() - worded.keys():
+            raise InputError(f"{header.at}: {header.name(column)} stands beside {header.name(*worded)}. {FORMS}")
         node = _node_column(header, set(worded))
         header.record(
             {"node": node, **{f"hubs that it {'must' if said else 'may not'} use": (k,) for k, said in worded.items()}}
