@@ -51,7 +51,7 @@ def proof(name: str) -> dict[str, Any]:
 
 def threads(name: str) -> dict[str, Any]:
     """The quicker of two turns each."""
-    instance, row = load(name), {}
+    instance, row = load(name), dict[str, Any]()
     for task in (sahlp.solve, sahlp.certify):
         one, two = np.min([[task(instance, threads=count).seconds for count in (1, 2)] for _ in range(2)], axis=0)
         row |= {f"{task.__name__}_seconds_on_one": round(one, 2), f"{task.__name__}_speedup": round(one / two, 2)}

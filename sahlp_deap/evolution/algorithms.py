@@ -55,7 +55,7 @@ MEMETIC = Algorithm(
     },
     rates=dict.fromkeys(RATES, (0.5, 0.8)) | {"appendix_a": (0.8, 0.2)},
     honours=(*EXTENSIONS, "initial"),
-    batch_pairs=100_000_000,
+    batch_pairs=400_000,
     version=2,
     former_defaults={1: {"crossover": "mcec"}},
 )

@@ -13,7 +13,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import NotFoundError
 from sahlp_deap.evolution.lifting import population_form
 from sahlp_deap.evolution.local_search import LocalSearch
-from sahlp_deap.evolution.plugins import seeded_globals
+from sahlp_deap.evolution.plugins import plugins_of, seeded_globals
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.steps import overloads
 from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
@@ -27,6 +27,8 @@ from sahlp_deap.problem.greedy import greedy_network
 from sahlp_deap.problem.instance import extensions_of
 
 STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
+# Our local search stops by itself when time is up, so its batches can be large enough to share among threads.
+HALTING_BATCH_PAIRS = 100_000_000
 
 Watcher = Callable[[Progress], None]
 
@@ -68,8 +70,9 @@ class _Run:
         self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
         self.progress, self.watcher = progress, watcher
         self.has_rules = bool(extensions_of(self.workspace.instance))
-        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch)
-        self.batch = max(2, self.settings.algorithm.batch_pairs // self.workspace.instance.size**2 // 2 * 2)
+        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch) and not plugins_of(self.settings)
+        pairs = HALTING_BATCH_PAIRS if self.can_halt else self.settings.algorithm.batch_pairs
+        self.batch = max(2, pairs // self.workspace.instance.size**2 // 2 * 2)
 
     def until_stopped(self, initial: Any) -> str:
         parents, children = (self.workspace.blank(self.settings.population_size) for _ in range(2))

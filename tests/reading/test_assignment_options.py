@@ -34,6 +34,7 @@ def test_the_distance_limit_holds_either_way_and_after_scaling():
     [
         ("node,hub,rule\nNorwich,London,must\nCardiff,Leeds,may not\n", {}),
         ("Hub;Type;Depot;Comment\nLondon;Required;Norwich;x\nLeeds;NEVER;Cardiff;\n", {}),
+        ("Our rules,,\nAs of,May,\nnode,hub,rule\nNorwich,London,must\nCardiff,Leeds,may not\n", {}),
         ("Norwich,London,must\nCardiff,Leeds,must not\n", {}),
         ("Depot,Must use,May not use\nNorwich,London,\nCardiff,,Leeds\n", {}),
         ("a,b,c\nLondon,Norwich,must use\nLeeds,Cardiff,forbidden\n", {"node": "b", "hub": "a", "rule": "c"}),
@@ -45,6 +46,13 @@ def test_each_form_of_assignments_gives_one_matrix(table, columns):
     expected[[NORWICH, LONDON]], expected[CARDIFF, LEEDS] = np.inf, np.inf
     expected[[NORWICH, LONDON], LONDON] = 0
     assert (costs(assignments=table, columns=columns) == expected).all()
+
+
+def test_a_first_rule_is_not_taken_for_a_header():
+    Path("rules.csv").write_text("Depot 1,Hub 2,must\nHub 3,Hub 2,never\n")
+    flows = pd.DataFrame(1.0, *[["Depot 1", "Hub 2", "Hub 3"]] * 2)
+    instance = sahlp.load(flows=flows, distances=1 - np.eye(3), transfer=1, num_hubs=2, assignments="rules.csv")
+    assert np.isinf(instance.assignment_cost).tolist() == [[1, 0, 1], [1, 0, 1], [0, 1, 0]]
 
 
 def test_handling_is_paid_on_all_that_a_node_sends_and_receives_and_only_when_asked_for():

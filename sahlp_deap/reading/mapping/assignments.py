@@ -63,12 +63,10 @@ def _meaning(text: str) -> bool | None:
 
 
 def _header(table: Table) -> Header:
-    """A first row that names no node column is a rule itself."""
-    table = without_title(table)
-    titles = table.texts(0)
-    is_rule = any(_meaning(title) is not None for title in titles) and table.filled[:TITLE_ROWS].min() == 3
-    has_headings = "node" in table.reading.columns or any(role_of(title, ("id", "name")) for title in titles)
-    return Header(table, -1 if is_rule and _holds_rules(table, np.arange(table.height), 2) and not has_headings else 0)
+    """The first full row, unless that is a rule itself."""
+    row = int(np.argmax(table.filled[:TITLE_ROWS] >= min(3, table.filled[:TITLE_ROWS].max())))
+    is_rule = table.width == 3 and all(_meaning(text) is not None for text in table.texts(slice(row, row + 2), 2))
+    return Header(without_title(table), -1) if is_rule else Header(table, row)
 
 
 def _holds_rules(table: Table, rows: Ints, column: int) -> bool:
