@@ -98,7 +98,8 @@ def missed_optimum() -> None:
     }
     for change, (network, options) in trials.items():
         costs = [sahlp.solve(network, 2, seed=seed, **options).cost for seed in SEEDS]
-        print(f"If {change}, {sum(cost <= best.cost + HIT_TOLERANCE for cost in costs)} of {len(SEEDS)} runs reach it.")
+        hits, near = sum(cost <= best.cost + HIT_TOLERANCE for cost in costs), sum(gap(cost) < 0.01 for cost in costs)
+        print(f"If {change}, {hits} of {len(SEEDS)} runs reach it, and {near} come within 0.01%.")
 
 
 def _watched(instance: sahlp.Instance, seed: int, hubs: list[int]) -> tuple[sahlp.Result, float]:

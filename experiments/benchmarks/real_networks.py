@@ -88,7 +88,7 @@ def main() -> None:
         ("distance_limits", LIMITED, distance_limit),
         ("threads", THREADED, threads),
         ("network_searches", CASES, search),
-        ("network_proofs", [*CASES, *LIKE_TOWNS], proof),
+        ("network_proofs", [name for name in (*CASES, *LIKE_TOWNS) if name != "beijing625-p20"], proof),
     ):
         print(measure_missing(table, names, measure).to_string())
 

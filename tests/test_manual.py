@@ -1,0 +1,46 @@
+"""The planner's commands in the manual print what it shows, and its Python runs."""
+
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import sahlp_deap as sahlp
+from sahlp_deap.reading.options import Options
+from tests.processes import ROOT
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def without_times(text):
+    return re.sub(r"in [\d.]+ s", "", " ".join(text.split()))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/spreadsheet-to-map.md", "docs/what-if.md", "docs/proofs.md"])
+def test_each_transcript_is_true(page, sahlp_command):
+    Path("examples").symlink_to(ROOT / "examples")
+    transcripts = [block.splitlines() for block in blocks(page, "console") if block.startswith("$ sahlp")]
+    assert transcripts
+    for command, *shown in transcripts:
+        printed = without_times("".join(sahlp_command(*shlex.split(command)[2:])[1:]))
+        assert [line for line in shown if line != "..." and without_times(line) not in printed] == []
+
+
+def test_the_python_page_runs(capsys):
+    exec("".join(blocks("docs/python.md", "python")), {})
+    assert "True" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "name", ["Instance", "certify", "evaluate", "evolve", "load", "make_toolbox", "solve", "violations"]
+)
+def test_each_parameter_of_the_public_interface_is_explained(name):
+    function = getattr(sahlp, name)
+    explained = set(re.findall(r"\w+", "".join(re.findall(r"^    ([\w, ]+:)", inspect.getdoc(function), re.MULTILINE))))
+    wanted = set(inspect.signature(function).parameters)
+    assert (wanted - {"options"} | set(Options.__annotations__ if name == "load" else ())) <= explained
+    assert "Returns:" in function.__doc__ or name == "Instance"
