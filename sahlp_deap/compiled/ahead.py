@@ -1,5 +1,6 @@
 """Compiling the kernels that a task needs before it starts, in several processes at once."""
 
+import gc
 import os
 import pickle
 import pkgutil
@@ -23,7 +24,7 @@ Wanted = list[tuple[Any, Any]]  # kernels, with their argument types
 
 
 def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
-    """`rehearse` calls each kernel once, the slowest to compile first. It must not need their results."""
+    """`rehearse` calls each kernel once. It must not need their results."""
     wanted: Wanted = []
     token = REHEARSAL.set(wanted)
     try:
@@ -34,9 +35,11 @@ def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
         announce()
         with ExitStack() as stack:
             stack.enter_context(_progress(missing))
-            for _ in range(min(cores, len(missing), MOST_PROCESSES) - 1):
+            for number in range(assistants := min(cores, len(missing), MOST_PROCESSES) - 1):
+                # Neighbours share helpers, which a process compiles only once. So each starts at a place of its own.
+                start = len(missing) * number // assistants
                 with suppress(OSError):  # we can do without
-                    stack.enter_context(_assistant(missing))
+                    stack.enter_context(_assistant((missing[start:] + missing[:start])[::-1]))
             while missing := _compile_unclaimed(missing):
                 time.sleep(0.05)
     for dispatcher, signature in wanted:
@@ -54,12 +57,24 @@ def _compile_unclaimed(wanted: Wanted) -> Wanted:
     claimed = []
     for dispatcher, signature in wanted:
         try:
-            with lock_of(dispatcher).acquire(blocking=False):
+            with lock_of(dispatcher).acquire(blocking=False), _without_collecting():
                 if not is_on_disk(dispatcher, signature):
                     dispatcher.compile(signature)
         except Timeout:
             claimed.append((dispatcher, signature))
     return claimed
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which Python's garbage collector would go through again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
