@@ -4,9 +4,10 @@ import functools
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from numba import types
 from numba.extending import intrinsic
@@ -39,22 +40,39 @@ def on_each(threads: int, work: Callable[[int], object]) -> None:
         other.result()
 
 
-def in_order(
-    threads: int, work: Callable[[Item], Answer], items: Iterable[Item], pool: str = "kernels"
-) -> Generator[Answer, None, None]:
-    """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs.
+class Line(Generic[Answer]):
+    """Work that goes on in the background, and is answered in the order in which it was added.
 
     Work that itself waits for threads needs a `pool` of another name.
     """
-    if threads == 1:
-        yield from map(work, items)
-        return
-    futures = deque(_pool(threads, pool).submit(work, item) for item in items)
-    try:
-        while futures:
-            yield futures.popleft().result()
-    finally:
-        wait([future for future in futures if not future.cancel()])
+
+    def __init__(self, threads: int, pool: str = "kernels") -> None:
+        self._pool = _pool(threads, pool) if threads > 1 else None
+        self._jobs: deque[Future[Answer] | Callable[[], Answer]] = deque()
+
+    def __len__(self) -> int:
+        return len(self._jobs)
+
+    def add(self, work: Callable[..., Answer], *arguments: Any) -> None:
+        job = functools.partial(work, *arguments)
+        self._jobs.append(self._pool.submit(job) if self._pool else job)
+
+    def next_answer(self) -> Answer:
+        job = self._jobs.popleft()
+        return job.result() if isinstance(job, Future) else job()
+
+    def close(self) -> None:
+        """Afterwards nothing of it still runs."""
+        wait([job for job in self._jobs if isinstance(job, Future) and not job.cancel()])
+
+
+def in_order(threads: int, work: Callable[[Item], Answer], items: Iterable[Item]) -> Generator[Answer, None, None]:
+    """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs."""
+    with closing(Line[Answer](threads)) as line:
+        for item in items:
+            line.add(work, item)
+        while line:
+            yield line.next_answer()
 
 
 @intrinsic

@@ -3,13 +3,14 @@
 import heapq
 import itertools
 import math
-from collections import Counter
+from collections import Counter, deque
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from sahlp_deap.chromosomes.individuals import ListChromosome
 from sahlp_deap.compiled import Ints
-from sahlp_deap.compiled.threads import in_order
+from sahlp_deap.compiled.threads import Line
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.toolbox import make_toolbox
 from sahlp_deap.exact import programs
@@ -24,7 +25,7 @@ from sahlp_deap.problem.instance import Instance
 
 GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
 STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
-BATCH = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
+IN_HAND = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
 FEWEST_NODES_FOR_THREADS = 60  # below, the time goes to Python, which runs one thread at a time
 MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
@@ -43,7 +44,8 @@ class Tree:
         self.regions, self.finished = 0, False
         self._waiting: list[tuple[float, int, Region]] = []
         self.threads = threads if instance.size >= FEWEST_NODES_FOR_THREADS else 1
-        self._in_hand: list[Region] = []
+        self._in_hand: deque[Region] = deque()
+        self._lowest = 0.0  # of the unfinished regions; threads read it while those change
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
         self._toolbox = make_toolbox(instance, MEMETIC.name)
@@ -63,30 +65,31 @@ class Tree:
     def lower_bound(self) -> float:
         if self.finished:
             return self.cost * (1 - GAP)
-        bounds = [region.bound for region in (*self._in_hand, *self._diving)] + [one[0] for one in self._waiting[:1]]
-        return max(0.0, min(self.cutoff, min(bounds, default=math.inf) if self.regions else self._pricer.best_bound))
+        return max(0.0, min(self.cutoff, self._lowest if self.regions else self._pricer.best_bound))
 
     def search(self) -> None:
         """Raises OutOfTime if it cannot finish."""
         self._add(self._root())
-        while self._diving or self._waiting:
-            self._in_hand = [self._next() for _ in range(min(BATCH, len(self._diving) or len(self._waiting)))]
-            for region in self._bounded([region for region in self._in_hand if region.bound < self.cutoff]):
-                for part in self._settle(region) if region else ():
-                    self._add(part)
+        with closing(Line[Region | None](self.threads, "regions")) as line:
+            while self._hand_out(line):
+                if region := line.next_answer():
+                    for part in self._settle(region):
+                        self._add(part)
+                self._in_hand.popleft()
+                unfinished = [one.bound for one in (*self._in_hand, *self._diving)]
+                self._lowest = min([*unfinished, *(bound for bound, *_ in self._waiting[:1])], default=math.inf)
                 self.regions += 1
         self.finished = True
 
-    def _bounded(self, regions: list[Region]) -> list[Region | None]:
-        """Each gets a thread. A few also share all the threads, so that none is idle while the slowest goes on."""
-        stalls, cutoff = STALLS if self.regions else ROOT_STALLS, self.cutoff
-        between, within = (
-            self.threads if len(regions) > 1 else 1,
-            self.threads if len(regions) <= 2 * self.threads else 1,
-        )
-        return list(
-            in_order(between, lambda region: self._bounder.bounded(region, cutoff, stalls, within), regions, "regions")
-        )
+    def _hand_out(self, line: Line[Region | None]) -> bool:
+        """Each region gets a thread. The last few also share all the threads, so that none is idle."""
+        while len(self._in_hand) < IN_HAND and (self._diving or self._waiting):
+            if (region := self._next()).bound < self.cutoff:
+                self._in_hand.append(region)
+                are_few = len(self._in_hand) + len(self._diving) + len(self._waiting) <= self.threads
+                stalls = STALLS if self.regions else ROOT_STALLS
+                line.add(self._bounder.bounded, region, self.cutoff, stalls, self.threads if are_few else 1)
+        return bool(self._in_hand)
 
     def _root(self) -> Region | None:
         region = whole_space(self.instance)
