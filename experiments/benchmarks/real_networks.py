@@ -12,7 +12,7 @@ from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.memetic import hits
 from experiments.benchmarks.networks import CASES, LIKE_TOWNS, samples
 from sahlp_deap.exact.clock import Clock
-from sahlp_deap.exact.tree import Tree
+from sahlp_deap.exact.tree import ROOT_STALLS, Tree
 from sahlp_deap.problem.instance import changed
 
 PROOF_SECONDS = 240
@@ -38,7 +38,8 @@ def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
     tree = Tree(instance, found.allocation, Clock(None, threading.Event()), threads=2)
-    (root,) = tree._bounded([region]) if (region := tree._root()) else [None]
+    region = tree._root()
+    root = region and tree._bounder.bounded(region, tree.cutoff, ROOT_STALLS, tree.threads)
     return {
         "hubs": len(found.hubs),
         "cost": round(found.cost, 2),
