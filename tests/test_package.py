@@ -55,7 +55,8 @@ def reached_from(paths):
 
 
 def test_import_loads_no_heavy_tools():
-    code = "import sys, sahlp_deap; print([name for name in ('hydra', 'mlflow', 'matplotlib') if name in sys.modules])"
+    heavy = ("hydra", "mlflow", "matplotlib", "scipy.cluster")
+    code = f"import sys, sahlp_deap; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 

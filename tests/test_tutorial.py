@@ -24,7 +24,10 @@ def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page
     outputs = []
     for _, name, *arguments in map(shlex.split, "".join(blocks("sh")).splitlines()):
         # In one process, which spares starting workers for each command.
-        code, output, errors = sahlp_command(name, *arguments, *["hydra/launcher=basic"] * (name == "run"))
+        extra = ["hydra/launcher=basic"] * (name != "report")
+        # Only the first command's figures are shown, so the others may be short.
+        extra += ["generations=5"] * (name != "report" and outputs != [])
+        code, output, errors = sahlp_command(name, *arguments, *extra)
         assert code == 0, errors
         outputs.append(output)
     assert ("3 configurations, 30 runs" in outputs[0], outputs[0].count(" vs ")) == (True, 1 + 3)

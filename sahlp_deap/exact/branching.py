@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
+import scipy  # which loads a submodule on its first use, so that other commands start sooner
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.region import Area, Region
@@ -24,9 +23,8 @@ class Brancher:
         self.isolation = np.zeros(2 * len(hubs) - 1)  # how far each area is from the next
         if len(hubs) > 1:
             distance = instance.distance[np.ix_(hubs, hubs)]
-            for first, second, height, _ in hierarchy.linkage(
-                squareform(distance + distance.T, checks=False), "average"
-            ):
+            pairs = (distance + distance.T)[np.triu_indices(len(hubs), 1)]
+            for first, second, height, _ in scipy.cluster.hierarchy.linkage(pairs, "average"):
                 self.isolation[[int(first), int(second)]] = height
                 self.areas.append(self.areas[int(first)] | self.areas[int(second)])
         self.areas[-1], self.isolation[-1] = frozenset(range(instance.size)), 4 * self.isolation.max()

@@ -1,6 +1,7 @@
 """The best network, with a bound on how much better any other can be."""
 
 import functools
+import importlib
 import math
 import threading
 from collections.abc import Callable
@@ -148,5 +149,6 @@ def rehearse_proof(restricted: bool = False) -> None:
 
 @functools.cache
 def _load_kernels(cores: int, restricted: bool = False) -> None:
-    """So that compiling is never counted against the time limit."""
+    """So that neither compiling nor a slow import is counted against the time limit."""
+    importlib.import_module("scipy.cluster.hierarchy")
     load_kernels_of(lambda: rehearse_proof(restricted), cores)

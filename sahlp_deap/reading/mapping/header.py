@@ -1,6 +1,7 @@
 """Finding a table's header and the rows under it."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
@@ -57,7 +58,7 @@ class Header:
     def heading(self, column: int) -> str:
         """What --column calls it."""
         title = self.titles[column]
-        return title if 0 < len(title) <= 60 and self._called(title) == [column] else f"#{column + 1}"
+        return title if 0 < len(title) <= 60 and self._title_counts[title] == 1 else f"#{column + 1}"
 
     def name(self, *columns: int) -> str:
         return " + ".join(
@@ -127,6 +128,10 @@ class Header:
             )
         )
 
+    @cached_property
+    def _title_counts(self) -> Counter[str]:
+        return Counter(self.titles)
+
     def _called(self, heading: str) -> list[int]:
         return columns_called(heading, self.titles)
 
@@ -134,7 +139,8 @@ class Header:
 def columns_called(heading: str, titles: Sequence[str]) -> list[int]:
     """By the exact heading, else whatever its case, else as #3 for the third."""
     for spelling in (str, str.casefold):
-        if found := [column for column, title in enumerate(titles) if spelling(title) == spelling(tidy(heading))]:
+        wanted = spelling(tidy(heading))
+        if found := [column for column, title in enumerate(titles) if spelling(title) == wanted]:
             return found
     place = _PLACE.fullmatch(heading)
     return [int(place[1]) - 1] if place and int(place[1]) <= len(titles) else []
