@@ -20,7 +20,10 @@ def without_times(text):
     return re.sub(r"in [\d.]+ s", "", " ".join(text.split()))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/spreadsheet-to-map.md", "docs/what-if.md", "docs/proofs.md"])
+PAGES = [page.relative_to(ROOT).as_posix() for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "$ sahlp" in (ROOT / page).read_text()])
 def test_each_transcript_is_true(page, sahlp_command):
     Path("examples").symlink_to(ROOT / "examples")
     transcripts = [block.splitlines() for block in blocks(page, "console") if block.startswith("$ sahlp")]
