@@ -135,6 +135,16 @@ def test_a_bad_runs_file_is_named(sahlp_command, damage, message):
     assert (code, message in errors) == (1, True)
 
 
+@pytest.mark.parametrize(
+    ("point", "written", "value"), [(".", "1,500", "1500"), (",", "1.500", "1500"), (",", "1,500", "1.5")]
+)
+def test_a_parameter_is_read_by_the_files_decimal_mark(point, written, value):
+    row = "mine;2;list;0.5;0.25;0;1;10.5;0.1;7;".replace(".", point) + written
+    Path("runs.csv").write_text(";".join([*REQUIRED, "params.steps"]) + f"\n{row}\n")
+    (sample,) = read_runs(Path("runs.csv"), Reading())
+    assert sample.parameters["params.steps"] == value
+
+
 def test_no_store_is_made_just_to_report_on_it(sahlp_command):
     assert "There is no store" in sahlp_command("report", "--out", "out")[2]
     assert not Path("mlflow.db").exists()

@@ -19,7 +19,7 @@ from sahlp_deap.files import FORMAT_VERSION, RUNS_FORMAT, require_known_format
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.header import TITLE_ROWS, Header
-from sahlp_deap.reading.tables.numbers import is_number, parse_numbers
+from sahlp_deap.reading.tables.numbers import decimal_shown, is_number, parse_numbers
 from sahlp_deap.reading.tables.opening import open_table
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.spreadsheets import to_csv, unshielded
@@ -73,6 +73,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
     fixed = [key for key in columns if key not in numbers]
     texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
+    decimal = decimal_shown(text for key in (*RATE_KEYS, "cost") for text in table.texts(rows, columns[key]))
 
     def configuration(place: int) -> tuple[str, ...]:
         return *texts[place], *map(as_text, rates[place])
@@ -89,15 +90,15 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
         for key in ("instance", "ga", "rep"):
             if not values[key]:
                 raise InputError(f"{table.at(rows[places[0]], columns[key])}: the {key} is missing. Fill it in.")
-        samples.append(_sample(values, runs, table.source))
+        samples.append(_sample(values, runs, table.source, decimal))
     for name, add in (("curves", _add_curves), ("times", _add_times)):
         if (beside := path.with_name(path.name.replace("runs", name))) != path and beside.is_file():
             add(samples, beside, reading)
     return samples
 
 
-def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) -> Sample:
-    values = {key: text if key.startswith("instance") else _canonical(text) for key, text in values.items()}
+def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str, decimal: str | None) -> Sample:
+    values = {key: text if key.startswith("instance") else _canonical(text, decimal) for key, text in values.items()}
     require_known_format(values.get("format_version", 1), source, RUNS_FORMAT)
     name, nodes = values["instance"], values.get("nodes", "")
     given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
@@ -105,10 +106,10 @@ def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str) ->
     return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs)
 
 
-def _canonical(text: str) -> str:
-    """Undo what a spreadsheet does to 0.2 and to true."""
+def _canonical(text: str, decimal: str | None) -> str:
+    """Undo what a spreadsheet does to 0.2, to 1000 and to true. The file's decimal mark settles what 1,000 means."""
     if is_number(text):
-        return as_text(float(parse_numbers([text], str, "comma" if "," in text else "point", True, signed=True)[0]))
+        return as_text(float(parse_numbers([text], lambda _: "A parameter", decimal, True, signed=True)[0]))
     return text.lower() if text.lower() in ("true", "false") else text
 
 
