@@ -42,7 +42,10 @@ def measures(landscape: Landscape) -> dict[str, Any]:
     return {
         "seed": landscape.seed,
         "best": {"cost": landscape.best_cost, "allocation": landscape.best.tolist()},
-        "mutations": {name: _defined(found._asdict()) for name, found in landscape.mutations.items()},
+        "mutations": {
+            name: _defined(found._asdict() | {"one_step_correlation": landscape.one_step_correlations[name]})
+            for name, found in landscape.mutations.items()
+        },
         "crossovers": crossovers,
         "local_optima": _defined(of_optima),
     }
@@ -55,10 +58,11 @@ def mutations_table(landscape: Landscape) -> Table:
             figure(found.correlation, ".3f"),
             "at least " * found.is_lower_limit + figure(found.correlation_length, ".1f"),
             figure(found.neutral_share, ".1%"),
+            figure(landscape.one_step_correlations[name], ".2f"),
         ]
         for name, found in landscape.mutations.items()
     ]
-    return Table("Mutations", ["mutation", "correlation", "correlation length", "neutral steps"], rows)
+    return Table("Mutations", ["mutation", "correlation", "correlation length", "neutral steps", "one step"], rows)
 
 
 def crossovers_table(landscape: Landscape) -> Table:
@@ -82,7 +86,9 @@ def _page(landscape: Landscape, name: str) -> str:
     of_walks = (
         f"{WALKS} random walks of {steps_of_a_walk(landscape.instance):,} steps, each a mutation and its repair. The "
         "correlation length is about the number of steps after which the cost has lost its memory: the longer, the "
-        "smoother the landscape. A neutral step leaves the cost as it was."
+        "smoother the landscape. A neutral step leaves the cost as it was. Dashes mean that the walks came to a stop, "
+        "as they do when a mutation only opens hubs. The last column needs no walk: it is the correlation of a random "
+        "network's cost with its cost after one step."
     )
     of_children = (
         f"{PAIRS:,} pairs of parents. The correlation is between a child's cost and the mean of its parents'. An "

@@ -16,7 +16,7 @@ from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.landscape.bench import Bench
 from sahlp_deap.landscape.heredity import Heredity, heredity
 from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
-from sahlp_deap.landscape.walks import Ruggedness, ruggedness, walk
+from sahlp_deap.landscape.walks import Ruggedness, one_step_correlation, ruggedness, walk
 from sahlp_deap.problem.cost import evaluate
 from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance, extensions_of
@@ -45,6 +45,7 @@ class Landscape:
     seed: int
     best: Ints  # the cheapest network that any search here found
     mutations: dict[str, Ruggedness]
+    one_step_correlations: dict[str, float]  # of each mutation, from random networks
     crossovers: dict[tuple[str, str], Heredity]  # by name and kind of parents
     optima: Optima
     funnels: Funnels
@@ -75,6 +76,7 @@ def survey(
         for name, bench in mutating.items():
             tell(f"walks with {name}")
             mutations[name] = ruggedness(walk(bench, starts, steps))
+        one_step = {name: one_step_correlation(bench, parents["random"]) for name, bench in mutating.items()}
         for name, bench in crossing.items():
             tell(f"children of {name}")
             crossovers |= {(name, kind): heredity(bench, group, PAIRS) for kind, group in parents.items()}
@@ -84,7 +86,7 @@ def survey(
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     distinct = distinct_optima(searching.networks(optima), optima.cost, best := np.array(result.allocation))
-    return Landscape(instance, seed, best, mutations, crossovers, distinct, funnels)
+    return Landscape(instance, seed, best, mutations, one_step, crossovers, distinct, funnels)
 
 
 def steps_of_a_walk(instance: Instance) -> int:

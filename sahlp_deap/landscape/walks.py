@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.analysis.statistics.significance import NOISE
+from sahlp_deap.analysis.statistics.significance import NOISE, correlation
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Floats
 from sahlp_deap.landscape.bench import Bench, adopt
@@ -16,7 +16,9 @@ RESOLVED_LENGTHS = 20
 
 
 class Ruggedness(NamedTuple):
-    correlation: float  # of the costs before and after a step; NaN if no step changes the cost
+    """The figures are NaN if the walks come to a stop, as they do when a mutation only opens hubs."""
+
+    correlation: float  # of the costs before and after a step
     correlation_length: float  # -1 / ln(correlation), in steps
     is_lower_limit: bool
     neutral_share: float  # of the steps, those that leave the cost as it was
@@ -37,8 +39,16 @@ def ruggedness(costs: Floats) -> Ruggedness:
     """Each walk is measured about its own mean, since shifts and swaps never leave their hub set."""
     changes = np.diff(costs, axis=0)
     neutral = abs(changes) <= NOISE * costs[1:]
-    if neutral.all():
-        return Ruggedness(math.nan, math.nan, False, 1.0)
-    correlation = max(-1.0, float(1 - (changes**2).mean() / (2 * costs.var(axis=0).mean())))
-    length = -1 / math.log(correlation) if correlation > 0 else 0.0
-    return Ruggedness(correlation, length, length * RESOLVED_LENGTHS > len(costs), float(neutral.mean()))
+    if neutral[len(neutral) // 2 :].all():
+        return Ruggedness(math.nan, math.nan, False, math.nan)
+    memory = max(-1.0, float(1 - (changes**2).mean() / (2 * costs.var(axis=0).mean())))
+    length = -1 / math.log(memory) if memory > 0 else 0.0
+    return Ruggedness(memory, length, length * RESOLVED_LENGTHS > len(costs), float(neutral.mean()))
+
+
+def one_step_correlation(bench: Bench, parents: Population) -> float:
+    """Of each parent's cost with its feasible child's. It also measures a mutation whose walks come to a stop."""
+    if not len(parents.cost):
+        return math.nan
+    costs = bench.mutated(parents).cost
+    return correlation(parents.cost[np.isfinite(costs)], costs[np.isfinite(costs)])

@@ -25,6 +25,8 @@ def test_it_writes_a_page_and_its_data(sahlp_command, page):
     data, optima = json.loads(Path("out/landscape.json").read_text()), pd.read_csv("out/optima.csv")
     assert (code, OWN in output, data["format_version"]) == (0, True, 1)
     assert {"shift", "swap", "replace_hub", OWN} <= data["mutations"].keys()
+    assert data["mutations"][OWN]["correlation_length"] is None  # its walks end with every node a hub
+    assert data["mutations"][OWN]["one_step_correlation"] > 0
     assert optima.cost.corr(optima.distance) == pytest.approx(data["local_optima"]["cost_distance_correlation"])
     assert optima.hubs[0].startswith(f"'{HOSTILE}")
     assert pd.read_csv("out/transitions.csv").chains.sum() > 0

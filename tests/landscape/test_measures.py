@@ -13,7 +13,7 @@ from sahlp_deap.landscape.bench import Bench
 from sahlp_deap.landscape.heredity import heredity
 from sahlp_deap.landscape.optima import descend, distinct_optima
 from sahlp_deap.landscape.survey import survey
-from sahlp_deap.landscape.walks import ruggedness, walk
+from sahlp_deap.landscape.walks import one_step_correlation, ruggedness, walk
 from tests.networks import feasible_networks, instances, optimum, plain_cost
 
 
@@ -85,7 +85,25 @@ def test_a_walk_has_the_correlation_of_its_markov_chain(mutation, capacity):
 def test_a_walk_too_short_for_its_length_says_so():
     drift = np.random.default_rng(0).normal(size=(500, 8)).cumsum(axis=0) + 1000
     assert ruggedness(drift).is_lower_limit
-    assert math.isnan(ruggedness(np.ones((50, 2))).correlation_length)
+
+
+@pytest.mark.parametrize("changes", [0, 10])
+def test_a_walk_that_comes_to_a_stop_has_no_length(changes):
+    costs = 1.0 + np.minimum(np.arange(50), changes)[:, None].repeat(2, axis=1)
+    assert math.isnan(ruggedness(costs).correlation_length)
+
+
+def test_one_step_has_the_correlation_of_all_its_outcomes():
+    instance = tiny(6)
+    cost_of = every_network(instance)
+    parents = [network for network in cost_of if len(set(network)) == 2]
+    steps = [(cost_of[one], cost_of[child], chance) for one in parents for child, chance in outcomes("shift", one)]
+    before, after, chances = np.array(steps).T
+    (first, shared), (_, second) = np.cov(before, after, aweights=chances)
+
+    bench = Bench(instance, "2", 0, {}, mutation="shift", repair=unrepaired)
+    found = one_step_correlation(bench, packed(bench, parents * 40))
+    assert found == pytest.approx(shared / math.sqrt(first * second), abs=0.02)
 
 
 def single_exchange(instance, home, given, donor, received):
