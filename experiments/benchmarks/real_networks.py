@@ -16,7 +16,7 @@ from sahlp_deap.exact.tree import ROOT_STALLS, Tree
 from sahlp_deap.problem.instance import changed
 
 PROOF_SECONDS = 240
-THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15")
+THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15", "500IIIi")
 LIMITED = ("200L", "200T", "200LT", "200TT", "ap200-p20", "beijing196-p15")
 HURRIED = {
     "towns200": CASES["towns200"].load,
@@ -51,10 +51,10 @@ def proof(name: str) -> dict[str, Any]:
 
 
 def threads(name: str) -> dict[str, Any]:
-    """The quicker of two turns each."""
+    """The quickest of three turns each."""
     instance, row = load(name), dict[str, Any]()
     for task in (sahlp.solve, sahlp.certify):
-        one, two = np.min([[task(instance, threads=count).seconds for count in (1, 2)] for _ in range(2)], axis=0)
+        one, two = np.min([[task(instance, threads=count).seconds for count in (1, 2)] for _ in range(3)], axis=0)
         row |= {f"{task.__name__}_seconds_on_one": round(one, 2), f"{task.__name__}_speedup": round(one / two, 2)}
     return row
 
