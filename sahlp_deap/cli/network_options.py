@@ -30,6 +30,10 @@ def hub_counts(text: str) -> int | list[int]:
     return sorted({count for span in spans for count in span})
 
 
+TEXT_OPTIONS = [
+    click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
+    click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
+]
 OPTIONS = [
     click.argument("source", metavar="[NAME_OR_FILE]", required=False),
     click.option(
@@ -73,8 +77,7 @@ OPTIONS = [
     click.option("--shortest-paths", is_flag=True, help="The distances are road links; use the shortest paths."),
     click.option("--distances-first", is_flag=True, help="A benchmark file has its distances before its flows."),
     click.option("--layout", type=click.Choice(LAYOUTS), help="The layout of a benchmark file. Default: detected."),
-    click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
-    click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
+    *TEXT_OPTIONS,
 ]
 ANSWER_OPTIONS = [
     click.option(
@@ -86,6 +89,10 @@ ANSWER_OPTIONS = [
 
 def network_options(command: Callable[..., None]) -> Callable[..., None]:
     return _decorated(command, OPTIONS)
+
+
+def text_options(command: Callable[..., None]) -> Callable[..., None]:
+    return _decorated(command, TEXT_OPTIONS)
 
 
 def answer_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from sahlp_deap.cli.network_options import text_options
 from sahlp_deap.errors import InputError
 from sahlp_deap.files import write_folder
 from sahlp_deap.reading.account import Reading
@@ -13,17 +14,20 @@ from sahlp_deap.terminal import say
 @click.command("report")
 @click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
-def command(files: tuple[Path, ...], out: Path) -> None:
+@text_options
+def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: str | None) -> None:
     """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
     from sahlp_deap.analysis.report.files import report_files
     from sahlp_deap.analysis.runs.files import read_runs
     from sahlp_deap.analysis.runs.samples import in_order, sample_of
 
-    reading = Reading()
+    reading = Reading(decimal, encoding)
     if files:
         samples = [sample for path in files for sample in read_runs(path, reading)]
         if len({sample.key for sample in samples}) < len(samples):
             raise InputError("A configuration appears twice in these files. Give each once.")
+    elif decimal or encoding:
+        raise InputError("--decimal and --encoding are for files of runs. Name a file, or leave them out.")
     else:
         from sahlp_deap.study.location import tracking_uri
         from sahlp_deap.study.store import Store

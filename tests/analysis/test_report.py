@@ -145,6 +145,16 @@ def test_a_parameter_is_read_by_the_files_decimal_mark(point, written, value):
     assert sample.parameters["params.steps"] == value
 
 
+def test_the_options_that_its_messages_advise_exist(sahlp_command):
+    rows = "".join(f"Сеть;2;list;1;0;{run};{run};{run + 1},500;1;7\n" for run in range(2))
+    Path("runs.csv").write_text(";".join(REQUIRED) + f"\n{rows}", encoding="cp1251")
+    options = ("--out", "out", "--decimal", "comma", "--encoding", "cp1251")
+    assert "--decimal comma" in sahlp_command("report", "runs.csv", *options[:2])[2]
+    assert "are for files" in sahlp_command("report", *options)[2]
+    assert sahlp_command("report", "runs.csv", *options)[0] == 0
+    assert pd.read_csv("out/runs.csv")[["instance", "cost"]].to_numpy().tolist() == [["Сеть", 1.5], ["Сеть", 2.5]]
+
+
 def test_no_store_is_made_just_to_report_on_it(sahlp_command):
     assert "There is no store" in sahlp_command("report", "--out", "out")[2]
     assert not Path("mlflow.db").exists()

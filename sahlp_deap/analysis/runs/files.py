@@ -74,6 +74,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
     texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
     decimal = decimal_shown(text for key in (*RATE_KEYS, "cost") for text in table.texts(rows, columns[key]))
+    decimal = decimal or reading.decimal
 
     def configuration(place: int) -> tuple[str, ...]:
         return *texts[place], *map(as_text, rates[place])
