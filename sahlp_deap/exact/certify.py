@@ -1,7 +1,6 @@
 """The best network, with a bound on how much better any other can be."""
 
 import functools
-import importlib
 import math
 import threading
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.solve import solve_watched
 from sahlp_deap.evolution.toolbox import check_search
 from sahlp_deap.exact.bounds.bounding import Bounder
+from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
@@ -138,17 +138,17 @@ def prove(
 
 
 def rehearse_proof(restricted: bool = False) -> None:
-    """Bound a tiny network, which calls each of the kernels."""
+    """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
     rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), restricted=restricted)
     bounder, region = Bounder(TINY, problem_of(TINY), Clock(None, threading.Event())), whole_space(TINY)
     assert region is not None
     bounder.pricer.tightened(region, cutoff=100.0)
     bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
     bounder.check_triangles(region.hubs, threads=1)
+    Brancher(TINY, region.hubs)
 
 
 @functools.cache
 def _load_kernels(cores: int, restricted: bool = False) -> None:
     """So that neither compiling nor a slow import is counted against the time limit."""
-    importlib.import_module("scipy.cluster.hierarchy")
     load_kernels_of(lambda: rehearse_proof(restricted), cores)
