@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -39,6 +39,9 @@ bench-proofs: $(INSTALLED)
 
 bench-networks: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.real_networks
+
+bench-shapes: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.shapes
 
 bench-reading: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.reading

@@ -7,6 +7,10 @@ from contextlib import contextmanager
 from typing import Any
 
 
+class NothingYet(KeyboardInterrupt):
+    """Work has stopped on request, and has no result."""
+
+
 class _Request(threading.Event):
     def __call__(self, *_: Any) -> None:
         if self.is_set():

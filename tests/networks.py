@@ -7,6 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from sahlp_deap.problem.instance import changed
 
 seeds = st.integers(0, 2**32 - 1)
 reps = st.sampled_from(["list", "set"])
@@ -47,6 +48,37 @@ def random_instance(seed, size, rules=False, assignments=False):
 def instances(most=12, rules=False, assignments=False):
     """`assignments`: "feasible" or "any", for assignment costs of which some are infinite."""
     return st.builds(random_instance, seeds, st.integers(1, most), st.just(rules), st.just(assignments))
+
+
+def with_prohibitive_costs(instance, seed):
+    """Some hubs, assignments or lanes cost so much that they mean "never"."""
+    rng, size = np.random.default_rng(seed), instance.size
+
+    def barred(values, share):
+        return np.where(rng.random(values.shape) < share * rng.integers(2), 10.0 ** rng.choice([9, 12, 20, 50]), values)
+
+    distance = np.where(np.eye(size), instance.distance, barred(instance.distance, 0.15))
+    assignment = barred(np.zeros((size, size)), 0.4) + sum(instance.assignment_parts.values())
+    return changed(instance, distance=distance, fixed_cost=barred(instance.fixed_cost, 0.3), assignment_cost=assignment)
+
+
+def as_facility_location(instance):
+    return changed(instance, flow=np.diag(instance.supply))
+
+
+def with_whole_costs(instance):
+    whole = {
+        name: np.ceil(getattr(instance, name)) for name in ("fixed_cost", "collection", "transfer", "distribution")
+    }
+    parts = {name: np.ceil(part / 100) for name, part in instance.assignment_parts.items()}
+    return changed(instance, flow=instance.flow // 5, distance=instance.distance // 9, assignment_cost=parts, **whole)
+
+
+def shaped_instances(most=7):
+    """With every kind of constraint, and every shape that has code of its own."""
+    plain = instances(most, rules=True) | instances(most, rules=True, assignments="feasible")
+    shaped = plain | plain.map(as_facility_location) | plain.map(with_whole_costs)
+    return shaped | st.builds(with_prohibitive_costs, shaped, seeds)
 
 
 def plain_cost(instance, hub):

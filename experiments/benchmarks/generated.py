@@ -1,8 +1,10 @@
 """Networks that are not the benchmarks'."""
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 from sahlp_deap import Instance
+from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.geometry import euclidean
 
 
@@ -55,3 +57,35 @@ def shuffled_and_rescaled(instance: Instance, seed: int) -> tuple[Instance, floa
         instance.num_hubs,
     )
     return disguised, float(per_flow * per_distance)
+
+
+def reshuffled(instance: Instance, size: int, seed: int) -> Instance:
+    """Another problem that is as tight: some of the nodes, with the hubs' sizes dealt anew and scaled to their flow."""
+    rng = np.random.default_rng(seed)
+    kept = rng.permutation(instance.size)[:size]
+    sizes, grid = rng.permutation(kept), np.ix_(kept, kept)
+    assert instance.capacity is not None
+    share = instance.flow[grid].sum() / instance.flow.sum()
+    return Instance(
+        instance.flow[grid],
+        instance.distance[grid],
+        instance.fixed_cost[sizes if seed % 2 else kept] * share,
+        instance.capacity[sizes if seed % 3 else kept] * share * rng.uniform(0.85, 1.15),
+        instance.collection,
+        instance.transfer,
+        instance.distribution,
+    )
+
+
+def p_median(distance: Floats, hubs: int) -> Instance:
+    """Facility location: each node sends one unit to itself, and pays only the way to its hub."""
+    return Instance(np.eye(len(distance)), distance, transfer=0, distribution=0, num_hubs=hubs)
+
+
+def random_roads(size: int, seed: int = 0) -> Floats:
+    """Shortest paths as in Beasley's p-median networks: size squared / 50 random links, of lengths from 1 to 100."""
+    rng, lengths = np.random.default_rng(seed), np.zeros((size, size))
+    ring = np.arange(size)
+    starts, ends = np.c_[[ring, np.roll(ring, 1)], rng.integers(size, size=(2, size**2 // 50 - size))]
+    lengths[starts, ends] = rng.integers(1, 101, len(starts))
+    return shortest_path(lengths, directed=False)

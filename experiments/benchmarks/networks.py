@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 import sahlp_deap as sahlp
-from experiments.benchmarks.generated import equal_towns
+from experiments.benchmarks.generated import equal_towns, p_median
 from sahlp_deap.instances.geometry import euclidean
 
 
@@ -58,6 +59,15 @@ def towns(size: int) -> sahlp.Instance:
 def zetina(size: int) -> sahlp.Instance:
     """From github.com/czet88/Benders_4_Quadratic_Facility_Location."""
     return sahlp.load(samples() / f"{size}IIIi.txt", distance_scale=0.005)
+
+
+def or_library(number: int) -> sahlp.Instance:
+    """A p-median network of Beasley's OR-Library. Of a link that is given twice, the last counts."""
+    (size, _, hubs), *links = np.loadtxt(samples() / "pmed" / f"pmed{number}.txt", dtype=int).tolist()
+    lengths = np.zeros((size, size))
+    for start, end, length in links:
+        lengths[start - 1, end - 1] = lengths[end - 1, start - 1] = length
+    return p_median(shortest_path(lengths), hubs)
 
 
 CASES = {

@@ -12,6 +12,7 @@ from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.memetic import hits
 from experiments.benchmarks.networks import CASES, LIKE_TOWNS, samples
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.tree import ROOT_STALLS, Tree
 from sahlp_deap.problem.instance import changed
 
@@ -37,7 +38,7 @@ def search(name: str) -> dict[str, Any]:
 def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
-    tree = Tree(instance, found.allocation, Clock(None, threading.Event()), threads=2)
+    tree = Tree(Incumbent(instance, found.allocation), Clock(None, threading.Event()), threads=2)
     region = tree._root()
     root = region and tree._bounder.bounded(region, tree.cutoff, ROOT_STALLS, tree.threads)
     return {

@@ -105,11 +105,12 @@ def _certified(instance: Instance, effort: Effort) -> Answer:
     )
     if proof.infeasible:
         if is_restricted(instance):
-            covering_hubs(instance, rules_of(instance).forced)  # raises with the fewest that would do, if that is why
+            with catching_interrupt() as interrupt:  # it raises with the fewest that would do, if that is why
+                covering_hubs(instance, rules_of(instance).forced, interrupt)
         raise InfeasibleError("Proven infeasible: no network fits the capacities and the rules on hubs.")
     if proof.allocation is None:
         raise NotFoundError(
-            f"No feasible network was found in time. If one exists, it costs at least {proof.lower_bound:,.2f}."
+            f"No feasible network was found before the stop. If one exists, it costs at least {proof.lower_bound:,.2f}."
         )
     verdict = "Proven optimal" if proof.proven else "Not proven optimal"
     bound = f"no network costs less than {proof.lower_bound:,.2f} (gap {proof.gap:.4%})"

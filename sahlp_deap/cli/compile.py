@@ -13,16 +13,16 @@ def command() -> None:
     from sahlp_deap.compiled.cache import writable_cache
     from sahlp_deap.compiled.threads import thread_count
     from sahlp_deap.evolution.algorithms import MEMETIC
-    from sahlp_deap.evolution.loading import built_in_parts, rehearse_search
+    from sahlp_deap.evolution.loading import Traits, built_in_parts, rehearse_search
     from sahlp_deap.evolution.settings import settings_for
     from sahlp_deap.exact.certify import rehearse_proof
 
     def rehearse() -> None:
-        rehearse_proof()
+        rehearse_proof(Traits(linear=True))
         for rep in REPRESENTATIONS:
-            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)), restricted=True)
+            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(True, True))
             for repair in ("capacity", "penalty"):
-                rehearse_search(rep, has_plugins=True, repair=repair)
+                rehearse_search(rep, has_plugins=True, traits=Traits(), repair=repair)
 
     load_kernels_of(rehearse, thread_count())
     say(f"The kernels are compiled, in {writable_cache() / 'kernels'}.")

@@ -56,7 +56,7 @@ MEMETIC = Algorithm(
     rates=dict.fromkeys(RATES, (0.5, 0.8)) | {"appendix_a": (0.8, 0.2)},
     honours=(*EXTENSIONS, "initial"),
     batch_pairs=400_000,
-    version=2,
+    version=3,
     former_defaults={1: {"crossover": "mcec"}},
 )
 GAS = {algorithm.name: algorithm for algorithm in (GA_1, GA_2, GA_3, MEMETIC)}

@@ -1,7 +1,7 @@
 """Having a search's kernels in memory before it starts, so that compiling is never counted as its time."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,35 @@ from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.steps import BUILT_IN, overloads
 from sahlp_deap.evolution.toolbox import toolbox_for
 from sahlp_deap.operators.census import census
-from sahlp_deap.problem.instance import Instance, changed
+from sahlp_deap.problem.cost import is_linear
+from sahlp_deap.problem.feasibility import is_restricted
+from sahlp_deap.problem.instance import Instance
 
-TINY = Instance([[1, 1], [1, 1]], [[0, 1], [1, 0]])
+
+class Traits(NamedTuple):
+    """All that decides which kernels an instance needs."""
+
+    capacitated: bool = False
+    restricted: bool = False
+    linear: bool = False
+
+    @property
+    def tiny(self) -> Instance:
+        forbidden = [[0, np.inf], [0, 0]] if self.restricted else None
+        capacity, transfer = 4 if self.capacitated else None, 0 if self.linear else 1
+        return Instance(np.ones((2, 2)), 1 - np.eye(2), None, capacity, transfer=transfer, assignment_cost=forbidden)
 
 
-def load_kernels(settings: Settings, threads: int | None = None, restricted: bool = False) -> None:
+def traits_of(instance: Instance) -> Traits:
+    return Traits(instance.capacity is not None, is_restricted(instance), is_linear(instance))
+
+
+USUAL = Traits(capacitated=True)
+
+
+def load_kernels(settings: Settings, traits: Traits = USUAL, threads: int | None = None) -> None:
     if settings.algorithm.function is None:
-        _load(thread_count(threads), restricted=restricted, **built_in_parts(settings))
+        _load(thread_count(threads), traits=traits, **built_in_parts(settings))
 
 
 def built_in_parts(settings: Settings) -> dict[str, Any]:
@@ -31,9 +52,9 @@ def built_in_parts(settings: Settings) -> dict[str, Any]:
     }
 
 
-def rehearse_search(rep: str, has_plugins: bool, restricted: bool = False, **operators: Any) -> None:
-    """Each step once, on no networks at all. `restricted`: with the steps for forbidden assignments."""
-    instance = changed(TINY, assignment_cost=[[0, np.inf], [0, 0]]) if restricted else TINY
+def rehearse_search(rep: str, has_plugins: bool, traits: Traits, **operators: Any) -> None:
+    """Each step once, on no networks at all."""
+    instance = traits.tiny
     toolbox = toolbox_for(instance, settings_for(GA_2.name, rep=rep, elites=0, **operators), 0)
     nobody = toolbox.workspace.blank(0)
     further = {"improve": (), "mate": (0.0,), "repair": (), "mutate": (0.0,), "survive": (nobody,), "population": ()}
@@ -41,9 +62,9 @@ def rehearse_search(rep: str, has_plugins: bool, restricted: bool = False, **ope
         if hasattr(toolbox, alias):
             population_form(toolbox, alias)(nobody, *arguments)
     census(nobody.cost)
-    nobody.read(TINY.size)
+    nobody.read(instance.size)
     if has_plugins or toolbox.workspace.settings.starts_greedily:
-        nobody.write(np.empty((0, TINY.size)))
+        nobody.write(np.empty((0, instance.size)))
     if toolbox.workspace.settings.is_penalised:
         overloads(toolbox.workspace, nobody)
 

@@ -1,23 +1,34 @@
 """The memetic GA's local search as a step: which networks get how much of it, and on which threads."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, REPAIRED, Population
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.compiled.threads import on_each
+from sahlp_deap.evolution.repacking import Repacker
 from sahlp_deap.evolution.workspace import Workspace
-from sahlp_deap.operators.memetic.improvement import PROMISING, Jobs, improve
+from sahlp_deap.operators.memetic.improvement import PROMISING, improve
+from sahlp_deap.operators.memetic.interchange import interchange, ranking_for
+from sahlp_deap.operators.memetic.jobs import Jobs
 from sahlp_deap.operators.memetic.table import table_for
 from sahlp_deap.operators.scratch import scratch_for
 from sahlp_deap.problem.arrays import rules_of
+from sahlp_deap.problem.cost import is_linear
+from sahlp_deap.problem.partners import partners_of
 
 # With capacities, this share of the networks gets this many further rounds. More of either finds the best packing
 # of a hub set in fewer, longer generations.
-DEEPENED, ROUNDS = 0.2, 20
+DEEPENED, ROUNDS = 0.15, 20
 # A hub set is deepened about as often as 1 / (its gap + this). Less gives the best set more of the turns.
 GAP_FLOOR = 5e-4
+# Every so often the best child is repacked, if it is this near to the best cost and has not had its tries. On fewer
+# nodes the rounds alone find the best packing.
+REPACKING_PERIOD, REPACKING_GAP, REPACKING_TRIES, FEWEST_NODES_FOR_REPACKING = 4, 1e-3, 4, 60
 FEWEST_NODES_FOR_THREADS = 60  # below, waking a thread costs more than it saves
 PAIRS_BETWEEN_CHECKS = 1_000_000  # for Ctrl-C
 
@@ -25,8 +36,14 @@ PAIRS_BETWEEN_CHECKS = 1_000_000  # for Ctrl-C
 class LocalSearch:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.size, self.rules = workspace, workspace.instance.size, rules_of(workspace.instance)
-        self.best, self.deepenings = np.inf, Counter[bytes]()
-        self.desks = [(table_for(workspace.problem), scratch_for(self.size))]  # one for each thread
+        self.best, self.deepenings, self.calls = np.inf, Counter[bytes](), 0
+        problem = workspace.problem
+        self.repacker, self.repackings = Repacker(problem, workspace.generator), Counter[float]()
+        self.kernel: Callable[..., bool] = improve
+        self.new_table: Callable[..., Any] = partial(table_for, problem, partners := partners_of(problem))
+        if is_linear(workspace.instance) and not problem.capacitated:
+            self.kernel, self.new_table = interchange, partial(ranking_for, problem, self.rules, partners)
+        self.desks = [(self.new_table(), scratch_for(self.size))]  # one for each thread
 
     def __call__(self, population: Population) -> None:
         networks, costs = population.read(self.size), population.cost.copy()
@@ -34,7 +51,9 @@ class LocalSearch:
         self._search(networks, costs, np.flatnonzero(searched), 1)
         if self.workspace.problem.capacitated and len(rows := self._worth_deepening(networks, costs)):
             self._search(networks, costs, rows, min(ROUNDS, self.size))
-            searched[rows] = True
+            searched[rows], self.calls = True, self.calls + 1
+            if self.calls % REPACKING_PERIOD == 0 and self.size >= FEWEST_NODES_FOR_REPACKING:
+                self._repack(networks, costs, rows[costs[rows].argmin()])
         state = np.where(searched, REPAIRED, population.state)
         population.write(networks)
         population.state[:] = state
@@ -51,6 +70,17 @@ class LocalSearch:
             self.deepenings[hub_sets[place]] += 1
         return near[chosen]
 
+    def _repack(self, networks: Ints, costs: Floats, row: int) -> None:
+        workspace = self.workspace
+        while costs[row] <= (1 + REPACKING_GAP) * self.best and self.repackings[costs[row]] < REPACKING_TRIES:
+            self.repackings[costs[row]] += 1
+            if workspace.halt[0] or workspace.interrupt.is_set():
+                break
+            if ((repacked := self.repacker.repacked(networks[row])) == networks[row]).all():
+                break
+            networks[row] = repacked
+            self._search(networks, costs, np.array([row]), 1)
+
     def _search(self, networks: Ints, costs: Floats, rows: Ints, rounds: int) -> None:
         workspace, count = self.workspace, len(rows)
         seeds = workspace.generator.integers(2**64, size=count, dtype=np.uint64)
@@ -58,13 +88,13 @@ class LocalSearch:
         jobs = Jobs(networks[rows], seeds, rounds, self.best, np.zeros(1, np.int64), workspace.halt, *results)
         threads = max(1, min(workspace.threads, count)) if self.size >= FEWEST_NODES_FOR_THREADS else 1
         while len(self.desks) < threads:
-            self.desks.append((table_for(workspace.problem, self.desks[0][0]), scratch_for(self.size)))
+            self.desks.append((self.new_table(self.desks[0][0]), scratch_for(self.size)))
         most = max(1, PAIRS_BETWEEN_CHECKS // (rounds * self.size**2))
 
         def work(thread: int) -> None:
             table, scratch = self.desks[thread]
             shared = (workspace.memory, table, workspace.problem, self.rules, scratch)
-            while improve(most, jobs, *shared) and not workspace.interrupt.is_set():
+            while self.kernel(most, jobs, *shared) and not workspace.interrupt.is_set():
                 pass
 
         on_each(threads, work)

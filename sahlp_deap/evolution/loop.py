@@ -17,7 +17,7 @@ from sahlp_deap.evolution.plugins import plugins_of, seeded_globals
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.steps import overloads
 from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
-from sahlp_deap.interrupts import catching_interrupt
+from sahlp_deap.interrupts import NothingYet, catching_interrupt
 from sahlp_deap.operators.census import census
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cost import as_network, evaluate
@@ -56,7 +56,7 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
     instance, allocation = toolbox.workspace.instance, progress.allocation
     if allocation is None or violations(instance, allocation):
         if stopped_by == "interrupt":
-            raise KeyboardInterrupt
+            raise NothingYet
         raise NotFoundError(
             f"No feasible network was found in {progress.generation} generations. "
             "The capacities or limits may be too tight; certify can tell whether one exists."
@@ -151,5 +151,7 @@ class _Run:
     def _greedy(self) -> Ints | None:
         instance, limit = self.workspace.instance, self.settings.time_limit
         rules, seconds = rules_of(instance), math.inf if limit is None else (limit - self.progress.seconds) / 2
-        cover = covering_hubs(instance, rules.forced, seconds) if is_restricted(instance) else []
+        cover = (
+            covering_hubs(instance, rules.forced, self.workspace.interrupt, seconds) if is_restricted(instance) else []
+        )
         return greedy_network(self.workspace.problem, rules, cover)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.loading import load_kernels
+from sahlp_deap.evolution.loading import load_kernels, traits_of
 from sahlp_deap.evolution.loop import Watcher, run
 from sahlp_deap.evolution.own_algorithm import run_own
 from sahlp_deap.evolution.plugins import plugins_of
@@ -14,7 +14,6 @@ from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.stopping import Progress
 from sahlp_deap.evolution.toolbox import check_search, toolbox_for
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance
 
 
@@ -72,6 +71,6 @@ def solve_watched(
         return run_own(
             plugins_of(settings)["algorithm"], instance, settings, checks.whole_number("seed", seed, 0), initial
         )
-    load_kernels(settings, threads, is_restricted(instance))
+    load_kernels(settings, traits_of(instance), threads)
     progress = Progress()
     return run(toolbox_for(instance, settings, seed, threads), initial, progress, watcher)

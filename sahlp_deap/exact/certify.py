@@ -12,19 +12,19 @@ from sahlp_deap.compiled.ahead import load_kernels_of
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.loading import TINY, built_in_parts, rehearse_search
+from sahlp_deap.evolution.loading import Traits, built_in_parts, rehearse_search, traits_of
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.solve import solve_watched
 from sahlp_deap.evolution.toolbox import check_search
 from sahlp_deap.exact.bounds.bounding import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock, OutOfTime
+from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
-from sahlp_deap.interrupts import catching_interrupt
+from sahlp_deap.interrupts import NothingYet, catching_interrupt
 from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap.problem.cover import TooFewHubsError
-from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.terminal import status_line
 
@@ -96,7 +96,7 @@ def certify(
         check_search(instance, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
-    _load_kernels(threads, is_restricted(instance))
+    _load_kernels(threads, traits_of(instance))
     with catching_interrupt() as interrupt, status_line(progress) as show:
         clock, limit = Clock(time_limit, interrupt), None if time_limit is None else SEARCH_SHARE * time_limit
         try:
@@ -105,7 +105,7 @@ def certify(
             ).allocation
         except TooFewHubsError:
             return Proof(math.inf, math.inf, None, clock.seconds)
-        except InfeasibleError:
+        except (InfeasibleError, NothingYet):
             start = None
         return prove(instance, start, clock, show, threads)
 
@@ -118,10 +118,11 @@ def prove(
     threads: int = 1,
 ) -> Proof:
     """Branch and bound from a given network, which may be poor or None."""
-    tree = Tree(instance, start, clock, threads)
+    incumbent = Incumbent(instance, start)
+    tree = Tree(incumbent, clock, threads)
 
     def so_far() -> Proof:
-        return Proof(float(tree.lower_bound), tree.cost, tree.allocation, clock.seconds)
+        return Proof(float(tree.lower_bound), incumbent.cost, incumbent.allocation, clock.seconds)
 
     def describe() -> str:
         proof = so_far()
@@ -134,21 +135,25 @@ def prove(
         clock.on_tick = lambda: show(describe)
     with suppress(OutOfTime):
         tree.search()
+        while not tree.finished:
+            tree = Tree(incumbent, clock, threads, tree.lower_bound)
+            tree.search()
     return so_far()
 
 
-def rehearse_proof(restricted: bool = False) -> None:
+def rehearse_proof(traits: Traits) -> None:
     """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
-    rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), restricted=restricted)
-    bounder, region = Bounder(TINY, problem_of(TINY), Clock(None, threading.Event())), whole_space(TINY)
+    rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
+    tiny = Traits().tiny
+    bounder, region = Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())), whole_space(tiny)
     assert region is not None
     bounder.pricer.tightened(region, cutoff=100.0)
     bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
     bounder.check_triangles(region.hubs, threads=1)
-    Brancher(TINY, region.hubs)
+    Brancher(tiny, region.hubs)
 
 
 @functools.cache
-def _load_kernels(cores: int, restricted: bool = False) -> None:
+def _load_kernels(cores: int, traits: Traits) -> None:
     """So that neither compiling nor a slow import is counted against the time limit."""
-    load_kernels_of(lambda: rehearse_proof(restricted), cores)
+    load_kernels_of(lambda: rehearse_proof(traits), cores)

@@ -1,22 +1,23 @@
 """The mixed-integer programs that HiGHS solves: a small region exactly, or feasibility alone."""
 
-import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.highs import Program, minimise
 from sahlp_deap.problem.instance import Instance
 
 # Costs are scaled so that the cutoff is this, far above the solver's absolute tolerances.
 SCALE = 1e5
-STATUS = highspy.HighsModelStatus
+TOLERANCE = (
+    1e-7  # of the cutoff. It is taken off the solver's bound, whose own tolerances are of 1e-12 for each column.
+)
 
 
 class Answer(NamedTuple):
@@ -24,10 +25,16 @@ class Answer(NamedTuple):
     allocation: Ints | None
 
 
-def pair_variables(region: Region) -> int:
+def pair_variables(instance: Instance, region: Region) -> int:
     choices = region.allowed.sum(axis=0)
-    choices = choices[choices > 1]
-    return int(choices.sum() ** 2 - (choices**2).sum()) // 2
+    return int(choices[_open_pairs(instance, region)].prod(axis=1).sum())
+
+
+def _open_pairs(instance: Instance, region: Region) -> Ints:
+    """The pairs that have a transfer cost, and in which both nodes have a choice."""
+    free = np.flatnonzero((region.allowed.sum(axis=0) > 1) & (instance.transfer > 0))
+    flow = instance.flow[np.ix_(free, free)]
+    return free[np.argwhere(np.triu(flow + flow.T, 1))]
 
 
 def solve_region(instance: Instance, region: Region, own_costs: Floats, cutoff: float, clock: Clock) -> Answer:
@@ -40,12 +47,11 @@ def solve_region(instance: Instance, region: Region, own_costs: Floats, cutoff: 
     linear = between[:, home] @ flow[:, settled].T + between[home].T @ flow[settled]
     linear[home, settled] = linear[home, settled] / 2 - between[home, home] * flow[settled, settled]
     program = _Program(instance, region, (own_costs + linear) * (SCALE / cutoff))
-    for i, j in itertools.combinations(np.flatnonzero(free).tolist(), 2):
-        if flow[i, j] + flow[j, i] > 0:
-            cost = (flow[i, j] * between + flow[j, i] * between.T)[np.ix_(allowed[:, i], allowed[:, j])]
-            program.add_pair(i, j, cost * (SCALE / cutoff))
+    for i, j in _open_pairs(instance, region).tolist():
+        cost = (flow[i, j] * between + flow[j, i] * between.T)[np.ix_(allowed[:, i], allowed[:, j])]
+        program.add_pair(i, j, cost * (SCALE / cutoff))
     answer = program.solve(clock, clock.left, objective_bound=SCALE * (1 + 1e-6))
-    return Answer(min(answer.bound * cutoff / SCALE, cutoff), answer.allocation)
+    return Answer(min((answer.bound / SCALE - TOLERANCE) * cutoff, cutoff), answer.allocation)
 
 
 def find_any(instance: Instance, region: Region, seconds: float, clock: Clock) -> Answer:
@@ -83,36 +89,17 @@ class _Program:
                 self.rows.append(([*group, column], [1] * len(group) + [-1], 0, 0))
 
     def solve(self, clock: Clock, seconds: float, **options: float) -> Answer:
-        model = self._model()
-        settings = {"time_limit": max(seconds, 0.0), "mip_rel_gap": 1e-8, "mip_feasibility_tolerance": 1e-7}
-        for name, value in {**settings, **options}.items():
-            model.setOptionValue(name, value)
-
-        def stop_on_ctrl_c(event: Any) -> None:
-            if clock.interrupt.is_set():
-                event.interrupt()
-
-        model.cbMipInterrupt.subscribe(stop_on_ctrl_c)
-        model.run()
-        status, info, allocation = model.getModelStatus(), model.getInfo(), None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            values = np.zeros(self.region.allowed.shape)
-            values[self.region.allowed] = model.getSolution().col_value[: self.integers]
-            allocation = self.region.hubs[values.argmax(axis=0)]
-        if status == STATUS.kInfeasible:
-            return Answer(math.inf, None)
-        return Answer(info.mip_dual_bound if status == STATUS.kOptimal else 0.0, allocation)
-
-    def _model(self) -> highspy.Highs:
-        model = highspy.Highs()
-        model.setOptionValue("output_flag", False)
         # No cost is negative, so one far above the cutoff may be cut down; huge ones upset the solver.
-        cost, every = (np.minimum(np.concatenate(self.costs), 10 * SCALE), np.arange(self.columns, dtype=np.int32))
-        model.addVars(self.columns, np.zeros(self.columns), np.ones(self.columns))
-        model.changeColsCost(self.columns, every, cost)
-        model.changeColsIntegrality(self.integers, every[: self.integers], np.ones(self.integers, dtype=np.uint8))
+        cost = np.minimum(np.concatenate(self.costs), 10 * SCALE)
         columns, values, lower, upper = zip(*self.rows, strict=True)
-        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-        entries = (np.concatenate(columns).astype(np.int32), np.concatenate(values).astype(np.float64))
-        model.addRows(len(lower), np.array(lower, float), np.array(upper, float), starts[-1], starts[:-1], *entries)
-        return model
+        matrix = (np.cumsum([0, *map(len, columns[:-1])]), np.concatenate(columns), np.concatenate(values))
+        program = Program(
+            cost, np.zeros(self.columns), self.integers, np.array(lower, float), np.array(upper, float), *matrix
+        )
+        options |= {"mip_rel_gap": 1e-8, "mip_feasibility_tolerance": 1e-7}
+        bound, solution = minimise(program, seconds, clock.interrupt, **options)
+        if solution is None:
+            return Answer(bound, None)
+        chosen = np.zeros(self.region.allowed.shape)
+        chosen[self.region.allowed] = solution
+        return Answer(bound, self.region.hubs[chosen.argmax(axis=0)])

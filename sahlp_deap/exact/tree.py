@@ -3,33 +3,26 @@
 import heapq
 import itertools
 import math
-from collections import Counter, deque
+from collections import deque
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
 
-from sahlp_deap.chromosomes.individuals import ListChromosome
-from sahlp_deap.compiled import Ints
 from sahlp_deap.compiled.threads import Line
-from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.toolbox import make_toolbox
 from sahlp_deap.exact import programs
 from sahlp_deap.exact.bounds.bargaining import Bargain
 from sahlp_deap.exact.bounds.bounding import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import GAP, Incumbent
 from sahlp_deap.exact.region import Region, whole_space
-from sahlp_deap.problem.cost import ceiling, evaluate
-from sahlp_deap.problem.feasibility import violations
-from sahlp_deap.problem.instance import Instance
 
-GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
 STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
 IN_HAND = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
 FEWEST_NODES_FOR_THREADS = 60  # below, the time goes to Python, which runs one thread at a time
-MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
+MOST_PAIR_VARIABLES, MOST_CHOICES = 300, 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
-MOST_TRIES = 2  # of local search from one set of hubs. More find better networks sooner, and slow each region.
+# When the cutoff has fallen to this share, the multipliers are far too large: their rounding would keep gaps open.
+OUTGROWN = 1e-3
 # Beyond the first, waiting regions give up their own messages for the root's. Beyond the second, the search dives.
 MOST_BYTES_WITH_MESSAGES, MOST_BYTES_WAITING = 4e8, 1e9
 
@@ -37,39 +30,35 @@ MOST_BYTES_WITH_MESSAGES, MOST_BYTES_WAITING = 4e8, 1e9
 class Tree:
     """`lower_bound` is valid at every moment."""
 
-    def __init__(self, instance: Instance, start: Any, clock: Clock, threads: int = 1) -> None:
-        self.instance, self.clock = instance, clock
-        self.cost = math.inf
-        self.allocation: list[int] | None = None
+    def __init__(self, incumbent: Incumbent, clock: Clock, threads: int = 1, known_bound: float = 0.0) -> None:
+        self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
         self.regions, self.finished = 0, False
         self._waiting: list[tuple[float, int, Region]] = []
-        self.threads = threads if instance.size >= FEWEST_NODES_FOR_THREADS else 1
+        self.threads = threads if self.instance.size >= FEWEST_NODES_FOR_THREADS else 1
         self._in_hand: deque[Region] = deque()
+        self._known_bound = known_bound
         self._lowest = 0.0  # of the unfinished regions; threads read it while those change
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
-        self._toolbox = make_toolbox(instance, MEMETIC.name)
-        self._bounder = Bounder(instance, self._toolbox.workspace.problem, clock)
+        self._bounder = Bounder(self.instance, incumbent.problem, clock)
         self._pricer = self._bounder.pricer
         self._root_bargain: Bargain | None = None
-        self._tries: Counter[frozenset[int]] = Counter()
         self._brancher: Brancher | None = None
-        self._offer(start)
-        self._ceiling = ceiling(instance)  # a bound that reaches it proves infeasibility
 
     @property
     def cutoff(self) -> float:
-        return min(self.cost * (1 - GAP), self._ceiling)
+        return self.incumbent.cutoff
 
     @property
     def lower_bound(self) -> float:
         if self.finished:
-            return self.cost * (1 - GAP)
-        return max(0.0, min(self.cutoff, self._lowest if self.regions else self._pricer.best_bound))
+            return self.incumbent.cost * (1 - GAP)
+        return min(self.cutoff, max(self._known_bound, self._lowest if self.regions else self._pricer.best_bound))
 
     def search(self) -> None:
-        """Raises OutOfTime if it cannot finish."""
+        """Until it is `finished`, or a new tree would be quicker. Raises OutOfTime."""
         self._add(self._root())
+        first_cutoff = self.cutoff
         with closing(Line[Region | None](self.threads, "regions")) as line:
             while self._hand_out(line):
                 if region := line.next_answer():
@@ -79,32 +68,38 @@ class Tree:
                 unfinished = [one.bound for one in (*self._in_hand, *self._diving)]
                 self._lowest = min([*unfinished, *(bound for bound, *_ in self._waiting[:1])], default=math.inf)
                 self.regions += 1
+                if self.cutoff < OUTGROWN * first_cutoff:
+                    return
         self.finished = True
 
     def _hand_out(self, line: Line[Region | None]) -> bool:
         """Each region gets a thread. The last few also share all the threads, so that none is idle."""
         while len(self._in_hand) < IN_HAND and (self._diving or self._waiting):
-            if (region := self._next()).bound < self.cutoff:
-                self._in_hand.append(region)
-                are_few = len(self._in_hand) + len(self._diving) + len(self._waiting) <= self.threads
-                stalls = STALLS if self.regions else ROOT_STALLS
-                line.add(self._bounder.bounded, region, self.cutoff, stalls, self.threads if are_few else 1)
+            if (region := self._next()).bound >= self.cutoff:
+                continue
+            self._in_hand.append(region)
+            are_few = len(self._in_hand) + len(self._diving) + len(self._waiting) <= self.threads
+            stalls = STALLS if self.regions else ROOT_STALLS
+            line.add(self._bounder.bounded, region, self.cutoff, stalls, self.threads if are_few else 1)
         return bool(self._in_hand)
 
     def _root(self) -> Region | None:
-        region = whole_space(self.instance)
-        if region and self.allocation is None and region.allowed.sum() <= MOST_FEASIBILITY_VARIABLES:
-            answer = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
-            if answer.bound == math.inf:
-                return None
-            self._improve(answer.allocation)
-        if region is None or self.cutoff == 0:
+        incumbent, region = self.incumbent, whole_space(self.instance)
+        if region is None:
             return None
         own_costs = self._pricer.own_costs(region)
         self._pricer.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
         region = replace(region, bound=self._pricer.best_bound)
-        if self.allocation is not None:
-            region = self._bounder.starting_at(region, self.allocation, self.cost)
+        if incumbent.allocation is None and region.allowed.sum() <= MOST_FEASIBILITY_VARIABLES:
+            answer = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
+            if answer.bound == math.inf:
+                return None
+            if answer.allocation is not None:
+                incumbent.search_from(answer.allocation)
+        if self.cutoff == 0:
+            return None
+        if incumbent.allocation is not None:
+            region = self._bounder.starting_at(region, incumbent.allocation, incumbent.cost)
         if region := self._pricer.tightened(region, self.cutoff):
             self._bounder.check_triangles(region.hubs, self.threads)
         return region
@@ -112,35 +107,24 @@ class Tree:
     def _settle(self, region: Region) -> list[Region | None]:
         """Finish it, or return its parts."""
         if (region.allowed.sum(axis=0) == 1).all():
-            self._offer(region.hubs[region.allowed.argmax(axis=0)])
+            self.incumbent.consider(region.hubs[region.allowed.argmax(axis=0)])
             return []
-        self._try(region.hubs[region.rounded])
-        if programs.pair_variables(region) <= MOST_PAIR_VARIABLES:
+        self.incumbent.search_from(region.hubs[region.rounded])
+        if region.bound >= self.cutoff:
+            return []
+        if self._is_small(region):
             own_costs = self._pricer.own_costs(region)
             answer = programs.solve_region(self.instance, region, own_costs, self.cutoff or 1, self.clock)
-            self._offer(answer.allocation)
+            self.incumbent.consider(answer.allocation)
             if answer.bound >= self.cutoff:
                 return []
         if self._brancher is None:
             self._brancher, self._root_bargain = Brancher(self.instance, region.hubs), region.bargain
         return self._brancher.split(region)
 
-    def _try(self, allocation: Ints) -> None:
-        self._tries[hubs := frozenset(allocation.tolist())] += 1
-        (self._improve if self._tries[hubs] <= MOST_TRIES else self._offer)(allocation)
-
-    def _improve(self, allocation: Any) -> None:
-        self._offer(allocation)
-        if allocation is not None:
-            (network,) = self._toolbox.improve(*self._toolbox.repair(ListChromosome(allocation)))
-            if self._toolbox.evaluate(network)[0] < self.cutoff:
-                self._offer(network.allocation)
-
-    def _offer(self, allocation: Any) -> None:
-        if allocation is not None and not violations(self.instance, allocation):
-            cost = evaluate(self.instance, allocation)
-            if cost < self.cost:
-                self.cost, self.allocation = cost, [int(hub) for hub in allocation]
+    def _is_small(self, region: Region) -> bool:
+        choices = region.allowed.sum() - self.instance.size
+        return choices <= MOST_CHOICES and programs.pair_variables(self.instance, region) <= MOST_PAIR_VARIABLES
 
     def _add(self, region: Region | None) -> None:
         """Diving, depth first, needs little memory."""

@@ -9,7 +9,7 @@ import numpy as np
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.evolution.algorithms import GA_2, MEMETIC
-from sahlp_deap.evolution.loading import load_kernels
+from sahlp_deap.evolution.loading import load_kernels, traits_of
 from sahlp_deap.evolution.plugins import seeded_globals, untaken
 from sahlp_deap.evolution.solve import solve
 from sahlp_deap.evolution.steps import BUILT_IN
@@ -18,7 +18,6 @@ from sahlp_deap.landscape.heredity import Heredity, heredity
 from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
 from sahlp_deap.landscape.walks import Ruggedness, one_step_correlation, ruggedness, walk
 from sahlp_deap.problem.cost import evaluate
-from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance, extensions_of
 
 # How much is sampled. The error of each measure falls with the square root of its count.
@@ -61,7 +60,7 @@ def survey(
     """`tell` gets the name of each part as it begins."""
     plain, searching, mutating, crossing = _benches(instance, seed, own or OwnOperators())
     for bench in (searching, plain):
-        load_kernels(bench.workspace.settings, restricted=is_restricted(instance))
+        load_kernels(bench.workspace.settings, traits_of(instance))
     with seeded_globals(np.random.default_rng(seed)):
         tell("local optima")
         optima = searching.created(STARTS)

@@ -58,6 +58,18 @@ def forbidden_assignments(instance: Instance, hub_of: Ints) -> dict[str, Ints]:
     return {name: np.flatnonzero(np.isinf(part[nodes, hub_of])) for name, part in instance.assignment_parts.items()}
 
 
+def is_linear(instance: Instance) -> bool:
+    """Whether no cost depends on the hubs of two nodes, as in facility location."""
+    return instance.transfer == 0 or np.count_nonzero(instance.flow) == np.count_nonzero(instance.flow.diagonal())
+
+
+def has_whole_costs(instance: Instance) -> bool:
+    """Whether every network costs a whole number."""
+    factors = np.array([instance.collection, instance.transfer, instance.distribution])
+    values = (factors, instance.fixed_cost, instance.distance, instance.flow, *instance.assignment_parts.values())
+    return all((each == each.round()).all() for each in values)
+
+
 def ceiling(instance: Instance) -> float:
     """More than any network costs."""
     factors = instance.collection + instance.transfer + instance.distribution

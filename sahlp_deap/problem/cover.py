@@ -1,12 +1,14 @@
 """Few hubs that leave every node one that it may use: set covering."""
 
 import math
+import threading
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InfeasibleError, counted
 from sahlp_deap.problem.feasibility import possible_assignments
+from sahlp_deap.problem.highs import Program, minimise
 from sahlp_deap.problem.instance import Instance
 
 MOST_SECONDS = 20  # for HiGHS. After them the search tries without a cover to start from.
@@ -16,8 +18,10 @@ class TooFewHubsError(InfeasibleError):
     """Proven, unlike the failure of a search."""
 
 
-def covering_hubs(instance: Instance, forced: Flags, seconds: float = MOST_SECONDS) -> list[int]:
-    """They include the forced ones. They exceed `num_hubs` only if time ran out."""
+def covering_hubs(
+    instance: Instance, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS
+) -> list[int]:
+    """They include the forced ones. They exceed `num_hubs` only if time ran out, or on Ctrl-C."""
     possible, most = possible_assignments(instance), instance.num_hubs or instance.size
     hubs, uncovered = np.flatnonzero(forced).tolist(), ~possible[forced].any(axis=0)
     gains = possible[:, uncovered].sum(axis=1)
@@ -27,7 +31,7 @@ def covering_hubs(instance: Instance, forced: Flags, seconds: float = MOST_SECON
         uncovered &= ~possible[hub]
     if len(hubs) <= most:
         return hubs
-    fewest, found = _smallest_cover(possible, forced, min(seconds, MOST_SECONDS))
+    fewest, found = _smallest_cover(possible, forced, min(seconds, MOST_SECONDS), interrupt)
     hubs = hubs if found is None else min(hubs, found.tolist(), key=len)
     if fewest > most:
         rules = " and ".join(name for name, part in instance.assignment_parts.items() if np.isinf(part).any())
@@ -41,12 +45,11 @@ def covering_hubs(instance: Instance, forced: Flags, seconds: float = MOST_SECON
     return hubs
 
 
-def _smallest_cover(possible: Flags, forced: Flags, seconds: float) -> tuple[int, Ints | None]:
+def _smallest_cover(
+    possible: Flags, forced: Flags, seconds: float, interrupt: threading.Event
+) -> tuple[int, Ints | None]:
     """A lower bound on its size, and the smallest that was found."""
-    from scipy import optimize, sparse  # slow to import, and seldom needed
-
-    ones, each_covered = np.ones(len(forced)), optimize.LinearConstraint(sparse.csc_array(possible.T), lb=1)
-    bounds, options = optimize.Bounds(forced.astype(float), 1), {"time_limit": max(seconds, 0.0)}
-    found = optimize.milp(ones, integrality=ones, bounds=bounds, constraints=each_covered, options=options)
-    bound = found.mip_dual_bound if found.mip_dual_bound is not None and found.mip_dual_bound > 0 else 0
-    return math.ceil(bound - 1e-6), None if found.x is None else np.flatnonzero(found.x > 0.5)
+    size, (nodes, hubs) = len(forced), np.nonzero(possible.T)
+    each_covered = (np.ones(size), np.full(size, np.inf), nodes.searchsorted(np.arange(size)), hubs, np.ones(len(hubs)))
+    bound, chosen = minimise(Program(np.ones(size), forced.astype(float), size, *each_covered), seconds, interrupt)
+    return math.ceil(min(max(bound, 0), size) - 1e-6), None if chosen is None else np.flatnonzero(chosen > 0.5)

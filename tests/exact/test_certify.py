@@ -1,5 +1,7 @@
 import math
+import signal
 import threading
+from contextlib import ExitStack
 from unittest.mock import patch
 
 import numpy as np
@@ -10,10 +12,17 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from sahlp_deap.exact import tree
 from sahlp_deap.exact.bounds import bounding
+from sahlp_deap.exact.bounds.bargaining import Bargainer
+from sahlp_deap.exact.bounds.bounding import Bounder
 from sahlp_deap.exact.certify import prove
 from sahlp_deap.exact.clock import Clock, OutOfTime
+from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.programs import solve_region
+from sahlp_deap.exact.region import whole_space
 from sahlp_deap.instances.catalogue import best_known
-from tests.networks import feasible_networks, instances, optimum, random_instance, seeds
+from sahlp_deap.instances.geometry import euclidean
+from sahlp_deap.problem import highs
+from tests.networks import feasible_networks, instances, optimum, random_instance, seeds, shaped_instances
 
 
 class Countdown(Clock):
@@ -29,40 +38,91 @@ class Countdown(Clock):
             raise OutOfTime
 
 
-def unaided(instance, start, clock, pair_variables=300, pair_work=1e10):
+# What only large networks, or only small regions, would otherwise reach.
+PATHS = {
+    "no HiGHS": (tree, "MOST_PAIR_VARIABLES", -1),
+    "HiGHS early": (tree, "MOST_PAIR_VARIABLES", 1000),
+    "no program for a first network": (tree, "MOST_FEASIBILITY_VARIABLES", 0),
+    "diving": (tree, "MOST_BYTES_WAITING", -1),
+    "the root's messages": (tree, "MOST_BYTES_WITH_MESSAGES", -1),
+    "cluster cuts first": (bounding, "QUICK_PAIR_WORK", 0),
+    "cluster cuts only": (bounding, "MOST_PAIR_WORK", 0),
+    "short lists": (bounding, "LONGEST_MENU", 1),
+    "triangles unchecked": (bounding, "MOST_TRIANGLES", 0),
+    "never a new tree": (tree, "OUTGROWN", 0),
+}
+paths = st.sets(st.sampled_from(list(PATHS)), max_size=4).map(sorted)
+
+
+def unaided(instance, start, clock, *paths):
     """Without local search, so that only the bounds can lead to the optimum."""
-    with (
-        patch.object(tree.Tree, "_improve", tree.Tree._offer),
-        patch.object(tree, "MOST_PAIR_VARIABLES", pair_variables),
-        patch.object(bounding, "MOST_PAIR_WORK", pair_work),
-    ):
+    with ExitStack() as stack:
+        stack.enter_context(patch.object(Incumbent, "search_from", Incumbent.consider))
+        for path in paths:
+            stack.enter_context(patch.object(*PATHS[path]))
         return prove(instance, start, clock)
 
 
-@settings(max_examples=200)
-@given(
-    instances(most=7, rules=True),
-    st.sampled_from([None, -1, 1]),
-    st.sampled_from([0, 30, 1000]),
-    st.sampled_from([0, 1e10]),
-)
-def test_proofs_from_a_poor_start_match_enumeration(instance, start, pair_variables, pair_work):
+@settings(max_examples=400)
+@given(shaped_instances(), st.sampled_from([None, -1, 1]), paths)
+def test_proofs_from_a_poor_start_match_enumeration(instance, start, paths):
     networks, costs = feasible_networks(instance)
-    proof = unaided(instance, start and networks[start % len(costs)], Countdown(), pair_variables, pair_work)
+    proof = unaided(instance, start and networks[start % len(costs)], Countdown(), *paths)
     assert proof.proven
     assert proof.lower_bound <= costs[0]
     assert proof.cost == pytest.approx(costs[0], rel=1e-6)
     assert sahlp.violations(instance, proof.allocation) == []
 
 
-@settings(max_examples=150)
-@given(instances(most=7, rules=True), st.integers(0, 120))
-def test_the_bound_is_valid_whenever_it_stops(instance, checks):
+@settings(max_examples=400)
+@given(shaped_instances(), st.booleans(), st.integers(0, 200), paths)
+def test_the_bound_is_valid_whenever_it_stops(instance, has_start, checks, paths):
     networks, costs = feasible_networks(instance)
-    proof = unaided(instance, networks[-1], Countdown(checks), pair_variables=0)
-    assert proof.lower_bound <= costs[0] * (1 + 1e-12)
+    proof = unaided(instance, networks[-1] if has_start else None, Countdown(checks), "no HiGHS", *paths)
+    assert 0 <= proof.lower_bound <= costs[0]
     assert isinstance(proof.proven, bool)  # not numpy's, which JSON cannot hold
     assert not proof.proven or proof.cost <= costs[0] * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("paths", [(), ("never a new tree",), ("never a new tree", "HiGHS early")])
+def test_an_overflow_depot_at_a_prohibitive_price_is_not_used(paths):
+    """Two depots hold the flow exactly."""
+    rng = np.random.default_rng(1)
+    flow, points = rng.integers(5, 90, (9, 9)), rng.integers(0, 100, (9, 2))
+    held = np.bincount([0, 1, 0, 1, 1, 0, 1, 0, 1], flow.sum(axis=1), 9)
+    costs, capacity = [0] * 8 + [1e20], [*held[:8], flow.sum()]
+    instance = sahlp.Instance(flow, abs(points[:, None] - points).sum(2), costs, capacity, forbidden_hubs=range(2, 8))
+    proof = unaided(instance, [8] * 9, Countdown(), *paths)
+    assert (proof.proven, proof.cost) == (True, pytest.approx(optimum(instance)))
+    assert proof.lower_bound <= optimum(instance) < 1e20
+
+
+@given(instances(most=7, rules=True), seeds, st.sampled_from(["prices", "messages", "liking", "share"]))
+def test_a_nan_rules_nothing_out(instance, seed, where):
+    rng, plain_round = np.random.default_rng(seed), Bargainer.round
+
+    def spoilt_round(*arguments):
+        found, share = plain_round(*arguments)
+        values = {"prices": found.prices, "share": share, **found.offers._asdict()}[where]
+        values[rng.random(values.shape) < 0.3] = np.nan
+        return found, share
+
+    networks, costs = feasible_networks(instance)
+    with patch.object(Bargainer, "round", spoilt_round):
+        proof = unaided(instance, networks[-1], Countdown(), "no HiGHS")
+    assert proof.lower_bound <= costs[0] == pytest.approx(proof.cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("change", ["a diagonal", "a detour for all", 1e-45, 1e35, 1e55])
+def test_neither_a_diagonal_nor_the_unit_stalls_a_proof(change):
+    rng = np.random.default_rng(0)
+    distance, flow = euclidean(rng.random((25, 2))), rng.random((25, 25))
+    nearest = np.diag(np.sort(distance)[:, 1] / 2)
+    distance = (
+        distance * change if isinstance(change, float) else distance + (nearest if change == "a diagonal" else 0.1)
+    )
+    instance = sahlp.Instance(flow, distance, num_hubs=4, transfer=0.75)
+    assert prove(instance, sahlp.solve(instance, patience=20).allocation, Countdown(1000)).proven
 
 
 @given(seeds)
@@ -108,3 +168,33 @@ def test_a_time_limit_or_ctrl_c_gives_the_bound_so_far():
     ):
         assert not proof.proven
         assert 0 < proof.lower_bound < best_known("demo") <= proof.cost + 0.01
+
+
+def test_ctrl_c_inside_the_covering_program_gives_a_bound_and_no_network(monkeypatch):
+    distance = euclidean(np.random.default_rng(0).random((1000, 2)))
+    too_far = np.where(distance > 0.1, np.inf, 0)
+    instance = sahlp.Instance(np.ones((1000, 1000)), distance, num_hubs=38, assignment_cost=too_far)
+    outcomes, run_apart = [], highs._run_apart
+
+    def interrupted(*arguments):
+        threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+        outcomes.append(run_apart(*arguments))
+        return outcomes[-1]
+
+    monkeypatch.setattr(highs, "_run_apart", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    proof = sahlp.certify(instance)
+    signal.signal(signal.SIGINT, handler)
+    assert (outcomes, proof.allocation, proof.infeasible) == ([highs.Outcome()], None, False)
+    assert proof.lower_bound >= 0
+
+
+def test_a_program_gives_the_same_in_a_process_of_its_own(monkeypatch):
+    instance = random_instance(5, 6)
+    monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
+    monkeypatch.setattr(highs, "_run", None)
+    region, clock = whole_space(instance), Countdown()
+    costs = Bounder(instance, Incumbent(instance, None).problem, clock).pricer.own_costs(region)
+    bound, allocation = solve_region(instance, region, costs, 2 * optimum(instance), clock)
+    assert bound <= optimum(instance)
+    assert [bound, sahlp.evaluate(instance, allocation)] == pytest.approx([optimum(instance)] * 2)

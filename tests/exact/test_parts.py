@@ -75,7 +75,7 @@ def test_a_cut_from_any_offers_never_exceeds_the_transfer_cost(instance, seed):
     trunk = cuts.trunk_of(instance, region.hubs, np.inf, is_metric)
     networks, flow = feasible_networks(instance)[0], instance.flow * (1 - np.eye(size))
     transfer = (trunk.forth[networks[:, :, None], networks[:, None, :]] * flow).sum(axis=(1, 2))
-    by_pairs = cuts.pair_cut(instance, region, Offers(menus, said[1:], said[0]), trunk, CLOCK, 1)
+    by_pairs = cuts.pair_cut(instance, region, Offers(menus, said[1:], said[0], 1.0), trunk, CLOCK, 1)
     by_clusters = cuts.cluster_cut(instance, networks[0], trunk, CLOCK)
     for cut in (by_pairs, by_clusters):
         assert (cut[networks, np.arange(size)].sum(axis=1) <= transfer + 1e-7).all()

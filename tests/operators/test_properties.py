@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numba
 import numpy as np
 import pytest
@@ -7,6 +9,8 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from sahlp_deap.operators.crossover import CROSSOVERS
 from sahlp_deap.operators.memetic import table as tables
+from sahlp_deap.problem import partners
+from sahlp_deap.problem.instance import changed
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds
 
 
@@ -70,11 +74,14 @@ def wander(allocation, moves, table, problem):
     return cost, tables.total_cost(count, table, problem)
 
 
-@given(instances(most=20), seeds)
-def test_incremental_costs_equal_algorithm_4(instance, seed):
+@given(instances(most=20), seeds, st.sampled_from([0, 1]), st.sampled_from([0.05, 1]))
+def test_incremental_costs_equal_algorithm_4(instance, seed, most_density, share):
+    instance = changed(instance, flow=instance.flow * (np.random.default_rng(seed).random(instance.flow.shape) < share))
     rng, problem = np.random.default_rng(seed), sahlp.make_toolbox(instance).workspace.problem
     allocation = np.array(random_network(rng, instance.size), dtype=np.int32)
-    costs = wander(allocation, rng.integers(instance.size, size=(30, 2)), tables.table_for(problem), problem)
+    with patch.object(partners, "MOST_DENSITY", most_density):
+        table = tables.table_for(problem, partners.partners_of(problem))
+    costs = wander(allocation, rng.integers(instance.size, size=(30, 2)), table, problem)
     assert costs == pytest.approx([plain_cost(instance, allocation)] * 2, rel=1e-10, abs=1e-9)
 
 

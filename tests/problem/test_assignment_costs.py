@@ -40,7 +40,9 @@ def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
 @given(instances(most=7, rules=True, assignments="feasible") | instances(7, True, "any"), st.booleans())
 def test_proofs_match_enumeration(instance, aided):
     best = optimum(instance)
-    proof = unaided(instance, None, Countdown(), 0) if best < math.inf and not aided else sahlp.certify(instance)
+    proof = (
+        unaided(instance, None, Countdown(), "no HiGHS") if best < math.inf and not aided else sahlp.certify(instance)
+    )
     assert (proof.infeasible, proof.proven) == (best == math.inf, best < math.inf)
     assert proof.lower_bound <= best == pytest.approx(proof.cost, rel=1e-6)
 

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import sahlp_deap as sahlp
+from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.study.experiments import COMPARISONS
 from tests.processes import rows
 
@@ -54,7 +55,7 @@ def test_its_store_resumes_with_nothing_to_do(sweep):
 def test_its_memetic_runs_stay_beside_those_of_the_later_version(sweep, sahlp_command):
     assert "3 already stored, 3 to do" in sweep(*SWEEP.split())[1]
     assert "from 9 runs" in sahlp_command("report", "--out", "out")[1]
-    assert {row["algorithm"] for row in table("out/runs.csv") if row["ga"] == "memetic"} == {"1", "2"}
+    assert {row["algorithm"] for row in table("out/runs.csv") if row["ga"] == "memetic"} == {"1", str(MEMETIC.version)}
 
 
 @pytest.mark.parametrize("source", [(), ("runs.csv",)], ids=["store", "runs.csv"])

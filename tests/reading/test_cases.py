@@ -36,6 +36,7 @@ READ = {
     "formula-empty-text": (flows_in("flows.xlsx"), BY_AIR),
     "flows-with-coordinates": (f"--flows flows.csv {TWO}", BY_AIR),
     "distance-superset": (f"{USUAL} --distances distances.csv", 77542.5),
+    "forced-hub-missed-optimum": (f"{USUAL} --force Belmoor", 211917.91),
     "gzip": (flows_in("flows.csv.gz"), BY_AIR),
 }
 # The message names these options, which then give the cost without a warning.

@@ -1,5 +1,6 @@
 """Finding how each pair of nodes should split its transfer cost: messages and the smoothed choice of hubs in turn."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -23,7 +24,6 @@ EXCHANGES, SETTLINGS, BALANCED = 10, 30, 0.003
 FIRST_SETTLINGS = 200  # the multipliers start far from their place
 LEAST_TRAFFIC = 0.1  # of the mean. A node with less heat would settle too slowly.
 WORK_FOR_A_THREAD = 1e6  # pairs of entries; for fewer, waking a thread costs more than it saves
-LARGEST_SINGLE = 1e30
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,9 @@ class Bargainer:
         self, region: Region, own_costs: Floats, temperature: float, dearest: float, threads: int
     ) -> tuple[Bargain, Floats]:
         """The new bargain, and the fractional assignment that goes with it. `dearest` caps a lane's cost."""
-        chosen, share, dearest = (
-            region.shortlist & region.allowed,
-            region.normalised_share,
-            min(dearest, LARGEST_SINGLE),
-        )
+        chosen, share = region.shortlist & region.allowed, region.normalised_share
         chosen[region.own] = chosen[share.argmax(axis=0), np.arange(self.instance.size)] = True
-        menus, last = menus_of(chosen), region.bargain or self._opening(region, share)
+        menus, last = menus_of(chosen), region.bargain or self._opening(region, share, dearest)
         by_hub = np.lexsort((menus.nodes != region.hubs[menus.rows], menus.rows))
         market = self._market(region, menus, by_hub, last, temperature)
         own, shares = own_costs[menus.rows, menus.nodes], share[menus.rows, menus.nodes]
@@ -63,7 +59,7 @@ class Bargainer:
         for exchange in range(EXCHANGES):
             self.clock.check()
             if exchange < 2:
-                lanes, hubs = self._lanes(region.hubs, hubs, dearest), region.hubs
+                lanes, hubs = self._lanes(region.hubs, hubs, dearest, offers.unit), region.hubs
             owed = self._answer(offers, lanes, menus, tables[exchange % 2], threads)
             owed -= _mean(owed, shares, menus)[menus.nodes]
             rounds = SETTLINGS if exchange or region.bargain else FIRST_SETTLINGS
@@ -71,17 +67,18 @@ class Bargainer:
             log_share[by_hub] = settled
             shares = np.exp(log_share.clip(-100, 0))
             market.prices[:] -= _mean(owed, shares, menus)
-            liking = (temperature * log_share).clip(-2 * dearest, 0).astype(np.float32)
-            offers = Offers(menus, tables[exchange % 2], liking)
+            liking = ((temperature * log_share).clip(-2 * dearest, 0) / offers.unit).astype(np.float32)
+            offers = Offers(menus, tables[exchange % 2], liking, offers.unit)
         tolls, log_open, share = last.tolls.copy(), last.log_open.copy(), np.zeros(share.shape)
         tolls[hubs], log_open[hubs], share[menus.rows, menus.nodes] = market.tolls, market.log_open, shares
         rents = dict(zip(region.areas, market.rents.tolist(), strict=True))
         return Bargain(hubs, offers, market.prices, tolls, log_open, rents), share
 
-    def _opening(self, region: Region, share: Floats) -> Bargain:
+    def _opening(self, region: Region, share: Floats, dearest: float) -> Bargain:
         """Nobody offers anything yet, and the prices are the Lagrangian bound's."""
         size, menus = self.instance.size, menus_of(_main_hubs(share))
-        offers = Offers(menus, np.zeros((size, size), np.float32), np.zeros(size, np.float32))
+        unit = 2.0 ** math.frexp(dearest)[1]
+        offers = Offers(menus, np.zeros((size, size), np.float32), np.zeros(size, np.float32), unit)
         prices = region.prices - (share * region.cut).sum(axis=0)
         return Bargain(region.hubs, offers, prices, np.zeros(size), np.zeros(size), {})
 
@@ -98,10 +95,11 @@ class Bargainer:
         quotas = Quotas(holds & ~opened, np.maximum(fewest - certain, 0), most - certain)
         return Market(starts, nodes, heat, heat[nodes], supply, limit, opened, quotas, *multipliers, *buffers)
 
-    def _lanes(self, hubs: Ints, offered: Ints, dearest: float) -> Lanes:
+    def _lanes(self, hubs: Ints, offered: Ints, dearest: float, unit: float) -> Lanes:
         distance = self.instance.distance
         both = (distance[np.ix_(hubs, offered)], distance[np.ix_(offered, hubs)].T)
-        return Lanes(*(np.minimum(self.instance.transfer * one, dearest).astype(np.float32, order="C") for one in both))
+        costs = (np.minimum(self.instance.transfer * one, dearest) / unit for one in both)
+        return Lanes(*(cost.astype(np.float32, order="C") for cost in costs))
 
     def _answer(self, offers: Offers, lanes: Lanes, menus: Menus, table: np.ndarray, threads: int) -> Floats:
         owed, turns = np.zeros(len(menus.rows)), np.zeros(1, np.int64)
@@ -111,7 +109,7 @@ class Bargainer:
             messages.answer(offers, self.instance.flow, lanes, menus, table, owed, aligned(*shape), turns)
 
         on_each(min(threads, 1 + int(len(owed) * len(offers.liking) / WORK_FOR_A_THREAD)), work)
-        return owed
+        return owed * offers.unit
 
 
 def _main_hubs(share: Floats) -> Flags:

@@ -71,6 +71,8 @@ class Bounder:
         temperature = warmth * (min(cutoff, 10 * region.bound) or cutoff) / (self.instance.supply.sum() or 1)
         own_costs = np.minimum(self.pricer.own_costs(region), HEADROOM * cutoff)
         bargain, share = self._bargainer.round(region, own_costs, temperature, self._dearest_lane(cutoff), threads)
+        if not np.isfinite(bargain.offers.messages.sum() + bargain.offers.liking.sum()):
+            return replace(region, bargain=None)
         trunk = self._trunk(region, cutoff)
         cut = cuts.pair_cut(self.instance, region, bargain.offers, trunk, self.clock, threads)
         prices = bargain.prices + (share * cut).sum(axis=0)
@@ -90,13 +92,18 @@ class Bounder:
 
     def _pair_work(self, region: Region) -> float:
         entries = int((region.shortlist & region.allowed).sum())
-        return cuts.pair_work(region, entries, self._is_metric)
+        return cuts.pair_work(region, entries, self._cuts_as_metric(region))
 
     def _dearest_lane(self, cutoff: float) -> float:
         return HEADROOM * cutoff / (self.instance.flow.max() or 1)
 
     def _trunk(self, region: Region, cutoff: float) -> cuts.Trunk:
-        return cuts.trunk_of(self.instance, region.hubs, self._dearest_lane(cutoff), self._is_metric)
+        return cuts.trunk_of(self.instance, region.hubs, self._dearest_lane(cutoff), self._cuts_as_metric(region))
+
+    def _cuts_as_metric(self, region: Region) -> bool:
+        """The quick cut charges nothing for the flow within a cluster, so a hub's distance to itself makes it weak."""
+        has_loops = self.instance.distance.diagonal()[region.hubs].any()
+        return self._is_metric and (not has_loops or cuts.pair_work(region, 0, False) > MOST_PAIR_WORK)
 
     def check_triangles(self, hubs: Ints, threads: int) -> None:
         """Of all the hubs that any later region will have."""

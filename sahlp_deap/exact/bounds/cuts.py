@@ -3,7 +3,7 @@
 For nodes i and j, let c[k, l] be the cost of their flows when they use hubs k and l. Any u, v with
 u[k] + v[l] <= c[k, l] lets i pay u and j pay v. A cut is the sum of these over all pairs, as a table
 [hub, node]. The pairs' offers are only a proposal: the last step makes u and v feasible, in double
-precision, so a cut is valid by construction.
+precision and rounding down, so a cut is valid by construction.
 """
 
 from contextlib import closing
@@ -15,6 +15,7 @@ from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel, unordered
 from sahlp_deap.compiled.threads import in_order
 from sahlp_deap.exact.bounds.menus import Menus
 from sahlp_deap.exact.bounds.messages import Offers
+from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.instance import Instance
@@ -33,7 +34,7 @@ class Trunk(NamedTuple):
 
 
 def trunk_of(instance: Instance, hubs: Ints, dearest: float, is_metric: bool) -> Trunk:
-    forth = np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest)
+    forth = lowered(np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest))
     return Trunk(forth, forth.T.copy(), is_metric)
 
 
@@ -84,9 +85,10 @@ def cluster_cut(instance: Instance, home: Ints, trunk: Trunk, clock: Clock) -> F
         flow = instance.flow[senders]
         flow[np.arange(len(senders)), senders] = 0
         sent, paid = np.zeros((len(used), len(senders))), np.zeros((2, len(used), hubs))
-        for destination, end in enumerate(used):
+        for destination in np.unique(cluster[flow.any(axis=0)]):
             clock.check()
-            offers = Offers(Menus(np.arange(3), np.arange(2), np.array([start, end])), nothing, nothing[0])
+            menus = Menus(np.arange(3), np.arange(2), np.array([start, used[destination]]))
+            offers = Offers(menus, nothing, nothing[0], 1.0)
             _add_pairs(0, 1, _ONE_WAY, trunk, anywhere, offers, sides, pair := np.zeros((2, hubs)))
             paid[:, destination], sent[destination] = pair, flow[:, cluster == destination].sum(axis=1)
         cut[:, senders] += paid[0].T @ sent
@@ -109,13 +111,13 @@ def _add_pairs(
             out, home = flow[i, j], flow[j, i]
             if out + home == 0:
                 continue
-            _against_offers(u, out, back, home, forth, offers, i, j)
-            _against_offers(v, out, forth, home, back, offers, j, i)
+            offered = _against_offers(u, out, back, home, forth, offers, i, j)
+            offered += _against_offers(v, out, forth, home, back, offers, j, i)
             if trunk.is_metric:
                 # Neither changes faster than the cost between two hubs, so neither does their mean.
                 for hub in range(len(u)):
-                    u[hub] = (u[hub] - v[hub]) / 2
-                    v[hub] = -u[hub]
+                    mean, error = (u[hub] - v[hub]) / 2, ROUNDING * (abs(u[hub]) + abs(v[hub]) + offered)
+                    u[hub], v[hub] = mean - error, -mean - error
             else:
                 _against_all(least_v, out, forth, home, back, allowed[i], u)
                 for hub in range(len(u)):
@@ -140,12 +142,16 @@ def _count_shortcuts(rows: Floats, distance: Floats) -> int:
 @inlined
 def _against_offers(
     side: Floats, out: float, forth: Floats, home: float, back: Floats, offers: Offers, node: int, partner: int
-) -> None:
+) -> float:
+    """Returns the highest offer, or 0."""
     for hub in range(len(side)):
         side[hub] = UNSEEN
+    highest = 0.0
     for entry in range(offers.menus.starts[partner], offers.menus.starts[partner + 1]):
-        offer = np.float64(offers.messages[node, entry] + offers.liking[entry])
-        _limit(side, out, forth, home, back, offers.menus.rows[entry], (out + home) * offer)
+        offer = (out + home) * (offers.unit * np.float64(offers.messages[node, entry] + offers.liking[entry]))
+        _limit(side, out, forth, home, back, offers.menus.rows[entry], offer)
+        highest = max(highest, offer)
+    return highest
 
 
 @inlined
@@ -170,4 +176,4 @@ def _limit(side: Floats, out: float, forth: Floats, home: float, back: Floats, h
 @inlined
 def _add(total: Floats, side: Floats) -> None:
     for hub in range(len(side)):
-        total[hub] += side[hub]
+        total[hub] += side[hub] - ROUNDING * abs(side[hub])

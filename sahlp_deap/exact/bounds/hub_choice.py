@@ -25,6 +25,7 @@ class Choice(NamedTuple):
     free: Ints  # the free hubs, by value
     stack: Ints  # places in `free`: those being tried,
     best: Ints  # and the best so far
+    totals: Floats  # for each depth of `stack`: the value before it. Subtracting a large one again would lose digits.
     before: Floats  # for each place in `free`: the sum of the values before it,
     ratio: Floats  # and from it on, the lowest value for each unit held,
     largest: Floats  # and the largest holding
@@ -32,7 +33,7 @@ class Choice(NamedTuple):
 
 def choice_for(holding: Floats, opened: Flags, quotas: Quotas, num_hubs: int) -> Choice:
     size, state = len(holding), np.where(opened, OPEN, FREE)
-    buffers: Any = (np.arange(size), *np.zeros((4, size + 1), dtype=np.int64), *np.zeros((3, size + 1)))
+    buffers: Any = (np.arange(size), *np.zeros((4, size + 1), dtype=np.int64), *np.zeros((4, size + 1)))
     return Choice(np.zeros(size), holding, state, quotas, num_hubs, opened.copy(), *buffers)
 
 
@@ -121,7 +122,7 @@ def _cover(count: int, needed: float, slots: int, choice: Choice) -> float:
                 else max(needed * ratio[place], choice.value[free[place]])
             )
             if total + least < lowest:
-                stack[depth] = place
+                stack[depth], choice.totals[depth] = place, total
                 total, needed = total + choice.value[free[place]], needed - choice.holding[free[place]]
                 depth, place = depth + 1, place + 1
                 continue
@@ -130,7 +131,7 @@ def _cover(count: int, needed: float, slots: int, choice: Choice) -> float:
                 choice.standing[free[best[level]]] = OPEN
             return lowest
         depth, place = depth - 1, stack[depth - 1] + 1
-        total, needed = total - choice.value[free[place - 1]], needed + choice.holding[free[place - 1]]
+        total, needed = choice.totals[depth], needed + choice.holding[free[place - 1]]
     return -np.inf  # too hard to tell
 
 

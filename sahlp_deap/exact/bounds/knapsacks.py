@@ -29,10 +29,11 @@ def knapsack_for(size: int) -> Knapsack:
 
 @helper
 def fill_in_parts(cost: Floats, prices: Floats, supply: Floats, room: float, sack: Knapsack) -> tuple[float, ...]:
-    """The gain; the toll, or gain for a unit of flow at which the hub fills up; and the part that fits there."""
-    total, load = _all_gainful(cost, prices, supply)
+    """The gain; the toll, or gain for a unit of flow at which the hub fills up; the part that fits there; and the
+    gain with unlimited room, which no sum on the way exceeds."""
+    unlimited, load = _all_gainful(cost, prices, supply)
     if load <= room:
-        return total, 0.0, 0.0
+        return unlimited, 0.0, 0.0, unlimited
     count = 0
     for node in range(len(prices)):
         place = np.uint64(count)
@@ -42,7 +43,7 @@ def fill_in_parts(cost: Floats, prices: Floats, supply: Floats, room: float, sac
     total = toll * room
     for item in range(count):
         total += max(sack.gain[item] - toll * sack.weight[item], 0.0)
-    return total, toll, marginal
+    return total, toll, marginal, unlimited
 
 
 @helper

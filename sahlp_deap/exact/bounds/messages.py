@@ -17,15 +17,19 @@ NODES_AT_A_TIME = 8  # for one thread, so that two seldom write to one cache lin
 
 
 class Offers(NamedTuple):
-    """At an entry's hub, its node offers `messages[partner, entry] + liking[entry]` for a unit of flow."""
+    """At an entry's hub, its node offers `unit * (messages[partner, entry] + liking[entry])` for a unit of flow."""
 
     menus: Menus
     messages: Singles
     liking: Singles
+    unit: float  # of cost, which keeps those within the range of single precision
 
 
 class Lanes(NamedTuple):
-    """The cost of a unit of flow from a hub of the new menus to one of the offers', and back, both [new, offered]."""
+    """The cost of a unit of flow from a hub of the new menus to one of the offers', and back, both [new, offered].
+
+    They are in the offers' unit.
+    """
 
     forth: Singles
     back: Singles

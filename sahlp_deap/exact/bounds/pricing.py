@@ -8,6 +8,7 @@ from sahlp_deap.compiled import Flags, Floats
 from sahlp_deap.exact.bounds.hub_choice import Choice, choice_for
 from sahlp_deap.exact.bounds.knapsacks import knapsack_for
 from sahlp_deap.exact.bounds.relaxation import BOUND, Relaxation, ascend, probe
+from sahlp_deap.exact.bounds.rounding import lowered
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.arrays import Problem
@@ -18,7 +19,7 @@ STEPS, FIRST_STEP = 200, 0.05  # of the volume algorithm. More steps give better
 OVERSHOOT = 1.001  # steps aim past the cutoff; aimed at it, they would shrink and never arrive
 ELEMENTS_BETWEEN_CHECKS = 5_000_000  # of the clock
 # Costs are capped at this multiple of the cutoff. That keeps bounds valid, and keeps a stand-in for
-# "impossible", such as 1e15, from drowning them in rounding errors.
+# "impossible", such as 1e15, from drowning them in the allowance for rounding.
 HEADROOM = 1e3
 HUB_WEIGHT = (
     0.05  # on a shortlist, how much a hub's own excess counts. With less, lists favour near hubs over good ones.
@@ -38,10 +39,13 @@ class Pricer:
         if (loops := instance.distance.diagonal()[region.hubs]).any():
             cost += instance.transfer * np.outer(loops, instance.flow.diagonal())
         cost[region.own] += instance.fixed_cost[region.hubs]
-        return cost
+        return lowered(cost)
 
     def tightened(self, region: Region, cutoff: float) -> Region | None:
         """None if no network in the region costs less than `cutoff`."""
+        if not np.isfinite(region.cut.sum() + region.prices.sum() + region.share.sum()):
+            blank = np.zeros(region.cut.shape)
+            region = replace(region, cut=blank, prices=np.zeros(self.instance.size), share=blank, bargain=None)
         task, choice = self._relaxation(region, cutoff)
         if (task.room < 0).any():
             return None
@@ -89,7 +93,7 @@ def _survivors(region: Region, cutoff: float, task: Relaxation, choice: Choice) 
     reduced[region.own] = 0
     reduced[:, ~task.free] = 0
     loss = np.maximum(reduced - task.lift[:, None], 0)
-    allowed = region.allowed & (if_open[:, None] + loss + gain.sum(axis=0) - gain < cutoff)
+    allowed = region.allowed & ~(if_open[:, None] + loss + gain.sum(axis=0) - gain >= cutoff)  # a NaN rules nothing out
     for row in np.flatnonzero(if_closed >= cutoff):
         allowed[np.arange(len(allowed)) != row, region.hubs[row]] = False
     excess = np.where(allowed, loss + HUB_WEIGHT * if_open[:, None], np.inf)

@@ -11,6 +11,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
 from sahlp_deap.exact.bounds.hub_choice import CLOSED, FREE, OPEN, Choice, choose_hubs
 from sahlp_deap.exact.bounds.knapsacks import Knapsack, fill_in_parts, fill_with_whole_nodes
+from sahlp_deap.exact.bounds.rounding import ROUNDING
 
 BOUND, STEP, MISSES = range(3)  # the places in `state`
 IN_PARTS, WHOLE, TOO_HARD = range(3)
@@ -95,7 +96,7 @@ def ascend(
 def probe(prices: Floats, if_open: Floats, if_closed: Floats, task: Relaxation, choice: Choice) -> None:
     """The bound with each hub forced open, and forced closed."""
     bound = _bound(prices, task, choice)
-    offset, was_chosen = prices.sum(), task.sack.gain
+    offset, was_chosen = _sum_of(prices), task.sack.gain
     for row in range(len(if_open)):
         if_open[row], if_closed[row] = bound, np.inf if choice.state[row] == OPEN else bound
         was_chosen[row] = choice.chosen[row]
@@ -111,11 +112,12 @@ def probe(prices: Floats, if_open: Floats, if_closed: Floats, task: Relaxation, 
 def _bound(prices: Floats, task: Relaxation, choice: Choice) -> float:
     """Parts of nodes give a quick bound for every hub. Those that are then chosen, and full, get the exact one."""
     for row in range(len(task.hubs)):
-        gain, task.toll[row], task.marginal[row] = fill_in_parts(
+        gain, task.toll[row], task.marginal[row], unlimited = fill_in_parts(
             task.cost[row], prices, task.supply, task.room[row], task.sack
         )
-        choice.value[row], task.gain[row], task.lift[row] = task.base[row] - prices[task.hubs[row]] - gain, gain, 0.0
-        task.filling[row] = IN_PARTS
+        base, price = task.base[row], prices[task.hubs[row]]
+        choice.value[row] = base - price - gain - ROUNDING * (abs(base) + abs(price) + unlimited)
+        task.gain[row], task.lift[row], task.filling[row] = gain, 0.0, IN_PARTS
     for attempt in range(REFINEMENTS + 1):
         total, is_settled = choose_hubs(choice), True
         for row in range(len(task.hubs) if attempt < REFINEMENTS else 0):
@@ -129,7 +131,15 @@ def _bound(prices: Floats, task: Relaxation, choice: Choice) -> float:
                 is_settled = False
         if is_settled:
             break
-    return prices.sum() + total
+    return _sum_of(prices) + total
+
+
+@inlined
+def _sum_of(prices: Floats) -> float:
+    total = 0.0
+    for node in range(len(prices)):
+        total += prices[node] - ROUNDING * abs(prices[node])
+    return total
 
 
 @inlined

@@ -5,41 +5,23 @@ network the penalties then fall, a few spokes are nudged, and they rise again. T
 of the feasible region (strategic oscillation), where the optimum lies when capacities are tight.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints, inlined, kernel
-from sahlp_deap.compiled.threads import claim, is_raised
+from sahlp_deap.compiled import Ints, inlined, kernel
+from sahlp_deap.compiled.threads import is_raised
 from sahlp_deap.operators.chance import below, uniform
-from sahlp_deap.operators.evaluation import Memory, place_in
+from sahlp_deap.operators.evaluation import Memory
+from sahlp_deap.operators.memetic.jobs import NONE_LEFT, ROUNDING, Jobs, hand_in, take
 from sahlp_deap.operators.memetic.moves import move_hubs, shift_spokes, swap_spokes
 from sahlp_deap.operators.memetic.table import Table, build, shift, total_cost, write_allocation
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
-from sahlp_deap.problem.fast_cost import network_cost
 
-ROUNDING = 1e-12
 MOST_PASSES = 100  # a guard against cycling on rounding errors
 MOST_RAISES = 40  # of the penalties. More settle harder packings, and waste more on impossible ones.
 PROMISING = 0.04  # round r is granted to a network within PROMISING / r of the best cost
 NUDGES, NUDGE_DRAWS = 10, 6  # more nudges, or fewer draws for each, walk further between rounds
 HOPELESS, HASTY_RAISES = 1.03, 5  # beyond this factor of the best cost, each raise is as strong as this many
-
-
-class Jobs(NamedTuple):
-    """Networks for several threads to improve in place. Each has its own seed, so it does not matter which takes it."""
-
-    allocations: Ints
-    seeds: Ints
-    rounds: int
-    best: float  # the lowest feasible cost so far
-    turns: Ints  # counts the jobs taken
-    halt: Ints  # raised from outside when time is up
-    # The results: each cost, infinite for an overloaded network, and its place in the memory of costs.
-    costs: Floats
-    keys: Ints
-    entries: Ints
 
 
 @kernel
@@ -48,16 +30,11 @@ def improve(
 ) -> bool:
     """Take at most this many jobs, and say whether any may be left."""
     for _ in range(most):
-        job = claim(jobs.turns)
-        if job >= len(jobs.costs) or is_raised(jobs.halt):
+        job = take(jobs, scratch)
+        if job == NONE_LEFT:
             return False
-        allocation, scratch.rng[0] = jobs.allocations[job], jobs.seeds[job]
-        _search(allocation, jobs, table, problem, rules, scratch)
-        jobs.keys[job], jobs.entries[job] = key, entry = place_in(memory, allocation)
-        if memory.keys[entry] == key and not problem.capacitated:
-            jobs.costs[job] = memory.costs[entry]
-        else:
-            jobs.costs[job] = network_cost(allocation, problem, scratch.nodes, scratch.load)
+        _search(jobs.allocations[job], jobs, table, problem, rules, scratch)
+        hand_in(job, jobs, memory, table.partners, problem, scratch)
     return True
 
 

@@ -10,9 +10,13 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints, helper, inlined
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.fast_cost import sum_rows
+from sahlp_deap.problem.partners import Partners
+
+SCATTERED = 6  # about how many times slower a partner is added than an element of a whole row
 
 
 class Table(NamedTuple):
+    partners: Partners
     outflow: Floats  # the flows without their diagonal
     inflow: Floats  # and transposed
     price: Floats  # [cluster, node]: all that the node would cost there, while the others stay
@@ -27,7 +31,7 @@ class Table(NamedTuple):
     penalty: Floats  # for each unit of overload
 
 
-def table_for(problem: Problem, beside: Table | None = None) -> Table:
+def table_for(problem: Problem, partners: Partners, beside: Table | None = None) -> Table:
     """A table for another thread shares the flows of the one `beside` it."""
     size = len(problem.supply)
     if beside is None:
@@ -36,7 +40,9 @@ def table_for(problem: Problem, beside: Table | None = None) -> Table:
     hubs, cluster_of, members, starts = (np.zeros(size + 1, dtype=np.int32) for _ in range(4))
     price, sent, received = (np.zeros((size, size)) for _ in range(3))
     load, limit, penalty = (np.zeros(size) for _ in range(3))
-    return Table(*flows, price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty)
+    return Table(
+        partners, *flows, price, sent, received, hubs, cluster_of[:size], members, starts, load, limit, penalty
+    )
 
 
 @helper
@@ -52,8 +58,13 @@ def build(allocation: Ints, table: Table, problem: Problem) -> int:
     group(count, table)
     for cluster in range(count):
         members = table.members[table.starts[cluster] : table.starts[cluster + 1]]
-        sum_rows(table.inflow, members, table.sent[cluster])
-        sum_rows(table.outflow, members, table.received[cluster])
+        if table.partners.are_few:
+            table.sent[cluster], table.received[cluster] = 0.0, 0.0
+            for node in members:
+                _count_flows(node, cluster, 1.0, table)
+        else:
+            sum_rows(table.inflow, members, table.sent[cluster])
+            sum_rows(table.outflow, members, table.received[cluster])
         load = 0.0
         for place in range(len(members)):
             load += problem.supply[members[place]]
@@ -82,13 +93,22 @@ def shift(node: int, target: int, count: int, table: Table, problem: Problem) ->
     source, distance = table.cluster_of[node], problem.distance
     old, new = table.hubs[source], table.hubs[target]
     change = table.price[target, node] - table.price[source, node]
-    inflow, outflow = table.inflow[node], table.outflow[node]
+    inflow, outflow, partners = table.inflow[node], table.outflow[node], table.partners
     for cluster in range(count):
         hub = table.hubs[cluster]
         towards, away = distance[hub, new] - distance[hub, old], distance[new, hub] - distance[old, hub]
-        _add_both(table.price[cluster], problem.transfer * towards, inflow, problem.transfer * away, outflow)
-    _hand_over(inflow, table.sent[source], table.sent[target])
-    _hand_over(outflow, table.received[source], table.received[target])
+        price, towards, away = table.price[cluster], problem.transfer * towards, problem.transfer * away
+        if partners.are_few:
+            for entry in range(partners.starts[node], partners.starts[node + 1]):
+                price[partners.nodes[entry]] += towards * partners.received[entry] + away * partners.sent[entry]
+        else:
+            _add_both(price, towards, inflow, away, outflow)
+    if partners.are_few:
+        _count_flows(node, source, -1.0, table)
+        _count_flows(node, target, 1.0, table)
+    else:
+        _hand_over(inflow, table.sent[source], table.sent[target])
+        _hand_over(outflow, table.received[source], table.received[target])
     table.cluster_of[node] = target
     table.load[source] -= problem.supply[node]
     table.load[target] += problem.supply[node]
@@ -140,10 +160,27 @@ def _price_cluster(cluster: int, count: int, table: Table, problem: Problem) -> 
     if problem.distance[hub, hub]:
         for node in range(len(price)):
             price[node] = own_cost(node, hub, problem)
+    partners = table.partners
+    if partners.are_few and SCATTERED * len(partners.nodes) < count * len(price):
+        for node in range(len(price)):
+            for entry in range(partners.starts[node], partners.starts[node + 1]):
+                far = table.hubs[table.cluster_of[partners.nodes[entry]]]
+                price[node] += problem.transfer * partners.sent[entry] * problem.distance[hub, far]
+                price[node] += problem.transfer * partners.received[entry] * problem.distance[far, hub]
+        return
     for other in range(count):
         towards = problem.transfer * problem.distance[hub, table.hubs[other]]
         away = problem.transfer * problem.distance[table.hubs[other], hub]
         _add_both(price, towards, table.sent[other], away, table.received[other])
+
+
+@inlined
+def _count_flows(node: int, cluster: int, sign: float, table: Table) -> None:
+    """Add the node to the cluster, as its partners see it, or take it away."""
+    partners = table.partners
+    for entry in range(partners.starts[node], partners.starts[node + 1]):
+        table.sent[cluster, partners.nodes[entry]] += sign * partners.received[entry]
+        table.received[cluster, partners.nodes[entry]] += sign * partners.sent[entry]
 
 
 @inlined

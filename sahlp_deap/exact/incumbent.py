@@ -1,0 +1,49 @@
+"""The best network known to a proof, and the cost that a better one must beat."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from sahlp_deap.chromosomes.individuals import ListChromosome
+from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.toolbox import make_toolbox
+from sahlp_deap.problem.cost import ceiling, evaluate, has_whole_costs
+from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.problem.instance import Instance
+
+GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
+WHOLE_SAVING = 0.999  # where every cost is a whole number, a better network saves at least 1
+MOST_TRIES = 2  # of local search from one set of hubs. More find better networks sooner, and slow each region.
+
+
+class Incumbent:
+    def __init__(self, instance: Instance, start: Any) -> None:
+        self.instance = instance
+        self.cost = math.inf
+        self.allocation: list[int] | None = None
+        self._toolbox = make_toolbox(instance, MEMETIC.name)
+        self.problem = self._toolbox.workspace.problem
+        self._tries: Counter[frozenset[int]] = Counter()
+        self._ceiling = ceiling(instance)  # a bound that reaches it proves infeasibility
+        self._least_saving = WHOLE_SAVING if has_whole_costs(instance) else 0.0
+        self.consider(start)
+
+    @property
+    def cutoff(self) -> float:
+        return min(self.cost * (1 - GAP), max(self.cost - self._least_saving, 0.0), self._ceiling)
+
+    def consider(self, allocation: Any) -> None:
+        if allocation is not None and not violations(self.instance, allocation):
+            cost = evaluate(self.instance, allocation)
+            if cost < self.cost:
+                self.cost, self.allocation = cost, [int(hub) for hub in allocation]
+
+    def search_from(self, allocation: Ints) -> None:
+        """Consider it, and what local search makes of it."""
+        self.consider(allocation)
+        self._tries[hubs := frozenset(allocation.tolist())] += 1
+        if self._tries[hubs] <= MOST_TRIES:
+            (network,) = self._toolbox.improve(*self._toolbox.repair(ListChromosome(allocation)))
+            if self._toolbox.evaluate(network)[0] < self.cutoff:
+                self.consider(network.allocation)
