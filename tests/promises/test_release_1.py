@@ -1,15 +1,9 @@
 """What commit eeb73d9 stored opens whole, and what was written against it still runs.
 
-`release-1/` holds its files for `flows.csv`. The store is a dump in which {folder} stands for its place; the plots of
-its comparison are left out for their size.
+`release-1/` holds its files for `flows.csv`. The plots of its comparison are left out for their size.
 """
 
-import csv
 import json
-import lzma
-import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -18,8 +12,8 @@ import sahlp_deap as sahlp
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.study.experiments import COMPARISONS
 from tests.processes import rows
+from tests.promises.stored import assert_holds, table, unpack
 
-RELEASE = Path(__file__).with_name("release-1")
 NETWORK = ("flows.csv", "--transfer", 0.5, "--fixed-costs", 9000, "--capacities", 200)
 SWEEP = (
     "instance=flows.csv input.transfer=0.5 input.fixed_costs=9000 input.capacities=200 ga=1,memetic population_size=6"
@@ -28,23 +22,7 @@ SWEEP = (
 
 @pytest.fixture(autouse=True)
 def files(tmp_path):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
-    dump = lzma.decompress(Path("mlflow.sql.xz").read_bytes()).decode()
-    with closing(sqlite3.connect("mlflow.db")) as database:
-        database.executescript(dump.replace("{folder}", str(tmp_path / "where it once was")))
-
-
-def table(path, without=()):
-    with Path(path).open(newline="") as file:
-        return [{key: row[key] for key in row if key not in without} for row in csv.DictReader(file)]
-
-
-def assert_holds(new, old):
-    """Later releases may add columns."""
-    assert len(table(new)) == len(table(old))
-    assert all(
-        old_row.items() <= row.items() for row, old_row in zip(table(new), table(old, ["format_version"]), strict=True)
-    )
+    unpack("release-1", tmp_path)
 
 
 def test_its_store_resumes_with_nothing_to_do(sweep):
