@@ -1,4 +1,4 @@
-# The keys and their defaults stand in the schema, sahlp_deap/study/schema.py: `sahlp run --cfg job` lists them.
+# The keys and their defaults stand in the schema, sahlp_deap/sweeps/planning/schema.py: `sahlp run --cfg job` lists them.
 # The schema also gives the built-in options of ga, rep and rates.
 defaults:
   - sahlp_schema

@@ -2,15 +2,13 @@
 
 from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
 from sahlp_deap.errors import InfeasibleError, InputError, InputWarning, SahlpError
-from sahlp_deap.evolution.loop import evolve
 from sahlp_deap.evolution.result import Result
-from sahlp_deap.evolution.solve import solve
-from sahlp_deap.evolution.toolbox import make_toolbox
 from sahlp_deap.exact.certify import Proof, certify
-from sahlp_deap.problem.cost import evaluate
-from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.reading.loading import load
+from sahlp_deap.problem.model import evaluate, violations
+from sahlp_deap.reading.load import load
+from sahlp_deap.search.solve import evolve, solve
+from sahlp_deap.search.toolbox import make_toolbox
 
 __all__ = [
     "InfeasibleError",

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-import sahlp_deap.study  # noqa: F401 - turns MLflow's telemetry off before any test imports it
+import sahlp_deap.store  # noqa: F401 - turns MLflow's telemetry off before any test imports it
 from sahlp_deap.cli.main import main
 
 settings.register_profile(
@@ -74,7 +74,7 @@ def sahlp_command(capsys):
 
 @pytest.fixture(scope="session")
 def empty_store(tmp_path_factory):
-    from sahlp_deap.study.database import prepare
+    from sahlp_deap.store.database import prepare
 
     prepare(path := tmp_path_factory.mktemp("store") / "mlflow.db")
     return path.read_bytes()
@@ -83,6 +83,6 @@ def empty_store(tmp_path_factory):
 @pytest.fixture
 def sweep(sahlp_command, empty_store, monkeypatch):
     """A serial sweep of short runs. A new store is a copy of one real one, which saves seconds."""
-    monkeypatch.setattr("sahlp_deap.study.database._create", lambda path: path.write_bytes(empty_store))
+    monkeypatch.setattr("sahlp_deap.store.database._create", lambda path: path.write_bytes(empty_store))
     short = ("runs=3", "generations=3", "population_size=20")
     return lambda *overrides: sahlp_command("run", "-m", "hydra/launcher=basic", *short, *overrides)

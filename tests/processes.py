@@ -12,8 +12,8 @@ from pathlib import Path
 import requests
 
 from sahlp_deap.cli.ui import server_command, server_environment
-from sahlp_deap.study.location import sqlite_uri, tracking_uri
-from sahlp_deap.study.store import RESULTS, Store
+from sahlp_deap.store.location import sqlite_uri, tracking_uri
+from sahlp_deap.store.store import RESULTS, Store
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -28,8 +28,8 @@ def started(*command, env=None):
         text=True,
         env=env,
         start_new_session=True,
-        # A shell starts background jobs with Ctrl-C ignored, and they would inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        # A shell's background jobs ignore Ctrl-C, and nohup's a hang-up. They would inherit that.
+        preexec_fn=lambda: [signal.signal(one, signal.SIG_DFL) for one in (signal.SIGINT, signal.SIGHUP)],
     )
     try:
         yield process

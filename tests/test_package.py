@@ -1,29 +1,19 @@
 import ast
+import graphlib
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
 
 import pytest
 
-from sahlp_deap.files import PACKAGE
+from sahlp_deap.system.paths import PACKAGE
 
-LAYERS = [
-    "compiled",
-    "problem",
-    "instances",
-    "reading",
-    "chromosomes",
-    "operators",
-    "evolution",
-    "exact",
-    "pictures",
-    "answers",
-    "study",
-    "analysis",
-    "landscape",
-    "tuning",
-    "cli",
-]
+SOLVERS = ("operators", "evolution", "plugins", "search", "exact")
+# As docs/development.md lists them.
+LAYERS = re.findall(
+    r"^\| `(\w+)` \|", (PACKAGE.parent / "docs/development.md").read_text(encoding="utf-8"), re.MULTILINE
+)
 
 
 def imports(source, package):
@@ -61,14 +51,40 @@ def test_import_loads_no_heavy_tools():
 
 
 def test_imports_point_up_the_layers():
+    assert sorted(LAYERS) == sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
     for place, layer in enumerate(LAYERS):
         later = tuple(f"sahlp_deap.{name}" for name in LAYERS[place + 1 :])
         for path in (PACKAGE / layer).rglob("*.py"):
             assert not [module for module in imports_of(path) if module.startswith(later)], path
 
 
+def circle_in(imported):
+    """Among the modules and folders of any one folder. `imported` has each module's imports, all by full names."""
+    graph = {}
+    for module, names in imported.items():
+        for name in names:
+            own, other = module.split("."), name.split(".")
+            if depth := next((k for k, pair in enumerate(zip(own, other, strict=False)) if len(set(pair)) > 1), 0):
+                graph.setdefault(".".join(own[: depth + 1]), set()).add(".".join(other[: depth + 1]))
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_folders_or_modules_import_each_other():
+    modules = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    assert circle_in({name: imports_of(path) for name, path in modules.items()}) is None
+
+
+def test_a_circle_between_folders_is_seen_though_no_modules_form_one():
+    assert circle_in({"p.a.x": ["p.b.y.f"], "p.b.z": ["p.a.w.f"]}) == ["p.a", "p.b", "p.a"]
+    assert circle_in({"p.top": ["p.b.y.f"], "p.b.y": ["p.low.f"]}) is None
+
+
 def test_no_solver_can_read_a_known_optimum():
-    solvers = [path for layer in ("operators", "evolution", "exact") for path in (PACKAGE / layer).rglob("*.py")]
+    solvers = [path for layer in SOLVERS for path in (PACKAGE / layer).rglob("*.py")]
     reached = reached_from(solvers)
     assert PACKAGE / "problem/instance.py" in reached
     assert [path for path in reached if path.parent.name == "instances" or "best_known" in path.read_text()] == []

@@ -12,7 +12,7 @@ import sahlp_deap as sahlp
 from experiments.benchmarks.ledger import RESULTS, measure_missing
 from sahlp_deap.analysis.statistics.significance import holm
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, families
-from sahlp_deap.landscape.files import measures
+from sahlp_deap.landscape.page import measures
 from sahlp_deap.landscape.survey import survey
 
 SEEDS = range(40)

@@ -4,16 +4,15 @@ import hashlib
 import re
 
 from sahlp_deap.analysis.runs.samples import Sample
-from sahlp_deap.analysis.statistics.comparisons import Comparison, rank, ttests_csv
-from sahlp_deap.analysis.statistics.wins import count_wins
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
 from sahlp_deap.analysis.views.rank_figure import critical_difference
+from sahlp_deap.output.spreadsheets import to_csv
+from sahlp_deap.output.terminal import say, show_table
 from sahlp_deap.pictures.canvas import drawing, saved
-from sahlp_deap.spreadsheets import to_csv
-from sahlp_deap.study.entries import Entry
-from sahlp_deap.study.experiments import COMPARISONS
-from sahlp_deap.study.store import Store
-from sahlp_deap.terminal import say, show_table
+from sahlp_deap.store.experiments import COMPARISONS
+from sahlp_deap.store.rows import Row
+from sahlp_deap.store.store import Store
 
 # Beyond this many comparisons, counts stand in for the single tests on screen and among the metrics.
 MOST_LISTED = 60
@@ -44,7 +43,7 @@ def log(samples: list[Sample], comparisons: list[Comparison], store: Store) -> N
     overview = run_tables.overview(samples)
     files = {"ttests.csv": results, "summary.csv": to_csv(overview.header, overview.rows), **_plots(samples)}
     params = {"instances": ", ".join(instances), "factors": factors, "configurations": len(samples)}
-    store.write(Entry(identity, name, params, metrics=_metrics(comparisons), files=files), COMPARISONS)
+    store.write(Row(identity, name, params, metrics=_metrics(comparisons), files=files), COMPARISONS)
 
 
 def _metrics(comparisons: list[Comparison]) -> list[tuple[str, float, int]]:

@@ -12,14 +12,14 @@ from sahlp_deap.answers.answer import Answer
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError, InputError, NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.solve import solve_watched
-from sahlp_deap.interrupts import catching_interrupt
+from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cover import covering_hubs
 from sahlp_deap.problem.feasibility import is_restricted, require_possible
 from sahlp_deap.problem.instance import Instance, changed
-from sahlp_deap.terminal import status_line
+from sahlp_deap.search.solve import solve_watched
+from sahlp_deap.system.interrupts import catching_interrupt
 
 STOPS = {
     "patience": "it had stopped improving",

@@ -1,25 +1,20 @@
 """Answers as people read them, on screen and on the page."""
 
-import math
-
 import numpy as np
 
 from sahlp_deap.answers.answer import Answer, changes
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.errors import counted, listed
-from sahlp_deap.problem.feasibility import limits
-from sahlp_deap.terminal import Table, figure
+from sahlp_deap.output.terminal import Table, figure
 
 PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
 
 
 def hubs_table(answer: Answer) -> Table:
-    rows, capacity = [], limits(answer.instance, 0)
-    for hub, name in zip(answer.hubs, answer.named(answer.hubs), strict=True):
-        load, served = answer.loads[hub], answer.hub_of == hub
-        room = (figure(capacity[hub]), f"{load / capacity[hub]:.1%}" if capacity[hub] else "–")
-        room = room if math.isfinite(capacity[hub]) else ("none", "–")
-        rows.append((name, served.sum(), figure(load), *room, figure(answer.distances[served].max())))
+    rows = []
+    for node, served, load, capacity, _, furthest in answer.hub_figures:
+        room = ("none" if capacity is None else figure(capacity), f"{load / capacity:.1%}" if capacity else "–")
+        rows.append((answer.instance.names[node], served, figure(load), *room, figure(furthest)))
     return Table("Hubs", ("hub", "nodes", "load", "capacity", "used", "furthest node"), rows)
 
 

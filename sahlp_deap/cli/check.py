@@ -7,17 +7,16 @@ from typing import Any
 import click
 
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.files.folder import file_names
+from sahlp_deap.answers.exports.folder import file_names
 from sahlp_deap.cli.delivery import deliver, today_of
-from sahlp_deap.cli.network_options import answer_options, network_options, read, show_understood
-from sahlp_deap.files import check_folder
-from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, read, show_understood, with_options
+from sahlp_deap.output.safe_writing import check_folder
+from sahlp_deap.problem.model import violations
 from sahlp_deap.reading.options import Purpose
 
 
 @click.command("check")
-@network_options
-@answer_options
+@with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
 @click.option(
     "--allocation", metavar="FILE", required=True, help="Rows of node and hub, or a file that solve --out wrote."
 )

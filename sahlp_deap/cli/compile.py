@@ -2,7 +2,7 @@
 
 import click
 
-from sahlp_deap.terminal import say
+from sahlp_deap.output.terminal import say
 
 
 @click.command("compile")
@@ -13,9 +13,9 @@ def command() -> None:
     from sahlp_deap.compiled.cache import writable_cache
     from sahlp_deap.compiled.threads import thread_count
     from sahlp_deap.evolution.algorithms import MEMETIC
-    from sahlp_deap.evolution.loading import Traits, built_in_parts, rehearse_search
     from sahlp_deap.evolution.settings import settings_for
     from sahlp_deap.exact.certify import rehearse_proof
+    from sahlp_deap.search.warm_up import Traits, built_in_parts, rehearse_search
 
     def rehearse() -> None:
         rehearse_proof(Traits(linear=True))

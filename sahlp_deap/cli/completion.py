@@ -12,7 +12,7 @@ from hydra._internal.utils import get_args_parser
 
 from sahlp_deap.cli.main import COMMANDS
 from sahlp_deap.errors import InputError
-from sahlp_deap.study.composition import Composer, explained
+from sahlp_deap.sweeps.planning.composition import Composer, explained
 
 
 def complete(flags: argparse.Namespace) -> None:

@@ -8,16 +8,16 @@ import click
 
 from sahlp_deap.answers import tables
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.files.folder import answer_files, left_over
-from sahlp_deap.answers.files.solution import solution
+from sahlp_deap.answers.exports.folder import answer_files, left_over
+from sahlp_deap.answers.exports.solution import solution
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.errors import counted, listed
-from sahlp_deap.files import write_folder
-from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.output.safe_writing import write_folder
+from sahlp_deap.output.terminal import say, show_table
 from sahlp_deap.problem.instance import changed
+from sahlp_deap.problem.model import violations
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.reading.loading import Network
-from sahlp_deap.terminal import say, show_table
+from sahlp_deap.reading.load import Network
 
 MOST_MOVES_SHOWN = 40
 

@@ -3,7 +3,7 @@
 import click
 
 from sahlp_deap.instances.catalogue import catalogue
-from sahlp_deap.terminal import Table, show_table
+from sahlp_deap.output.terminal import Table, show_table
 
 
 @click.command("instances")

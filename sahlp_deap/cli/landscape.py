@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from sahlp_deap.cli.network_options import network_options, read, show_understood
+from sahlp_deap.cli.network_options import NETWORK_OPTIONS, read, show_understood, with_options
 from sahlp_deap.errors import InputError, shown
-from sahlp_deap.files import check_folder, write_folder
+from sahlp_deap.output.safe_writing import check_folder, write_folder
+from sahlp_deap.output.terminal import say, show_table, status_line
 from sahlp_deap.problem import checks
 from sahlp_deap.reading.options import Purpose
-from sahlp_deap.terminal import say, show_table, status_line
 
 FUNCTION = "MODULE.FUNCTION"
 
@@ -23,25 +23,25 @@ FUNCTION = "MODULE.FUNCTION"
 @click.option("--improvement", metavar=FUNCTION, help="Your local search, in place of ours.")
 @click.option("--param", "params", metavar="NAME=VALUE", multiple=True, help="For your functions that name it.")
 @click.option("--seed", type=int, default=0, show_default=True)
-@network_options
+@with_options(*NETWORK_OPTIONS)
 def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, **options: Any) -> None:
     """Measure how each operator sees a network's costs, and where local search ends."""
-    from sahlp_deap.landscape import files
+    from sahlp_deap.landscape import page
     from sahlp_deap.landscape.survey import OwnOperators, survey
 
     operators = {key: options.pop(key) for key in ("mutations", "crossovers", "repair", "improvement")}
     own = OwnOperators(**operators, params=dict(map(_param, params)))
     network = read(source, options, Purpose())
     show_understood(network, stderr=False)
-    check_folder(out, files.FILES, network.reading.files)
+    check_folder(out, page.FILES, network.reading.files)
     with status_line() as show:
         landscape = survey(
             network.instance, checks.whole_number("seed", seed, 0), own, lambda part: show(lambda: f"Measuring {part}")
         )
-    write_folder(out, files.landscape_files(landscape, source or options["flows"]), network.reading.files)
-    show_table(files.mutations_table(landscape))
-    show_table(files.crossovers_table(landscape))
-    say(files.optima_sentence(landscape))
+    write_folder(out, page.landscape_files(landscape, source or options["flows"]), network.reading.files)
+    show_table(page.mutations_table(landscape))
+    show_table(page.crossovers_table(landscape))
+    say(page.optima_sentence(landscape))
     say(f"Wrote {out / 'index.html'}.")
 
 

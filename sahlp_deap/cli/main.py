@@ -28,7 +28,7 @@ def sahlp() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    from sahlp_deap.terminal import say
+    from sahlp_deap.output.terminal import say
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

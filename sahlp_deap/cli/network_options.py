@@ -1,6 +1,7 @@
 """The options that describe a network, which `solve`, `check` and `landscape` share."""
 
 import csv
+import functools
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -11,12 +12,12 @@ import numpy as np
 
 from sahlp_deap.answers.tables import PART_NAMES
 from sahlp_deap.errors import InputError, clipped, shown
+from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.checks import MAX_NODES
-from sahlp_deap.reading.loading import Network, read_network
+from sahlp_deap.reading.load import Network, read_network
 from sahlp_deap.reading.mapping.parts import FACTORS
 from sahlp_deap.reading.options import LAYOUTS, Purpose
 from sahlp_deap.reading.tables.numbers import DECIMALS
-from sahlp_deap.terminal import say
 
 
 def hub_counts(text: str) -> int | list[int]:
@@ -34,7 +35,7 @@ TEXT_OPTIONS = [
     click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
     click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
 ]
-OPTIONS = [
+NETWORK_OPTIONS = [
     click.argument("source", metavar="[NAME_OR_FILE]", required=False),
     click.option(
         "--nodes",
@@ -87,22 +88,9 @@ ANSWER_OPTIONS = [
 ]
 
 
-def network_options(command: Callable[..., None]) -> Callable[..., None]:
-    return _decorated(command, OPTIONS)
-
-
-def text_options(command: Callable[..., None]) -> Callable[..., None]:
-    return _decorated(command, TEXT_OPTIONS)
-
-
-def answer_options(command: Callable[..., None]) -> Callable[..., None]:
-    return _decorated(command, ANSWER_OPTIONS)
-
-
-def _decorated(command: Callable[..., None], options: list[Any]) -> Callable[..., None]:
-    for option in reversed(options):
-        command = option(command)
-    return command
+def with_options(*options: Any) -> Callable[[Any], Any]:
+    """One decorator for many."""
+    return lambda command: functools.reduce(lambda decorated, option: option(decorated), reversed(options), command)
 
 
 def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocation: str | None = None) -> Network:

@@ -4,21 +4,21 @@ from pathlib import Path
 
 import click
 
-from sahlp_deap.cli.network_options import text_options
+from sahlp_deap.cli.network_options import TEXT_OPTIONS, with_options
 from sahlp_deap.errors import InputError
-from sahlp_deap.files import write_folder
+from sahlp_deap.output.safe_writing import write_folder
+from sahlp_deap.output.terminal import say
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.terminal import say
 
 
 @click.command("report")
 @click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
-@text_options
+@with_options(*TEXT_OPTIONS)
 def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: str | None) -> None:
     """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
-    from sahlp_deap.analysis.report.files import report_files
-    from sahlp_deap.analysis.runs.files import read_runs
+    from sahlp_deap.analysis.report.folder import report_files
+    from sahlp_deap.analysis.runs.csv_tables import read_runs
     from sahlp_deap.analysis.runs.samples import in_order, sample_of
 
     reading = Reading(decimal, encoding)
@@ -29,8 +29,8 @@ def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: s
     elif decimal or encoding:
         raise InputError("--decimal and --encoding are for files of runs. Name a file, or leave them out.")
     else:
-        from sahlp_deap.study.location import tracking_uri
-        from sahlp_deap.study.store import Store
+        from sahlp_deap.store.location import tracking_uri
+        from sahlp_deap.store.store import Store
 
         samples = [sample_of(record) for record in Store(tracking_uri(), read_only=True).records().values()]
         if not samples:

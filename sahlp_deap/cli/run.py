@@ -1,17 +1,17 @@
 """`sahlp run`, which is also `python run.py`."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING
 
 import click
 
 from sahlp_deap.errors import InputError, SahlpError
+from sahlp_deap.system.interrupts import resumable
 
 if TYPE_CHECKING:
-    from sahlp_deap.study.composition import Composer
-    from sahlp_deap.study.store import Store
-    from sahlp_deap.study.sweep import Outcome
+    from sahlp_deap.store.store import Store
+    from sahlp_deap.sweeps.planning.composition import Composer
+    from sahlp_deap.sweeps.sweep import Outcome
 
 
 @click.command("run", add_help_option=False, context_settings={"ignore_unknown_options": True})
@@ -21,7 +21,7 @@ def command(arguments: tuple[str, ...]) -> None:
     from hydra._internal.utils import get_args_parser
 
     from sahlp_deap.cli.completion import complete
-    from sahlp_deap.study.composition import Composer, explained
+    from sahlp_deap.sweeps.planning.composition import Composer, explained
 
     parser = get_args_parser()
     parser.prog, parser.usage = (
@@ -38,11 +38,8 @@ def command(arguments: tuple[str, ...]) -> None:
         if flags.help or flags.hydra_help or flags.cfg or flags.info:
             _ask_hydra(composer, parser, flags)
             return
-    try:
+    with resumable("configurations"):
         _sweep(composer, flags.overrides, flags.multirun)
-    except KeyboardInterrupt:
-        click.echo("Interrupted. Finished configurations are kept; the same command resumes.", err=True)
-        sys.exit(130)
 
 
 def _check(flags: argparse.Namespace) -> None:
@@ -57,17 +54,17 @@ def _check(flags: argparse.Namespace) -> None:
 
 
 def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
-    from sahlp_deap.study.hooks import hooks_for
-    from sahlp_deap.study.launch import check_launcher
-    from sahlp_deap.study.location import printable, tracking_uri
-    from sahlp_deap.study.plan import plan
+    from sahlp_deap.store.location import printable, tracking_uri
+    from sahlp_deap.sweeps.launching.hooks import hooks_for
+    from sahlp_deap.sweeps.launching.launch import check_launcher
+    from sahlp_deap.sweeps.planning.plan import plan
 
     master, requests = plan(composer, overrides, multirun)
     uri, hooks = tracking_uri(), hooks_for(composer, master)
     check_launcher(master, uri)
 
-    from sahlp_deap.study.store import Store
-    from sahlp_deap.study.sweep import sweep
+    from sahlp_deap.store.store import Store
+    from sahlp_deap.sweeps.sweep import sweep
 
     store = Store(uri)
     outcome = sweep(master, requests, hooks, store)

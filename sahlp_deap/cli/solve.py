@@ -5,19 +5,18 @@ from typing import Any
 
 import click
 
-from sahlp_deap.answers.files.folder import file_names
+from sahlp_deap.answers.exports.folder import file_names
 from sahlp_deap.answers.finding import Effort, find, scenarios
 from sahlp_deap.cli.delivery import deliver, today_of
-from sahlp_deap.cli.network_options import answer_options, network_options, read, show_understood
+from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, read, show_understood, with_options
 from sahlp_deap.errors import InfeasibleError
-from sahlp_deap.files import check_folder
-from sahlp_deap.problem.cost import as_network
+from sahlp_deap.output.safe_writing import check_folder
+from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.reading.options import Purpose
 
 
 @click.command("solve")
-@network_options
-@answer_options
+@with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
 @click.option("--warm-start", metavar="FILE", help="A network to start from, as --out writes it or as node, hub rows.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long at most.")
 @click.option("--seed", type=int, default=0, show_default=True)

@@ -1,13 +1,12 @@
 """`sahlp tune`"""
 
-import sys
 from pathlib import Path
-from typing import Any
 
 import click
 
 from sahlp_deap.errors import InputError, SahlpError
-from sahlp_deap.terminal import say, show_table
+from sahlp_deap.output.terminal import say, show_table
+from sahlp_deap.system.interrupts import resumable
 
 
 @click.command("tune")
@@ -23,25 +22,18 @@ from sahlp_deap.terminal import say, show_table
     "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Such as my/experiment/tuned.yaml."
 )
 @click.option("--config-dir", help="A folder of your own configs, as for run.")
-def command(**options: Any) -> None:
-    """Find the best values for the keys that are given as interval(a,b), range(a,b) or a,b,c."""
-    try:
-        _tune(**options)
-    except KeyboardInterrupt:
-        click.echo("Interrupted. Finished trials are kept; the same command resumes.", err=True)
-        sys.exit(130)
-
-
-def _tune(
+@resumable("trials")
+def command(
     overrides: tuple[str, ...], trials: int, test: str | None, test_runs: int, out: Path, config_dir: str | None
 ) -> None:
-    from sahlp_deap.evolution.loading import load_kernels
-    from sahlp_deap.study.composition import Composer
-    from sahlp_deap.study.hooks import hooks_for
-    from sahlp_deap.study.launch import cores_of, is_local
-    from sahlp_deap.study.location import tracking_uri
-    from sahlp_deap.study.store import Store
-    from sahlp_deap.study.sweep import sweep
+    """Find the best values for the keys that are given as interval(a,b), range(a,b) or a,b,c."""
+    from sahlp_deap.search.warm_up import load_kernels
+    from sahlp_deap.store.location import tracking_uri
+    from sahlp_deap.store.store import Store
+    from sahlp_deap.sweeps.launching.hooks import hooks_for
+    from sahlp_deap.sweeps.launching.launch import cores_of, is_local
+    from sahlp_deap.sweeps.planning.composition import Composer
+    from sahlp_deap.sweeps.sweep import sweep
     from sahlp_deap.tuning.experiment_file import check_place, write_experiment
     from sahlp_deap.tuning.search import Search, described
     from sahlp_deap.tuning.space import space_of

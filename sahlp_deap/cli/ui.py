@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 
 from sahlp_deap.errors import SahlpError
-from sahlp_deap.study.location import printable, tracking_uri
+from sahlp_deap.store.location import printable, tracking_uri
 
 HOST = "127.0.0.1"
 ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
@@ -26,9 +26,9 @@ ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SI
 @click.option("--browser/--no-browser", default=True, help="Open the runs table in a browser.")
 def command(port: int, browser: bool) -> None:
     """Show the stored runs in the MLflow UI."""
-    from sahlp_deap.study.artifacts import DESTINATION
-    from sahlp_deap.study.experiments import RESULTS, VIEW, VIEW_TAG
-    from sahlp_deap.study.store import Store
+    from sahlp_deap.store.artifacts import DESTINATION
+    from sahlp_deap.store.experiments import RESULTS, VIEW, VIEW_TAG
+    from sahlp_deap.store.store import Store
 
     store = Store(tracking_uri(), create=False)
     store.retire_abandoned()

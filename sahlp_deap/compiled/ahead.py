@@ -15,7 +15,7 @@ from typing import Any
 from filelock import Timeout
 
 from sahlp_deap.compiled.cache import REHEARSAL, announce, is_on_disk, lock_of, writable_cache
-from sahlp_deap.terminal import status_line
+from sahlp_deap.output.terminal import status_line
 
 # Each takes 300 MB, and beyond these the largest kernel alone sets the time.
 MOST_PROCESSES = 6

@@ -15,7 +15,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import caching, event
 
-from sahlp_deap.files import PACKAGE, cache_folder
+from sahlp_deap.system.paths import PACKAGE, cache_folder
 
 PATIENCE_SECONDS = 2  # loading from the cache holds a lock for less
 # A kernel may call into its own layer and those before it.

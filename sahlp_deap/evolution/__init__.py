@@ -1,1 +1,1 @@
-"""The toolbox, the one GA loop, its stopping rules and its result."""
+"""The GA: its settings, its built-in operators, the loop, and the rules that end it."""

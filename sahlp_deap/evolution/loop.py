@@ -1,7 +1,6 @@
 """The one GA loop (thesis, Algorithm 2). It takes every operator from the toolbox."""
 
 import math
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -10,67 +9,33 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
-from sahlp_deap.errors import NotFoundError
-from sahlp_deap.evolution.lifting import population_form
-from sahlp_deap.evolution.local_search import LocalSearch
-from sahlp_deap.evolution.plugins import plugins_of, seeded_globals
-from sahlp_deap.evolution.result import Result
-from sahlp_deap.evolution.steps import overloads
+from sahlp_deap.evolution.built_in import Step, overloads, own_operators
+from sahlp_deap.evolution.improvement import LocalSearch
 from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
-from sahlp_deap.interrupts import NothingYet, catching_interrupt
+from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators.census import census
-from sahlp_deap.problem.arrays import rules_of
-from sahlp_deap.problem.cost import as_network, evaluate
+from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.problem.cover import covering_hubs
-from sahlp_deap.problem.feasibility import is_restricted, violations
+from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.greedy import greedy_network
 from sahlp_deap.problem.instance import extensions_of
+from sahlp_deap.problem.model import evaluate, violations
 
-STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
 # Our local search stops by itself when time is up, so its batches can be large enough to share among threads.
 HALTING_BATCH_PAIRS = 100_000_000
 
 Watcher = Callable[[Progress], None]
 
 
-def evolve(toolbox: Any, initial: Any = None) -> Result:
-    """Run a GA from its toolbox.
-
-    Args:
-        toolbox: From `make_toolbox`, with whatever you have registered on it since.
-        initial: An allocation to start from. Only the memetic GA takes one.
-
-    Returns:
-        The best feasible network of the run.
-
-    Raises:
-        InfeasibleError: If the run finds none.
-    """
-    return run(toolbox, initial, Progress(), None)
-
-
-def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None) -> Result:
-    with catching_interrupt() as toolbox.workspace.interrupt, seeded_globals(toolbox.workspace.generator):
-        stopped_by = _Run(toolbox, progress, watcher).until_stopped(initial)
-    toolbox.workspace.interrupt = threading.Event()  # the toolbox may be used again
-    instance, allocation = toolbox.workspace.instance, progress.allocation
-    if allocation is None or violations(instance, allocation):
-        if stopped_by == "interrupt":
-            raise NothingYet
-        raise NotFoundError(
-            f"No feasible network was found in {progress.generation} generations. "
-            "The capacities or limits may be too tight; certify can tell whether one exists."
-        )
-    return progress.result(evaluate(instance, allocation), stopped_by)
-
-
-class _Run:
-    def __init__(self, toolbox: Any, progress: Progress, watcher: Watcher | None) -> None:
-        self.workspace, self.settings = toolbox.workspace, toolbox.workspace.settings
-        self.steps = {alias: population_form(toolbox, alias) for alias in STEPS if hasattr(toolbox, alias)}
+class Loop:
+    def __init__(
+        self, workspace: Workspace, steps: dict[str, Step], progress: Progress, watcher: Watcher | None
+    ) -> None:
+        """`steps`: the toolbox's operators by their aliases, each in its form for whole populations."""
+        self.workspace, self.settings, self.steps = workspace, workspace.settings, steps
         self.progress, self.watcher = progress, watcher
         self.has_rules = bool(extensions_of(self.workspace.instance))
-        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch) and not plugins_of(self.settings)
+        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch) and not own_operators(self.settings)
         pairs = HALTING_BATCH_PAIRS if self.can_halt else self.settings.algorithm.batch_pairs
         self.batch = max(2, pairs // self.workspace.instance.size**2 // 2 * 2)
 
@@ -150,7 +115,7 @@ class _Run:
 
     def _greedy(self) -> Ints | None:
         instance, limit = self.workspace.instance, self.settings.time_limit
-        rules, seconds = rules_of(instance), math.inf if limit is None else (limit - self.progress.seconds) / 2
+        rules, seconds = self.workspace.rules, math.inf if limit is None else (limit - self.progress.seconds) / 2
         cover = (
             covering_hubs(instance, rules.forced, self.workspace.interrupt, seconds) if is_restricted(instance) else []
         )

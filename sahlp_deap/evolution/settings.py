@@ -11,7 +11,8 @@ from sahlp_deap.evolution.algorithms import MEMETIC, RATES, Algorithm, algorithm
 from sahlp_deap.problem import checks
 
 MAX_POPULATION = 100_000
-MEMETIC_OPERATORS = ("creation", "crossover", "mutation", "repair", "improvement", "survival")
+# The version of the memetic GA in which each of its operators last changed.
+MEMETIC_OPERATORS = {"creation": 2, "crossover": 2, "mutation": 3, "repair": 2, "improvement": 3, "survival": 3}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +23,7 @@ class Settings:
     rep: str = "list"
     crossover_rate: float
     mutation_rate: float
-    # Each operator is module.function, or a name from `steps.BUILT_IN`.
+    # Each operator is module.function, or a name from `built_in.BUILT_IN`.
     crossover: Any
     mutation: Any = "mixed"  # by the odds below
     creation: Any = "random_hubs"
@@ -75,8 +76,8 @@ class Settings:
     @property
     def version(self) -> str:
         """Of the search. A thesis GA that borrows the memetic GA's operators changes with them."""
-        borrows = any(getattr(self, kind) == MEMETIC.defaults[kind] for kind in MEMETIC_OPERATORS)
-        return str(max(self.algorithm.version, MEMETIC.version if borrows else 0))
+        borrowed = [last for kind, last in MEMETIC_OPERATORS.items() if getattr(self, kind) == MEMETIC.defaults[kind]]
+        return str(max([self.algorithm.version, *borrowed]))
 
     @property
     def starts_greedily(self) -> bool:
@@ -90,12 +91,7 @@ class Settings:
     def identifying(self) -> dict[str, Any]:
         """What tells this search from others. Its hash seeds a sweep's runs, so an old search must keep it."""
         if self.algorithm.function is not None:
-            keys = [
-                *FOR_ANY_ALGORITHM,
-                "rep",
-                "crossover_rate",
-                "mutation_rate",
-            ]  # every table of runs has the last three
+            keys = [*FOR_ANY_ALGORITHM, "rep", "crossover_rate", "mutation_rate"]  # every table of runs has these
         else:
             keys = list(PARAMETERS)
         usual = vars(settings_for(self.ga))

@@ -9,12 +9,14 @@ import numpy as np
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
 from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
 from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.model_kernels import kernels_for
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.operators.evaluation import memory_for
 from sahlp_deap.operators.scratch import scratch_for
-from sahlp_deap.problem.arrays import problem_of
-from sahlp_deap.problem.cost import as_networks
+from sahlp_deap.problem.allocations import as_networks
+from sahlp_deap.problem.arrays import problem_of, rules_of
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
 
 
 class Workspace:
@@ -25,6 +27,8 @@ class Workspace:
         self.settings = settings
         self.generator = np.random.default_rng(seed)
         self.problem = problem_of(instance)
+        self.rules = rules_of(instance)
+        self.kernels = kernels_for(model_of(instance), self.problem, self.rules)
         self.scratch = scratch_for(instance.size, self.generator)
         self.memory = memory_for(instance.size)
         self.threads = threads

@@ -9,8 +9,8 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.region import Area, Region
 from sahlp_deap.problem.instance import Instance
 
-SURE = 0.05  # the doubt that a wholly open hub counts for. With more, likely hubs are split on before undecided ones.
-LEAST_DOUBT = 0.1  # a count nearer than this to a whole number is not worth a split
+SURE = 0.05  # the fractionality of a wholly open hub. With more, likely hubs are split on before undecided ones.
+LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not worth a split
 
 
 class Brancher:
@@ -33,18 +33,18 @@ class Brancher:
             holds[list(area)] = True
 
     def split(self, region: Region) -> list[Region | None]:
-        share, opened = region.normalised_share, region.opened
+        fraction, opened = region.normalised_fraction, region.opened
         if opened.all():
-            doubt = (1.001 - share.max(axis=0)) * self.instance.supply
-            node = int(np.where(region.allowed.sum(axis=0) > 1, doubt, -1).argmax())
-            return _either_way(region, int(share[:, node].argmax()), node)
+            fractionality = (1.001 - fraction.max(axis=0)) * self.instance.supply
+            node = int(np.where(region.allowed.sum(axis=0) > 1, fractionality, -1).argmax())
+            return _either_way(region, int(fraction[:, node].argmax()), node)
         holds = self.holds[:, region.hubs]
         counts = (holds * (openness := _openness(region))).sum(axis=1)
-        doubt = abs(counts - counts.round())
-        for place in np.argsort(-doubt * self.isolation, kind="stable"):
+        fractionality = abs(counts - counts.round())
+        for place in np.argsort(-fractionality * self.isolation, kind="stable"):
             (fewest, most), count = region.count_in(area := self.areas[place]), math.floor(counts[place])
             undecided = np.flatnonzero(holds[place] & ~opened)
-            if doubt[place] >= LEAST_DOUBT and len(undecided) and fewest <= count < most:
+            if fractionality[place] >= LEAST_FRACTIONALITY and len(undecided) and fewest <= count < most:
                 if len(undecided) == 1:
                     return _either_way(region, int(undecided[0]), int(region.hubs[undecided[0]]))
                 if count == 0:
@@ -56,10 +56,10 @@ class Brancher:
 
 
 def _openness(region: Region) -> Floats:
-    """The smoothed choice's, which is steadier than the volume algorithm's average."""
-    if region.bargain is None:
-        return region.share[region.own]
-    return np.where(region.opened, 1, np.exp(region.bargain.log_open[region.hubs].clip(-50, 0)))
+    """The entropy-regularised program's, which is steadier than the volume algorithm's average."""
+    if region.warm_start is None:
+        return region.fraction[region.own]
+    return np.where(region.opened, 1, np.exp(region.warm_start.log_open[region.hubs].clip(-50, 0)))
 
 
 def _either_way(region: Region, row: int, node: int) -> list[Region | None]:

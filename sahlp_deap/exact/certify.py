@@ -12,21 +12,21 @@ from sahlp_deap.compiled.ahead import load_kernels_of
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.loading import Traits, built_in_parts, rehearse_search, traits_of
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.evolution.solve import solve_watched
-from sahlp_deap.evolution.toolbox import check_search
-from sahlp_deap.exact.bounds.bounding import Bounder
+from sahlp_deap.exact.bounds.bounder import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
-from sahlp_deap.interrupts import NothingYet, catching_interrupt
+from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap.problem.cover import TooFewHubsError
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.terminal import status_line
+from sahlp_deap.search.solve import solve_watched
+from sahlp_deap.search.toolbox import check_search
+from sahlp_deap.search.warm_up import Traits, built_in_parts, rehearse_search, traits_of
+from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 
 PROVEN_GAP = 1e-6
 SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
@@ -145,11 +145,9 @@ def rehearse_proof(traits: Traits) -> None:
     """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
     rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
     tiny = Traits().tiny
-    bounder, region = Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())), whole_space(tiny)
+    region = whole_space(tiny)
     assert region is not None
-    bounder.pricer.tightened(region, cutoff=100.0)
-    bounder.with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
-    bounder.check_triangles(region.hubs, threads=1)
+    Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())).rehearse(region)
     Brancher(tiny, region.hubs)
 
 

@@ -7,10 +7,9 @@ from typing import Any
 from sahlp_deap.chromosomes.individuals import ListChromosome
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.toolbox import make_toolbox
-from sahlp_deap.problem.cost import ceiling, evaluate, has_whole_costs
-from sahlp_deap.problem.feasibility import violations
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import evaluate, model_of, violations
+from sahlp_deap.search.toolbox import make_toolbox
 
 GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
 WHOLE_SAVING = 0.999  # where every cost is a whole number, a better network saves at least 1
@@ -25,8 +24,8 @@ class Incumbent:
         self._toolbox = make_toolbox(instance, MEMETIC.name)
         self.problem = self._toolbox.workspace.problem
         self._tries: Counter[frozenset[int]] = Counter()
-        self._ceiling = ceiling(instance)  # a bound that reaches it proves infeasibility
-        self._least_saving = WHOLE_SAVING if has_whole_costs(instance) else 0.0
+        self._ceiling = model_of(instance).ceiling  # a bound that reaches it proves infeasibility
+        self._least_saving = WHOLE_SAVING if model_of(instance).has_whole_costs else 0.0
         self.consider(start)
 
     @property

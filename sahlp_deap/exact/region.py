@@ -2,21 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.exact.pair_duals import PairDuals
 from sahlp_deap.problem.feasibility import candidates, limits, possible_assignments
 from sahlp_deap.problem.instance import Instance
-
-if TYPE_CHECKING:
-    from sahlp_deap.exact.bounds.bargaining import Bargain
 
 Area = frozenset[int]  # of nodes. Two areas are disjoint, or one holds the other.
 
 
-class Quotas(NamedTuple):
+@dataclass(frozen=True)
+class WarmStart:
+    """Where a round of dual ascent ended, and the next begins."""
+
+    hubs: Ints  # the nodes that the rows of the pair duals' lists stand for
+    pair_duals: PairDuals
+    multipliers: Floats  # by node, as are the next two; above the mean of the node's reparametrised costs
+    capacity_duals: Floats
+    log_open: Floats
+    cardinality_duals: Mapping[Area, float]
+
+
+class Cardinalities(NamedTuple):
     """A region's counts as the kernels see them, each area before those that hold it."""
 
     holds: Flags  # [area, hub]
@@ -26,7 +36,7 @@ class Quotas(NamedTuple):
 
 @dataclass(frozen=True)
 class Region:
-    """Tables are [hub, node], with a row for each of `hubs`. Regions share arrays and never change them."""
+    """Tables are [hub, node], with a row for each of `hubs`. Regions hold arrays in common, and never change them."""
 
     hubs: Ints
     allowed: Flags
@@ -34,10 +44,10 @@ class Region:
     bound: float  # no network in the region costs less
     # What the bound came from, and where subregions start:
     cut: Floats
-    prices: Floats
-    share: Floats  # an estimate of the fractional assignment
-    shortlist: Flags  # each node's most promising hubs
-    bargain: "Bargain | None" = None
+    multipliers: Floats
+    fraction: Floats  # an estimate of the fractional assignment
+    listed: Flags  # each node's candidate list: its most promising hubs
+    warm_start: WarmStart | None = None
 
     @property
     def own(self) -> tuple[Ints, Ints]:
@@ -49,36 +59,40 @@ class Region:
         return self.allowed[:, self.hubs].sum(axis=0) == 1
 
     @property
-    def normalised_share(self) -> Floats:
+    def normalised_fraction(self) -> Floats:
         """Among the assignments that are still allowed."""
-        share = (self.share + 1e-9) * self.allowed
-        share /= share.sum(axis=0)
-        return share
+        fraction = (self.fraction + 1e-9) * self.allowed
+        fraction /= fraction.sum(axis=0)
+        return fraction
 
     @property
     def rounded(self) -> Ints:
         """Each node's row in a network near the fractional assignment, which need not be feasible."""
-        openness = self.share[self.own]
+        openness = self.fraction[self.own]
         rows = np.argsort(-openness)[: max(1, round(openness.sum()))]
-        home = rows[self.share[rows].argmax(axis=0)]
-        home[self.hubs[rows]] = rows
-        return home
+        chosen = rows[self.fraction[rows].argmax(axis=0)]
+        chosen[self.hubs[rows]] = rows
+        return chosen
 
     @property
     def areas(self) -> list[Area]:
         return sorted(self.counts, key=len)
 
     @property
-    def quotas(self) -> Quotas:
+    def cardinalities(self) -> Cardinalities:
         hubs, areas = self.hubs.tolist(), self.areas
         fewest, most = np.array([self.counts[area] for area in areas]).T.copy()
-        return Quotas(np.array([[hub in area for hub in hubs] for area in areas]), fewest, most)
+        return Cardinalities(np.array([[hub in area for hub in hubs] for area in areas]), fewest, most)
 
     def count_in(self, area: Area) -> tuple[int, int]:
         return self.counts.get(area, (0, len(area)))
 
     def with_count(self, area: Area, fewest: int, most: int) -> "Region":
         return replace(self, counts={**self.counts, area: (fewest, most)})
+
+    def without_duals(self) -> "Region":
+        blank = np.zeros(self.allowed.shape)
+        return replace(self, cut=blank, multipliers=blank[0], fraction=blank, warm_start=None)
 
     def with_choice(self, row: int, node: int, taken: bool) -> "Region | None":
         allowed = self.allowed.copy()
@@ -103,7 +117,7 @@ class Region:
         kept = allowed[self.own]
         if kept.all():
             return replace(self, allowed=allowed)
-        tables = {name: getattr(self, name)[kept] for name in ("hubs", "cut", "share", "shortlist")}
+        tables = {name: getattr(self, name)[kept] for name in ("hubs", "cut", "fraction", "listed")}
         return replace(self, allowed=allowed[kept], **tables)
 
 

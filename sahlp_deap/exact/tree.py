@@ -8,18 +8,17 @@ from contextlib import closing
 from dataclasses import replace
 
 from sahlp_deap.compiled.threads import Line
-from sahlp_deap.exact import programs
-from sahlp_deap.exact.bounds.bargaining import Bargain
-from sahlp_deap.exact.bounds.bounding import Bounder
+from sahlp_deap.exact.bounds import programs
+from sahlp_deap.exact.bounds.bounder import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import GAP, Incumbent
-from sahlp_deap.exact.region import Region, whole_space
+from sahlp_deap.exact.region import Region, WarmStart, whole_space
 
 STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
 IN_HAND = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
 FEWEST_NODES_FOR_THREADS = 60  # below, the time goes to Python, which runs one thread at a time
-MOST_PAIR_VARIABLES, MOST_CHOICES = 300, 300  # for HiGHS. Larger programs take longer than branching does.
+MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
 # When the cutoff has fallen to this share, the multipliers are far too large: their rounding would keep gaps open.
 OUTGROWN = 1e-3
@@ -41,8 +40,7 @@ class Tree:
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
         self._bounder = Bounder(self.instance, incumbent.problem, clock)
-        self._pricer = self._bounder.pricer
-        self._root_bargain: Bargain | None = None
+        self._root_start: WarmStart | None = None
         self._brancher: Brancher | None = None
 
     @property
@@ -53,7 +51,8 @@ class Tree:
     def lower_bound(self) -> float:
         if self.finished:
             return self.incumbent.cost * (1 - GAP)
-        return min(self.cutoff, max(self._known_bound, self._lowest if self.regions else self._pricer.best_bound))
+        lowest = self._lowest if self.regions else self._bounder.dual.best_bound
+        return min(self.cutoff, max(self._known_bound, lowest))
 
     def search(self) -> None:
         """Until it is `finished`, or a new tree would be quicker. Raises OutOfTime."""
@@ -62,7 +61,7 @@ class Tree:
         with closing(Line[Region | None](self.threads, "regions")) as line:
             while self._hand_out(line):
                 if region := line.next_answer():
-                    for part in self._settle(region):
+                    for part in self._finish_or_branch(region):
                         self._add(part)
                 self._in_hand.popleft()
                 unfinished = [one.bound for one in (*self._in_hand, *self._diving)]
@@ -73,7 +72,7 @@ class Tree:
         self.finished = True
 
     def _hand_out(self, line: Line[Region | None]) -> bool:
-        """Each region gets a thread. The last few also share all the threads, so that none is idle."""
+        """Each region gets a thread. The last few also use all the threads together, so that none is idle."""
         while len(self._in_hand) < IN_HAND and (self._diving or self._waiting):
             if (region := self._next()).bound >= self.cutoff:
                 continue
@@ -87,44 +86,29 @@ class Tree:
         incumbent, region = self.incumbent, whole_space(self.instance)
         if region is None:
             return None
-        own_costs = self._pricer.own_costs(region)
-        self._pricer.best_bound = float(own_costs.min(axis=0, where=region.allowed, initial=math.inf).sum())
-        region = replace(region, bound=self._pricer.best_bound)
+        region = self._bounder.first_bound(region)
         if incumbent.allocation is None and region.allowed.sum() <= MOST_FEASIBILITY_VARIABLES:
-            answer = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
-            if answer.bound == math.inf:
+            solution = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
+            if solution.bound == math.inf:
                 return None
-            if answer.allocation is not None:
-                incumbent.search_from(answer.allocation)
-        if self.cutoff == 0:
-            return None
-        if incumbent.allocation is not None:
-            region = self._bounder.starting_at(region, incumbent.allocation, incumbent.cost)
-        if region := self._pricer.tightened(region, self.cutoff):
-            self._bounder.check_triangles(region.hubs, self.threads)
-        return region
+            if solution.allocation is not None:
+                incumbent.search_from(solution.allocation)
+        return self._bounder.root(region, incumbent, self.threads) if self.cutoff else None
 
-    def _settle(self, region: Region) -> list[Region | None]:
-        """Finish it, or return its parts."""
+    def _finish_or_branch(self, region: Region) -> list[Region | None]:
         if (region.allowed.sum(axis=0) == 1).all():
             self.incumbent.consider(region.hubs[region.allowed.argmax(axis=0)])
             return []
         self.incumbent.search_from(region.hubs[region.rounded])
         if region.bound >= self.cutoff:
             return []
-        if self._is_small(region):
-            own_costs = self._pricer.own_costs(region)
-            answer = programs.solve_region(self.instance, region, own_costs, self.cutoff or 1, self.clock)
-            self.incumbent.consider(answer.allocation)
-            if answer.bound >= self.cutoff:
+        if solution := self._bounder.solved(region, self.cutoff, MOST_PAIR_VARIABLES):
+            self.incumbent.consider(solution.allocation)
+            if solution.bound >= self.cutoff:
                 return []
         if self._brancher is None:
-            self._brancher, self._root_bargain = Brancher(self.instance, region.hubs), region.bargain
+            self._brancher, self._root_start = Brancher(self.instance, region.hubs), region.warm_start
         return self._brancher.split(region)
-
-    def _is_small(self, region: Region) -> bool:
-        choices = region.allowed.sum() - self.instance.size
-        return choices <= MOST_CHOICES and programs.pair_variables(self.instance, region) <= MOST_PAIR_VARIABLES
 
     def _add(self, region: Region | None) -> None:
         """Diving, depth first, needs little memory."""
@@ -134,7 +118,7 @@ class Tree:
             self._diving.append(region)
             return
         if self._bytes > MOST_BYTES_WITH_MESSAGES:
-            region = replace(region, bargain=self._root_bargain)
+            region = replace(region, warm_start=self._root_start)
         self._bytes += self._size_of(region)
         heapq.heappush(self._waiting, (region.bound, next(self._tickets), region))
 
@@ -146,5 +130,5 @@ class Tree:
         return region
 
     def _size_of(self, region: Region) -> int:
-        own = None if region.bargain is self._root_bargain else region.bargain
-        return 2 * (region.cut.nbytes + region.allowed.nbytes) + (own.offers.messages.nbytes if own else 0)
+        own = None if region.warm_start is self._root_start else region.warm_start
+        return 2 * (region.cut.nbytes + region.allowed.nbytes) + (own.pair_duals.messages.nbytes if own else 0)

@@ -18,7 +18,7 @@ FAMILY_TITLES = {
 }
 
 
-class Entry(NamedTuple):
+class Row(NamedTuple):
     family: str
     nodes: int
     cost: float
@@ -34,10 +34,10 @@ class Entry(NamedTuple):
 
 
 @functools.cache
-def catalogue() -> dict[str, Entry]:
+def catalogue() -> dict[str, Row]:
     with Path(__file__).with_name("best_known.csv").open(encoding="utf-8") as file:
         return {
-            row["name"]: Entry(
+            row["name"]: Row(
                 row["family"],
                 int(row["nodes"]),
                 float(row["cost"]),

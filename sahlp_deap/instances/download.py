@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 from sahlp_deap.errors import InputError
-from sahlp_deap.files import cache_folder
+from sahlp_deap.system.paths import cache_folder
 
 BASE_URL = (
     "https://raw.githubusercontent.com/andreas-ernst/Mathprog-ORlib/7e9b6203f81af145774dc4ef467c6bce7bc03a03/data/"

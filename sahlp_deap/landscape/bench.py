@@ -9,12 +9,12 @@ import numpy as np
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.compiled.threads import thread_count
-from sahlp_deap.evolution.lifting import population_form
-from sahlp_deap.evolution.plugins import plugins_of
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.evolution.toolbox import check_search, toolbox_for
-from sahlp_deap.problem.feasibility import violations
+from sahlp_deap.plugins.functions import plugins_of
+from sahlp_deap.plugins.python_operators import steps_of
 from sahlp_deap.problem.instance import Instance, extensions_of
+from sahlp_deap.problem.model import violations
+from sahlp_deap.search.toolbox import check_search, toolbox_for
 
 
 class Bench:
@@ -24,21 +24,18 @@ class Bench:
         self.plugins = list(plugins_of(settings).values())
         taken = {name: value for name, value in params.items() if any(one.takes(name) for one in self.plugins)}
         check_search(instance, settings := replace(settings, params=taken))
-        self.toolbox = toolbox_for(instance, settings, seed, thread_count())
-        self.instance, self.workspace = instance, self.toolbox.workspace
+        toolbox = toolbox_for(instance, settings, seed, thread_count())
+        self.instance, self.workspace, self.steps = instance, toolbox.workspace, steps_of(toolbox)
         self.generator: np.random.Generator = self.workspace.generator
         # Costs show an overload, but not a user's repair or improvement that breaks the rules on hubs.
         is_last_word = any(one.kind in ("repair", "improvement") for one in self.plugins)
         self._checks_rules = is_last_word and bool(extensions_of(instance))
 
-    def apply(self, alias: str, population: Population, *rate: float) -> None:
-        population_form(self.toolbox, alias)(population, *rate)
-
     def finish(self, population: Population) -> Population:
         """Repair, improve and cost it, in place. An infeasible network costs infinity."""
         for alias in ("repair", "improve", "evaluate"):
-            if hasattr(self.toolbox, alias):
-                self.apply(alias, population)
+            if alias in self.steps:
+                self.steps[alias](population)
         if self._checks_rules:
             broken = [bool(violations(self.instance, network)) for network in self.networks(population)]
             population.cost[broken] = np.inf
@@ -46,13 +43,13 @@ class Bench:
 
     def mutated(self, population: Population) -> Population:
         children = population.take(np.arange(len(population.cost)))
-        self.apply("mutate", children, 1.0)
+        self.steps["mutate"](children, 1.0)
         return self.finish(children)
 
     def created(self, count: int) -> Population:
         """Those of `count` new networks that are feasible."""
         population = self.workspace.blank(count)
-        self.apply("population", population)
+        self.steps["population"](population)
         return population.take(np.flatnonzero(np.isfinite(self.finish(population).cost)))
 
     def networks(self, population: Population) -> Ints:

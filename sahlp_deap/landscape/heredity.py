@@ -23,7 +23,7 @@ def heredity(bench: Bench, parents: Population, pairs: int) -> Heredity:
         return Heredity(*[math.nan] * 4)
     children = parents.take(bench.generator.integers(len(parents.cost), size=2 * pairs))
     parent_costs = children.cost.reshape(pairs, 2).repeat(2, axis=0)
-    bench.apply("mate", children, 1.0)
+    bench.steps["mate"](children, 1.0)
     crossed = bench.networks(children)
     feasible = np.isfinite(bench.finish(children).cost)
     return Heredity(

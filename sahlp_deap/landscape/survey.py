@@ -9,16 +9,16 @@ import numpy as np
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.evolution.algorithms import GA_2, MEMETIC
-from sahlp_deap.evolution.loading import load_kernels, traits_of
-from sahlp_deap.evolution.plugins import seeded_globals, untaken
-from sahlp_deap.evolution.solve import solve
-from sahlp_deap.evolution.steps import BUILT_IN
+from sahlp_deap.evolution.built_in import BUILT_IN
 from sahlp_deap.landscape.bench import Bench
 from sahlp_deap.landscape.heredity import Heredity, heredity
 from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
 from sahlp_deap.landscape.walks import Ruggedness, one_step_correlation, ruggedness, walk
-from sahlp_deap.problem.cost import evaluate
+from sahlp_deap.plugins.functions import seeded_globals, untaken
 from sahlp_deap.problem.instance import Instance, extensions_of
+from sahlp_deap.problem.model import evaluate
+from sahlp_deap.search.solve import solve
+from sahlp_deap.search.warm_up import load_kernels, traits_of
 
 # How much is sampled. The error of each measure falls with the square root of its count.
 STARTS = 1000  # random networks, and as many local searches

@@ -6,8 +6,8 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.pictures.layout import Layout, layout_of
-from sahlp_deap.problem.cost import between_hubs
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
 MOST_LABELS, MOST_TRUNKS, LABEL_LENGTH = 90, 200, 28
@@ -65,7 +65,7 @@ def scene_of(instance: Instance, allocation: list[int], layout: Layout | None = 
 
 def trunks_of(instance: Instance, hub_of: Ints) -> list[tuple[int, int, float]]:
     """The heaviest links between hubs, the heaviest first, with their flow in both directions."""
-    hubs, between = np.unique(hub_of).tolist(), between_hubs(instance, hub_of)
+    hubs, between = np.unique(hub_of).tolist(), model_of(instance).trunk_flows(hub_of)
     between = np.triu(between + between.T, 1)
     heaviest = np.unravel_index(np.argsort(-between, axis=None)[:MOST_TRUNKS], between.shape)
     return [(hubs[k], hubs[m], float(between[k, m])) for k, m in zip(*heaviest, strict=True) if between[k, m] > 0]

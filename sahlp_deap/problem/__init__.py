@@ -1,1 +1,1 @@
-"""The problem: an instance, the cost of a network and its feasibility."""
+"""The problem: an instance, its cost model, and both as the kernels see them."""

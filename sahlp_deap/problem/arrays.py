@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.cost import ceiling
 from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, possible_assignments
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
 
 
 class Problem(NamedTuple):
@@ -34,7 +34,7 @@ def problem_of(instance: Instance) -> Problem:
     access += instance.distance * (instance.distribution * instance.flow.sum(axis=0))
     prohibitive = np.inf
     if instance.assignment_cost is not None:
-        access += np.minimum(instance.assignment_cost.T, prohibitive := ceiling(instance))
+        access += np.minimum(instance.assignment_cost.T, prohibitive := model_of(instance).ceiling)
     # Unpickled instances come back writable, which numba would take for another type.
     for values in (instance.flow, instance.distance, instance.fixed_cost):
         values.flags.writeable = False

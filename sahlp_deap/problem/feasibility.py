@@ -1,20 +1,13 @@
-"""Whether a network obeys an instance's constraints, and whether any network can."""
-
-from typing import Any
+"""Which hubs and assignments an instance allows, and whether counting alone shows it to be infeasible."""
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.compiled import Flags, Floats
 from sahlp_deap.errors import InfeasibleError, named
-from sahlp_deap.problem.cost import as_allocation, forbidden_assignments, misrouted
 from sahlp_deap.problem.instance import Instance
 
 # Relative slack on capacities, so that rounding cannot reject a hub that is exactly full.
 SLACK = 1e-9
-
-
-def loads(instance: Instance, hub_of: Ints) -> Floats:
-    return np.bincount(hub_of, weights=instance.supply, minlength=instance.size).astype(np.float64)
 
 
 def limits(instance: Instance, slack: float = SLACK) -> Floats:
@@ -44,37 +37,6 @@ def possible_assignments(instance: Instance) -> Flags:
     np.fill_diagonal(possible, True)
     possible[~candidates(instance)] = False
     return possible
-
-
-def violations(instance: Instance, allocation: Any) -> list[str]:
-    """Check a network against the capacities, the rules on hubs and the forbidden assignments.
-
-    Args:
-        instance: The problem.
-        allocation: For each node, the index of its hub, counted from 0.
-
-    Returns:
-        One sentence for each constraint that it breaks. The list is empty if the network is feasible.
-    """
-    hub_of = as_allocation(instance, allocation)
-    names, hubs, load = instance.names, set(hub_of.tolist()), loads(instance, hub_of)
-    found = misrouted(instance, hub_of)
-    found += [
-        f"Hub {names[hub]} carries {load[hub]:,.10g}, over its capacity of {limits(instance, 0)[hub]:,.10g}."
-        for hub in np.flatnonzero(load > limits(instance))
-    ]
-    if instance.num_hubs not in (None, len(hubs)):
-        found.append(f"The network has {len(hubs)} hubs, but must have {instance.num_hubs}.")
-    found += [f"Node {names[hub]} must be a hub." for hub in instance.forced_hubs if hub not in hubs]
-    found += [f"Node {names[hub]} may not be a hub." for hub in instance.forbidden_hubs if hub in hubs]
-    found += [
-        f"Node {names[node]} may not be a hub ({rule})."
-        if hub_of[node] == node
-        else f"Node {names[node]} may not use the hub {names[hub_of[node]]} ({rule})."
-        for rule, nodes in forbidden_assignments(instance, hub_of).items()
-        for node in nodes
-    ]
-    return found
 
 
 def require_possible(instance: Instance) -> None:

@@ -1,1 +1,1 @@
-"""From users' files to an instance, in three steps: `tables`, `mapping` and `building`. `loading` runs them."""
+"""From users' files to an instance, in three steps: `tables`, `mapping` and `building`. `load` runs them."""

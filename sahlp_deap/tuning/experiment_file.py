@@ -10,9 +10,10 @@ from omegaconf import OmegaConf
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.files import check_folder, shipped, write_atomically
-from sahlp_deap.study.overrides import quoted
-from sahlp_deap.study.plan import Request
+from sahlp_deap.output.safe_writing import check_folder, write_atomically
+from sahlp_deap.sweeps.planning.overrides import quoted
+from sahlp_deap.sweeps.planning.plan import Request
+from sahlp_deap.system.paths import shipped
 
 START = "# @package _global_\n# Written by sahlp tune, which replaces it when it runs again.\n"
 

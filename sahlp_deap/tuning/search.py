@@ -14,12 +14,12 @@ import optuna
 from optuna.trial import TrialState
 
 from sahlp_deap.errors import SahlpError, clipped, message_of
+from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.study.plan import Request
-from sahlp_deap.study.records import Configuration
-from sahlp_deap.study.store import Store
-from sahlp_deap.study.workers import tied_pool
-from sahlp_deap.terminal import say
+from sahlp_deap.store.records import Configuration
+from sahlp_deap.store.store import Store
+from sahlp_deap.sweeps.launching.workers import tied_pool
+from sahlp_deap.sweeps.planning.plan import Request
 from sahlp_deap.tuning import trials
 from sahlp_deap.tuning.space import Space
 from sahlp_deap.tuning.trials import DEFAULT, Trial
@@ -35,7 +35,7 @@ class Search:
         self._steps = default[0].runs * len(default)
         self._instances = clipped(", ".join(request.configuration.instance for request in default), 100)
         described = {key: optuna.distributions.distribution_to_json(one) for key, one in space.distributions.items()}
-        sources = sorted({plugin.source_hash for plugin in space.ledger.plugins})
+        sources = sorted({plugin.source_hash for plugin in space.usage.plugins})
         identity = json.dumps(
             [[one.configuration.identity for one in default], self._steps, described, sources], sort_keys=True
         )

@@ -7,10 +7,10 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.settings import PARAMETERS
-from sahlp_deap.study.composition import Composer, explained
-from sahlp_deap.study.ledger import Ledger
-from sahlp_deap.study.overrides import key_of
-from sahlp_deap.study.plan import Request, plan
+from sahlp_deap.sweeps.planning.composition import Composer, explained
+from sahlp_deap.sweeps.planning.key_usage import KeyUsage
+from sahlp_deap.sweeps.planning.overrides import key_of
+from sahlp_deap.sweeps.planning.plan import Request, plan
 
 
 @dataclass
@@ -18,12 +18,12 @@ class Space:
     composer: Composer
     fixed: list[str]
     distributions: dict[str, BaseDistribution]
-    ledger: Ledger = field(default_factory=Ledger)
+    usage: KeyUsage = field(default_factory=KeyUsage)
 
     def planned(self, values: dict[str, Any], *others: str) -> tuple[Any, list[Request]]:
         """The master config, and a request for each instance. Without values, for the default setting."""
         overrides = [*self.fixed, *(f"{key}={value}" for key, value in values.items()), *others]
-        return plan(self.composer, overrides, multirun=True, ledger=self.ledger)
+        return plan(self.composer, overrides, multirun=True, usage=self.usage)
 
     def requests(self, values: dict[str, Any]) -> list[Request]:
         requests = self.planned(values)[1]
@@ -44,7 +44,7 @@ class Space:
         """None, but for a param that its function requires: that takes the start of its range."""
         required = {
             f"params.{name}"
-            for plugin in self.ledger.plugins
+            for plugin in self.usage.plugins
             for name, parameter in plugin.parameters.items()
             if parameter.default is parameter.empty
         }

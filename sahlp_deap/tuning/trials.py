@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
-from sahlp_deap.files import FORMAT_VERSION, require_known_format
-from sahlp_deap.study.entries import Entry
-from sahlp_deap.study.experiments import FORMAT_TAG, TUNING
-from sahlp_deap.study.store import Store
+from sahlp_deap.output.format_versions import FORMAT_VERSION, require_known_format
+from sahlp_deap.store.experiments import FORMAT_TAG, TUNING
+from sahlp_deap.store.rows import Row
+from sahlp_deap.store.store import Store
 
 SEARCH_TAG, TRIAL_TAG = "sahlp.tuning", "sahlp.trial"
 DEFAULT = -1  # the number of the default setting's trial
@@ -33,7 +33,7 @@ class Trial:
 def save(trial: Trial, usual: list[float], search: str, instances: str, store: Store) -> None:
     text, relative = json.dumps(asdict(trial)), trial.relative(usual)
     tags = {f"{TRIAL_TAG}.{start // PIECE:04}": text[start : start + PIECE] for start in range(0, len(text), PIECE)}
-    entry = Entry(
+    row = Row(
         f"{search}-{trial.number}",
         f"{instances}: {'default' if trial.number == DEFAULT else f'trial {trial.number}'}",
         {"instances": instances, "trial": trial.number, "state": trial.state, **trial.values},
@@ -43,8 +43,8 @@ def save(trial: Trial, usual: list[float], search: str, instances: str, store: S
         seconds=trial.seconds,
     )
     if trial.state == "complete":
-        entry.metrics += [("relative_cost", fmean(relative), 0), ("mean_seconds", trial.seconds / len(relative), 0)]
-    store.write(entry, TUNING)
+        row.metrics += [("relative_cost", fmean(relative), 0), ("mean_seconds", trial.seconds / len(relative), 0)]
+    store.write(row, TUNING)
 
 
 def stored(search: str, store: Store) -> dict[int, Trial]:

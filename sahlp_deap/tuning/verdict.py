@@ -3,8 +3,8 @@
 from sahlp_deap.analysis.runs.samples import sample_of
 from sahlp_deap.analysis.statistics.significance import difference, holm
 from sahlp_deap.errors import listed
-from sahlp_deap.study.records import Record
-from sahlp_deap.terminal import Table, figure
+from sahlp_deap.output.terminal import Table, figure
+from sahlp_deap.store.records import Record
 
 WORDS = {"a": "tuned", "b": "default"}
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import sahlp_deap as sahlp
 from sahlp_deap.analysis.report.findings import findings
-from sahlp_deap.analysis.runs.files import REQUIRED, read_runs
+from sahlp_deap.analysis.runs.csv_tables import REQUIRED, read_runs
 from sahlp_deap.analysis.runs.samples import defaults, in_order
 from sahlp_deap.analysis.statistics.comparisons import compare
 from sahlp_deap.analysis.thesis import printed as thesis
@@ -17,7 +17,7 @@ from sahlp_deap.analysis.thesis import readings
 from sahlp_deap.instances.catalogue import best_known, catalogue, families
 from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT
-from tests.study.test_conf import CONFIGURATIONS
+from tests.sweeps.test_conf import CONFIGURATIONS
 
 HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$"
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import sahlp_deap as sahlp
 from sahlp_deap.analysis.statistics.significance import difference, friedman, holm
-from sahlp_deap.study.records import Configuration
+from sahlp_deap.store.records import Configuration
 
 
 def of(first, second):

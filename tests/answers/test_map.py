@@ -5,7 +5,7 @@ import pytest
 
 import sahlp_deap as sahlp
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.files.page import map_page
+from sahlp_deap.answers.exports.map_page import map_page
 from sahlp_deap.instances.geometry import great_circle
 from sahlp_deap.pictures.land import land_around
 from sahlp_deap.pictures.layout import layout_of

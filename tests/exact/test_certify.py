@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from sahlp_deap.exact import tree
-from sahlp_deap.exact.bounds import bounding
-from sahlp_deap.exact.bounds.bargaining import Bargainer
-from sahlp_deap.exact.bounds.bounding import Bounder
+from sahlp_deap.exact.bounds import bounder
+from sahlp_deap.exact.bounds.bounder import Bounder
+from sahlp_deap.exact.bounds.dual_ascent import DualAscent
+from sahlp_deap.exact.bounds.programs import solve_region
 from sahlp_deap.exact.certify import prove
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.programs import solve_region
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.instances.geometry import euclidean
@@ -45,10 +45,10 @@ PATHS = {
     "no program for a first network": (tree, "MOST_FEASIBILITY_VARIABLES", 0),
     "diving": (tree, "MOST_BYTES_WAITING", -1),
     "the root's messages": (tree, "MOST_BYTES_WITH_MESSAGES", -1),
-    "cluster cuts first": (bounding, "QUICK_PAIR_WORK", 0),
-    "cluster cuts only": (bounding, "MOST_PAIR_WORK", 0),
-    "short lists": (bounding, "LONGEST_MENU", 1),
-    "triangles unchecked": (bounding, "MOST_TRIANGLES", 0),
+    "cluster cuts first": (bounder, "QUICK_PAIR_WORK", 0),
+    "cluster cuts only": (bounder, "MOST_PAIR_WORK", 0),
+    "short lists": (bounder, "LONGEST_LIST", 1),
+    "triangles unchecked": (bounder, "MOST_TRIANGLES", 0),
     "never a new tree": (tree, "OUTGROWN", 0),
 }
 paths = st.sets(st.sampled_from(list(PATHS)), max_size=4).map(sorted)
@@ -97,18 +97,18 @@ def test_an_overflow_depot_at_a_prohibitive_price_is_not_used(paths):
     assert proof.lower_bound <= optimum(instance) < 1e20
 
 
-@given(instances(most=7, rules=True), seeds, st.sampled_from(["prices", "messages", "liking", "share"]))
+@given(instances(most=7, rules=True), seeds, st.sampled_from(["multipliers", "messages", "log_marginals", "fraction"]))
 def test_a_nan_rules_nothing_out(instance, seed, where):
-    rng, plain_round = np.random.default_rng(seed), Bargainer.round
+    rng, plain_round = np.random.default_rng(seed), DualAscent.round
 
     def spoilt_round(*arguments):
-        found, share = plain_round(*arguments)
-        values = {"prices": found.prices, "share": share, **found.offers._asdict()}[where]
+        found, fraction = plain_round(*arguments)
+        values = {"multipliers": found.multipliers, "fraction": fraction, **found.pair_duals._asdict()}[where]
         values[rng.random(values.shape) < 0.3] = np.nan
-        return found, share
+        return found, fraction
 
     networks, costs = feasible_networks(instance)
-    with patch.object(Bargainer, "round", spoilt_round):
+    with patch.object(DualAscent, "round", spoilt_round):
         proof = unaided(instance, networks[-1], Countdown(), "no HiGHS")
     assert proof.lower_bound <= costs[0] == pytest.approx(proof.cost, rel=1e-6)
 
@@ -194,7 +194,7 @@ def test_a_program_gives_the_same_in_a_process_of_its_own(monkeypatch):
     monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
     monkeypatch.setattr(highs, "_run", None)
     region, clock = whole_space(instance), Countdown()
-    costs = Bounder(instance, Incumbent(instance, None).problem, clock).pricer.own_costs(region)
+    costs = Bounder(instance, Incumbent(instance, None).problem, clock).dual.linear_costs(region)
     bound, allocation = solve_region(instance, region, costs, 2 * optimum(instance), clock)
     assert bound <= optimum(instance)
     assert [bound, sahlp.evaluate(instance, allocation)] == pytest.approx([optimum(instance)] * 2)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from sahlp_deap.operators.crossover import CROSSOVERS
-from sahlp_deap.operators.memetic import table as tables
+from sahlp_deap.operators.local_search import price_table as tables
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.instance import changed
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds
@@ -80,7 +80,7 @@ def test_incremental_costs_equal_algorithm_4(instance, seed, most_density, share
     rng, problem = np.random.default_rng(seed), sahlp.make_toolbox(instance).workspace.problem
     allocation = np.array(random_network(rng, instance.size), dtype=np.int32)
     with patch.object(partners, "MOST_DENSITY", most_density):
-        table = tables.table_for(problem, partners.partners_of(problem))
+        table = tables.table_for(problem)
     costs = wander(allocation, rng.integers(instance.size, size=(30, 2)), table, problem)
     assert costs == pytest.approx([plain_cost(instance, allocation)] * 2, rel=1e-10, abs=1e-9)
 

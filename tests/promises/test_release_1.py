@@ -10,7 +10,7 @@ import pytest
 
 import sahlp_deap as sahlp
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.study.experiments import COMPARISONS
+from sahlp_deap.store.experiments import COMPARISONS
 from tests.processes import rows
 from tests.promises.stored import assert_holds, table, unpack
 

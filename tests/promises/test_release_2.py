@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import sahlp_deap as sahlp
-from sahlp_deap.study.experiments import TUNING
+from sahlp_deap.store.experiments import TUNING
 from tests.processes import rows
 from tests.promises.stored import assert_holds, table, unpack
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from omegaconf import OmegaConf
 
-from sahlp_deap.study.experiments import TUNING
-from sahlp_deap.study.records import Configuration, Record, Run
+from sahlp_deap.store.experiments import TUNING
+from sahlp_deap.store.records import Configuration, Record, Run
 from sahlp_deap.tuning.verdict import judge
 from tests.processes import rows
 

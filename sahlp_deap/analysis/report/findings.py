@@ -63,14 +63,14 @@ def _what_matters(comparisons: list[Comparison]) -> str:
     made = [one for one in comparisons if one.verdict != "too few runs"]
     parts = [
         f"{sum(one.verdict in ('a', 'b') for one in group):,} of {len(group):,} for {FACTOR_NAMES.get(factor, factor)}"
-        for factor, group in grouped(made, lambda one: one.factor).items()
+        for factor, group in grouped(made, "factor").items()
     ]
     opening = "Where two samples differ in one respect, Student's test finds a difference in"
     return f"{opening} {listed(parts, 600)}. Chance alone gives up to 1 in 20." if parts else ""
 
 
 def _optima(samples: list[Sample]) -> str:
-    known = grouped([one for one in samples if one.instance in catalogue()], lambda one: one.instance)
+    known = grouped([one for one in samples if one.instance in catalogue()], "instance")
     missed = [name for name, group in known.items() if not any(one.hits for one in group)]
     if not known:
         return ""

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side
 from sahlp_deap.analysis.statistics import timing
-from sahlp_deap.analysis.statistics.comparisons import Comparison, rank
-from sahlp_deap.analysis.statistics.wins import count_wins
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank
 from sahlp_deap.analysis.thesis import sections as thesis
 from sahlp_deap.analysis.thesis.tables import costs
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
@@ -41,7 +40,7 @@ def main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list
     """A few variants stand side by side. Of many, the default setting leads, or else the largest."""
     if len({sample.variant for sample in samples}) <= MOST_COLUMNS:
         return side_by_side(samples), {}
-    by_setting = grouped(samples, lambda one: one.setting)
+    by_setting = grouped(samples, "setting")
     leading = "" if "" in by_setting else max(by_setting, key=lambda key: len(by_setting[key]))
     return side_by_side(by_setting.pop(leading)), by_setting
 
@@ -112,7 +111,7 @@ def _in_time(
 def _drawn(main: list[Sample], samples: list[Sample]) -> list[Sample]:
     """The main methods, and then others that ran on all of their instances, as far as there is room."""
     leading, instances = {sample.key for sample in main}, {sample.instance for sample in main if sample.traces}
-    methods = grouped([sample for sample in samples if sample.traces], lambda one: one.variant).values()
+    methods = grouped([sample for sample in samples if sample.traces], "variant").values()
     first = [group for group in methods if group[0].key in leading]
     others = [group for group in methods if group not in first and instances <= {one.instance for one in group}]
     return [sample for group in [*first, *others][:MOST_LINES] for sample in group]
@@ -121,7 +120,7 @@ def _drawn(main: list[Sample], samples: list[Sample]) -> list[Sample]:
 def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:
     if not others:
         return
-    by_setting = grouped(samples, lambda one: one.setting).values()
+    by_setting = grouped(samples, "setting").values()
     everywhere = set.intersection(*({one.instance for one in group} for group in by_setting))
     parts = [run_tables.totals(samples, "Each setting on its own instances")]
     if everywhere:

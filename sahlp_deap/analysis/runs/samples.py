@@ -2,8 +2,9 @@
 
 import functools
 import hashlib
+import operator
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -11,16 +12,16 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats
 from sahlp_deap.evolution.algorithms import GAS, RATES, algorithm_of, ga_name, is_own
+from sahlp_deap.evolution.built_in import BUILT_IN
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.evolution.steps import BUILT_IN
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
-from sahlp_deap.study.records import Record, flattened
+from sahlp_deap.store.records import Record, flattened
+from sahlp_deap.store.rows import summary
 
 RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
 POPULATION_MEAN = "population_mean"  # a further column of a run, which some lack
 RATE_KEYS = ("crossover_rate", "mutation_rate")
 Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(eq=False)
@@ -38,6 +39,10 @@ class Sample:
     @property
     def costs(self) -> Floats:
         return self.runs["cost"]
+
+    @property
+    def summary(self) -> dict[str, float]:
+        return summary(self.instance, self.costs, self.runs["seconds"])
 
     @property
     def family(self) -> str:
@@ -168,8 +173,10 @@ def _unversioned(words: list[str]) -> list[str]:
     return [word for word in words if not word.startswith("algorithm=")]
 
 
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    groups: dict[Key, list[Item]] = {}
+def grouped(items: Iterable[Item], key: str | Callable[[Item], Any]) -> dict[Any, list[Item]]:
+    """By a function, or by the name of an attribute."""
+    key = operator.attrgetter(key) if isinstance(key, str) else key
+    groups: dict[Any, list[Item]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return groups

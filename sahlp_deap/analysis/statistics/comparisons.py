@@ -8,9 +8,9 @@ import numpy as np
 from sahlp_deap.analysis.runs.samples import RATE_KEYS, Sample, defaults, grouped, operators
 from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTest, difference, friedman, holm
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
-from sahlp_deap.evolution.steps import BUILT_IN
-from sahlp_deap.files import FORMAT_VERSION
-from sahlp_deap.spreadsheets import to_csv
+from sahlp_deap.evolution.built_in import BUILT_IN
+from sahlp_deap.output.format_versions import FORMAT_VERSION
+from sahlp_deap.output.spreadsheets import to_csv
 
 
 class Comparison(NamedTuple):
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
 
 def compare(samples: list[Sample]) -> list[Comparison]:
     """Holm's correction runs over the comparisons of each instance."""
-    by_instance = grouped(samples, lambda sample: sample.instance).values()
+    by_instance = grouped(samples, "instance").values()
     return [comparison for rivals in by_instance for comparison in tested(_pairs(rivals))]
 
 
@@ -54,11 +54,8 @@ def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
 
 def rank(samples: list[Sample]) -> tuple[list[str], Ranking] | None:
     """Friedman ranks of mean cost, over the instances on which every variant ran."""
-    variants = list(grouped(samples, lambda sample: sample.variant))
-    blocks = [
-        {one.variant: one.costs.mean() for one in rivals}
-        for rivals in grouped(samples, lambda one: one.instance).values()
-    ]
+    variants = list(grouped(samples, "variant"))
+    blocks = [{one.variant: one.costs.mean() for one in rivals} for rivals in grouped(samples, "instance").values()]
     means = [[block[variant] for variant in variants] for block in blocks if len(block) == len(variants)]
     return (variants, friedman(np.array(means))) if min(len(means), len(variants)) > 1 else None
 
@@ -145,3 +142,26 @@ def _factor(a: Sample, b: Sample) -> str | None:
         return None
     factors = {"rates" if key in RATE_KEYS else key for key in differing}
     return factors.pop() if len(factors) == 1 else None
+
+
+class Wins(NamedTuple):
+    comparisons: list[Comparison]  # of one pair of methods, on one family of instances
+
+    @property
+    def first(self) -> Comparison:
+        return self.comparisons[0]
+
+    @property
+    def significant(self) -> int:
+        return self.judged("a") + self.judged("b")
+
+    @property
+    def after_holm(self) -> int:
+        return sum(one.strict_verdict in ("a", "b") for one in self.comparisons)
+
+    def judged(self, verdict: str) -> int:
+        return sum(one.verdict == verdict for one in self.comparisons)
+
+
+def count_wins(comparisons: list[Comparison]) -> list[Wins]:
+    return [Wins(group) for group in grouped(comparisons, lambda one: (one.a.family, one.pair)).values()]

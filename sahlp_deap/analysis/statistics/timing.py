@@ -19,10 +19,7 @@ GAPS = (0.05, 0.01, 0.001, 0.0)
 
 def best_costs(samples: list[Sample]) -> dict[str, float]:
     """The cost that counts as the optimum of each instance: the best known, or else the best of these runs."""
-    lowest = {
-        name: min(one.costs.min() for one in group)
-        for name, group in grouped(samples, lambda one: one.instance).items()
-    }
+    lowest = {name: min(one.costs.min() for one in group) for name, group in grouped(samples, "instance").items()}
     return {
         name: cost * (1 + NOISE) if math.isnan(best_known(name)) else best_known(name) + HIT_TOLERANCE
         for name, cost in lowest.items()
@@ -36,7 +33,7 @@ def times_to(sample: Sample, cost: float) -> Floats:
 
 def reached(samples: list[Sample], best: dict[str, float]) -> dict[float, dict[Sample, Floats]]:
     """For each gap and method, the times of its runs on the instances that all methods ran. One sample names each."""
-    methods = grouped([one for one in samples if one.traces], lambda one: one.variant).values()
+    methods = grouped([one for one in samples if one.traces], "variant").values()
     common = set(best).intersection(*({one.instance for one in group} for group in methods))
     return {
         gap: {
@@ -60,7 +57,7 @@ def at_equal_time(comparisons: list[Comparison]) -> list[tuple[Comparison, float
     """Each comparison again, of the best costs at one processor time; and that time."""
     found: list[tuple[Comparison, float]] = []
     timed = [one for one in comparisons if one.a.traces and one.b.traces]
-    for group in grouped(timed, lambda one: one.a.instance).values():
+    for group in grouped(timed, "a.instance").values():
         moments = [_common_moment(one.a, one.b) for one in group]
         pairs = [(_at(one.a, at), _at(one.b, at), one.factor) for one, at in zip(group, moments, strict=True)]
         found += zip(tested(pairs), moments, strict=True)

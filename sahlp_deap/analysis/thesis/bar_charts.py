@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.statistics.comparisons import Wins
 from sahlp_deap.analysis.thesis.counts import Standings, optima_reached, printed_significant
-from sahlp_deap.analysis.views.parts import panels
+from sahlp_deap.analysis.views.parts import legend, panels
 from sahlp_deap.instances.catalogue import FAMILY_TITLES
 from sahlp_deap.pictures.scene import COLOURS
 
@@ -17,7 +17,7 @@ GREY = "#d5d9dd"
 
 
 def standings(counts: list[Standings]) -> Figure:
-    by_family = grouped(counts, lambda one: one.family)
+    by_family = grouped(counts, "family")
     figure, all_axes = panels(len(by_family), 2.6)
     for axes, (family, group) in zip(all_axes, by_family.items(), strict=True):
         colours = {"new best": COLOURS[2], "known best": COLOURS[0], "inferior": GREY}
@@ -25,7 +25,7 @@ def standings(counts: list[Standings]) -> Figure:
         _stacked(
             axes, FAMILY_TITLES[family], [one.variant for one in group], [one.ours for one in group], colours, printed
         )
-    _legend(figure, all_axes)
+    legend(figure, all_axes, 4)
     return figure
 
 
@@ -39,7 +39,7 @@ def significance(counts: list[Wins]) -> Figure:
         parts = [[one.significant, len(one.comparisons) - one.significant] for one in group]
         colours = {"significant": COLOURS[0], "insignificant": GREY}
         _stacked(axes, title, [one.first.pair for one in group], parts, colours, list(map(printed_significant, group)))
-    _legend(figure, all_axes)
+    legend(figure, all_axes, 4)
     return figure
 
 
@@ -53,7 +53,7 @@ def against_published(by_family: dict[str, list[Sample]]) -> Figure:
         ]
         colours = {"optimum, as published": COLOURS[4], "optimum, in our runs": COLOURS[0], "another value": GREY}
         _stacked(axes, FAMILY_TITLES[family], list(reached), parts, colours, [])
-    _legend(figure, all_axes)
+    legend(figure, all_axes, 4)
     return figure
 
 
@@ -84,10 +84,3 @@ def _stacked(
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set(title=title, xlabel="instances")
     axes.invert_yaxis()
-
-
-def _legend(figure: Figure, all_axes: list[Any]) -> None:
-    entries = {
-        label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.statistics.comparisons import Wins
 from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.instances.catalogue import THESIS_FAMILIES, families
 
@@ -47,7 +47,7 @@ def printed_significant(wins: Wins) -> int | None:
 def optima_reached(samples: list[Sample]) -> dict[str, tuple[int, int]]:
     """For each published method and each of ours: optima reached, and instances with a legible value."""
     reached: dict[str, list[bool]] = {}
-    for instance in grouped(samples, lambda one: one.instance):
+    for instance in grouped(samples, "instance"):
         for method, cell in thesis.published(instance).items():
             if cell.printed != "illegible":
                 reached.setdefault(method, []).append(thesis.reaches_optimum(cell))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sahlp_deap.analysis.runs.samples import Sample
 from sahlp_deap.evolution.algorithms import ga_name
-from sahlp_deap.files import shipped
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, catalogue
+from sahlp_deap.system.paths import shipped
 
 # Appendix B and C.1 to C.4 repeat these tables' columns, with some differences.
 OWN_TABLES = {"": ("4.", "D.", *(f"C.{number}" for number in range(5, 15))), "rates=appendix_a": ("A.",)}

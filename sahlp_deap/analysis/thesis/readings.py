@@ -13,8 +13,8 @@ from sahlp_deap.instances.catalogue import (
     FAMILY_TITLES,
     THESIS_FAMILIES,
 )
-from sahlp_deap.study.entries import summary
-from sahlp_deap.terminal import Table
+from sahlp_deap.output.terminal import Table
+from sahlp_deap.store.rows import summary
 
 # For each GA, what its crossover may be. The default comes first.
 READINGS = {"1": ("dcec", "dcec_nearest"), "2": ("mcec",), "3": ("bcrc", "bcrc_steps", "bcrc_inherit")}

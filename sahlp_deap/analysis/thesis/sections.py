@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.statistics.comparisons import compare
-from sahlp_deap.analysis.statistics.wins import count_wins
+from sahlp_deap.analysis.statistics.comparisons import compare, count_wins
 from sahlp_deap.analysis.thesis import bar_charts, counts, readings, tables
 from sahlp_deap.analysis.thesis.printed import in_chapter_6
 from sahlp_deap.analysis.views import comparison_tables
@@ -19,7 +18,7 @@ LEGEND = (
 
 
 def results(samples: list[Sample]) -> Iterator[Section]:
-    by_family = grouped(samples, lambda one: one.family)
+    by_family = grouped(samples, "family")
     if standings := counts.standings(samples):
         text = (
             "The best run of each sample, classed as in tables 4.5, 4.6, 5.1 and 5.2. Capacitated results are held "

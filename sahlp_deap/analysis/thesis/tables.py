@@ -5,15 +5,15 @@ from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.analysis.thesis.counts import Standings
 from sahlp_deap.analysis.views.parts import Cell
 from sahlp_deap.instances.catalogue import FAMILY_TITLES, HIT_TOLERANCE, best_known, catalogue
-from sahlp_deap.terminal import Table, figure
+from sahlp_deap.output.terminal import Table, figure
 
 FLAG_MARKS = {"impossible": "†", "slip": "‡", "imprecise": "~", "not optimal": "*"}
 
 
 def costs(samples: list[Sample], statistic: str, title: str) -> Table:
     """The best or the mean of each sample, over the thesis's."""
-    variants, rows = list(grouped(samples, lambda one: one.variant)), []
-    for instance, group in grouped(samples, lambda one: one.instance).items():
+    variants, rows = list(grouped(samples, "variant")), []
+    for instance, group in grouped(samples, "instance").items():
         cells = {one.variant: _ours(one, statistic, as_printed(thesis.printed_for(one, statistic))) for one in group}
         rows.append(
             [instance, _status(instance), _optimum(instance), *(cells.get(variant, "") for variant in variants)]
@@ -23,8 +23,8 @@ def costs(samples: list[Sample], statistic: str, title: str) -> Table:
 
 def against_published(samples: list[Sample], title: str) -> Table:
     by_instance, variants = (
-        grouped(samples, lambda one: one.instance),
-        list(grouped(samples, lambda one: one.variant)),
+        grouped(samples, "instance"),
+        list(grouped(samples, "variant")),
     )
     methods = sorted({method for instance in by_instance for method in thesis.published(instance)})
     rows = []

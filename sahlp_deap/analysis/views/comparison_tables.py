@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from sahlp_deap.analysis.statistics.comparisons import Comparison
-from sahlp_deap.analysis.statistics.wins import Wins
+from sahlp_deap.analysis.statistics.comparisons import Comparison, Wins
 from sahlp_deap.analysis.views.parts import Cell
 from sahlp_deap.instances.catalogue import FAMILY_TITLES
-from sahlp_deap.terminal import Table, figure
+from sahlp_deap.output.terminal import Table, figure
 
 
 def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] = lambda _: None) -> Table:
@@ -28,32 +27,13 @@ def tests(comparisons: list[Comparison]) -> Table:
     rows = []
     for one in comparisons:
         found = one.difference
-        rows.append(
-            [
-                *(one.a.instance, one.pair, Cell(one.better, strong=one.verdict in ("a", "b"))),
-                f"{found.mean:,.2f} [{figure(found.student.ci_low)}, {figure(found.student.ci_high)}]",
-                *(
-                    text
-                    for test in (found.student, found.welch)
-                    for text in (f"{figure(test.t)} ({figure(test.df, '.3g')})", figure(test.p, ".2g"))
-                ),
-                *(figure(one.welch_holm_p, ".2g"), figure(found.mann_whitney_p, ".2g"), figure(found.a12)),
-            ]
-        )
-    header = [
-        "instance",
-        "a vs b",
-        "better (Student)",
-        "a - b [95% CI]",
-        "Student t (df)",
-        "p",
-        "Welch t (df)",
-        "p",
-        "Holm p",
-        "M-W p",
-        "A12",
-    ]
-    return Table("Every comparison", header, rows, 3)
+        row = [one.a.instance, one.pair, Cell(one.better, strong=one.verdict in ("a", "b"))]
+        row.append(f"{found.mean:,.2f} [{figure(found.student.ci_low)}, {figure(found.student.ci_high)}]")
+        for test in (found.student, found.welch):
+            row += [f"{figure(test.t)} ({figure(test.df, '.3g')})", figure(test.p, ".2g")]
+        rows.append([*row, figure(one.welch_holm_p, ".2g"), figure(found.mann_whitney_p, ".2g"), figure(found.a12)])
+    header = ["instance", "a vs b", "better (Student)", "a - b [95% CI]", "Student t (df)", "p", "Welch t (df)", "p"]
+    return Table("Every comparison", [*header, "Holm p", "M-W p", "A12"], rows, 3)
 
 
 def tests_in_brief(comparisons: list[Comparison]) -> Table:
@@ -62,17 +42,7 @@ def tests_in_brief(comparisons: list[Comparison]) -> Table:
     for one in comparisons:
         found = one.difference
         p_values = (figure(p, ".2g") for p in (found.student.p, found.welch.p, one.welch_holm_p))
-        rows.append(
-            [
-                one.a.instance,
-                one.pair,
-                one.better,
-                figure(found.mean),
-                figure(found.student.t),
-                *p_values,
-                figure(found.a12),
-            ]
-        )
-    return Table(
-        "Comparisons", ["instance", "a vs b", "better", "a - b", "t", "Student p", "Welch p", "Holm p", "A12"], rows, 3
-    )
+        figures = (figure(found.mean), figure(found.student.t), *p_values, figure(found.a12))
+        rows.append([one.a.instance, one.pair, one.better, *figures])
+    header = ["instance", "a vs b", "better", "a - b", "t", "Student p", "Welch p", "Holm p", "A12"]
+    return Table("Comparisons", header, rows, 3)

@@ -1,7 +1,7 @@
 """Tables as LaTeX. They need the packages booktabs and longtable."""
 
 from sahlp_deap.analysis.views.parts import Cell
-from sahlp_deap.terminal import Table, plain
+from sahlp_deap.output.terminal import Table, plain
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"}
 _NAMED = {

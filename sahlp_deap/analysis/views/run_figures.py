@@ -7,13 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.views.parts import panels, shortened
+from sahlp_deap.analysis.views.parts import LINE_LETTERS, legend, panels, shortened
 from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.catalogue import FAMILY_TITLES, best_known
 from sahlp_deap.pictures.scene import COLOURS
 
 MOST_PANELS = 12
-LINE_LETTERS = 115  # that fit across a figure
 
 
 def box_plots(samples: list[Sample]) -> Figure:
@@ -50,7 +49,7 @@ def convergence(samples: list[Sample]) -> Figure | None:
         axes.set(title=shortened(instance), xlabel="generation", xlim=(0, None), ylim=(0, None))
         _plain_numbers(axes)
     figure.supylabel("mean best cost, % above the best known", size=10)
-    _legend(figure, all_axes)
+    legend(figure, all_axes)
     return figure
 
 
@@ -73,30 +72,30 @@ def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | 
         axes.set(title=title, xlabel="processor seconds", xscale="log", ylim=(-2, 102))
         _plain_numbers(axes)
     figure.supylabel("% of runs", size=10)
-    _legend(figure, all_axes)
+    legend(figure, all_axes)
     return figure
 
 
 def time_against_size(samples: list[Sample]) -> Figure | None:
     by_family, styles = (
-        grouped([sample for sample in samples if sample.nodes], lambda one: one.family),
+        grouped([sample for sample in samples if sample.nodes], "family"),
         _styles(samples),
     )
     if len({sample.nodes for sample in samples if sample.nodes}) < 2:
         return None
     figure, all_axes = panels(len(by_family), 3.0)
     for axes, (family, members) in zip(all_axes, by_family.items(), strict=True):
-        for variant, group in grouped(members, lambda one: one.variant).items():
-            sizes = dict(sorted(grouped(group, lambda one: one.nodes).items()))
+        for variant, group in grouped(members, "variant").items():
+            sizes = dict(sorted(grouped(group, "nodes").items()))
             seconds = [np.mean([one.runs["seconds"].mean() for one in same]) for same in sizes.values()]
             axes.plot(list(sizes), seconds, marker="o", markersize=3, label=shortened(variant), **styles[variant])
         axes.set(title=FAMILY_TITLES[family], xlabel="nodes", ylabel="seconds for a run", ylim=(0, None))
-    _legend(figure, all_axes)
+    legend(figure, all_axes)
     return figure
 
 
 def _hardest(samples: list[Sample]) -> dict[str, list[Sample]]:
-    groups = grouped(samples, lambda one: one.instance)
+    groups = grouped(samples, "instance")
     worst = sorted(groups, key=lambda name: -np.mean([_gaps(one.costs, groups[name]).mean() for one in groups[name]]))
     return {name: group for name, group in groups.items() if name in worst[:MOST_PANELS]}
 
@@ -118,12 +117,6 @@ def _styles(samples: list[Sample]) -> dict[str, dict[str, Any]]:
         }
         for one in samples
     }
-
-
-def _legend(figure: Figure, all_axes: list[Any]) -> None:
-    lines = {line.get_label(): line for axes in all_axes for line in axes.get_lines()}
-    columns = int(np.clip(LINE_LETTERS // (max(map(len, lines)) + 4), 1, 6))
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns)
 
 
 def _plain_numbers(axes: Any) -> None:

@@ -1,8 +1,8 @@
 """Benders cuts, which never exceed the transfer cost (Zetina, Contreras and Jayaswal, arXiv 2107.09746).
 
 For nodes i and j, let c[k, l] be the cost of their flows when they use hubs k and l. Any u, v with
-u[k] + v[l] <= c[k, l] lets i pay u and j pay v. A cut is the sum of these over all pairs, as a table
-[hub, node]. The pairs' offers are only a proposal: the last step makes u and v feasible, in double
+u[k] + v[l] <= c[k, l] are the pair's duals. A cut is the sum of these over all pairs, as a table
+[hub, node]. Dual ascent only proposes them: the last step makes u and v feasible, in double
 precision and rounding down, so a cut is valid by construction.
 """
 
@@ -13,10 +13,9 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel, unordered
 from sahlp_deap.compiled.threads import in_order
-from sahlp_deap.exact.bounds.menus import Menus
-from sahlp_deap.exact.bounds.messages import Offers
 from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.pair_duals import CandidateLists, PairDuals
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.instance import Instance
 
@@ -33,8 +32,8 @@ class Trunk(NamedTuple):
     is_metric: bool  # no detour is cheaper, which makes a cut much quicker to find
 
 
-def trunk_of(instance: Instance, hubs: Ints, dearest: float, is_metric: bool) -> Trunk:
-    forth = lowered(np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest))
+def trunk_of(instance: Instance, hubs: Ints, cost_cap: float, is_metric: bool) -> Trunk:
+    forth = lowered(np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], cost_cap))
     return Trunk(forth, forth.T.copy(), is_metric)
 
 
@@ -56,14 +55,14 @@ def pair_work(region: Region, entries: int, is_metric: bool) -> float:
     return float(entries + (0 if is_metric else region.allowed.sum())) * region.allowed.size
 
 
-def pair_cut(instance: Instance, region: Region, offers: Offers, trunk: Trunk, clock: Clock, threads: int) -> Floats:
-    """From offers that were made in this region."""
+def pair_cut(instance: Instance, region: Region, duals: PairDuals, trunk: Trunk, clock: Clock, threads: int) -> Floats:
+    """From pair duals that were found in this region."""
     allowed, size = region.allowed.T.copy(), instance.size
-    step = max(1, int(WORK_IN_A_PIECE * size / pair_work(region, len(offers.liking), trunk.is_metric)))
+    step = max(1, int(WORK_IN_A_PIECE * size / pair_work(region, len(duals.log_marginals), trunk.is_metric)))
 
     def piece(first: int) -> Floats:
         cut, sides = np.zeros(allowed.shape), np.zeros((3, len(region.hubs)))
-        _add_pairs(first, min(first + step, size), instance.flow, trunk, allowed, offers, sides, cut)
+        _add_pairs(first, min(first + step, size), instance.flow, trunk, allowed, duals, sides, cut)
         return cut
 
     total = np.zeros(allowed.shape)
@@ -74,9 +73,9 @@ def pair_cut(instance: Instance, region: Region, offers: Offers, trunk: Trunk, c
     return total.T.copy()
 
 
-def cluster_cut(instance: Instance, home: Ints, trunk: Trunk, clock: Clock) -> Floats:
-    """A cheaper cut, exact where each node uses the hub in the row `home` gives it. A cluster's nodes pay alike."""
-    used, cluster = np.unique(home, return_inverse=True)
+def cluster_cut(instance: Instance, rows: Ints, trunk: Trunk, clock: Clock) -> Floats:
+    """A cheaper cut, exact where each node uses the hub that `rows` gives it. A cluster's nodes have the same duals."""
+    used, cluster = np.unique(rows, return_inverse=True)
     hubs = len(trunk.forth)
     anywhere, cut, sides = np.ones((2, hubs), np.bool_), np.zeros((hubs, instance.size)), np.zeros((3, hubs))
     nothing = np.zeros((2, 2), np.float32)
@@ -84,15 +83,15 @@ def cluster_cut(instance: Instance, home: Ints, trunk: Trunk, clock: Clock) -> F
         senders = np.flatnonzero(cluster == origin)
         flow = instance.flow[senders]
         flow[np.arange(len(senders)), senders] = 0
-        sent, paid = np.zeros((len(used), len(senders))), np.zeros((2, len(used), hubs))
+        sent, other_dual = np.zeros((len(used), len(senders))), np.zeros((2, len(used), hubs))
         for destination in np.unique(cluster[flow.any(axis=0)]):
             clock.check()
-            menus = Menus(np.arange(3), np.arange(2), np.array([start, used[destination]]))
-            offers = Offers(menus, nothing, nothing[0], 1.0)
-            _add_pairs(0, 1, _ONE_WAY, trunk, anywhere, offers, sides, pair := np.zeros((2, hubs)))
-            paid[:, destination], sent[destination] = pair, flow[:, cluster == destination].sum(axis=1)
-        cut[:, senders] += paid[0].T @ sent
-        cut += paid[1].T[:, cluster] * flow.sum(axis=0)
+            lists = CandidateLists(np.arange(3), np.arange(2), np.array([start, used[destination]]))
+            duals = PairDuals(lists, nothing, nothing[0], 1.0)
+            _add_pairs(0, 1, _ONE_WAY, trunk, anywhere, duals, sides, pair := np.zeros((2, hubs)))
+            other_dual[:, destination], sent[destination] = pair, flow[:, cluster == destination].sum(axis=1)
+        cut[:, senders] += other_dual[0].T @ sent
+        cut += other_dual[1].T[:, cluster] * flow.sum(axis=0)
     return cut
 
 
@@ -102,27 +101,27 @@ _ONE_WAY.flags.writeable = False
 
 @kernel
 def _add_pairs(
-    first: int, last: int, flow: Floats, trunk: Trunk, allowed: Flags, offers: Offers, sides: Floats, cut: Floats
+    first: int, last: int, flow: Floats, trunk: Trunk, allowed: Flags, duals: PairDuals, sides: Floats, cut: Floats
 ) -> None:
-    """Each node may pay the cost less its partner's offer. They share what that leaves evenly."""
+    """Each node's dual may be the cost less its partner's proposed one. The slack that this leaves is halved."""
     forth, back, u, v, least_v = trunk.forth, trunk.back, sides[0], sides[1], sides[2]
     for i in range(first, last):
         for j in range(i + 1, len(flow)):
-            out, home = flow[i, j], flow[j, i]
-            if out + home == 0:
+            out, into = flow[i, j], flow[j, i]
+            if out + into == 0:
                 continue
-            offered = _against_offers(u, out, back, home, forth, offers, i, j)
-            offered += _against_offers(v, out, forth, home, back, offers, j, i)
+            highest = _against_candidates(u, out, back, into, forth, duals, i, j)
+            highest += _against_candidates(v, out, forth, into, back, duals, j, i)
             if trunk.is_metric:
                 # Neither changes faster than the cost between two hubs, so neither does their mean.
                 for hub in range(len(u)):
-                    mean, error = (u[hub] - v[hub]) / 2, ROUNDING * (abs(u[hub]) + abs(v[hub]) + offered)
+                    mean, error = (u[hub] - v[hub]) / 2, ROUNDING * (abs(u[hub]) + abs(v[hub]) + highest)
                     u[hub], v[hub] = mean - error, -mean - error
             else:
-                _against_all(least_v, out, forth, home, back, allowed[i], u)
+                _against_all(least_v, out, forth, into, back, allowed[i], u)
                 for hub in range(len(u)):
                     v[hub] = (v[hub] + least_v[hub]) / 2
-                _against_all(u, out, back, home, forth, allowed[j], v)
+                _against_all(u, out, back, into, forth, allowed[j], v)
             _add(cut[i], u)
             _add(cut[j], v)
 
@@ -140,37 +139,37 @@ def _count_shortcuts(rows: Floats, distance: Floats) -> int:
 
 
 @inlined
-def _against_offers(
-    side: Floats, out: float, forth: Floats, home: float, back: Floats, offers: Offers, node: int, partner: int
+def _against_candidates(
+    side: Floats, out: float, forth: Floats, into: float, back: Floats, duals: PairDuals, node: int, partner: int
 ) -> float:
-    """Returns the highest offer, or 0."""
+    """Returns the partner's highest dual, or 0."""
     for hub in range(len(side)):
         side[hub] = UNSEEN
     highest = 0.0
-    for entry in range(offers.menus.starts[partner], offers.menus.starts[partner + 1]):
-        offer = (out + home) * (offers.unit * np.float64(offers.messages[node, entry] + offers.liking[entry]))
-        _limit(side, out, forth, home, back, offers.menus.rows[entry], offer)
-        highest = max(highest, offer)
+    for entry in range(duals.lists.starts[partner], duals.lists.starts[partner + 1]):
+        dual = (out + into) * (duals.unit * np.float64(duals.messages[node, entry] + duals.log_marginals[entry]))
+        _limit(side, out, forth, into, back, duals.lists.rows[entry], dual)
+        highest = max(highest, dual)
     return highest
 
 
 @inlined
 def _against_all(
-    side: Floats, out: float, forth: Floats, home: float, back: Floats, allowed: Flags, paid: Floats
+    side: Floats, out: float, forth: Floats, into: float, back: Floats, allowed: Flags, other_dual: Floats
 ) -> None:
     for hub in range(len(side)):
         side[hub] = UNSEEN
     for hub in range(len(side)):
         if allowed[hub]:
-            _limit(side, out, forth, home, back, hub, paid[hub])
+            _limit(side, out, forth, into, back, hub, other_dual[hub])
 
 
 @unordered
-def _limit(side: Floats, out: float, forth: Floats, home: float, back: Floats, hub: int, paid: float) -> None:
-    """One node may pay no more than the cost, less what the other pays at `hub`."""
-    outward, homeward = forth[hub], back[hub]
+def _limit(side: Floats, out: float, forth: Floats, into: float, back: Floats, hub: int, other_dual: float) -> None:
+    """One node's dual is at most the cost, less the other's at `hub`."""
+    outward, inward = forth[hub], back[hub]
     for other in range(len(side)):
-        side[other] = min(side[other], out * outward[other] + home * homeward[other] - paid)
+        side[other] = min(side[other], out * outward[other] + into * inward[other] - other_dual)
 
 
 @inlined

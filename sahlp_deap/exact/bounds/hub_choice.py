@@ -1,11 +1,11 @@
-"""The cheapest set of hubs, given a value for each, that meets the quotas and is large enough."""
+"""The cheapest set of hubs, given a value for each, that meets the cardinality constraints and is large enough."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined
-from sahlp_deap.exact.region import Quotas
+from sahlp_deap.exact.region import Cardinalities
 
 CLOSED, FREE, OPEN = -1, 0, 1
 MOST_STEPS = 3000  # of the search for a cover. More give exact bounds for more hubs, each more slowly.
@@ -16,12 +16,12 @@ class Choice(NamedTuple):
     value: Floats
     holding: Floats  # each hub's share of the total flow that it can hold
     state: Ints
-    quotas: Quotas
+    cardinalities: Cardinalities
     num_hubs: int
     chosen: Flags
     # Buffers:
     order: Ints  # by value
-    standing: Ints  # the state that the quotas leave
+    standing: Ints  # the state that the cardinalities leave
     free: Ints  # the free hubs, by value
     stack: Ints  # places in `free`: those being tried,
     best: Ints  # and the best so far
@@ -31,20 +31,20 @@ class Choice(NamedTuple):
     largest: Floats  # and the largest holding
 
 
-def choice_for(holding: Floats, opened: Flags, quotas: Quotas, num_hubs: int) -> Choice:
+def choice_for(holding: Floats, opened: Flags, cardinalities: Cardinalities, num_hubs: int) -> Choice:
     size, state = len(holding), np.where(opened, OPEN, FREE)
     buffers: Any = (np.arange(size), *np.zeros((4, size + 1), dtype=np.int64), *np.zeros((4, size + 1)))
-    return Choice(np.zeros(size), holding, state, quotas, num_hubs, opened.copy(), *buffers)
+    return Choice(np.zeros(size), holding, state, cardinalities, num_hubs, opened.copy(), *buffers)
 
 
 @helper
 def choose_hubs(choice: Choice) -> float:
     """Fill `chosen`, and return a lower bound on its value: infinite if no set will do.
 
-    If the best set for the quotas is too small, the best that is large enough gives a second bound.
+    If the best set for the cardinalities is too small, the best that is large enough gives a second bound.
     """
     _sort(choice.order, choice.value)
-    if not _meet_quotas(choice):
+    if not _meet_cardinalities(choice):
         return np.inf
     total, held = 0.0, 0.0
     for hub in range(len(choice.order)):
@@ -55,30 +55,36 @@ def choose_hubs(choice: Choice) -> float:
 
 
 @inlined
-def _meet_quotas(choice: Choice) -> bool:
+def _meet_cardinalities(choice: Choice) -> bool:
     """Each area in turn opens its cheapest hubs up to its fewest, and closes its dearest down to its most."""
-    standing, order, quotas = choice.standing, choice.order, choice.quotas
+    standing, order, cardinalities = choice.standing, choice.order, choice.cardinalities
     for hub in range(len(order)):
         standing[hub] = choice.state[hub]
-    for area in range(len(quotas.most)):
-        holds, count = quotas.holds[area], 0
+    for area in range(len(cardinalities.most)):
+        holds, count = cardinalities.holds[area], 0
         for hub in range(len(order)):
             count += holds[hub] & (standing[hub] == OPEN)
-        if count > quotas.most[area]:
+        if count > cardinalities.most[area]:
             return False
         for place in range(len(order)):
             hub = order[place]
             if holds[hub] and standing[hub] == FREE:
                 count += 1
-                standing[hub] = OPEN if count <= quotas.fewest[area] else CLOSED if count > quotas.most[area] else FREE
-        if count < quotas.fewest[area]:
+                standing[hub] = (
+                    OPEN
+                    if count <= cardinalities.fewest[area]
+                    else CLOSED
+                    if count > cardinalities.most[area]
+                    else FREE
+                )
+        if count < cardinalities.fewest[area]:
             return False
     return True
 
 
 @inlined
 def _large_enough(to_beat: float, choice: Choice) -> float:
-    """The bound from the hubs' sizes, without the quotas. It replaces `chosen` only if it beats the other."""
+    """The bound from the hubs' sizes, without the cardinalities. It replaces `chosen` only if it beats the other."""
     count, total, needed, slots = 0, 0.0, ALL_FLOW, choice.num_hubs
     for place in range(len(choice.order)):
         hub = choice.order[place]

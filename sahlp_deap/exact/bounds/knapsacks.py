@@ -6,7 +6,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, unordered
 
-MOST_STEPS = 300  # of the search among whole nodes. When they run out, the bound from parts of nodes stands.
+MOST_STEPS = 300  # of the 0-1 knapsack's search. When they run out, the continuous one's bound stands.
 
 
 class Knapsack(NamedTuple):
@@ -28,95 +28,96 @@ def knapsack_for(size: int) -> Knapsack:
 
 
 @helper
-def fill_in_parts(cost: Floats, prices: Floats, supply: Floats, room: float, sack: Knapsack) -> tuple[float, ...]:
-    """The gain; the toll, or gain for a unit of flow at which the hub fills up; the part that fits there; and the
-    gain with unlimited room, which no sum on the way exceeds."""
-    unlimited, load = _all_gainful(cost, prices, supply)
+def continuous_knapsack(
+    cost: Floats, multipliers: Floats, supply: Floats, room: float, knapsack: Knapsack
+) -> tuple[float, ...]:
+    """The gain, the critical ratio, the part that fits at that ratio, and the gain with unlimited room."""
+    unlimited, load = _all_gainful(cost, multipliers, supply)
     if load <= room:
         return unlimited, 0.0, 0.0, unlimited
     count = 0
-    for node in range(len(prices)):
+    for node in range(len(multipliers)):
         place = np.uint64(count)
-        sack.gain[place], sack.weight[place] = prices[node] - cost[node], supply[node]
-        count += cost[node] < prices[node]
-    toll, marginal = _break_even(count, room, sack)
-    total = toll * room
+        knapsack.gain[place], knapsack.weight[place] = multipliers[node] - cost[node], supply[node]
+        count += cost[node] < multipliers[node]
+    capacity_dual, critical_part = _critical_ratio(count, room, knapsack)
+    total = capacity_dual * room
     for item in range(count):
-        total += max(sack.gain[item] - toll * sack.weight[item], 0.0)
-    return total, toll, marginal, unlimited
+        total += max(knapsack.gain[item] - capacity_dual * knapsack.weight[item], 0.0)
+    return total, capacity_dual, critical_part, unlimited
 
 
 @helper
-def fill_with_whole_nodes(
-    cost: Floats, prices: Floats, supply: Floats, room: float, picked: Flags, sack: Knapsack
+def binary_knapsack(
+    cost: Floats, multipliers: Floats, supply: Floats, room: float, picked: Flags, knapsack: Knapsack
 ) -> float:
     """Fill `picked` and return the gain, or infinity if that is too hard (Pisinger's expanding core, 1995)."""
-    count = _sorted_items(cost, prices, supply, sack)
+    count = _sorted_items(cost, multipliers, supply, knapsack)
     fitting, gain, excess = 0, 0.0, -room
-    while fitting < count and excess + sack.weight[fitting] <= 0:
-        gain, excess, fitting = gain + sack.gain[fitting], excess + sack.weight[fitting], fitting + 1
+    while fitting < count and excess + knapsack.weight[fitting] <= 0:
+        gain, excess, fitting = gain + knapsack.gain[fitting], excess + knapsack.weight[fitting], fitting + 1
     # From that greedy fill: add the next item while there is room, and remove the last while there is none.
     last, following, depth, highest, changes = fitting - 1, fitting, 0, gain, 0
     for _ in range(MOST_STEPS):
         item = following if excess <= 0 else last
-        if 0 <= item < count and gain - excess * sack.ratio[item] > highest:
+        if 0 <= item < count and gain - excess * knapsack.ratio[item] > highest:
             sign = 1 if excess <= 0 else -1
-            sack.flipped[depth], sack.resumed[depth] = item, last if sign > 0 else following
-            gain, excess, depth = gain + sign * sack.gain[item], excess + sign * sack.weight[item], depth + 1
+            knapsack.flipped[depth], knapsack.resumed[depth] = item, last if sign > 0 else following
+            gain, excess, depth = gain + sign * knapsack.gain[item], excess + sign * knapsack.weight[item], depth + 1
             last, following = last - (sign < 0), following + (sign > 0)
             if excess <= 0 and gain > highest:
                 highest, changes = gain, depth
                 for level in range(depth):
-                    sack.best[level] = sack.flipped[level]
+                    knapsack.best[level] = knapsack.flipped[level]
         elif depth:
             depth -= 1
-            item, other = sack.flipped[depth], sack.resumed[depth]
+            item, other = knapsack.flipped[depth], knapsack.resumed[depth]
             sign = 1 if item >= fitting else -1
-            gain, excess = gain - sign * sack.gain[item], excess - sign * sack.weight[item]
+            gain, excess = gain - sign * knapsack.gain[item], excess - sign * knapsack.weight[item]
             last, following = (other, item + 1) if sign > 0 else (item - 1, other)
         else:
             for node in range(len(picked)):
                 picked[node] = False
             for item in range(fitting):
-                picked[sack.nodes[item]] = True
+                picked[knapsack.nodes[item]] = True
             for level in range(changes):
-                picked[sack.nodes[sack.best[level]]] = sack.best[level] >= fitting
+                picked[knapsack.nodes[knapsack.best[level]]] = knapsack.best[level] >= fitting
             return highest
     return np.inf
 
 
 @unordered
-def _all_gainful(cost: Floats, prices: Floats, supply: Floats) -> tuple[float, float]:
+def _all_gainful(cost: Floats, multipliers: Floats, supply: Floats) -> tuple[float, float]:
     total, load = 0.0, 0.0
-    for node in range(len(prices)):
-        total += max(prices[node] - cost[node], 0.0)
-        load += supply[node] * (cost[node] < prices[node])
+    for node in range(len(multipliers)):
+        total += max(multipliers[node] - cost[node], 0.0)
+        load += supply[node] * (cost[node] < multipliers[node])
     return total, load
 
 
 @inlined
-def _sorted_items(cost: Floats, prices: Floats, supply: Floats, sack: Knapsack) -> int:
+def _sorted_items(cost: Floats, multipliers: Floats, supply: Floats, knapsack: Knapsack) -> int:
     """By insertion, the best ratio first."""
     count = 0
-    for node in range(len(prices)):
-        if cost[node] < prices[node]:
-            ratio, slot = (prices[node] - cost[node]) / max(supply[node], 1e-200), count
-            while slot > 0 and sack.ratio[slot - 1] < ratio:
-                sack.ratio[slot], sack.nodes[slot] = sack.ratio[slot - 1], sack.nodes[slot - 1]
+    for node in range(len(multipliers)):
+        if cost[node] < multipliers[node]:
+            ratio, slot = (multipliers[node] - cost[node]) / max(supply[node], 1e-200), count
+            while slot > 0 and knapsack.ratio[slot - 1] < ratio:
+                knapsack.ratio[slot], knapsack.nodes[slot] = knapsack.ratio[slot - 1], knapsack.nodes[slot - 1]
                 slot -= 1
-            sack.ratio[slot], sack.nodes[slot], count = ratio, node, count + 1
+            knapsack.ratio[slot], knapsack.nodes[slot], count = ratio, node, count + 1
     for item in range(count):
-        node = sack.nodes[item]
-        sack.gain[item], sack.weight[item] = prices[node] - cost[node], supply[node]
+        node = knapsack.nodes[item]
+        knapsack.gain[item], knapsack.weight[item] = multipliers[node] - cost[node], supply[node]
     return count
 
 
 @inlined
-def _break_even(count: int, room: float, sack: Knapsack) -> tuple[float, float]:
+def _critical_ratio(count: int, room: float, knapsack: Knapsack) -> tuple[float, float]:
     """By quickselect."""
-    ratio, weight = sack.ratio, sack.undecided
+    ratio, weight = knapsack.ratio, knapsack.undecided
     for item in range(count):
-        ratio[item], weight[item] = sack.gain[item] / max(sack.weight[item], 1e-200), sack.weight[item]
+        ratio[item], weight[item] = knapsack.gain[item] / max(knapsack.weight[item], 1e-200), knapsack.weight[item]
     while count:
         pivot, above, equal = ratio[count // 2], 0.0, 0.0
         for item in range(count):

@@ -1,1 +1,1 @@
-"""What the memetic GA adds: kicks, hub rules, local search, and survival by hub set."""
+"""The memetic GA's mutation, repair and survival."""

@@ -8,9 +8,8 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.problem import checks
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.reading.mapping.assignments import Rule
-from sahlp_deap.reading.mapping.parts import Mapping
-from sahlp_deap.reading.mapping.roster import Roster
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.parts import Mapping, Rule
 from sahlp_deap.reading.options import Options
 
 ROUNDING = 1e-12  # a distance that is the limit, but for the last digit of its scaling, is within it

@@ -6,9 +6,9 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InputError, counted, named, nearest, shown
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.building.flows import arranged, row_values
-from sahlp_deap.reading.mapping.labels import Labels
+from sahlp_deap.reading.mapping.labels.cells import Labels
+from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
-from sahlp_deap.reading.mapping.roster import Roster
 
 
 def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Floats:

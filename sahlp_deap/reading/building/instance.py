@@ -13,11 +13,11 @@ from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
 from sahlp_deap.reading.building.flows import flow_matrix
-from sahlp_deap.reading.building.nodes import coordinates_of, not_candidates, per_hub
-from sahlp_deap.reading.mapping.labels import labels_of
+from sahlp_deap.reading.building.node_values import coordinates_of, not_candidates, per_hub
+from sahlp_deap.reading.mapping.labels.cells import labels_of
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.parts import Mapping
-from sahlp_deap.reading.mapping.per_node import OPTIONS
-from sahlp_deap.reading.mapping.roster import Roster
 from sahlp_deap.reading.options import Options, Purpose
 from sahlp_deap.reading.tables.text import tidy
 

@@ -1,12 +1,11 @@
 """What step 2 hands to step 3: where each part of the network stands, and which node each label means."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.reading.mapping.assignments import Rule
-from sahlp_deap.reading.mapping.labels import Labels
-from sahlp_deap.reading.mapping.roster import Roster
+from sahlp_deap.reading.mapping.labels.cells import Labels
+from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.tables.numbers import Where
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.workbooks import Workbook
@@ -14,15 +13,18 @@ from sahlp_deap.reading.tables.workbooks import Workbook
 FACTORS = ("collection", "transfer", "distribution")
 
 
-@dataclass
-class Rows:
-    """An origin, a destination and a value in each row."""
+class Rule(NamedTuple):
+    node: int
+    hub: int
+    must: bool  # else it may not
+    where: str
 
+
+@dataclass
+class _InTable:
     table: Table
     rows: Ints
-    column: int | None  # None if each row counts as 1
-    labels: Labels  # rows by ends
-    nodes: Any = None  # for each distinct label, once the tables are joined
+    nodes: Any = field(default=None, kw_only=True)  # for each distinct label, once the tables are joined
 
     @property
     def source(self) -> str:
@@ -30,17 +32,18 @@ class Rows:
 
 
 @dataclass
-class Matrix:
-    table: Table
-    rows: Ints
+class Rows(_InTable):
+    """An origin, a destination and a value in each row."""
+
+    column: int | None  # None if each row counts as 1
+    labels: Labels  # rows by ends
+
+
+@dataclass
+class Matrix(_InTable):
     columns: Ints
     labels: Labels | None  # of the rows, then of the columns; None if the nodes' order holds
     transposed: bool = False  # the rows are destinations
-    nodes: Any = None
-
-    @property
-    def source(self) -> str:
-        return self.table.source
 
 
 @dataclass

@@ -108,6 +108,10 @@ class Table:
         except InputError:
             return np.full(codes.shape, np.nan)
 
+    def amounts(self, rows: Ints, column: int | None) -> Floats:
+        """What each row seems to carry: 1 without a column, and 0 where its number is not plain."""
+        return np.ones(len(rows)) if column is None else np.nan_to_num(self.peek(self.codes[rows, column]))
+
 
 def as_label(cell: Cell) -> str:
     """The cell as a node's name. Spreadsheets hold the id 7 as 7.0."""

@@ -1,0 +1,43 @@
+"""The report's files."""
+
+import base64
+
+from sahlp_deap.analysis.report.findings import findings
+from sahlp_deap.analysis.report.outline import main_and_others, sections
+from sahlp_deap.analysis.runs.csv_tables import curves_csv, runs_csv, times_csv
+from sahlp_deap.analysis.runs.samples import Sample
+from sahlp_deap.analysis.statistics import timing
+from sahlp_deap.analysis.statistics.comparisons import compare, ttests_csv
+from sahlp_deap.analysis.views.latex import to_latex
+from sahlp_deap.output.templating import render
+from sahlp_deap.pictures.canvas import drawing, saved
+
+
+def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
+    """Each file's content, by its path within the report's folder."""
+    comparisons, images = compare(samples), {}
+    files: dict[str, str | bytes] = {"runs.csv": runs_csv(samples), "ttests.csv": ttests_csv(comparisons)}
+    if any(len(sample.curve[0]) for sample in samples):
+        files["curves.csv"] = curves_csv(samples)
+    at_equal_time = timing.at_equal_time(comparisons)
+    if any(sample.traces for sample in samples):
+        files["times.csv"] = times_csv(samples)
+        files["ttests_equal_time.csv"] = ttests_csv([one for one, _ in at_equal_time], [at for _, at in at_equal_time])
+    with drawing():
+        parts = sections(samples, comparisons, at_equal_time)
+        for section in parts:
+            for number, table in enumerate(section.tables, start=1):
+                files[f"tables/{section.name}-{number}.tex"] = to_latex(table)
+            if section.figure:
+                files[f"figures/{section.name}.png"] = png = saved(section.figure)
+                files[f"figures/{section.name}.pdf"] = saved(section.figure, "pdf")
+                images[section.name] = base64.b64encode(png).decode()
+    counts = {
+        "instances": len({sample.instance for sample in samples}),
+        "configurations": len(samples),
+        "runs": sum(len(sample.costs) for sample in samples),
+        "comparisons": len(comparisons),
+    }
+    opening = findings(main_and_others(samples)[0], samples, comparisons)
+    files["index.html"] = render("report.html", findings=opening, sections=parts, images=images, counts=counts)
+    return files

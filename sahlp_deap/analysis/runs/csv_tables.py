@@ -1,0 +1,166 @@
+"""`runs.csv`, `curves.csv` and `times.csv`: samples as files, plain or compressed."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sahlp_deap.analysis.runs.samples import (
+    POPULATION_MEAN,
+    RATE_KEYS,
+    RUN_COLUMNS,
+    Sample,
+    as_text,
+    grouped,
+    with_defaults,
+)
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.errors import InputError
+from sahlp_deap.instances.catalogue import catalogue
+from sahlp_deap.output.format_versions import FORMAT_VERSION, RUNS_FORMAT, require_known_format
+from sahlp_deap.output.spreadsheets import to_csv, unshielded
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Header
+from sahlp_deap.reading.tables.any_format import open_table
+from sahlp_deap.reading.tables.numbers import decimal_shown, is_number, parse_numbers
+from sahlp_deap.reading.tables.table import Table
+
+LEADING = ("ga", "rep", *RATE_KEYS)
+REQUIRED = ("instance", *LEADING, *RUN_COLUMNS)
+NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *RUN_COLUMNS)
+CURVE_COLUMNS = ("configuration", "generation", "mean_best_cost")
+TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")
+
+
+def runs_csv(samples: list[Sample]) -> str:
+    others = list(dict.fromkeys(key for sample in samples for key in sample.parameters if key not in LEADING))
+    rows = []
+    for sample in samples:
+        before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
+        after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others), RUNS_FORMAT]
+        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, POPULATION_MEAN))
+        for run, seed, cost, seconds, generations, mean in zip(*columns, strict=True):
+            figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}")]
+            rows.append([*before, int(run), int(seed), *figures, *after])
+    return to_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others, "format_version"], rows)
+
+
+def curves_csv(samples: list[Sample]) -> str:
+    rows = [
+        [sample.instance, sample.variant, f"c{sample.key}", int(generation), float(f"{cost:.7g}"), FORMAT_VERSION]
+        for sample in samples
+        for generation, cost in zip(*sample.curve, strict=True)
+    ]
+    return to_csv(["instance", "variant", *CURVE_COLUMNS, "format_version"], rows)
+
+
+def times_csv(samples: list[Sample]) -> str:
+    """A row for each improvement of each run, and one for its end."""
+    rows = (
+        [key, run, seconds, cost, FORMAT_VERSION]
+        for sample in samples
+        for key in [f"c{sample.key}"]
+        for run, trace in sample.traces.items()
+        for seconds, cost in trace.tolist()
+    )
+    return to_csv([*TIME_COLUMNS, "format_version"], rows)
+
+
+def read_runs(path: Path, reading: Reading) -> list[Sample]:
+    """Every column that we do not know counts as a parameter. Curves and times come from the files beside it."""
+    table, columns, rows = _table(path, REQUIRED, reading)
+    numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
+    numbers[POPULATION_MEAN] = _optional_numbers(table, columns.get(POPULATION_MEAN), rows)
+    fixed = [key for key in columns if key not in numbers]
+    texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
+    rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
+    decimal = decimal_shown(text for key in (*RATE_KEYS, "cost") for text in table.texts(rows, columns[key]))
+    decimal = decimal or reading.decimal
+
+    def configuration(place: int) -> tuple[str, ...]:
+        return *texts[place], *map(as_text, rates[place])
+
+    samples = []
+    for cells, places in grouped(range(len(rows)), configuration).items():
+        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, POPULATION_MEAN)}
+        if len(set(runs["run"])) < len(places):
+            raise InputError(
+                f"{table.at(rows[places[0]])}: run numbers repeat within this configuration. "
+                "Remove the repeats, or add a column for the parameter that differs."
+            )
+        values = dict(zip((*fixed, *RATE_KEYS), map(unshielded, cells), strict=True))
+        for key in ("instance", "ga", "rep"):
+            if not values[key]:
+                raise InputError(f"{table.at(rows[places[0]], columns[key])}: the {key} is missing. Fill it in.")
+        samples.append(_sample(values, runs, table.source, decimal))
+    for name, add in (("curves", _add_curves), ("times", _add_times)):
+        if (beside := path.with_name(path.name.replace("runs", name))) != path and beside.is_file():
+            add(samples, beside, reading)
+    return samples
+
+
+def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str, decimal: str | None) -> Sample:
+    values = {key: text if key.startswith("instance") else _canonical(text, decimal) for key, text in values.items()}
+    require_known_format(values.get("format_version", 1), source, RUNS_FORMAT)
+    name, nodes = values["instance"], values.get("nodes", "")
+    given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
+    size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
+    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs)
+
+
+def _canonical(text: str, decimal: str | None) -> str:
+    """Undo what a spreadsheet does to 0.2, to 1000 and to true. The file's decimal mark settles what 1,000 means."""
+    if is_number(text):
+        return as_text(float(parse_numbers([text], lambda _: "A parameter", decimal, True, signed=True)[0]))
+    return text.lower() if text.lower() in ("true", "false") else text
+
+
+def _add_curves(samples: list[Sample], path: Path, reading: Reading) -> None:
+    for sample, rows in _rows_of(samples, path, CURVE_COLUMNS, reading):
+        sample.curve = rows[:, 0], rows[:, 1]
+
+
+def _add_times(samples: list[Sample], path: Path, reading: Reading) -> None:
+    for sample, rows in _rows_of(samples, path, TIME_COLUMNS, reading):
+        rows = rows[np.lexsort((-rows[:, 2], rows[:, 1]))]
+        runs = np.intersect1d(rows[:, 0], sample.runs["run"])
+        sample.traces = {int(run): rows[rows[:, 0] == run, 1:] for run in runs}
+
+
+def _rows_of(samples: list[Sample], path: Path, keys: tuple[str, ...], reading: Reading) -> list[tuple[Sample, Floats]]:
+    """Each sample's numbers, by the key in the first column."""
+    table, columns, rows = _table(path, keys, reading)
+    if "format_version" in columns:
+        require_known_format(table.label(rows[0], columns["format_version"]), table.source)
+    numbers = np.column_stack(list(_numbers(table, columns, rows, keys[1:]).values()))
+    places = grouped(range(len(rows)), table.texts(rows, columns[keys[0]]).__getitem__)
+    return [(sample, numbers[places.get(f"c{sample.key}", [])]) for sample in samples]
+
+
+def _table(path: Path, required: tuple[str, ...], reading: Reading) -> tuple[Table, dict[str, int], Ints]:
+    table = open_table(path, "runs", reading)
+    row = int(np.argmax(table.filled[:TITLE_ROWS] >= len(required)))
+    titles = [
+        title if title.startswith("params.") else title.casefold().replace(" ", "_") for title in table.texts(row)
+    ]
+    columns = {title: column for column, title in enumerate(titles) if title}
+    if missing := [key for key in required if key not in columns]:
+        raise InputError(
+            f"{table.at(row)}: lacks the columns {', '.join(missing)}. Give a runs.csv as `sahlp report` writes it."
+        )
+    if len(columns) < table.filled[row]:
+        raise InputError(f"{table.at(row)}: two columns have one heading. Remove one.")
+    return table, columns, Header(table, row).body
+
+
+def _numbers(table: Table, columns: dict[str, int], rows: Ints, keys: tuple[str, ...]) -> dict[str, np.ndarray]:
+    places = [columns[key] for key in keys]
+    values = table.numbers(table.block(rows, places), table.addresses(rows, places))
+    return dict(zip(keys, values.T, strict=True))
+
+
+def _optional_numbers(table: Table, column: int | None, rows: Ints) -> Floats:
+    """NaN for a blank cell, or a missing column."""
+    if column is None:
+        return np.full(len(rows), np.nan)
+    codes = table.block(rows, [column])
+    return table.numbers(codes, table.addresses(rows, [column]), table.holding(codes, {""}))[:, 0]

@@ -1,0 +1,68 @@
+"""`map.html`. The nodes and the land stand in it once, and its script draws each network on them."""
+
+import base64
+from typing import Any
+
+from sahlp_deap.answers import tables
+from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.output.templating import render
+from sahlp_deap.pictures.land import Land, svg_path
+from sahlp_deap.pictures.layout import Layout
+from sahlp_deap.pictures.scene import colours_of, trunks_of
+from sahlp_deap.reading.account import Reading
+
+
+def map_page(
+    answer: Answer, scenarios: list[Scenario], chart: bytes | None, layout: Layout, land: Land | None, reading: Reading
+) -> str:
+    instance = answer.instance
+    answers = [one.answer for one in scenarios if one.answer] or [answer]
+    shown = {f"{len(one.hubs)} hub{'s' * (len(one.hubs) != 1)}": one for one in answers}
+    shown |= {"today": answer.today} if answer.today else {}
+    data = {
+        "names": instance.names,
+        "points": layout.points.round(3).tolist(),
+        "sends": _rounded(instance.supply),
+        "receives": _rounded(instance.flow.sum(axis=0)),
+        "globe": layout.globe and layout.globe._asdict(),
+        "networks": [_drawing(one, layout) for one in shown.values()],
+        "first": next(place for place, one in enumerate(shown.values()) if one is answer),
+        "today": answer.today and answer.today.hub_of.tolist(),
+    }
+    return render(
+        "map/page.html",
+        data=data,
+        layout=layout,
+        land=land and {name: svg_path(lines) for name, lines in land._asdict().items()},
+        networks=[_texts(label, one) for label, one in shown.items()],
+        scenarios=tables.scenarios_table(scenarios) if scenarios else None,
+        reasons=[one for one in scenarios if one.reason],
+        chart=chart and base64.b64encode(chart).decode(),
+        account=reading.lines(),
+        mapped=instance.coordinates is not None,
+    )
+
+
+def _drawing(answer: Answer, layout: Layout) -> dict[str, Any]:
+    trunks = [(start, end, *_rounded([flow])) for start, end, flow in trunks_of(answer.instance, answer.hub_of)]
+    colours = colours_of(layout, answer.hubs)
+    return {
+        "hubOf": answer.hub_of.tolist(),
+        "distances": _rounded(answer.distances),
+        "colours": colours,
+        "trunks": trunks,
+    }
+
+
+def _texts(label: str, answer: Answer) -> dict[str, Any]:
+    figures = {"total cost": f"{answer.cost:,.2f}", "hubs": len(answer.hubs), "nodes": f"{answer.instance.size:,}"}
+    figures["longest distance to a hub"] = f"{answer.distances.max():,.2f}"
+    sentences = [answer.standing, *(tables.against_today(answer, answer.today) if answer.today else [])]
+    parts = (tables.hubs_table(answer), tables.costs_table(answer))
+    return {"label": label, "figures": figures, "sentences": sentences, "tables": parts}
+
+
+def _rounded(values: Any) -> list[float]:
+    """To keep the page small. Whole numbers lose their point."""
+    return [round(value) if value >= 1e5 or value % 1 == 0 else float(f"{value:.6g}") for value in map(float, values)]

@@ -1,0 +1,143 @@
+"""All that a proof knows of the single allocation model's costs. The tree and its branching know none."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.bounds import cuts, programs
+from sahlp_deap.exact.bounds.dual_ascent import DualAscent
+from sahlp_deap.exact.bounds.lagrangian import HEADROOM, LagrangianDual
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.region import Region
+from sahlp_deap.problem.arrays import Problem
+from sahlp_deap.problem.instance import Instance
+
+# A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
+# Smaller shares mean more rounds and fewer regions.
+PROGRESS, THINNING = 0.1, 0.2
+# The temperature, as a share of the mean cost of a unit of flow, is GAP_FACTOR times the relative gap, within these
+# limits, and falls by COOLING after a stall. Hotter rounds move faster; colder ones come nearer to the best cut.
+GAP_FACTOR, HOTTEST, COLDEST, COOLING = 3.0, 0.02, 1e-6, 0.5
+# Longer candidate lists give better cuts, in time that grows with the square. On huge networks memory limits them.
+LONGEST_LIST, MOST_MESSAGES = 32, 4e7
+# Elements in a pair cut. Above the first (a few seconds), cluster cuts go first; above the second, they are all.
+QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e10, 1e12
+MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
+
+
+class Bounder:
+    def __init__(self, instance: Instance, problem: Problem, clock: Clock) -> None:
+        self.instance, self.clock = instance, clock
+        list_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_LIST))
+        self.dual = LagrangianDual(instance, problem, clock, list_length)
+        self._ascent = DualAscent(instance, clock)
+        self._is_metric = False
+
+    def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
+        """In rounds of a new cut each, until so many have stalled. None if nothing there costs less than `cutoff`."""
+        region, stalled, blends = self.dual.tightened(start, cutoff), 0, itertools.count()
+        clusters_help = start.warm_start is None
+        while region and stalled < stalls:
+            last, work = region, self._pair_work(region)
+            by_clusters = work > MOST_PAIR_WORK or (work > QUICK_PAIR_WORK and clusters_help)
+            if by_clusters:
+                region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
+            else:
+                region = self._with_pair_cut(region, COOLING**stalled, cutoff, threads)
+            region = self.dual.tightened(region, cutoff)
+            if region is None or _has_progressed(last, region, cutoff):
+                continue
+            clusters_help, stalled = False, stalled + (not by_clusters or work > MOST_PAIR_WORK)
+            if region.bound == last.bound and not by_clusters:
+                region = replace(last, warm_start=region.warm_start)
+        return region
+
+    def first_bound(self, region: Region) -> Region:
+        """Each node at its cheapest hub, without the flows between nodes."""
+        lowest = self.dual.linear_costs(region).min(axis=0, where=region.allowed, initial=np.inf)
+        self.dual.best_bound = float(lowest.sum())
+        return replace(region, bound=self.dual.best_bound)
+
+    def root(self, region: Region, incumbent: Incumbent, threads: int) -> Region | None:
+        if incumbent.allocation is not None:
+            region = self._starting_at(region, incumbent.allocation, incumbent.cost)
+        if root := self.dual.tightened(region, incumbent.cutoff):
+            self._check_triangles(root.hubs, threads)
+        return root
+
+    def solved(self, region: Region, cutoff: float, most_variables: int) -> programs.Solution | None:
+        """By HiGHS, unless the region has more choices, or more variables for its pairs, than this."""
+        choices = region.allowed.sum() - self.instance.size
+        if choices > most_variables or programs.pair_variables(self.instance, region) > most_variables:
+            return None
+        return programs.solve_region(self.instance, region, self.dual.linear_costs(region), cutoff or 1, self.clock)
+
+    def rehearse(self, region: Region) -> None:
+        """Call each of the kernels."""
+        self.dual.tightened(region, cutoff=100.0)
+        self._with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
+        self._check_triangles(region.hubs, threads=1)
+
+    def _starting_at(self, region: Region, allocation: list[int], cost: float) -> Region:
+        """With the cut that is exact for this network, and multipliers that add up to its cost."""
+        used = np.searchsorted(region.hubs, allocation), np.arange(self.instance.size)
+        fraction, cut = np.zeros(region.allowed.shape), self._cluster_cut(region, used[0], cost)
+        fraction[used] = 1
+        multipliers = self.dual.linear_costs(region)[used] + cut[used]
+        multipliers[allocation] -= self.instance.fixed_cost[allocation]
+        multipliers += self.dual.scale / self.dual.scale.sum() * (cost - multipliers.sum())
+        return replace(region, cut=cut, multipliers=multipliers, fraction=fraction)
+
+    def _with_pair_cut(self, region: Region, cooling: float, cutoff: float, threads: int) -> Region:
+        """Replace the cut by that of another round of dual ascent."""
+        relative = max(cooling * min(HOTTEST, GAP_FACTOR * (1 - region.bound / cutoff)), COLDEST)
+        # Until a network is known, the cutoff is far above any cost.
+        temperature = relative * (min(cutoff, 10 * region.bound) or cutoff) / (self.instance.supply.sum() or 1)
+        linear_costs = np.minimum(self.dual.linear_costs(region), HEADROOM * cutoff)
+        warm_start, fraction = self._ascent.round(region, linear_costs, temperature, self._cost_cap(cutoff), threads)
+        if not np.isfinite(warm_start.pair_duals.messages.sum() + warm_start.pair_duals.log_marginals.sum()):
+            return replace(region, warm_start=None)
+        trunk = self._trunk(region, cutoff)
+        cut = cuts.pair_cut(self.instance, region, warm_start.pair_duals, trunk, self.clock, threads)
+        multipliers = warm_start.multipliers + (fraction * cut).sum(axis=0)
+        # In a region without networks the multipliers run away, and would drown the costs in rounding errors.
+        if not (abs(cut).max() + abs(multipliers).max() < HEADROOM * cutoff * self.instance.size):
+            return replace(region, warm_start=None)
+        return replace(region, cut=cut, multipliers=multipliers, fraction=fraction, warm_start=warm_start)
+
+    def _with_cluster_cut(self, region: Region, weight: float, cutoff: float) -> Region:
+        """Blend in the cut of a network near the region's fractional assignment."""
+        change = weight * (self._cluster_cut(region, region.rounded, cutoff) - region.cut)
+        multipliers = region.multipliers + (region.normalised_fraction * change).sum(axis=0)
+        return replace(region, cut=region.cut + change, multipliers=multipliers)
+
+    def _cluster_cut(self, region: Region, rows: Ints, cutoff: float) -> Floats:
+        return cuts.cluster_cut(self.instance, rows, self._trunk(region, cutoff), self.clock)
+
+    def _pair_work(self, region: Region) -> float:
+        entries = int((region.listed & region.allowed).sum())
+        return cuts.pair_work(region, entries, self._cuts_as_metric(region))
+
+    def _cost_cap(self, cutoff: float) -> float:
+        return HEADROOM * cutoff / (self.instance.flow.max() or 1)
+
+    def _trunk(self, region: Region, cutoff: float) -> cuts.Trunk:
+        return cuts.trunk_of(self.instance, region.hubs, self._cost_cap(cutoff), self._cuts_as_metric(region))
+
+    def _cuts_as_metric(self, region: Region) -> bool:
+        """The quick cut charges nothing for the flow within a cluster, so a hub's distance to itself makes it weak."""
+        has_loops = self.instance.distance.diagonal()[region.hubs].any()
+        return self._is_metric and (not has_loops or cuts.pair_work(region, 0, False) > MOST_PAIR_WORK)
+
+    def _check_triangles(self, hubs: Ints, threads: int) -> None:
+        """Of all the hubs that any later region will have."""
+        if len(hubs) ** 3 <= MOST_TRIANGLES:
+            self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
+
+
+def _has_progressed(before: Region, after: Region, cutoff: float) -> bool:
+    closed = after.bound - before.bound > PROGRESS * (cutoff - before.bound)
+    return closed or after.allowed.sum() < (1 - THINNING) * before.allowed.sum()

@@ -1,0 +1,149 @@
+"""Local search for facility location: no capacities and no transfer costs, so each node takes its cheapest hub.
+
+One pass prices the opening, the closing and the exchange of every hub (Whitaker 1983). A node matters only to the
+candidates that are cheaper for it than its second hub, so passes get quicker with more hubs (Resende and Werneck 2007).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel
+from sahlp_deap.compiled.threads import is_raised
+from sahlp_deap.operators.evaluation import Memory
+from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, hand_in, take
+from sahlp_deap.operators.scratch import Scratch
+from sahlp_deap.problem.arrays import HubRules, Problem
+from sahlp_deap.problem.partners import Partners, partners_of
+
+NONE = -1
+
+
+class Ranking(NamedTuple):
+    partners: Partners
+    hubs: Ints  # [node, rank]: the candidates, the cheapest first
+    costs: Floats  # [node, rank]
+    opening: Floats  # by hub
+    # Buffers, by node:
+    first: Ints  # the rank of its hub,
+    second: Ints  # and of the next open one
+    following: Ints  # the next node of its cluster
+    # And by hub:
+    is_open: Flags
+    leading: Ints  # the first node of its cluster
+    gain: Floats  # from opening it
+    loss: Floats  # from closing it
+    regained: Floats  # of the loss of the hub in question, if this one opens
+
+
+def ranking_for(problem: Problem, rules: HubRules, beside: Ranking | None = None) -> Ranking:
+    """One for another thread shares the ranks of the one `beside` it."""
+    size = len(problem.supply)
+    first, second, following, leading = np.zeros((4, size), np.int64)
+    ranks = (partners_of(problem), *_ranks(problem, rules)) if beside is None else beside[:4]
+    return Ranking(*ranks, first, second, following, np.zeros(size, np.bool_), leading, *np.zeros((3, size)))
+
+
+def _ranks(problem: Problem, rules: HubRules) -> tuple[Ints, Floats, Floats]:
+    """A hub must serve itself. So it ranks itself first, and what that costs extra counts towards its opening."""
+    candidates = np.flatnonzero(rules.eligible).astype(np.int32)
+    loops = problem.transfer * np.outer(problem.flow.diagonal(), problem.distance.diagonal()[candidates])
+    costs, own = loops + problem.access[candidates].T, (candidates, np.arange(len(candidates)))
+    lowest, opening = costs.min(axis=1), problem.fixed_cost.copy()
+    opening[candidates] += costs[own] - lowest[candidates]
+    costs[own] = -1
+    order = np.ascontiguousarray(costs.argsort(axis=1, kind="stable"))
+    costs[own] = lowest[candidates]
+    return candidates[order], np.take_along_axis(costs, order, axis=1), opening
+
+
+@kernel
+def interchange(
+    most: int, jobs: Jobs, memory: Memory, ranking: Ranking, problem: Problem, rules: HubRules, scratch: Scratch
+) -> bool:
+    """Take at most this many jobs, and say whether any may be left."""
+    for _ in range(most):
+        job = take(jobs, scratch)
+        if job == NONE_LEFT:
+            return False
+        allocation, is_legal = jobs.allocations[job], True
+        for node in range(len(allocation)):
+            ranking.is_open[node] = allocation[node] == node
+            is_legal &= rules.eligible[allocation[node]]
+        while is_legal:
+            opened, closed = _best_move(_assign(allocation, ranking), ranking, rules)
+            if opened == closed or is_raised(jobs.halt):
+                break
+            for hub in (opened, closed):
+                if hub != NONE:
+                    ranking.is_open[hub] = hub == opened
+        hand_in(job, jobs, memory, ranking.partners, problem, scratch)
+    return True
+
+
+@inlined
+def _assign(allocation: Ints, ranking: Ranking) -> float:
+    """Give each node its cheapest hub, add up the gains and losses, and return the cost."""
+    gain, loss, total, count = ranking.gain, ranking.loss, 0.0, ranking.hubs.shape[1]
+    for hub in range(len(gain)):
+        gain[hub], loss[hub], ranking.leading[hub] = 0.0, 0.0, NONE
+        total += ranking.opening[hub] * ranking.is_open[hub]
+    for node in range(len(allocation)):
+        hubs, costs, first = ranking.hubs[node], ranking.costs[node], 0
+        while not ranking.is_open[np.uint64(hubs[first])]:
+            first += 1
+        second = first + 1
+        while second < count and not ranking.is_open[np.uint64(hubs[second])]:
+            second += 1
+        hub, cost = hubs[first], costs[first]
+        for rank in range(first):
+            gain[np.uint64(hubs[rank])] += cost - costs[rank]
+        loss[hub] += costs[min(second, count - 1)] - cost
+        allocation[node], ranking.first[node], ranking.second[node], total = hub, first, second, total + cost
+        ranking.following[node], ranking.leading[hub] = ranking.leading[hub], node
+    return total
+
+
+@inlined
+def _best_move(total: float, ranking: Ranking, rules: HubRules) -> tuple[int, int]:
+    """The hub to open and the hub to close. Either may be NONE."""
+    gain, newcomer, highest, count = ranking.gain, NONE, -np.inf, 0
+    for hub in range(len(gain)):
+        gain[hub] -= ranking.opening[hub]
+        count += ranking.is_open[hub]
+        if gain[hub] > highest and rules.eligible[hub] and not ranking.is_open[hub]:
+            newcomer, highest = hub, gain[hub]
+    opened, closed, profit = NONE, NONE, ROUNDING * total
+    if highest > profit and not rules.num_hubs:
+        opened, profit = newcomer, highest
+    for hub in range(len(gain)):
+        if not ranking.is_open[hub] or rules.forced[hub]:
+            continue
+        saving = ranking.opening[hub] - ranking.loss[hub] * (1 + ROUNDING)
+        if saving > profit and count > 1 and not rules.num_hubs:
+            opened, closed, profit = NONE, hub, saving
+        successor, worth = _best_successor(hub, newcomer, highest, ranking)
+        if saving + worth > profit:
+            opened, closed, profit = successor, hub, saving + worth
+    return opened, closed
+
+
+@inlined
+def _best_successor(hub: int, best: int, highest: float, ranking: Ranking) -> tuple[int, float]:
+    """Unless it beats `best`, which gains `highest` without any of this hub's nodes."""
+    regained, last = ranking.regained, ranking.hubs.shape[1] - 1
+    for is_adding in (True, False):
+        node = ranking.leading[hub]
+        while node != NONE:
+            hubs, costs = ranking.hubs[node], ranking.costs[node]
+            cost, fallback = costs[ranking.first[node]], costs[min(ranking.second[node], last)]
+            for rank in range(ranking.second[node]):
+                other = np.uint64(hubs[rank])
+                if is_adding:
+                    regained[other] += fallback - max(costs[rank], cost)
+                    continue
+                if ranking.gain[other] + regained[other] > highest and hubs[rank] != hub:
+                    best, highest = hubs[rank], ranking.gain[other] + regained[other]
+                regained[other] = 0.0
+            node = ranking.following[node]
+    return best, highest

@@ -1,0 +1,1 @@
+"""What we write: the terminal, pages, spreadsheets, and files that are never left half written."""

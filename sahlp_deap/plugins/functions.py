@@ -1,0 +1,144 @@
+"""Users' own functions, given as such or as 'module.function', and the arguments that each asks for."""
+
+import hashlib
+import inspect
+import pkgutil
+import random
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba.extending import is_jitted
+
+from sahlp_deap.errors import InputError, suggestion, unknown
+from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
+from sahlp_deap.evolution.settings import Settings
+
+# What each kind of function is given by position.
+POSITIONAL = {
+    "algorithm": (),
+    "creation": (),
+    "selection": ("individuals", "k"),
+    "crossover": ("first", "second"),
+    "mutation": ("individual",),
+    "repair": ("individual",),
+    "improvement": ("individual",),
+    "survival": ("parents", "children"),
+}
+# And what it gets if it names it.
+FOR_OPERATORS = ("instance", "rng")
+FOR_ALGORITHMS = (*FOR_OPERATORS, "time_limit", "report", "initial", "params")
+FOR_NUMBA = ("rng", "flow", "distance", "supply", "fixed_cost", "capacity", "collection", "transfer", "distribution")
+
+
+@dataclass(frozen=True)
+class Plugin:
+    kind: str
+    function: Callable[..., Any]
+
+    @property
+    def name(self) -> str:
+        return getattr(self.function, "__name__", self.kind)
+
+    @property
+    def is_numba(self) -> bool:
+        return is_jitted(self.function)
+
+    @property
+    def offered(self) -> tuple[str, ...]:
+        return FOR_ALGORITHMS if self.kind == "algorithm" else FOR_NUMBA if self.is_numba else FOR_OPERATORS
+
+    @cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """Those that it takes by name, in order."""
+        every = list(inspect.signature(self.function).parameters.values())
+        by_position = [one for one in every if one.kind <= one.POSITIONAL_OR_KEYWORD][: len(POSITIONAL[self.kind])]
+        return {
+            one.name: one
+            for one in every
+            if one not in by_position and one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)
+        }
+
+    def takes(self, param: str) -> bool:
+        takes_all = "params" in self.parameters and "params" in self.offered
+        return param not in self.offered and (takes_all or param in self.parameters)
+
+    def arguments(self, ours: Mapping[str, Any], params: Mapping[str, Any]) -> dict[str, Any]:
+        known = {**params, **{name: ours[name] for name in self.offered}}
+        return {name: known[name] for name in self.parameters if name in known}
+
+    def check(self, params: Mapping[str, Any]) -> None:
+        given = self.arguments(dict.fromkeys(self.offered), params)
+        for name, parameter in self.parameters.items():
+            if name not in given and parameter.default is parameter.empty:
+                raise InputError(
+                    f"The {self.kind} '{self.name}' needs '{name}'. Give params.{name}=VALUE; "
+                    f"what we pass by name is {', '.join(self.offered)}."
+                )
+        try:
+            inspect.signature(self.function).bind(*POSITIONAL[self.kind], **given)
+        except TypeError:
+            raise InputError(
+                f"The {self.kind} '{self.name}' must take ({', '.join(POSITIONAL[self.kind])}) first."
+            ) from None
+        if self.is_numba and self.kind not in ("crossover", "mutation"):
+            raise InputError(f"The {self.kind} '{self.name}' must be plain Python, though it may call numba functions.")
+
+    @property
+    def source_hash(self) -> str:
+        """A hash of its file, so that a sweep does not reuse the runs of an earlier draft."""
+        with suppress(OSError, TypeError):
+            return hashlib.sha256(Path(inspect.getfile(inspect.unwrap(self.function))).read_bytes()).hexdigest()[:8]
+        return "unknown"
+
+
+def plugins_of(settings: Settings) -> dict[str, Plugin]:
+    """The user's functions, by kind."""
+    if (function := settings.algorithm.function) is not None:
+        return {"algorithm": Plugin("algorithm", _resolve("algorithm", function))}
+    return {kind: Plugin(kind, _resolve(kind, one, BUILT_IN[kind])) for kind, one in own_operators(settings).items()}
+
+
+def untaken(param: str, plugins: Iterable[Plugin]) -> InputError:
+    taken = [name for plugin in plugins for name in plugin.parameters if plugin.takes(name)]
+    return InputError(f"params.{param} is taken by none of your functions.{suggestion(param, taken)}")
+
+
+def look_in_working_directory() -> None:
+    """For modules. The installed command, unlike a script, does not."""
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+
+
+@contextmanager
+def seeded_globals(generator: np.random.Generator) -> Iterator[None]:
+    """DEAP-style operators draw from the global generators: seed them for one run, then put them back."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    seed = int(generator.integers(2**32))
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+def _resolve(kind: str, given: Any, built_in: Iterable[str] = ()) -> Callable[..., Any]:
+    if callable(given):
+        return given
+    if not isinstance(given, str) or "." not in given:
+        raise InputError(f"{unknown(kind, given, built_in)} Name your own as module.function.")
+    look_in_working_directory()
+    try:
+        function = pkgutil.resolve_name(given)
+    except Exception as error:
+        raise InputError(f"Cannot import the {kind} '{given}': {type(error).__name__}: {error}") from None
+    if not callable(function):
+        raise InputError(f"The {kind} '{given}' is not a function.")
+    return function

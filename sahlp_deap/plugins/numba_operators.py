@@ -1,0 +1,133 @@
+"""A user's crossover or mutation as a numba function. One compiled call applies it to a whole batch."""
+
+import functools
+import random
+from collections.abc import Callable, Mapping
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import is_jitted
+
+from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.compiled import Ints
+from sahlp_deap.errors import InputError, clipped
+from sahlp_deap.evolution.workspace import Workspace
+from sahlp_deap.plugins.functions import POSITIONAL, Plugin
+from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.instance import Instance
+
+
+def compile_ahead(plugin: Plugin, instance: Instance, params: Mapping[str, Any]) -> None:
+    """So that its errors come before any work, and compiling is not counted as a run's time."""
+    arguments = _arguments(plugin, instance, np.random.default_rng(0), params)
+    driver, count = _driver(plugin.function, len(POSITIONAL[plugin.kind])), len(POSITIONAL[plugin.kind])
+    try:
+        driver(np.empty((0, instance.size), np.int32), 0, arguments)
+    except Exception as error:  # numba has many kinds, and some are Python's own
+        lines = [line.strip() for line in str(error).splitlines() if line.strip() and "pipeline" not in line]
+        places = [line for line in lines if line.startswith("File ")]
+        cause = clipped(" ".join([*lines[:3], *places[:1]]), 500)
+        raise InputError(f"numba cannot compile the {plugin.kind} '{plugin.name}': {cause}") from None
+    if any(signature.return_type != numba.none for signature in _checked(plugin.function).nopython_signatures):
+        arrays = "array" if count == 1 else "arrays"
+        raise InputError(
+            f"The numba {plugin.kind} '{plugin.name}' must change its {arrays} in place, and return nothing."
+        )
+
+
+def numba_step(plugin: Plugin, workspace: Workspace) -> Callable[[Population, float], None]:
+    count = len(POSITIONAL[plugin.kind])
+    driver, generator = _driver(plugin.function, count), workspace.generator
+    arguments = _arguments(plugin, workspace.instance, generator, workspace.settings.params)
+
+    def step(population: Population, rate: float) -> None:
+        rows = workspace.drawn_rows(population, rate, count)
+        allocations = population.take(rows).read(workspace.instance.size)
+        try:
+            driver(allocations, int(generator.integers(2**32)), arguments)
+        except Exception as error:
+            cause = "used an index outside its array" if isinstance(error, IndexError) else f"raised {error!r}"
+            raise InputError(f"The {plugin.kind} '{plugin.name}' {cause}.") from None
+        try:
+            population.put(rows, workspace.pack(allocations))
+        except ValueError as error:
+            raise InputError(f"The operator '{plugin.name}' left no valid network: {error}") from None
+
+    return step
+
+
+def _arguments(
+    plugin: Plugin, instance: Instance, rng: np.random.Generator, params: Mapping[str, Any]
+) -> tuple[Any, ...]:
+    ours = {name: getattr(instance, name, None) for name in plugin.offered} | {
+        "rng": rng,
+        "capacity": limits(instance, 0),
+    }
+    given = plugin.arguments(ours, params)
+    return tuple(_frozen(given.get(name, parameter.default)) for name, parameter in plugin.parameters.items())
+
+
+def _frozen(value: Any) -> Any:
+    """Writing to the instance is then an error at compile time."""
+    if isinstance(value, np.ndarray | list):
+        value = np.asarray(value).view()
+        value.flags.writeable = False
+    return value
+
+
+@functools.cache
+def _driver(function: Any, count: int) -> Any:
+    operator = _checked(function)
+
+    def mutate(allocations: Ints, seed: int, arguments: tuple[Any, ...]) -> None:
+        _seed(seed)
+        for row in range(len(allocations)):
+            operator(allocations[row], *arguments)
+
+    def cross(allocations: Ints, seed: int, arguments: tuple[Any, ...]) -> None:
+        _seed(seed)
+        for row in range(0, len(allocations), 2):
+            operator(allocations[row], allocations[row + 1], *arguments)
+
+    return numba.njit(mutate if count == 1 else cross)
+
+
+@numba.njit
+def _seed(seed: int) -> None:
+    """numba has global generators of its own."""
+    random.seed(seed)
+    np.random.seed(seed)
+
+
+_CHECKED: dict[Any, Any] = {}
+
+
+def _checked(function: Any) -> Any:
+    """A copy that checks every index, as do the copies of the numba functions that it calls."""
+    if isinstance(function, ModuleType) and function.__name__.partition(".")[0] not in ("numba", "numpy"):
+        return _checked_module(function)
+    if not is_jitted(function):
+        return function
+    if function not in _CHECKED:
+        plain, names = function.py_func, dict(function.py_func.__globals__)
+        cells = tuple(CellType() for _ in plain.__closure__ or ())
+        copy = FunctionType(plain.__code__, names, plain.__name__, plain.__defaults__, cells or None)
+        _CHECKED[function] = numba.njit(boundscheck=True)(copy)  # entered first, since it may call itself
+        names |= {name: _checked(names[name]) for name in _names_in(plain.__code__) & names.keys()}
+        for cell, original in zip(cells, plain.__closure__ or (), strict=True):
+            cell.cell_contents = _checked(original.cell_contents)
+    return _CHECKED[function]
+
+
+def _checked_module(module: ModuleType) -> ModuleType:
+    jitted = {name: value for name, value in vars(module).items() if is_jitted(value)}
+    if jitted and module not in _CHECKED:
+        _CHECKED[module] = copy = ModuleType(module.__name__)
+        vars(copy).update(vars(module) | {name: _checked(value) for name, value in jitted.items()})
+    return _CHECKED.get(module, module)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names_in(inner) for inner in code.co_consts if isinstance(inner, CodeType)))

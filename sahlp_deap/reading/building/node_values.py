@@ -1,0 +1,153 @@
+"""The values that each node has: its position, hub cost and capacity, and whether it may be a hub."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.errors import InputError, shown
+from sahlp_deap.reading.account import column_option
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.parts import Column, Mapping, Points
+from sahlp_deap.reading.tables.degrees import angle
+from sahlp_deap.reading.tables.numbers import MISSING, Where, decimal_shown, is_number, require_non_negative
+from sahlp_deap.reading.tables.table import Table, as_label
+
+DEGREES = {"longitude": 180, "latitude": 90}
+MARKS = {True: "1 y yes true x t ja oui si ✓", False: "0 n no false f nein non"}
+# One node's positions in the flow rows may differ by this share of the network's extent.
+JITTER = 0.01
+
+
+def coordinates_of(mapping: Mapping, roster: Roster) -> Floats | None:
+    """Where distances are given, coordinates serve only the map, and may be incomplete."""
+    given = mapping.coordinates
+    if isinstance(given, Points):
+        table, points = given.flows.table, _from_flow_rows(given, mapping, roster)
+    elif isinstance(given, tuple):
+        table = given[0].table
+        points = _positions(
+            table, np.column_stack([axis.codes for axis in given]), lambda k: given[k % 2].where(k // 2), mapping
+        )
+    else:
+        return given
+    if not len(lost := np.flatnonzero(np.isnan(points).any(axis=1))):
+        return points
+    names = roster.named(lost)
+    if mapping.distance is None:
+        place = (
+            given[int(np.isnan(points[lost[0]]).argmax())].where(lost[0]) if isinstance(given, tuple) else table.source
+        )
+        raise InputError(
+            f"{place}: a number is missing; there is no position for {names}. Fill it in, or give --distances."
+        )
+    table.reading.note(f"{table.source} has no position for {names}, so the map places the nodes by their distances.")
+    return None
+
+
+def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int]) -> Any:
+    """A node that may not be a hub needs no hub cost or capacity."""
+    column = getattr(mapping, role)
+    if not isinstance(column, Column):
+        return column
+    table, blank = column.table, column.table.holding(column.codes, MISSING)
+    values = table.numbers(column.codes, column.where, blank, signed=True, decimal=_decimal(table, mapping))
+    require_non_negative(values, column.where)
+    if len(needed := np.setdiff1d(np.flatnonzero(blank), forbidden)):
+        fault = (
+            roster.missing(needed)
+            if column.where(needed[0]) == table.source
+            else (f"a number is missing: the {role} of {roster.named(needed)}. Fill it in.")
+        )
+        in_node_table = table.source == roster.source and mapping.candidate is None
+        option = column_option("candidate", column.heading) if in_node_table else "--forbid"
+        raise InputError(f"{column.where(needed[0])}: {fault} If a node without one may not be a hub, give {option}.")
+    return np.nan_to_num(values)
+
+
+def not_candidates(mapping: Mapping) -> list[int]:
+    """A hub cost or a capacity marks a candidate by being there; any other column says yes or no."""
+    if (column := mapping.candidate) is None:
+        return []
+    table, blank = column.table, column.table.holding(column.codes, MISSING)
+    if any(
+        isinstance(other, Column) and other.table is table and other.heading == column.heading
+        for other in (mapping.fixed_cost, mapping.capacity)
+    ):
+        return np.flatnonzero(blank).tolist()
+    yes, no = (_marked(table, column.codes, answer) for answer in (True, False))
+    for node in np.flatnonzero(~(yes | no | blank | table.where(column.codes, is_number)))[:1].tolist():
+        raise InputError(f"{column.where(node)}: {shown(table.cells[column.codes[node]])} is neither yes nor no.")
+    return np.flatnonzero(no | blank).tolist()
+
+
+def _marked(table: Table, codes: Ints, answer: bool) -> Flags:
+    return table.where(codes, lambda cell: as_label(cell).lower() in MARKS[answer].split())
+
+
+def _from_flow_rows(points: Points, mapping: Mapping, roster: Roster) -> Floats:
+    import pandas as pd
+
+    flows, table = points.flows, points.flows.table
+    codes = table.block(flows.rows, points.columns.ravel()).reshape(-1, 2)
+    positions = _positions(table, codes, table.addresses(flows.rows, points.columns.ravel()), mapping)
+    by_node = pd.DataFrame(positions).groupby(flows.nodes[flows.labels.codes].ravel())
+    middle, spread = (
+        each.reindex(range(len(roster))).to_numpy() for each in (by_node.median(), by_node.max() - by_node.min())
+    )
+    extent = np.nan_to_num(np.fmax.reduce(middle) - np.fmin.reduce(middle)).max()
+    if len(torn := np.flatnonzero((spread > JITTER * extent).any(axis=1))):
+        table.reading.warn(
+            f"{table.source}: the rows give different positions for {roster.named(torn)}, and the median "
+            "is used. If one name stands for several places, join a second column by repeating --column origin and "
+            "--column destination."
+        )
+    return middle
+
+
+def _positions(table: Table, codes: Ints, where: Where, mapping: Mapping) -> Floats:
+    """From cells of x and y, or of longitude and latitude. NaN where one is missing."""
+    skip, angles = table.holding(codes, MISSING), np.full((len(table.cells), 2), np.nan)
+    for place, axis in enumerate(DEGREES if mapping.geographic else ()):
+        distinct, first = np.unique(codes[:, place], return_index=True)
+        for code, row in zip(distinct.tolist(), first.tolist(), strict=True):
+            if (
+                not is_number(cell := table.cells[code])
+                and (found := angle(str(cell), axis, where(2 * row + place))) is not None
+            ):
+                angles[code, place] = found
+    written = angles[codes, [0, 1]]
+    decimal = _decimal_of_degrees(table, codes[:, 1]) if mapping.geographic else _decimal(table, mapping)
+    numbers = table.numbers(codes, where, skip | ~np.isnan(written), signed=True, decimal=decimal)
+    points = np.where(np.isnan(written), numbers, written)
+    for row, place in np.argwhere(abs(points) > (list(DEGREES.values()) if mapping.geographic else np.inf))[
+        :1
+    ].tolist():
+        axis, most = list(DEGREES.items())[place]
+        raise InputError(
+            f"{where(2 * row + place)}: {axis} {points[row, place]:g} is outside -{most} to {most}. "
+            "Check that latitude and longitude are in degrees and not swapped."
+        )
+    return points
+
+
+def _decimal(table: Table, mapping: Mapping) -> str | None:
+    """One column of a node table can settle the decimal mark of another."""
+    axes = mapping.coordinates if isinstance(mapping.coordinates, tuple) else ()
+    columns = [
+        each
+        for each in (*axes, mapping.fixed_cost, mapping.capacity)
+        if isinstance(each, Column) and each.table is table
+    ]
+    cells = [table.cells[code] for column in columns for code in column.codes.tolist()]
+    degrees = (
+        _decimal_of_degrees(table, axes[1].codes) if axes and axes[1].table is table and mapping.geographic else None
+    )
+    return decimal_shown(cell for cell in cells if isinstance(cell, str)) or degrees
+
+
+def _decimal_of_degrees(table: Table, codes: Ints) -> str | None:
+    """Degrees have no thousands, so whichever mark they show is the decimal one."""
+    marks = "".join(cell for code in table.distinct(codes).tolist() if isinstance(cell := table.cells[code], str))
+    return {(True, False): "point", (False, True): "comma"}.get(("." in marks, "," in marks))

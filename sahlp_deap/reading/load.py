@@ -1,0 +1,127 @@
+"""`load`: an instance from a name, a file, tables or frames."""
+
+import logging
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.errors import InputError, InputWarning, named
+from sahlp_deap.problem.allocations import misrouted
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.building.instance import build_instance, describe_distances
+from sahlp_deap.reading.building.plausibility import check_plausibility
+from sahlp_deap.reading.mapping.joins.network import map_network
+from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation
+from sahlp_deap.reading.options import (
+    ALLOCATION_ROLES,
+    FLAGS,
+    PLANS,
+    TABLES,
+    Options,
+    Purpose,
+    checked,
+    headings_by_role,
+)
+
+TO_SOLVE = Purpose()
+# How the command line's options are spelt elsewhere.
+IN_PYTHON = ("In Python", "columns={'ROLE': 'HEADING'}", "{}=True")
+IN_A_SWEEP = ("In a sweep", "input.columns.ROLE=HEADING", "input.{}=true")
+
+
+@dataclass(frozen=True)
+class Network:
+    """An instance, and how it was understood."""
+
+    instance: Instance
+    layout: str
+    distance_source: str
+    reading: Reading
+    today: Ints | None
+    allocation: Ints | None
+
+
+def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options]) -> Instance:
+    """Read a network. Each doubt is an `InputWarning`; what was understood is logged at the level INFO.
+
+    Args:
+        source: A name ("demo", "50TT", "cab25-0.2-100", "ap100-p5"), a benchmark file, a table of flows or a
+            workbook. The options override it.
+        nodes, flows, distances: Each a file, "book.xlsx:sheet" or a pandas object; the last two also an array.
+        fixed_costs, capacities: The same, or one number for all nodes.
+        num_hubs: Open exactly this many hubs.
+        collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
+            The first and the last default to 1.
+        distance_scale: Multiplies every distance.
+        forced_hubs, forbidden_hubs: Names or ids as text, or indices from 0 as numbers.
+        max_distance: No node may be further than this from its hub, in either direction.
+        assignments: A table of node, hub and rule, where a rule is "must" or "may not".
+        handling_costs: The cost of each unit that a hub collects or distributes: a table, an array or one number.
+        today, move_cost: Each node's present hub, as a table or as indices from 0; and what it costs when a node
+            changes its hub. Give both or neither.
+        columns: The heading for each role that should not be guessed, as in {"flow": "Kg"}. A list of headings
+            is joined into one label, and None leaves the role unfilled.
+        count_rows: Each row of the flows is one unit.
+        shortest_paths: The distances are road links.
+        distances_first: A benchmark file has its distances before its flows.
+        layout, decimal, encoding: What a file leaves open: "ap", "matrices" or "list"; "point" or "comma";
+            a code page such as "cp1254".
+
+    Returns:
+        The problem, ready for `solve` or `certify`.
+
+    Raises:
+        InputError: If the input is wrong, or can be read in two ways.
+    """
+    try:
+        network = read_network(source, options)
+    except InputError as error:
+        raise InputError(translated(str(error), IN_PYTHON)) from None
+    for kind, text in network.reading.lines():
+        if kind == "Warning":
+            warnings.warn(translated(text, IN_PYTHON), InputWarning, stacklevel=2)
+        else:
+            logging.getLogger("sahlp_deap").info("%s: %s", kind, text)
+    return network.instance
+
+
+def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SOLVE, allocation: Any = None) -> Network:
+    """`allocation` is a further table of each node's hub, such as a warm start."""
+    options = checked(given)
+    if source is not None and not isinstance(source, str | os.PathLike):
+        raise InputError(f"The source must be a name or a file, not {type(source).__name__}. Give frames as flows=.")
+    if options.get("today") is not None and options.get("move_cost") is None and not purpose.compares_with_today:
+        raise InputError("Here today's network serves only to price moves. Give a move cost with it, or leave it out.")
+    reading = Reading(options.get("decimal"), options.get("encoding"), headings_by_role(options))
+    has_allocation = allocation is not None or any(options.get(name) is not None for name in PLANS)
+    for role in ALLOCATION_ROLES:
+        if role in reading.columns and not has_allocation:
+            raise InputError(f"--column {role} is for an allocation, and none is given. A node table has id and name.")
+    mapping = map_network(None if source is None else str(source), options, reading)
+    instance = build_instance(mapping, options, reading, purpose)
+    if reading.files or any(options.get(name) is not None for name in list(TABLES)[:3]):
+        check_plausibility(instance, mapping, reading)
+    assert mapping.roster
+    if mapping.today is not None and (faults := misrouted(instance, mapping.today)):
+        raise InputError(f"In today's network: {faults[0]}")
+    hub_of = None if allocation is None else read_allocation(allocation, mapping.roster, reading)
+    for role in ALLOCATION_ROLES:
+        if role in reading.columns.keys() - reading.applied:
+            raise InputError(
+                f"--column {role}: no table of nodes and hubs has a column {named(reading.columns[role])}."
+            )
+    return Network(instance, mapping.layout, describe_distances(mapping, options), reading, mapping.today, hub_of)
+
+
+def translated(message: str, spelling: tuple[str, str, str]) -> str:
+    """Messages give options as the commands take them."""
+    place, column, flag = spelling
+    found = [f"--column ROLE=HEADING is {column}"] if "--column " in message else []
+    found += [
+        f"{typed} is {flag.format(name)}" for name in FLAGS if (typed := "--" + name.replace("_", "-")) in message
+    ]
+    return f"{message} ({place}, {' and '.join(found)}.)" if found else message

@@ -1,0 +1,1 @@
+"""The field's text files, which are runs of numbers."""

@@ -1,0 +1,1 @@
+"""Putting the tables together into one network."""

@@ -1,0 +1,159 @@
+"""Which tables the source holds: it is an instance's name, a benchmark file, a table of flows or a workbook."""
+
+import shlex
+from collections.abc import Collection
+from contextlib import suppress
+
+from sahlp_deap.errors import InputError, clipped, named, shown, suggestion
+from sahlp_deap.instances.benchmarks import load_benchmark
+from sahlp_deap.instances.catalogue import catalogue
+from sahlp_deap.instances.demo import demo
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.mapping.benchmark_layouts.detection import map_layout
+from sahlp_deap.reading.mapping.columns.header import without_title
+from sahlp_deap.reading.mapping.columns.headings import HINT, KEYWORD, PRICE, kind_of, role_of
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.matrices.frame import pivot_frame
+from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping
+from sahlp_deap.reading.mapping.rows_or_matrix import pair_header
+from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.tables.any_format import open_file
+from sahlp_deap.reading.tables.delimited import read_delimited
+from sahlp_deap.reading.tables.numbers import is_number
+from sahlp_deap.reading.tables.table import Table
+from sahlp_deap.reading.tables.unpacking import is_file, split_part
+from sahlp_deap.reading.tables.workbooks import Workbook
+
+NODE_SHEETS = ("nodes", "depots", "cities", "sites", "locations")
+PARTS = {"distance": "--distances", "capacity": "--capacities", "fixed_cost": "--fixed-costs"}
+NOUNS = {"distance": "distances", "capacity": "capacities", "fixed_cost": "hub costs"}
+MOST_DOUBTED = 10
+
+
+def map_source(source: str, options: Options, reading: Reading) -> Mapping:
+    path, _ = split_part(source)
+    if not is_file(path) and (mapping := _named(source)):
+        return mapping
+    if not path.exists() and not (path.suffix.isascii() and path.suffix[1:].isalpha()) and len(path.parts) <= 1:
+        raise InputError(
+            f"Unknown instance {shown(source)}: no file or benchmark has that name."
+            f"{suggestion(source, catalogue())} `sahlp instances` lists the names."
+        )
+    opened, name = open_file(source, reading)
+    if isinstance(opened, Workbook):
+        return Mapping(tables=_map_sheets(opened, options), workbook=opened)
+    if isinstance(opened, str):
+        if options.get("layout") or not _is_table(opened, name, reading):
+            return map_layout(opened, name, options.get("layout"), options.get("distances_first", False), reading)
+        opened = read_delimited(opened, name, reading)
+    if options.get("flows") is not None:
+        reading.warn(f"{name} is not used, since --flows gives the flows. Leave one of them out.")
+    return Mapping(tables={"flows": opened})
+
+
+def _named(name: str) -> Mapping | None:
+    instance = demo() if name == "demo" else load_benchmark(name)
+    if instance is None:
+        return None
+    flow, distance = (Array(values, "the instance's own") for values in (instance.flow, instance.distance))
+    mapping = Mapping(f"the {name} instance", Roster(instance.names), flow, distance)
+    for part in ("coordinates", "geographic", "capacity", "num_hubs", *FACTORS):
+        setattr(mapping, part, getattr(instance, part))
+    mapping.fixed_cost = instance.fixed_cost if instance.num_hubs is None else None
+    return mapping
+
+
+def _is_table(text: str, source: str, reading: Reading) -> bool:
+    """Rather than a benchmark file. Its start is enough to tell."""
+    start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 else text
+    with suppress(InputError):
+        table = read_delimited(start, source, Reading(columns=reading.columns))
+        if (header := pair_header(table)) is None:
+            frame = pivot_frame(without_title(table), None)
+            return (
+                frame is not None
+                and len(set(frame.across) & set(frame.down)) > 1
+                and not any(map(is_number, frame.across))
+            )
+        # Prose above a benchmark may also hold the words "from" and "to".
+        below = slice(header.row + 1, header.row + 3)
+        aligned = table.height > header.row + 1 and (table.lengths[below] == table.lengths[header.row]).any()
+        is_regular = table.height > header.row + 1 and (table.lengths[header.row :] == table.lengths[header.row]).all()
+        return bool(aligned and (is_regular or any(map(is_number, table.texts(below)))))
+    return False
+
+
+def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
+    roles = {"nodes": [name for name in book.sheets if name.strip().casefold() in NODE_SHEETS]}
+    for role in ("flow", "distance"):
+        claims = {name: role_of(name, ("flow", "distance")) or ("", HINT) for name in book.sheets}
+        roles[f"{role}s"] = [name for name, (said, rank) in claims.items() if said == role and rank < HINT]
+    if len(book.sheets) == 1 and not any(roles.values()):
+        roles["flows"] = book.sheets
+    roles = {role: sheets for role, sheets in roles.items() if options.get(role) is None}
+    for role, sheets in roles.items():
+        if len(sheets) > 1:
+            choices = " or ".join(f"--{role} {_address(book.source, sheet)}" for sheet in sheets[:4])
+            raise InputError(f"{book.source}: the sheets {named(sheets)} could each be the {role}. Give {choices}.")
+    if roles.get("flows") == []:
+        raise InputError(
+            f"{book.source}: cannot tell which of the sheets {named(book.sheets)} holds the flows. "
+            f"Name them, as in --nodes {book.source}:SHEET --flows {book.source}:SHEET."
+        )
+    return {role: book.table(sheets[0]) for role, sheets in roles.items() if sheets}
+
+
+def account_for_sheets(mapping: Mapping, reading: Reading) -> None:
+    """List the sheets left unused. Warn of one that the user may have counted on."""
+    lacking = {role: option for role, option in PARTS.items() if getattr(mapping, role) is None}
+    for book, sheets in reading.sheets.items():
+        if unused := [sheet for sheet in sheets if f"{book}:{sheet}" not in reading.sources]:
+            reading.record(book, {}, unused)
+        for sheet in unused[:MOST_DOUBTED]:
+            role, rank = _role(sheet, PARTS) or (None, HINT)
+            if mapping.workbook and mapping.workbook.source == book:
+                # The whole workbook was given. A sheet of remarks is no loss; one of numbers may be.
+                if not (table := _numbers_in(mapping.workbook, sheet)):
+                    continue
+                role = _likely_role(sheet, table)
+            elif role not in lacking or rank >= (KEYWORD if role == "fixed_cost" else HINT):
+                continue
+            advice = (
+                f" If it holds the {NOUNS[role]}, give {lacking[role]} {_address(book, sheet)}."
+                if role in lacking
+                else ""
+            )
+            reading.warn(
+                f"{book}: the sheet {shown(sheet)} is not used.{advice or ' Name each sheet to confirm that.'}"
+            )
+
+
+def _numbers_in(book: Workbook, sheet: str) -> Table | None:
+    with suppress(InputError):
+        table = book.table(sheet, Reading())  # doubts about its cells do not matter
+        return table if table.where(table.codes[:200], is_number).any(axis=1).sum() > 1 else None
+    return None
+
+
+def _likely_role(sheet: str, table: Table) -> str | None:
+    if role_of(sheet, ["flow"]):
+        return None
+    frame = pivot_frame(without_title(table), None)
+    if (frame and set(frame.across) & set(frame.down)) or (
+        (header := pair_header(table)) and header.claims("distance", PARTS)
+    ):
+        return "distance"
+    said = (
+        _role(title, ("capacity", "fixed_cost"))
+        for title in (sheet, *table.texts(slice(3), slice(4)))
+        if kind_of(title) != PRICE
+    )
+    return None if pair_header(table) else next((claim[0] for claim in said if claim), None)
+
+
+def _role(title: str, roles: Collection[str]) -> tuple[str, int] | None:
+    return role_of(title.replace("ies", "y"), roles)
+
+
+def _address(book: str, sheet: str) -> str:
+    return shlex.quote(f"{book}:{clipped(sheet)}")

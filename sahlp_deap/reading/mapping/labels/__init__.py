@@ -1,0 +1,1 @@
+"""The cells that name nodes, and which node each means."""

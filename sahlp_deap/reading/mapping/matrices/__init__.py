@@ -1,0 +1,1 @@
+"""Flows and distances as a matrix or a pivot table."""

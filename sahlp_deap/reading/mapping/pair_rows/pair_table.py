@@ -1,0 +1,164 @@
+"""The rows of a table of pairs, without the gaps and the subtotals of a pivot table's groups."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Ints
+from sahlp_deap.errors import InputError, counted
+from sahlp_deap.reading.account import column_option
+from sahlp_deap.reading.mapping.columns.header import Columns, Header, no_rows
+from sahlp_deap.reading.mapping.columns.headings import ENDS, prefix_of
+from sahlp_deap.reading.mapping.columns.quantities import distance_column, distance_columns, flow_column
+from sahlp_deap.reading.mapping.labels.cells import labels_in
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.labels.totals import add_up, agree, is_grand_total, is_total
+from sahlp_deap.reading.mapping.pair_rows.ends import Ends, find_ends, find_points
+from sahlp_deap.reading.mapping.parts import Points, Rows
+from sahlp_deap.reading.tables.numbers import MISSING
+from sahlp_deap.reading.tables.table import BLANK, Table
+
+
+@dataclass
+class PairTable:
+    header: Header
+    columns: dict[str, Columns]
+    points: dict[str, Columns]
+    pairs: Rows
+
+    def spare_distances(self) -> list[int]:
+        return list(distance_columns(self.header, self.pairs.rows, _used(self.columns)))
+
+    def distances(self) -> Rows | None:
+        """Those that stand beside the flows."""
+        header, given = self.header, self.header.given("distance")
+        if given == () or not (given or self.spare_distances()):
+            return None
+        (column,) = self.columns["distance"] = given or (distance_column(header, self.pairs.rows, _used(self.columns)),)
+        return replace(self.pairs, column=column)
+
+    def coordinates(self) -> Points:
+        self.columns |= self.points
+        return Points(self.pairs, np.reshape(list(self.points.values()), (2, 2)))
+
+    def warn_of_unused_distances(self) -> None:
+        header = self.header
+        # In a shipment log, a length is the parcel's.
+        for column in [k for k in self.spare_distances() if not header.titles[k].lower().startswith("length")][:1]:
+            if header.given("distance") is None:
+                header.reading.warn(
+                    f"{self.pairs.source}: the distances under {header.name(column)} are not used; they come from the "
+                    f"coordinates. {header.option('distance', column)} uses them, and {column_option('distance')} "
+                    "confirms that they are not wanted."
+                )
+
+
+def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool, ends: Ends | None = None) -> PairTable:
+    points = find_points(header) if role == "flow" else {}
+    ends = ends or find_ends(header, roster, prefix_of(role), points)
+    if set(ends[0]) & set(ends[1]) and len(ends[0]) == 1:
+        raise InputError(f"{header.at}: {header.name(*ends[0])} cannot be both the origin and the destination.")
+    columns: dict[str, Columns] = dict(zip(ENDS, ends, strict=True))
+    table, rows = _filled_down(header.table, header.body, ends), header.body
+    suspects = _may_be_totals(table, rows, ends, roster)
+    plain = rows[~suspects] if not suspects.all() else rows
+    if count_rows:
+        column = None
+        header.reading.record(
+            table.source, {role: "the number of rows"}, header.titles + [f"#{k + 1}" for k in range(table.width)]
+        )
+    elif given := header.given(role):
+        column = given[0]
+    elif role == "flow":
+        sample = labels_in(table, plain[:2000], *ends).codes
+        # A table of distances, if there is one, has already taken the user's choice of distance.
+        taken = [*_used(columns), *_used(points), *header.spoken_for({"distance"} - header.reading.applied)]
+        column = flow_column(header, plain, taken, len(np.unique(sample, axis=0)) < len(sample))
+    else:
+        column = distance_column(header, plain, _used(columns))
+    if column is not None:
+        if column in _used(columns):
+            raise InputError(f"{header.at}: {header.name(column)} cannot be both a node and the {role}.")
+        columns[role] = (column,)
+    if suspects.any():
+        rows = rows[~_totals_among(table, rows, ends, column, suspects, role == "flow" and column is not None)]
+    if column is not None and len(ends[0]) == 1:
+        rows = _without_empty_loops(table, rows, ends, column)
+    if not len(rows):
+        raise no_rows(table)
+    pairs = Rows(table, rows, column, labels_in(table, rows, *ends))
+    return PairTable(header, columns, points, pairs)
+
+
+def _used(columns: dict[str, Columns]) -> list[int]:
+    return [column for each in columns.values() for column in each]
+
+
+def _without_empty_loops(table: Table, rows: Ints, ends: Ends, column: int) -> Ints:
+    """Rows made from a matrix keep its blank diagonal."""
+    origins, destinations = (table.codes[rows, end[0]] for end in ends)
+    loops = rows[(origins == destinations) & (origins != BLANK)]
+    empty = loops[table.holding(table.codes[loops, column], MISSING)]
+    return np.setdiff1d(rows, empty) if len(empty) else rows
+
+
+def _filled_down(table: Table, rows: Ints, ends: Ends) -> Table:
+    """A merged cell names every row that it spans. So does the label of a group in a pivot table's outline."""
+    columns = [*ends[0], *ends[1]]
+    if all(table.codes[rows, column].all() for column in columns):
+        return table
+    codes = table.codes.copy()
+    for column, first, last in table.merged:
+        start, end = np.searchsorted(table.lines, (first, last + 1))
+        if column in columns and start < end and table.lines[start] == first:
+            codes[start:end, column] = codes[start, column]
+    outer, inner = sorted((ends[0][0], ends[1][0]))
+    labels = codes[rows, outer]
+    latest = np.maximum.accumulate(np.where(labels != BLANK, np.arange(len(rows)), 0))
+    gaps = (labels == BLANK) & (codes[rows, inner] != BLANK)
+    heads = labels[labels != BLANK]
+    if labels[0] != BLANK and 3 * gaps.sum() >= len(rows) and len(np.unique(heads)) == len(heads) > 1:
+        lanes = np.column_stack([labels[latest], codes[rows, inner]])[codes[rows, inner] != BLANK]
+        if len(np.unique(lanes, axis=0)) == len(lanes):
+            codes[rows[gaps], outer] = labels[latest][gaps]
+            table.reading.note(
+                f"{table.source}: a blank node, as in row {table.lines[rows[gaps][0]]}, repeats the one above."
+            )
+    return replace(table, codes=codes)
+
+
+def _may_be_totals(table: Table, rows: Ints, ends: Ends, roster: Roster | None) -> Flags:
+    cells = (table.codes[rows, end[0]] for end in ends)
+    return np.logical_or(
+        *(table.where(codes, lambda cell: cell == "" or is_total(cell, roster, weak=True)) for codes in cells)
+    )
+
+
+def _totals_among(
+    table: Table, rows: Ints, ends: Ends, column: int | None, suspects: Flags, must_add_up: bool
+) -> Flags:
+    """A suspect row that is none stays, and is then refused for its missing or unknown node."""
+    cells = table.block(rows, [end[0] for end in ends])
+    values = table.amounts(rows, column)
+    sums = add_up(values, suspects)
+    for codes in cells.T:
+        sums |= suspects & agree(values, np.bincount(codes, np.where(suspects, 0, values))[codes])
+    margin = table.codes[rows[suspects], : max(*ends[0], *ends[1]) + 1]
+    worded, blank = np.zeros(len(rows), bool), (cells == BLANK).any(axis=1)
+    worded[suspects] = table.where(margin, lambda cell: is_total(cell, weak=True)).any(axis=1)
+    grand = table.where(cells, is_grand_total).any(axis=1) & suspects
+    unworded = suspects & ~worded
+    # One row may match a sum by chance, unless it is the sum of all.
+    trusted = (
+        column is not None and sums[unworded].all() and (unworded.sum() > 1 or (unworded[-1] and (~suspects).sum() > 2))
+    )
+    named_alike = sums[worded & ~blank].all()
+    totals = (
+        (worded & (blank | (sums & named_alike))) | (unworded & trusted) | (grand & (cells[:, 0] == cells[:, 1]) & sums)
+    )
+    if totals.any():
+        first = table.lines[rows[totals][0]]
+        table.reading.note(f"{table.source}: left out {counted(totals.sum(), 'row')} of totals, first row {first}.")
+    for row in rows[totals & grand & ~sums & must_add_up][:1]:
+        table.reading.warn(f"{table.at(row)}: this total is not the sum of the rows. Check that none are missing.")
+    return totals

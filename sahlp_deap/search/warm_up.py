@@ -1,0 +1,73 @@
+"""Having a search's kernels in memory before it starts, so that compiling is never counted as its time."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled.ahead import load_kernels_of
+from sahlp_deap.compiled.threads import thread_count
+from sahlp_deap.evolution.algorithms import GA_2
+from sahlp_deap.evolution.built_in import BUILT_IN, overloads
+from sahlp_deap.evolution.settings import Settings, settings_for
+from sahlp_deap.operators.census import census
+from sahlp_deap.plugins.functions import plugins_of
+from sahlp_deap.plugins.python_operators import steps_of
+from sahlp_deap.problem.feasibility import is_restricted
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
+from sahlp_deap.search.toolbox import toolbox_for
+
+
+class Traits(NamedTuple):
+    """All that decides which kernels an instance needs."""
+
+    capacitated: bool = False
+    restricted: bool = False
+    linear: bool = False
+
+    @property
+    def tiny(self) -> Instance:
+        forbidden = [[0, np.inf], [0, 0]] if self.restricted else None
+        capacity, transfer = 4 if self.capacitated else None, 0 if self.linear else 1
+        return Instance(np.ones((2, 2)), 1 - np.eye(2), None, capacity, transfer=transfer, assignment_cost=forbidden)
+
+
+def traits_of(instance: Instance) -> Traits:
+    return Traits(instance.capacity is not None, is_restricted(instance), model_of(instance).is_linear)
+
+
+USUAL = Traits(capacitated=True)
+
+
+def load_kernels(settings: Settings, traits: Traits = USUAL, threads: int | None = None) -> None:
+    if settings.algorithm.function is None:
+        _load(thread_count(threads), traits=traits, **built_in_parts(settings))
+
+
+def built_in_parts(settings: Settings) -> dict[str, Any]:
+    own = plugins_of(settings)
+    return {"rep": settings.rep, "has_plugins": bool(own)} | {
+        kind: getattr(settings, kind) for kind in BUILT_IN if kind not in own
+    }
+
+
+def rehearse_search(rep: str, has_plugins: bool, traits: Traits, **operators: Any) -> None:
+    """Each step once, on no networks at all."""
+    instance = traits.tiny
+    toolbox = toolbox_for(instance, settings_for(GA_2.name, rep=rep, elites=0, **operators), 0)
+    nobody = toolbox.workspace.blank(0)
+    further = {"mate": (0.0,), "mutate": (0.0,), "survive": (nobody,), "select": (nobody,)}
+    for alias, step in steps_of(toolbox).items():
+        step(nobody, *further.get(alias, ()))
+    census(nobody.cost)
+    nobody.read(instance.size)
+    if has_plugins or toolbox.workspace.settings.starts_greedily:
+        nobody.write(np.empty((0, instance.size)))
+    if toolbox.workspace.settings.is_penalised:
+        overloads(toolbox.workspace, nobody)
+
+
+@functools.cache
+def _load(cores: int, **parts: Any) -> None:
+    load_kernels_of(lambda: rehearse_search(**parts), cores)

@@ -1,0 +1,97 @@
+"""The care that an embedded SQLite store needs."""
+
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from alembic.script import ScriptDirectory
+from mlflow.store.db import utils
+from sqlalchemy import create_engine
+
+from sahlp_deap.errors import StoreError
+from sahlp_deap.output.safe_writing import write_atomically
+from sahlp_deap.output.terminal import say
+from sahlp_deap.store import location
+
+
+def prepare(database: Path) -> None:
+    """Make it ready for writing. MLflow itself would migrate an old one without a word."""
+    if not database.exists() or database.stat().st_size == 0:
+        _create(database)
+    elif revision := _old_revision(database):
+        backup = database.with_name(f"{database.name}.{revision}.backup")
+        if not backup.exists():  # one from an upgrade that was cut short is the sound one
+            draft = backup.with_suffix(".partial")
+            _copy(database, draft)
+            draft.replace(backup)
+        say(f"{database} was written by an older MLflow, and is being upgraded. Its backup is {backup}.", stderr=True)
+        _migrate(database)
+
+
+def snapshot(database: Path, folder: Path) -> Path:
+    """A copy to read from, so that reading needs no write access and changes nothing."""
+    copy, revision = folder / "mlflow.db", _old_revision(database)
+    _copy(database, copy)
+    if revision:
+        say(f"{database} was written by an older MLflow. An upgraded copy is read, and it stays as it is.", stderr=True)
+        _migrate(copy)
+    return copy
+
+
+def follow_move(database: Path, tag: str) -> None:
+    """MLflow stores artifacts' absolute paths. Point those of our experiments at where the folder now is."""
+    root = location.artifact_root(database)
+    with closing(_connect(database)) as connection, connection:
+        query = (
+            "SELECT experiment_id, artifact_location FROM experiments "
+            "JOIN experiment_tags USING (experiment_id) WHERE key = ?"
+        )
+        for experiment, old in connection.execute(query, (tag,)).fetchall():
+            if old == root.as_uri() or (path := location.local_path(old)) is None or path.name != root.name:
+                continue
+            if path.exists() and not root.exists():
+                continue  # only the database moved
+            values = {"old": old, "new": root.as_uri(), "experiment": experiment}
+            connection.execute(
+                "UPDATE experiments SET artifact_location = :new WHERE experiment_id = :experiment", values
+            )
+            connection.execute(
+                "UPDATE runs SET artifact_uri = replace(artifact_uri, :old, :new) WHERE experiment_id = :experiment",
+                values,
+            )
+
+
+def _create(database: Path) -> None:
+    """Build it elsewhere and move it in whole: a kill part-way would leave a schema that never opens."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / "mlflow.db"
+        _migrate(draft, is_new=True)
+        write_atomically(database, draft.read_bytes())
+
+
+def _migrate(database: Path, is_new: bool = False) -> None:
+    engine = create_engine(location.sqlite_uri(database))
+    (utils._initialize_tables if is_new else utils._upgrade_db)(engine)
+    engine.dispose()
+
+
+def _old_revision(database: Path) -> str | None:
+    """Being the first read, this also meets a locked or corrupt file, on which MLflow would retry for minutes."""
+    with closing(_connect(database)) as connection:
+        (revision,) = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+    scripts = ScriptDirectory.from_config(utils._get_alembic_config("sqlite://"))
+    if revision not in {script.revision for script in scripts.walk_revisions()}:
+        raise StoreError(f"{database} was written by a newer MLflow than the one installed. Upgrade MLflow.")
+    return None if revision in scripts.get_heads() else revision
+
+
+def _copy(database: Path, target: Path) -> None:
+    with closing(_connect(database)) as source, closing(sqlite3.connect(target)) as copy:
+        source.execute("BEGIN")
+        source.execute("SELECT count(*) FROM experiments")  # takes the read lock, for which backup would wait forever
+        source.backup(copy)
+
+
+def _connect(database: Path) -> sqlite3.Connection:
+    return sqlite3.connect(database, timeout=location.LOCK_WAIT_SECONDS)

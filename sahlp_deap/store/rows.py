@@ -1,0 +1,115 @@
+"""What one row of the store holds. MLflow calls a row a run."""
+
+import functools
+import json
+import platform
+import subprocess
+from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, distribution, version
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats
+from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
+from sahlp_deap.output.format_versions import FORMAT_VERSION
+from sahlp_deap.output.templating import render
+from sahlp_deap.pictures.scene import scene_of
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.store.records import Configuration, Record, flattened
+from sahlp_deap.system.paths import PACKAGE
+
+RECORD_FILE = "runs.json"
+
+
+@dataclass
+class Row:
+    identity: str
+    name: str
+    params: dict[str, Any]
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: list[tuple[str, float, int]] = field(default_factory=list)  # key, value, step
+    files: dict[str, str | bytes] = field(default_factory=dict)
+    status: str = "FINISHED"
+    seconds: float = 0.0  # that its runs took
+
+
+def result_row(record: Record, instance: Instance | None) -> Row:
+    """Without the instance, the row lacks only its picture."""
+    configuration, runs = record.configuration, record.runs
+    row = _row(configuration, len(runs))
+    row.seconds = sum(run.seconds for run in runs)
+    figures = summary(configuration.instance, *np.array([(run.cost, run.seconds) for run in runs]).T)
+    row.metrics = [(key, value, 0) for key, value in figures.items() if np.isfinite(value)]
+    for key in ("seed", "cost", "seconds", "generations"):
+        row.metrics += [(f"run_{key}", getattr(run, key), number) for number, run in enumerate(runs)]
+    means = {number: run.population_mean for number, run in enumerate(runs) if run.population_mean is not None}
+    row.metrics += [("run_population_mean", mean, number) for number, mean in means.items()]
+    if len(means) == len(runs):
+        row.metrics.append(("population_mean", float(np.mean(list(means.values()))), 0))
+    row.metrics += [("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)]
+    best = min(runs, key=lambda run: run.cost)
+    network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}
+    row.files = {
+        RECORD_FILE: record.to_json(),
+        "best_network.json": json.dumps({"format_version": FORMAT_VERSION, **network}),
+    }
+    if instance is not None:
+        title = f"{configuration.label}: cost {best.cost:,.2f}"
+        row.files["best_network.svg"] = render("network.svg", scene=scene_of(instance, best.allocation), title=title)
+        # The MLflow UI previews HTML, but not SVG.
+        row.files["best_network.html"] = f'<meta charset="utf-8">{row.files["best_network.svg"]!s}'
+    return row
+
+
+def failure_row(configuration: Configuration, runs: int, message: str, details: str) -> Row:
+    row = _row(configuration, runs)
+    row.status, row.tags["error"], row.files["error.txt"] = "FAILED", message[:4000], details
+    return row
+
+
+def summary(instance: str, costs: Floats, seconds: Floats) -> dict[str, float]:
+    known = best_known(instance)
+    above = np.where(abs(costs - known) <= HIT_TOLERANCE, 0, costs - known)
+    return {
+        "best_cost": costs.min(),
+        "mean_cost": costs.mean(),
+        "deviation": (costs - costs.min()).std(ddof=1) if len(costs) > 1 else np.nan,
+        "best_gap_percent": 100 * above.min() / known,
+        "mean_gap_percent": 100 * above.mean() / known,
+        "hits": np.nan if np.isnan(known) else float((above <= 0).sum()),
+        "mean_seconds": float(seconds.mean()),
+    }
+
+
+def _row(configuration: Configuration, runs: int) -> Row:
+    params = {key: getattr(configuration, key) for key in ("instance", "instance_hash", "nodes", "rates", "seed")}
+    tags = {"version.algorithm": configuration.algorithm, **_versions()}
+    return Row(
+        configuration.identity,
+        configuration.label,
+        {**params, **flattened(configuration.parameters), "runs": runs},
+        tags,
+    )
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    tags = {"version.python": platform.python_version(), "mlflow.source.git.commit": _commit()}
+    for package in ("sahlp-deap", "deap", "numba", "numpy", "hydra-core", "mlflow"):
+        try:
+            tags[f"version.{package}"] = version(package)
+        except PackageNotFoundError:
+            tags[f"version.{package}"] = "not installed"
+    return tags
+
+
+def _commit() -> str:
+    """The checkout's commit, or the one that pip installed from."""
+    try:
+        if (PACKAGE.parent / ".git").exists():
+            command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            return subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True).stdout.strip()
+        return json.loads(distribution("sahlp-deap").read_text("direct_url.json") or "")["vcs_info"]["commit_id"]
+    except (OSError, subprocess.CalledProcessError, PackageNotFoundError, ValueError, KeyError):
+        return "unknown"

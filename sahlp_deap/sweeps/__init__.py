@@ -1,0 +1,1 @@
+"""Sweeps with Hydra: `planning` what to run, `launching` it, and resuming."""

@@ -1,0 +1,1 @@
+"""Making the runs: Hydra's launcher, its jobs and their progress."""

@@ -1,0 +1,38 @@
+"""Which keys the configurations of a sweep have a use for."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from sahlp_deap.errors import InputError
+from sahlp_deap.evolution.algorithms import algorithm_of
+from sahlp_deap.evolution.settings import FOR_ANY_ALGORITHM, PARAMETERS, Settings, only_for_gas, settings_for
+from sahlp_deap.plugins.functions import Plugin, plugins_of, untaken
+
+
+@dataclass
+class KeyUsage:
+    """What planning has met so far. A key may serve only some configurations of a sweep, but it must serve one."""
+
+    said: set[str] = field(default_factory=set)
+    spare: set[str] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)
+    plugins: list[Plugin] = field(default_factory=list)
+
+    def settings(self, config: dict[str, Any]) -> Settings:
+        """Without the keys that this configuration has no use for."""
+        parameters, algorithm = {key: config[key] for key in PARAMETERS}, algorithm_of(config["ga"])
+        if algorithm.function is not None:
+            self.spare |= set(only_for_gas(algorithm, parameters))
+            parameters = {key: parameters[key] for key in FOR_ANY_ALGORITHM}
+        plugins = plugins_of(settings := settings_for(**parameters)).values()
+        params = {name: value for name, value in settings.params.items() if any(one.takes(name) for one in plugins)}
+        self.spare |= {f"params.{name}" for name in settings.params}
+        self.used |= {*parameters, *(f"params.{name}" for name in params)}
+        self.plugins += plugins
+        return replace(settings, params=params)
+
+    def require_all_used(self) -> None:
+        for key in sorted(self.spare - self.used):
+            if key.startswith("params."):
+                raise untaken(key.removeprefix("params."), self.plugins)
+            raise InputError(f"{key} is for the GAs, and this sweep has none. Give your algorithm's own as params.")

@@ -1,0 +1,122 @@
+"""A sweep from start to end: resume, launch, and account for every result."""
+
+import copy
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from sahlp_deap.errors import SahlpError, StoreError
+from sahlp_deap.output.terminal import say
+from sahlp_deap.search.warm_up import load_kernels
+from sahlp_deap.store import unsaved
+from sahlp_deap.store.records import Record
+from sahlp_deap.store.rows import failure_row, result_row
+from sahlp_deap.store.store import Holdings, Store
+from sahlp_deap.sweeps.launching.hooks import Hooks
+from sahlp_deap.sweeps.launching.job import Task
+from sahlp_deap.sweeps.launching.launch import CRASH, is_local, launch
+from sahlp_deap.sweeps.launching.monitor import Monitor
+from sahlp_deap.sweeps.planning.plan import Request
+
+
+@dataclass
+class Outcome:
+    records: list[Record] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    store_works: bool = True
+
+
+def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, store: Store) -> Outcome:
+    if recovered := unsaved.deliver(store):
+        say(f"Stored {recovered} results that an earlier sweep left unsaved.")
+    store.retire_abandoned()
+    held, outcome = store.holdings({request.configuration.identity for request in requests}), Outcome()
+    tasks = [task for place, request in enumerate(requests) if (task := _task(request, place, held, outcome))]
+    records = held.records
+    stored = sum(
+        min(request.runs, len(records[request.configuration.identity].runs))
+        for request in requests
+        if request.configuration.identity in records and not request.rerun
+    )
+    wanted, missing = sum(request.runs for request in requests), sum(len(task.numbers) for task in tasks)
+    say(f"{len(requests):,} configurations, {wanted:,} runs: {stored:,} already stored, {missing:,} to do.")
+    if hooks:
+        hooks.start()
+        outcome.problems += hooks.callbacks.take_errors()
+    if tasks:
+        for task in tasks:
+            records.pop(task.configuration.identity, None)
+        records |= _run(master, hooks, tasks, store, outcome)
+    outcome.records = [
+        Record(request.configuration, record.runs[: request.runs])
+        for request in requests
+        if (record := records.get(request.configuration.identity)) and len(record.runs) >= request.runs
+    ]
+    if hooks:
+        hooks.end([run.cost for run in outcome.records[0].runs] if outcome.records else None)
+        outcome.problems += hooks.callbacks.take_errors()
+    return outcome
+
+
+def _task(request: Request, place: int, held: Holdings, outcome: Outcome) -> Task | None:
+    """A row whose record is lost is made again whole, so that it is never replaced by a smaller one."""
+    identity = request.configuration.identity
+    stored = held.records[identity].runs if identity in held.records else []
+    if len(stored) >= request.runs and not request.rerun:
+        return None
+    runs = request.runs
+    if gap := held.gaps.get(identity):
+        if not (gap.is_lost or request.rerun):
+            outcome.problems.append(f"{gap.message} If it is gone for good, rerun=true makes its runs again.")
+            return None
+        say(f"{gap.message} Its {gap.runs} runs are made again.")
+        runs = max(runs, gap.runs)
+    return Task(
+        request.configuration, range(0 if request.rerun else len(stored), runs), stored, place, request.overrides
+    )
+
+
+def _run(
+    master: DictConfig, hooks: Hooks | None, tasks: list[Task], store: Store, outcome: Outcome
+) -> dict[str, Record]:
+    for task in tasks:
+        load_kernels(task.configuration.settings)
+    # A cluster's jobs need a folder that they all see; local ones leave nothing behind.
+    shared = None if is_local(master) else Path(master.hydra.sweep.dir).resolve()
+    if shared:
+        shared.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="sahlp-", dir=shared, ignore_cleanup_errors=True) as folder:
+        if not (shared or (hooks and not hooks.uses_run_dir)):
+            master = copy.deepcopy(master)
+            master.hydra.sweep.dir = folder
+        monitor = Monitor(tasks, Path(folder))
+        try:
+            with monitor.watching():
+                launch(master, hooks, store.uri, Path(folder), monitor)
+        except SahlpError as error:
+            outcome.problems.append(str(error))
+        finally:
+            _settle(store, monitor, outcome)
+    return monitor.finished
+
+
+def _settle(store: Store, monitor: Monitor, outcome: Outcome) -> None:
+    """Store what the jobs could not."""
+    tasks = monitor.tasks
+    outcome.problems += [f"FAILED {tasks[key].configuration.label}: {text}" for key, text in monitor.failed.items()]
+    outcome.problems += list(dict.fromkeys(monitor.problems))
+    try:
+        for record in monitor.unkept:
+            store.write(result_row(record, None))
+        unsaved.deliver(store)
+        store.retire_abandoned()
+        for key, text in monitor.failed.items():
+            if text == CRASH or monitor.store_failed:
+                store.write(failure_row(tasks[key].configuration, tasks[key].numbers.stop, text, text))
+    except StoreError as error:
+        outcome.store_works = False
+        waiting = unsaved.waiting()
+        kept = f" {len(waiting)} finished results wait in {waiting[0].parent}." if waiting else ""
+        outcome.problems.append(f"{error}{kept} Run the same command again once the store works.")

@@ -1,0 +1,1 @@
+"""What the operating system gives us: places on disk, and Ctrl-C."""

@@ -1,0 +1,75 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+from filelock import FileLock
+
+from sahlp_deap.system.paths import PACKAGE
+from tests.processes import finish, started
+
+CODE = (
+    "import numpy as np; from sahlp_deap.operators.selection import hold_tournaments as hold\n"
+    "winners = np.zeros(20, np.int32); hold(np.zeros(9), 1, winners, np.ones(1, np.uint64)); print(winners)"
+)
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("SAHLP_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def run():
+    done = subprocess.run([sys.executable, "-c", CODE], capture_output=True, text=True, check=True)
+    return done.stdout, "Compiling" in done.stderr
+
+
+def test_kernels_compile_once_and_again_after_an_edit_to_a_callee(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "sahlp_deap")
+    first, second = run(), run()
+    callee = tmp_path / "sahlp_deap/operators/chance.py"
+    callee.write_text(callee.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17"))
+    third = run()
+    assert (first[1], second[1], third[1]) == (True, False, True)
+    assert first[0] == second[0] != third[0]
+
+
+def test_another_checkout_of_the_same_sources_compiles_nothing(tmp_path):
+    winners, _ = run()
+    shutil.copytree(PACKAGE, tmp_path / "sahlp_deap", copy_function=shutil.copy)
+    assert run() == (winners, False)
+
+
+def test_what_is_rehearsed_is_compiled_by_several_processes_and_nothing_else(cache):
+    code = (
+        "import numpy as np; from sahlp_deap.compiled import ahead\n"
+        "from sahlp_deap.operators import census, selection\n"
+        "kernels = census.census, selection.hold_tournaments; cost = np.arange(3.0)\n"
+        "def rehearse(): return kernels[0](cost), kernels[1](cost, 1, np.zeros(0, np.int32), np.ones(1, np.uint64))\n"
+        "ahead._compile_unclaimed = lambda wanted: [one for one in wanted if not ahead.is_on_disk(*one)]\n"
+        "ahead.load_kernels_of(rehearse, 2); print(rehearse()[0][2], [len(one.stats.cache_hits) for one in kernels])"
+    )  # this process takes none of the work, so all of it must come from the other
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True, timeout=200)
+    assert (done.stdout, "of 2 kernels are compiled" in done.stderr) == ("1.0 [1, 1]\n", True)
+    assert len(list(cache.rglob("*.nbc"))) == 2
+
+
+def test_a_damaged_file_is_compiled_again(cache):
+    winners, _ = run()
+    for pattern, kept in (("*.nbi", 0), ("*.nbc", 100)):
+        (path,) = cache.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:kept])
+        assert run() == (winners, True)
+    assert run() == (winners, False)
+
+
+def test_a_process_says_that_it_waits(cache):
+    run()
+    with (
+        FileLock(next(cache.rglob("*.nbi")).with_name("hold_tournaments.lock")) as lock,
+        started(sys.executable, "-c", CODE) as process,
+    ):
+        assert "Waiting for another process" in process.stdout.readline()
+        lock.release()
+        assert finish(process)[0] == 0

@@ -1,0 +1,59 @@
+import pytest
+
+from sahlp_deap.evolution.algorithms import GAS, RATES
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.sweeps.planning.composition import Composer
+from sahlp_deap.sweeps.planning.plan import plan
+from sahlp_deap.system.paths import shipped
+
+CONFIGURATIONS = {
+    "chapter4": 28 * 6,
+    "chapter5": 94 * 6,
+    "chapter6": 26 * 6,
+    "thesis": 122 * 6,
+    "appendix_a": 122 * 6,
+    "alternative_rates": 110 * 6,
+    "lone_hubs": 110 * 6,
+    "readings": 122 * 4,
+    "tournaments": 122 * 3,
+    "quick": 14 * 6,
+}
+
+
+def planned(*arguments):
+    return plan(Composer(), list(arguments), multirun=True)[1]
+
+
+@pytest.mark.parametrize("rates", RATES)
+def test_a_sweep_and_solve_have_the_same_defaults(rates):
+    requests = planned("ga=glob(*)", f"rates={rates}")
+    assert [request.configuration.settings for request in requests] == [settings_for(ga, rates) for ga in GAS]
+
+
+def test_identities_and_seeds_stay_as_released():
+    configuration = planned()[0].configuration
+    assert (configuration.identity, configuration.run_seed(0)) == ("1af20bc78a2b56748cf8a81a", 267023068904717)
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (shipped("conf") / "experiment").iterdir()))
+def test_each_experiment_plans_its_runs(data, name):
+    requests = planned(f"experiment={name}")
+    assert sum(request.runs for request in requests) == CONFIGURATIONS[name] * (15 if name == "quick" else 30)
+    last = requests[-1].configuration
+    assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
+    assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
+
+
+def test_a_thesis_ga_that_borrows_a_memetic_operator_takes_its_version():
+    assert [request.configuration.algorithm for request in planned("mutation=swap,kick")] == ["1", "3"]
+    assert [request.configuration.algorithm for request in planned("crossover=regional")] == ["2"]
+
+
+def test_each_reading_has_the_rates_of_its_ga():
+    gas = {"dcec_nearest": 1, "scec": 1, "bcrc_steps": 3, "bcrc_inherit": 3}
+    settings = [request.configuration.settings for request in planned("experiment=readings", "instance=demo")]
+    assert settings == [settings_for(ga, crossover=crossover) for crossover, ga in gas.items()]
+
+
+def test_the_command_line_narrows_an_experiment():
+    assert len(planned("experiment=lone_hubs,appendix_a", "instance=demo", "ga=2")) == 4

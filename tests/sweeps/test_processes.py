@@ -1,0 +1,141 @@
+"""Sweeps as real processes: in parallel, killed, and with a store that fails under them."""
+
+import os
+import shutil
+import signal
+import sqlite3
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from sahlp_deap.store import unsaved
+from sahlp_deap.store.location import tracking_uri
+from sahlp_deap.store.store import Store
+from tests.processes import ROOT, finish, mlflow_server, rows, run_py, started, stored_costs, wait_for
+
+SHORT = ("-m", "runs=3", "generations=3", "population_size=20")
+OWN = "tests.sweeps.operators"
+EVERY_ROW = 3  # deleted ones too
+
+
+@pytest.fixture(autouse=True)
+def find_own_operators(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+
+
+def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp_path, monkeypatch):
+    with run_py(*SHORT, "ga=1,2,memetic") as first, run_py(*SHORT, "ga=2,3") as second:
+        assert (finish(first)[0], finish(second)[0]) == (0, 0)
+    parallel = stored_costs()
+    assert len(rows()) == 4
+    (tmp_path / "serial").mkdir()
+    monkeypatch.chdir("serial")
+    sweep("ga=1,2,3,memetic")
+    assert stored_costs() == parallel
+
+
+@pytest.mark.parametrize("kill", [signal.SIGINT, signal.SIGKILL])
+def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
+    mutations = f"mutation=shift,swap,{OWN}.wait"
+    with run_py(*SHORT, "max_jobs=1", mutations) as process:
+        wait_for(Path("waiting").exists)
+        # Ctrl-C reaches the whole group. SIGKILL hits the sweep alone, whose workers must then end by themselves.
+        (os.killpg if kill == signal.SIGINT else os.kill)(process.pid, kill)
+        code, output = finish(process)
+    assert code == -kill or (code, "the same command resumes" in output) == (130, True)
+    Path("go").touch()
+    assert "6 already stored, 3 to do" in sweep(mutations)[1]
+    assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 3
+
+
+def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):
+    code = (
+        "import os, sys, sahlp_deap.store, mlflow; from sahlp_deap.cli.main import main\n"
+        "mlflow.MlflowClient.set_terminated = lambda *_: os.kill(os.getpid(), 9)\n"
+        "main(sys.argv[1:])"
+    )
+    with started(sys.executable, "-c", code, "run", *SHORT, "hydra/launcher=basic") as process:
+        assert finish(process)[0] == -9
+    assert [row.info.status for row in rows()] == ["RUNNING"]
+    assert "3 already stored, 0 to do" in sweep()[1]
+    assert sorted(row.info.status for row in rows(view=EVERY_ROW)) == ["FINISHED", "KILLED"]
+    assert len(rows()) == 1
+
+
+def test_a_worker_that_dies_fails_only_its_own_configuration():
+    with run_py(*SHORT, "max_jobs=1", f"mutation={OWN}.crash,swap") as process:
+        code, output = finish(process)
+    assert (code, "process died" in output) == (1, True)
+    assert sorted(row.info.status for row in rows()) == ["FAILED", "FINISHED"]
+
+
+def test_a_store_that_cannot_grow_loses_no_result(sweep):
+    sweep("seed=9")
+    code = (
+        "import resource, sys; from sahlp_deap.cli.main import main\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))\n"
+        "main(sys.argv[1:])"
+    )
+    with started(sys.executable, "-c", code, "run", *SHORT, "hydra/launcher=basic", "seed=1,2") as process:
+        code, output = finish(process)
+    assert (code, "the disk is full" in output, len(unsaved.waiting())) == (1, True, 2)
+    assert "6 already stored, 0 to do" in sweep("seed=1,2")[1]
+
+
+def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkeypatch):
+    with mlflow_server(tmp_path / "server.db", "--artifacts-destination", tmp_path / "served") as server:
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
+        with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2") as process:
+            code, output = finish(process)
+        assert (code, "GA-1 list" in output) == (0, True), output
+        assert len(Store(tracking_uri()).records()) == 2
+        assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
+        with run_py(*SHORT, "hydra/launcher=basic", f"mutation={OWN}.wait") as process:
+            wait_for(Path("waiting").exists)
+            os.killpg(server.pid, signal.SIGKILL)
+            Path("go").touch()
+            code, output = finish(process)
+    assert (code, "the server does not answer" in output) == (1, True)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    assert "3 already stored, 0 to do" in sweep(f"mutation={OWN}.wait")[1]
+
+    # The server's own database, opened directly.
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///server.db")
+    code, _, errors = sweep("ga=1,2", "runs=4")
+    assert (code, "MLFLOW_ARTIFACTS_DESTINATION" in errors, unsaved.waiting()) == (1, True, [])
+    monkeypatch.setenv("MLFLOW_ARTIFACTS_DESTINATION", "served")
+    assert "6 already stored, 2 to do" in sweep("ga=1,2", "runs=4")[1]
+    monkeypatch.delenv("MLFLOW_ARTIFACTS_DESTINATION")
+    shutil.copytree("served", "mlartifacts", dirs_exist_ok=True)
+    assert "8 already stored, 0 to do" in sweep("ga=1,2", "runs=4")[1]
+
+
+def test_a_local_store_works_through_a_server_whose_disk_the_client_cannot_see(sweep, tmp_path, monkeypatch):
+    sweep("runs=5")
+    (before,) = stored_costs().values()
+    # Each process resolves this address in its own working directory, as each machine would on its own disk.
+    with closing(sqlite3.connect("mlflow.db")) as database, database:
+        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+            database.execute(f"UPDATE {table} SET {column} = replace({column}, ?, '/proc/self/cwd')", [str(tmp_path)])
+    with mlflow_server(tmp_path / "mlflow.db") as server:
+        Path("client").mkdir()
+        monkeypatch.chdir("client")
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
+        assert "2 already stored, 0 to do" in sweep("runs=2")[1]
+        assert "5 already stored, 1 to do" in sweep("runs=6")[1]
+        assert list(Path().iterdir()) == []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    assert [(len(costs), costs[:5]) for costs in stored_costs().values()] == [(6, before)]
+
+
+def test_one_configuration_is_spread_over_the_cores(sweep, tmp_path, monkeypatch):
+    arguments = ("runs=7", f"mutation={OWN}.meet")
+    with run_py(*SHORT[1:], *arguments, "hydra.launcher.n_jobs=2") as process:
+        assert finish(process)[0] == 0
+    assert (len(list(Path().glob("*.pid"))), len(rows()), unsaved.waiting()) == (2, 1, [])
+    parallel = stored_costs()
+    assert "0 already stored, 7 to do" in sweep(*arguments, "rerun=true")[1]
+    assert stored_costs() == parallel
