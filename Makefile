@@ -17,6 +17,7 @@ $(INSTALLED): requirements.lock pyproject.toml
 	"$(BIN)/python" -m pip install --quiet $(UV)
 	"$(BIN)/uv" pip install --quiet --python .venv --compile-bytecode -r requirements.lock
 	"$(BIN)/uv" pip install --quiet --python .venv --no-deps --no-build-isolation --editable .
+	"$(BIN)/python" -m compileall -q sahlp_deap
 	touch $@
 
 test: $(INSTALLED)

@@ -1,5 +1,7 @@
 """The command group, and the one place where errors become messages."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -30,6 +32,9 @@ def sahlp() -> None:
 def main(arguments: list[str] | None = None) -> None:
     from sahlp_deap.output.terminal import say
 
+    # Importing MLflow and scipy makes millions of objects, which the collector would go through again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] if arguments is None else arguments

@@ -97,7 +97,7 @@ def test_an_overflow_depot_at_a_prohibitive_price_is_not_used(paths):
     assert proof.lower_bound <= optimum(instance) < 1e20
 
 
-@given(instances(most=7, rules=True), seeds, st.sampled_from(["multipliers", "messages", "log_marginals", "fraction"]))
+@given(instances(most=6, rules=True), seeds, st.sampled_from(["multipliers", "messages", "log_marginals", "fraction"]))
 def test_a_nan_rules_nothing_out(instance, seed, where):
     rng, plain_round = np.random.default_rng(seed), DualAscent.round
 

@@ -53,7 +53,9 @@ def test_its_tuning_resumes_and_its_tuned_file_runs(sahlp_command):
     run = sahlp_command("run", "--config-dir", "my", "experiment=tuned", "seed=1", "runs=3")
     assert "3 already stored, 0 to do" in run[1]
     space = ("runs=2", "generations=2", "population_size=6", "mutation_rate=interval(0,1)", "--trials", 3)
-    output = sahlp_command("tune", *INPUT, *space, "--test-runs", 3, "--out", "my/experiment/tuned.yaml")[1]
+    output = sahlp_command(
+        "tune", "hydra/launcher=basic", *INPUT, *space, "--test-runs", 3, "--out", "my/experiment/tuned.yaml"
+    )[1]
     assert ("3 already stored, 0 to do" in output, "6 already stored, 0 to do" in output) == (True, True)
     assert (Path("my/experiment/tuned.yaml").read_text(), len(rows(TUNING))) == (tuned, 4)
 

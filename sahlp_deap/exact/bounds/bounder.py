@@ -14,6 +14,7 @@ from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
 
 # A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
 # Smaller shares mean more rounds and fewer regions.
@@ -33,7 +34,8 @@ class Bounder:
         self.instance, self.clock = instance, clock
         list_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_LIST))
         self.dual = LagrangianDual(instance, problem, clock, list_length)
-        self._ascent = DualAscent(instance, clock)
+        self._has_pairs = not model_of(instance).is_linear  # else every cut is 0
+        self._ascent = DualAscent(instance, clock, self._has_pairs)
         self._is_metric = False
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
@@ -100,8 +102,10 @@ class Bounder:
         warm_start, fraction = self._ascent.round(region, linear_costs, temperature, self._cost_cap(cutoff), threads)
         if not np.isfinite(warm_start.pair_duals.messages.sum() + warm_start.pair_duals.log_marginals.sum()):
             return replace(region, warm_start=None)
-        trunk = self._trunk(region, cutoff)
-        cut = cuts.pair_cut(self.instance, region, warm_start.pair_duals, trunk, self.clock, threads)
+        cut = region.cut
+        if self._has_pairs:
+            trunk = self._trunk(region, cutoff)
+            cut = cuts.pair_cut(self.instance, region, warm_start.pair_duals, trunk, self.clock, threads)
         multipliers = warm_start.multipliers + (fraction * cut).sum(axis=0)
         # In a region without networks the multipliers run away, and would drown the costs in rounding errors.
         if not (abs(cut).max() + abs(multipliers).max() < HEADROOM * cutoff * self.instance.size):
@@ -115,11 +119,13 @@ class Bounder:
         return replace(region, cut=region.cut + change, multipliers=multipliers)
 
     def _cluster_cut(self, region: Region, rows: Ints, cutoff: float) -> Floats:
+        if not self._has_pairs:
+            return region.cut
         return cuts.cluster_cut(self.instance, rows, self._trunk(region, cutoff), self.clock)
 
     def _pair_work(self, region: Region) -> float:
         entries = int((region.listed & region.allowed).sum())
-        return cuts.pair_work(region, entries, self._cuts_as_metric(region))
+        return self._has_pairs * cuts.pair_work(region, entries, self._cuts_as_metric(region))
 
     def _cost_cap(self, cutoff: float) -> float:
         return HEADROOM * cutoff / (self.instance.flow.max() or 1)
@@ -134,7 +140,7 @@ class Bounder:
 
     def _check_triangles(self, hubs: Ints, threads: int) -> None:
         """Of all the hubs that any later region will have."""
-        if len(hubs) ** 3 <= MOST_TRIANGLES:
+        if self._has_pairs and len(hubs) ** 3 <= MOST_TRIANGLES:
             self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
 
 

@@ -24,8 +24,9 @@ WORK_FOR_A_THREAD = 1e6  # pairs of entries; for fewer, waking a thread costs mo
 
 
 class DualAscent:
-    def __init__(self, instance: Instance, clock: Clock) -> None:
+    def __init__(self, instance: Instance, clock: Clock, has_pairs: bool) -> None:
         self.instance, self.clock = instance, clock
+        self._partners = instance.size * has_pairs  # for which messages are kept
         traffic = instance.supply + instance.flow.sum(axis=0)
         self.traffic = np.maximum(traffic, LEAST_TRAFFIC * traffic.mean()) if traffic.any() else traffic + 1
 
@@ -40,7 +41,7 @@ class DualAscent:
         program = self._program(region, lists, by_hub, last, temperature)
         linear, fractions = linear_costs[lists.rows, lists.nodes], fraction[lists.rows, lists.nodes]
         duals, hubs, log_fraction, by_entry = last.pair_duals, last.hubs, np.zeros(len(linear)), np.zeros(len(linear))
-        tables = [np.zeros((self.instance.size, len(linear)), np.float32) for _ in range(2)]
+        tables = [np.zeros((self._partners, len(linear)), np.float32) for _ in range(2)]
         for turn in range(PASSES):
             self.clock.check()
             if turn < 2:
@@ -64,7 +65,7 @@ class DualAscent:
         """The pair duals are 0, and the multipliers are the Lagrangian dual's."""
         size, lists = self.instance.size, lists_of(_main_hubs(fraction))
         unit = 2.0 ** math.frexp(cost_cap)[1]
-        duals = PairDuals(lists, np.zeros((size, size), np.float32), np.zeros(size, np.float32), unit)
+        duals = PairDuals(lists, np.zeros((self._partners, size), np.float32), np.zeros(size, np.float32), unit)
         multipliers = region.multipliers - (fraction * region.cut).sum(axis=0)
         return WarmStart(region.hubs, duals, multipliers, np.zeros(size), np.zeros(size), {})
 
@@ -100,7 +101,8 @@ class DualAscent:
         def work(_: int) -> None:
             pass_messages(duals, self.instance.flow, costs, lists, table, reparametrised, aligned(*shape), turns)
 
-        on_each(min(threads, 1 + int(len(reparametrised) * len(duals.log_marginals) / WORK_FOR_A_THREAD)), work)
+        if self._partners:
+            on_each(min(threads, 1 + int(len(reparametrised) * len(duals.log_marginals) / WORK_FOR_A_THREAD)), work)
         return reparametrised * duals.unit
 
 

@@ -1,5 +1,6 @@
 """Local worker processes, which live and die with their sweep."""
 
+import gc
 import os
 import signal
 import threading
@@ -35,6 +36,7 @@ def _follower() -> Callable[[], None]:
                 time.sleep(0.2)
             os._exit(1)
 
+        gc.set_threshold(100_000)  # as the command does
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C
         threading.Thread(target=watch, daemon=True).start()
 

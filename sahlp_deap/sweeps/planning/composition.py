@@ -1,5 +1,6 @@
 """Hydra's own composition, with our schema under it and our checks after it."""
 
+import copy
 import re
 import warnings
 from collections.abc import Iterator
@@ -24,7 +25,7 @@ from omegaconf.errors import OmegaConfBaseException
 from sahlp_deap.errors import InputError, clipped, unknown
 from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.sweeps.planning import schema
-from sahlp_deap.sweeps.planning.overrides import normalised
+from sahlp_deap.sweeps.planning.overrides import key_of, normalised
 from sahlp_deap.system.paths import shipped
 
 # Hydra lets Python's own errors through when a value has the wrong shape.
@@ -50,6 +51,7 @@ class Composer(ConfigLoaderImpl):
         schema.register()
         self.config_name = (config_name or "config").removesuffix(".yaml")
         self.search_overrides: list[str] = []  # Hydra's glob() forgets to pass them
+        self._repositories: dict[tuple[str, ...], Any] = {}
         folders = [_folder(path) for path in (config_path, shipped("conf"), config_dir) if path is not None]
         search_path = create_config_search_path(folders[0])
         for folder in dict.fromkeys(folders[1:]):
@@ -107,11 +109,17 @@ class Composer(ConfigLoaderImpl):
         )
 
     def _parse_overrides_and_create_caching_repo(self, config_name: str | None, overrides: list[str]) -> Any:
+        """Hydra would read every file again for each config. Only the search path can change what they say."""
+        overrides = list(map(normalised, overrides))
+        paths = tuple(one for one in overrides if key_of(one) == "hydra.searchpath")
+        if paths not in self._repositories:
+            self._repositories[paths] = self._repository(config_name, list(paths))
+        return OverridesParser.create().parse_overrides(overrides), self._repositories[paths]
+
+    def _repository(self, config_name: str | None, overrides: list[str]) -> Any:
         """A primary config of the user's need not name ours: it is put under theirs."""
         with _search_path_required():
-            parsed, repository = super()._parse_overrides_and_create_caching_repo(
-                config_name, list(map(normalised, overrides))
-            )
+            _, repository = super()._parse_overrides_and_create_caching_repo(config_name, overrides)
         primary = repository.load_config(self.config_name)
         if primary is None:
             raise InputError(f"There is no config {self.config_name}.yaml. Name its folder with --config-dir.")
@@ -125,7 +133,11 @@ class Composer(ConfigLoaderImpl):
             own = [] if "_self_" in paths else [ConfigDefault(path="_self_")]
             last = sum(not one.is_override() for one in listed)
             primary.defaults_list = [under, *listed[:last], *own, *listed[last:]]
-        return parsed, repository
+        return repository
+
+    def _load_single_config(self, default: Any, repo: Any) -> Any:
+        """A copy, since Hydra merges its nodes into a config that we then change."""
+        return copy.deepcopy(super()._load_single_config(default, repo))
 
     def _compose_config_from_defaults_list(self, defaults: list[Any], repo: Any) -> DictConfig:
         """Hydra takes the first file of a name without a word, and ours come before the user's."""
