@@ -12,7 +12,7 @@ from sahlp_deap.compiled import Floats
 from sahlp_deap.evolution.improvement import LocalSearch
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.evolution.workspace import Workspace
-from sahlp_deap.operators import creation, crossover, mutation, penalty, repair, selection
+from sahlp_deap.operators import creation, crossover, evaluation, mutation, repair, selection
 from sahlp_deap.operators.memetic import covering, hub_rules, kick, niches
 from sahlp_deap.problem.feasibility import is_restricted
 
@@ -139,5 +139,5 @@ def evaluation_step(workspace: Workspace) -> Step:
 
 def overloads(workspace: Workspace, population: Population) -> Floats:
     found = np.empty(len(population.cost))
-    penalty.measure_overloads(population, found, workspace.problem, workspace.scratch)
+    evaluation.measure_overloads(population, found, workspace.problem, workspace.scratch)
     return found

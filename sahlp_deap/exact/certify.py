@@ -1,6 +1,5 @@
 """The best network, with a bound on how much better any other can be."""
 
-import functools
 import math
 import threading
 from collections.abc import Callable
@@ -8,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from sahlp_deap.compiled.ahead import load_kernels_of
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
@@ -25,7 +23,7 @@ from sahlp_deap.problem.cover import TooFewHubsError
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.solve import solve_watched
 from sahlp_deap.search.toolbox import check_search
-from sahlp_deap.search.warm_up import Traits, built_in_parts, rehearse_search, traits_of
+from sahlp_deap.search.warm_up import Traits, built_in_parts, load_once, rehearse_search, traits_of
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 
 PROVEN_GAP = 1e-6
@@ -96,7 +94,7 @@ def certify(
         check_search(instance, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
-    _load_kernels(threads, traits_of(instance))
+    load_once(rehearse_proof, threads, traits=traits_of(instance))  # which the time limit does not count
     with catching_interrupt() as interrupt, status_line(progress) as show:
         clock, limit = Clock(time_limit, interrupt), None if time_limit is None else SEARCH_SHARE * time_limit
         try:
@@ -149,9 +147,3 @@ def rehearse_proof(traits: Traits) -> None:
     assert region is not None
     Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())).rehearse(region)
     Brancher(tiny, region.hubs)
-
-
-@functools.cache
-def _load_kernels(cores: int, traits: Traits) -> None:
-    """So that neither compiling nor a slow import is counted against the time limit."""
-    load_kernels_of(lambda: rehearse_proof(traits), cores)

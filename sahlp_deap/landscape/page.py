@@ -11,7 +11,7 @@ from sahlp_deap.landscape import figures
 from sahlp_deap.landscape.optima import hub_set
 from sahlp_deap.landscape.survey import CHAINS, KICKS, PAIRS, STARTS, WALKS, Landscape, steps_of_a_walk
 from sahlp_deap.output.format_versions import FORMAT_VERSION
-from sahlp_deap.output.spreadsheets import to_csv
+from sahlp_deap.output.spreadsheets import versioned_csv
 from sahlp_deap.output.templating import render
 from sahlp_deap.output.terminal import Table, figure
 from sahlp_deap.pictures.canvas import drawing, saved
@@ -125,16 +125,16 @@ def _optima_csv(landscape: Landscape) -> str:
     optima = landscape.optima
     hubs = [figures.hub_names(landscape, hub_set(network)) for network in optima.networks]
     rows = zip(optima.costs.tolist(), optima.distances.tolist(), optima.starts.tolist(), hubs, strict=True)
-    return to_csv(["cost", "distance", "starts", "hubs", "format_version"], ([*row, FORMAT_VERSION] for row in rows))
+    return versioned_csv(["cost", "distance", "starts", "hubs"], rows)
 
 
 def _transitions_csv(landscape: Landscape) -> str:
     costs = landscape.funnels.costs
     rows = (
-        [*(figures.hub_names(landscape, hubs) for hubs in move), *map(costs.get, move), count, FORMAT_VERSION]
+        [*(figures.hub_names(landscape, hubs) for hubs in move), *map(costs.get, move), count]
         for move, count in landscape.funnels.moves.most_common()
     )
-    return to_csv(["from_hubs", "to_hubs", "from_cost", "to_cost", "chains", "format_version"], rows)
+    return versioned_csv(["from_hubs", "to_hubs", "from_cost", "to_cost", "chains"], rows)
 
 
 def _defined(values: dict[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, Population
-from sahlp_deap.chromosomes.primitives import decode
+from sahlp_deap.chromosomes.primitives import decode, tally
 from sahlp_deap.compiled import Floats, Ints, inlined, kernel
 from sahlp_deap.operators.chance import scramble
 from sahlp_deap.operators.scratch import Scratch
@@ -49,3 +49,14 @@ def evaluate(population: Population, memory: Memory, problem: Problem, scratch: 
             memory.costs[entry] = network_cost(allocation, problem, scratch.nodes, scratch.load)
         population.cost[row] = memory.costs[entry]
         population.state[row] = COSTED
+
+
+@kernel
+def measure_overloads(population: Population, overloads: Floats, problem: Problem, scratch: Scratch) -> None:
+    """For each row, the flow by which its hubs exceed their capacities."""
+    load = scratch.load
+    for row in range(len(overloads)):
+        tally(population.genes[row], problem.supply, load)
+        overloads[row] = 0.0
+        for hub in range(len(load)):
+            overloads[row] += max(load[hub] - problem.limit[hub], 0.0)

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from sahlp_deap.output.format_versions import FORMAT_VERSION
+
 Sheet = tuple[list[str], list[list[Any]]]  # its header and its rows
 
 WIDEST_COLUMN = 40  # letters
@@ -20,6 +22,10 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerows(map(_cell, row) for row in rows)
     # Without the mark, Excel reads accents in the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def versioned_csv(header: Sequence[str], rows: Iterable[Sequence[object]], version: int = FORMAT_VERSION) -> str:
+    return to_csv([*header, "format_version"], ([*row, version] for row in rows))
 
 
 def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:

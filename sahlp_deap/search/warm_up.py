@@ -1,6 +1,7 @@
 """Having a search's kernels in memory before it starts, so that compiling is never counted as its time."""
 
 import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ USUAL = Traits(capacitated=True)
 
 def load_kernels(settings: Settings, traits: Traits = USUAL, threads: int | None = None) -> None:
     if settings.algorithm.function is None:
-        _load(thread_count(threads), traits=traits, **built_in_parts(settings))
+        load_once(rehearse_search, thread_count(threads), traits=traits, **built_in_parts(settings))
 
 
 def built_in_parts(settings: Settings) -> dict[str, Any]:
@@ -69,5 +70,5 @@ def rehearse_search(rep: str, has_plugins: bool, traits: Traits, **operators: An
 
 
 @functools.cache
-def _load(cores: int, **parts: Any) -> None:
-    load_kernels_of(lambda: rehearse_search(**parts), cores)
+def load_once(rehearse: Callable[..., None], cores: int, **arguments: Any) -> None:
+    load_kernels_of(lambda: rehearse(**arguments), cores)

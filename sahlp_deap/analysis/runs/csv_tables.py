@@ -16,10 +16,10 @@ from sahlp_deap.analysis.runs.samples import (
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.instances.catalogue import catalogue
-from sahlp_deap.output.format_versions import FORMAT_VERSION, RUNS_FORMAT, require_known_format
-from sahlp_deap.output.spreadsheets import to_csv, unshielded
+from sahlp_deap.output.format_versions import RUNS_FORMAT, require_known_format
+from sahlp_deap.output.spreadsheets import unshielded, versioned_csv
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Header
+from sahlp_deap.reading.mapping.columns.header import Header, first_full_row
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.numbers import decimal_shown, is_number, parse_numbers
 from sahlp_deap.reading.tables.table import Table
@@ -36,33 +36,33 @@ def runs_csv(samples: list[Sample]) -> str:
     rows = []
     for sample in samples:
         before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
-        after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others), RUNS_FORMAT]
+        after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others)]
         columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, POPULATION_MEAN))
         for run, seed, cost, seconds, generations, mean in zip(*columns, strict=True):
             figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}")]
             rows.append([*before, int(run), int(seed), *figures, *after])
-    return to_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others, "format_version"], rows)
+    return versioned_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others], rows, RUNS_FORMAT)
 
 
 def curves_csv(samples: list[Sample]) -> str:
     rows = [
-        [sample.instance, sample.variant, f"c{sample.key}", int(generation), float(f"{cost:.7g}"), FORMAT_VERSION]
+        [sample.instance, sample.variant, f"c{sample.key}", int(generation), float(f"{cost:.7g}")]
         for sample in samples
         for generation, cost in zip(*sample.curve, strict=True)
     ]
-    return to_csv(["instance", "variant", *CURVE_COLUMNS, "format_version"], rows)
+    return versioned_csv(["instance", "variant", *CURVE_COLUMNS], rows)
 
 
 def times_csv(samples: list[Sample]) -> str:
     """A row for each improvement of each run, and one for its end."""
     rows = (
-        [key, run, seconds, cost, FORMAT_VERSION]
+        [key, run, seconds, cost]
         for sample in samples
         for key in [f"c{sample.key}"]
         for run, trace in sample.traces.items()
         for seconds, cost in trace.tolist()
     )
-    return to_csv([*TIME_COLUMNS, "format_version"], rows)
+    return versioned_csv(TIME_COLUMNS, rows)
 
 
 def read_runs(path: Path, reading: Reading) -> list[Sample]:
@@ -138,7 +138,7 @@ def _rows_of(samples: list[Sample], path: Path, keys: tuple[str, ...], reading: 
 
 def _table(path: Path, required: tuple[str, ...], reading: Reading) -> tuple[Table, dict[str, int], Ints]:
     table = open_table(path, "runs", reading)
-    row = int(np.argmax(table.filled[:TITLE_ROWS] >= len(required)))
+    row = first_full_row(table, len(required))
     titles = [
         title if title.startswith("params.") else title.casefold().replace(" ", "_") for title in table.texts(row)
     ]

@@ -10,7 +10,7 @@ from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTe
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
 from sahlp_deap.output.format_versions import FORMAT_VERSION
-from sahlp_deap.output.spreadsheets import to_csv
+from sahlp_deap.output.spreadsheets import to_csv, versioned_csv
 
 
 class Comparison(NamedTuple):
@@ -65,18 +65,11 @@ def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None
     header = ["instance", "ga_a", "rep_a", "ga_b", "rep_b", "factor"]
     header += [f"{name}_{side}" for side in "ab" for name in ("setting", *RATE_KEYS, "runs", "mean")]
     header += ["difference", *(f"{test}_{name}" for test in ("student", "welch") for name in TTest._fields)]
-    header += [
-        "student_holm_p",
-        "welch_holm_p",
-        "mann_whitney_p",
-        "a12",
-        "better",
-        "better_welch_holm",
-        "format_version",
-    ]
+    header += ["student_holm_p", "welch_holm_p", "mann_whitney_p", "a12", "better", "better_welch_holm"]
     if seconds is None:
-        return to_csv(header, map(_row, comparisons))
-    return to_csv([*header, "seconds"], ([*_row(one), at] for one, at in zip(comparisons, seconds, strict=True)))
+        return versioned_csv(header, map(_row, comparisons))
+    rows = ([*_row(one), FORMAT_VERSION, at] for one, at in zip(comparisons, seconds, strict=True))
+    return to_csv([*header, "format_version", "seconds"], rows)
 
 
 def _row(one: Comparison) -> list[object]:
@@ -88,16 +81,8 @@ def _row(one: Comparison) -> list[object]:
     for side in (one.a, one.b):
         row += [side.setting, *(side.parameters[key] for key in RATE_KEYS), len(side.costs), float(side.costs.mean())]
     tests = one.difference
-    row += [
-        tests.mean,
-        *tests.student,
-        *tests.welch,
-        one.student_holm_p,
-        one.welch_holm_p,
-        tests.mann_whitney_p,
-        tests.a12,
-    ]
-    return [*row, one.verdict, one.strict_verdict, FORMAT_VERSION]
+    row += [tests.mean, *tests.student, *tests.welch, one.student_holm_p, one.welch_holm_p]
+    return [*row, tests.mann_whitney_p, tests.a12, one.verdict, one.strict_verdict]
 
 
 def _pairs(rivals: list[Sample]) -> list[tuple[Sample, Sample, str]]:

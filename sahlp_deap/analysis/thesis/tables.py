@@ -3,7 +3,7 @@
 from sahlp_deap.analysis.runs.samples import Sample, grouped
 from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.analysis.thesis.counts import Standings
-from sahlp_deap.analysis.views.parts import Cell
+from sahlp_deap.analysis.views.parts import Cell, table_of
 from sahlp_deap.instances.catalogue import FAMILY_TITLES, HIT_TOLERANCE, best_known, catalogue
 from sahlp_deap.output.terminal import Table, figure
 
@@ -30,51 +30,38 @@ def against_published(samples: list[Sample], title: str) -> Table:
     rows = []
     for instance, group in by_instance.items():
         theirs, ours = thesis.published(instance), {one.variant: _ours(one, "best", "") for one in group}
-        rows.append(
-            [
-                instance,
-                _optimum(instance),
-                *(as_printed(theirs.get(key)) for key in methods),
-                *(ours.get(key, "") for key in variants),
-            ]
-        )
+        cells = [*(as_printed(theirs.get(key)) for key in methods), *(ours.get(key, "") for key in variants)]
+        rows.append([instance, _optimum(instance), *cells])
     return Table(title, ["instance", "best known", *methods, *variants], rows)
 
 
 def standings(counts: list[Standings]) -> Table:
-    rows = [
-        [
-            *(FAMILY_TITLES[one.family], one.variant),
-            *(Cell(str(ours), printed=str(one.printed[k]) if one.printed else "") for k, ours in enumerate(one.ours)),
-            f"{one.optima}/{sum(one.ours)}",
-        ]
-        for one in counts
-    ]
-    return Table(
-        "New-best, known-best and inferior results",
-        ["instances", "method", "new best", "known best", "inferior", "today's optimum"],
-        rows,
-        2,
-    )
+    def row(one: Standings) -> dict[str, object]:
+        cells = [Cell(str(ours), printed=str(one.printed[k]) if one.printed else "") for k, ours in enumerate(one.ours)]
+        return {
+            "instances": FAMILY_TITLES[one.family],
+            "method": one.variant,
+            **dict(zip(("new best", "known best", "inferior"), cells, strict=True)),
+            "today's optimum": f"{one.optima}/{sum(one.ours)}",
+        }
+
+    return table_of("New-best, known-best and inferior results", list(map(row, counts)), 2)
 
 
 def impossible_values() -> Table:
     cells = [cell for cell in thesis.printed_costs() if cell.is_impossible and cell.flag != "slip"]
-    rows = [
-        [
-            *(instance, ", ".join(dict.fromkeys(one.method for one in group))),
-            *(", ".join(dict.fromkeys(one.table for one in group)), printed),
-            f"{catalogue()[instance].lower_bound:.2f}",
-            f"{catalogue()[instance].lower_bound - float(printed):.2f}",
-        ]
+    rows: list[dict[str, object]] = [
+        {
+            "instance": instance,
+            "column": ", ".join(grouped(group, "method")),
+            "tables": ", ".join(grouped(group, "table")),
+            "printed": printed,
+            "our bound": f"{catalogue()[instance].lower_bound:.2f}",
+            "short by": f"{catalogue()[instance].lower_bound - float(printed):.2f}",
+        }
         for (instance, printed), group in grouped(cells, lambda cell: (cell.instance, cell.printed)).items()
     ]
-    return Table(
-        "Printed values below our lower bound",
-        ["instance", "column", "tables", "printed", "our bound", "short by"],
-        rows,
-        3,
-    )
+    return table_of("Printed values below our lower bound", rows, 3)
 
 
 def as_printed(cell: thesis.Printed | None) -> str:

@@ -61,23 +61,18 @@ def _meet_cardinalities(choice: Choice) -> bool:
     for hub in range(len(order)):
         standing[hub] = choice.state[hub]
     for area in range(len(cardinalities.most)):
-        holds, count = cardinalities.holds[area], 0
+        holds, fewest, most = cardinalities.holds[area], cardinalities.fewest[area], cardinalities.most[area]
+        count = 0
         for hub in range(len(order)):
             count += holds[hub] & (standing[hub] == OPEN)
-        if count > cardinalities.most[area]:
+        if count > most:
             return False
         for place in range(len(order)):
             hub = order[place]
             if holds[hub] and standing[hub] == FREE:
                 count += 1
-                standing[hub] = (
-                    OPEN
-                    if count <= cardinalities.fewest[area]
-                    else CLOSED
-                    if count > cardinalities.most[area]
-                    else FREE
-                )
-        if count < cardinalities.fewest[area]:
+                standing[hub] = OPEN if count <= fewest else CLOSED if count > most else FREE
+        if count < fewest:
             return False
     return True
 

@@ -163,6 +163,10 @@ def find_header(table: Table, roles: Collection[str], required: Collection[Colle
     return Header(table, max(found, key=found.__getitem__)) if found else None
 
 
+def first_full_row(table: Table, cells: int) -> int:
+    return int(np.argmax(table.filled[:TITLE_ROWS] >= cells))
+
+
 def top_row_header(table: Table) -> Header:
     """For headings in words that we do not know: the first row, unless it has a number."""
     return Header(table, -1 if any(map(is_number, table.texts(0))) else 0)

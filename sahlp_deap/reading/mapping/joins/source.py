@@ -69,12 +69,8 @@ def _is_table(text: str, source: str, reading: Reading) -> bool:
     with suppress(InputError):
         table = read_delimited(start, source, Reading(columns=reading.columns))
         if (header := pair_header(table)) is None:
-            frame = pivot_frame(without_title(table), None)
-            return (
-                frame is not None
-                and len(set(frame.across) & set(frame.down)) > 1
-                and not any(map(is_number, frame.across))
-            )
+            across, down = _matrix_labels(table)
+            return len(across & down) > 1 and not any(map(is_number, across))
         # Prose above a benchmark may also hold the words "from" and "to".
         below = slice(header.row + 1, header.row + 3)
         aligned = table.height > header.row + 1 and (table.lengths[below] == table.lengths[header.row]).any()
@@ -138,10 +134,8 @@ def _numbers_in(book: Workbook, sheet: str) -> Table | None:
 def _likely_role(sheet: str, table: Table) -> str | None:
     if role_of(sheet, ["flow"]):
         return None
-    frame = pivot_frame(without_title(table), None)
-    if (frame and set(frame.across) & set(frame.down)) or (
-        (header := pair_header(table)) and header.claims("distance", PARTS)
-    ):
+    across, down = _matrix_labels(table)
+    if across & down or ((header := pair_header(table)) and header.claims("distance", PARTS)):
         return "distance"
     said = (
         _role(title, ("capacity", "fixed_cost"))
@@ -149,6 +143,11 @@ def _likely_role(sheet: str, table: Table) -> str | None:
         if kind_of(title) != PRICE
     )
     return None if pair_header(table) else next((claim[0] for claim in said if claim), None)
+
+
+def _matrix_labels(table: Table) -> tuple[set[str], set[str]]:
+    frame = pivot_frame(without_title(table), None)
+    return (set(frame.across), set(frame.down)) if frame else (set(), set())
 
 
 def _role(title: str, roles: Collection[str]) -> tuple[str, int] | None:

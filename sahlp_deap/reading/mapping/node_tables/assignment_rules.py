@@ -1,10 +1,8 @@
 """A table of nodes that must, or may not, use a given hub."""
 
-import numpy as np
-
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, shown
-from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Columns, Header, without_title
+from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Columns, Header, first_full_row, without_title
 from sahlp_deap.reading.mapping.columns.headings import KEYWORD, role_of, words_of
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
@@ -54,7 +52,7 @@ def _meaning(text: str) -> bool | None:
 
 def _header(table: Table) -> Header:
     """The first full row, unless that is a rule itself."""
-    row = int(np.argmax(table.filled[:TITLE_ROWS] >= min(3, table.filled[:TITLE_ROWS].max())))
+    row = first_full_row(table, min(3, table.filled[:TITLE_ROWS].max()))
     is_rule = table.width == 3 and all(_meaning(text) is not None for text in table.texts(slice(row, row + 2), 2))
     return Header(without_title(table), -1) if is_rule else Header(table, row)
 

@@ -26,6 +26,7 @@ from sahlp_deap.reading.mapping.columns.quantities import only_one
 from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, kind_of_values
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster, fit_of
+from sahlp_deap.reading.tables.table import Table
 
 ROLES = (*ENDS, "flow", "distance")
 REGIONS = "state country province region county"
@@ -59,21 +60,19 @@ def find_ends(header: Header, roster: Roster | None, prefix: str, points: dict[s
 
 def cannot_tell(header: Header, roster: Roster | None, prefix: str) -> InputError:
     table, rows = header.table, header.body[:500]
-    columns = [
-        column
-        for column in range(min(table.width, 50))
-        if (
-            roster.share_known(table.texts(rows, column)) > 0.5
-            if roster
-            else kind_of_values(table, rows, column) == TEXT
-        )
-    ]
+    columns = [column for column in range(min(table.width, 50)) if _may_name_nodes(table, rows, column, roster)]
     if len(columns) == 2:
         advice = ", or the reverse: ".join(_option(header, prefix, ((a,), (b,))) for a, b in permutations(columns))
     else:
         names = listed([shown(header.heading(column)) for column in columns or range(table.width)], 200)
         advice = f"--column {prefix}origin=HEADING --column {prefix}destination=HEADING, from {names}"
     return InputError(f"{header.at}: cannot tell which columns are the origin and the destination. Give {advice}.")
+
+
+def _may_name_nodes(table: Table, rows: Ints, column: int, roster: Roster | None) -> bool:
+    if roster:
+        return roster.share_known(table.texts(rows, column)) > 0.5
+    return kind_of_values(table, rows, column) == TEXT
 
 
 def _other_end(header: Header, given: Columns, role: str, ranks: Ranks) -> Columns:
@@ -112,11 +111,8 @@ def _choose(header: Header, roster: Roster | None, prefix: str, origins: Ranks, 
 def _doubt_regions(header: Header, rows: Ints, prefix: str, ends: Ends, others: list[Ends]) -> None:
     for other in others:
         if has_word(qualifier(header.titles[other[0][0]]), REGIONS) and _splits(header, rows, ends, other):
-            place, region, option = (
-                header.name(*ends[0]),
-                header.name(*other[0]),
-                _option(header, prefix, next(_joins([ends, other]))),
-            )
+            place, region = header.name(*ends[0]), header.name(*other[0])
+            option = _option(header, prefix, next(_joins([ends, other])))
             header.reading.warn(
                 f"{header.table.source}: one {place} occurs with more than one {region}, and is taken as one node. "
                 f"To keep them apart, give {option}."
