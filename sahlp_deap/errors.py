@@ -1,7 +1,10 @@
 """The errors that users see as one short message, without a traceback."""
 
 import difflib
+import sysconfig
+import traceback
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 
 class SahlpError(Exception):
@@ -29,8 +32,13 @@ class InputWarning(UserWarning):
 
 
 def message_of(error: BaseException) -> str:
-    """Ours speak for themselves. One from a user's function needs its type."""
-    return str(error) if isinstance(error, SahlpError) else f"{type(error).__name__}: {error}"
+    """Ours speak for themselves. One from a user's function needs its type, and the user's last line before it."""
+    if isinstance(error, SahlpError):
+        return str(error)
+    installed = (str(Path(__file__).parent), "<", *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
+    own = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(installed)]
+    place = f" ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 def clipped(text: object, most: int = 60) -> str:

@@ -4,7 +4,7 @@ import hashlib
 import re
 
 from sahlp_deap.analysis.runs.samples import Sample
-from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv, untested
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
 from sahlp_deap.analysis.views.rank_figure import critical_difference
 from sahlp_deap.output.spreadsheets import to_csv
@@ -26,6 +26,8 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
         shown.append(comparison_tables.tests_in_brief(comparisons))
     for table in shown:
         show_table(table)
+    for sentence in untested(samples, comparisons):
+        say(sentence)
     if ranked := rank(samples):
         order = sorted(zip(ranked[1].ranks, ranked[0], strict=True))
         say(f"Friedman ranks (p = {ranked[1].p:.2g}): " + ", ".join(f"{name} {place:.2f}" for place, name in order))

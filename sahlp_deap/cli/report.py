@@ -1,6 +1,7 @@
 """`sahlp report`"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,14 +15,23 @@ from sahlp_deap.reading.account import Reading
 @click.command("report")
 @click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+@click.option(
+    "--instance", "instances", multiple=True, metavar="NAME", help="Only this instance or family. Repeatable."
+)
+@click.option(
+    "--method", "methods", multiple=True, metavar="NAME", help="Only such as 2, 'mine set' or an operator. Repeatable."
+)
+@click.option("--baseline", metavar="NAME", help="Test every method against this one, in place of the usual pairs.")
+@click.option("--all-drafts", is_flag=True, help="Also the runs of earlier drafts of your own functions.")
 @with_options(*TEXT_OPTIONS)
-def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: str | None) -> None:
+def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: str | None, **chosen: Any) -> None:
     """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
     from sahlp_deap.analysis.report.folder import report_files
+    from sahlp_deap.analysis.runs.choosing import newest_drafts, of_instances, of_methods
     from sahlp_deap.analysis.runs.csv_tables import read_runs
-    from sahlp_deap.analysis.runs.samples import in_order, sample_of
+    from sahlp_deap.analysis.runs.samples import in_order, samples_of
 
-    reading = Reading(decimal, encoding)
+    reading, remarks = Reading(decimal, encoding), list[str]()
     if files:
         samples = [sample for path in files for sample in read_runs(path, reading)]
         if len({sample.key for sample in samples}) < len(samples):
@@ -32,10 +42,15 @@ def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: s
         from sahlp_deap.store.location import tracking_uri
         from sahlp_deap.store.store import Store
 
-        samples = [sample_of(record) for record in Store(tracking_uri(), read_only=True).records().values()]
+        samples = samples_of(Store(tracking_uri(), read_only=True).records().values())
         if not samples:
             raise InputError("The store holds no finished runs. Run a sweep first.")
+        if not chosen["all_drafts"]:
+            samples, remarks = newest_drafts(samples)
+    samples = in_order(of_methods(of_instances(in_order(samples), chosen["instances"]), chosen["methods"]))
+    for remark in remarks:
+        reading.note(remark)
     for kind, text in reading.lines():
         say(f"{kind}: {text}")
-    write_folder(out, report_files(in_order(samples)), reading.files)
+    write_folder(out, report_files(samples, chosen["baseline"], remarks), reading.files)
     say(f"Wrote {out / 'index.html'} from {sum(len(sample.costs) for sample in samples):,} runs.")

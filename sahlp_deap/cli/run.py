@@ -11,6 +11,7 @@ from sahlp_deap.system.interrupts import resumable
 if TYPE_CHECKING:
     from sahlp_deap.store.store import Store
     from sahlp_deap.sweeps.planning.composition import Composer
+    from sahlp_deap.sweeps.planning.plan import Request
     from sahlp_deap.sweeps.sweep import Outcome
 
 
@@ -62,26 +63,40 @@ def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
     master, requests = plan(composer, overrides, multirun)
     uri, hooks = tracking_uri(), hooks_for(composer, master)
     check_launcher(master, uri)
+    if (baseline := None if master.baseline is None else str(master.baseline)) is not None:
+        _check_baseline(baseline, requests)
 
     from sahlp_deap.store.store import Store
+    from sahlp_deap.sweeps.earlier_releases import as_stored
     from sahlp_deap.sweeps.sweep import sweep
 
     store = Store(uri)
-    outcome = sweep(master, requests, hooks, store)
+    outcome = sweep(master, as_stored(requests, store), hooks, store)
     if outcome.records:
-        _conclude(outcome, store)
+        _conclude(outcome, store, baseline)
     if outcome.problems:
         raise SahlpError("\n  ".join(["The sweep is incomplete.", *outcome.problems]))
     click.echo(f"The runs are in {printable(uri)}; `sahlp ui` shows them.")
 
 
-def _conclude(outcome: "Outcome", store: "Store") -> None:
+def _check_baseline(baseline: str, requests: "list[Request]") -> None:
+    from sahlp_deap.analysis.runs.choosing import baselines
+    from sahlp_deap.analysis.runs.samples import in_order, samples_of
+    from sahlp_deap.store.records import Record
+
+    baselines(in_order(samples_of(Record(request.configuration, []) for request in requests)), baseline)
+
+
+def _conclude(outcome: "Outcome", store: "Store", baseline: str | None) -> None:
     from sahlp_deap.analysis import sweep_summary
-    from sahlp_deap.analysis.runs.samples import in_order, sample_of
+    from sahlp_deap.analysis.runs.samples import in_order, samples_of
     from sahlp_deap.analysis.statistics.comparisons import compare
 
-    samples = in_order(map(sample_of, outcome.records))
-    comparisons = compare(samples)
+    samples = in_order(samples_of(outcome.records))
+    try:
+        comparisons = compare(samples, baseline)
+    except InputError:  # the baseline was checked, so it has failed, which is among the problems
+        comparisons = []
     sweep_summary.show(samples, comparisons)
     if comparisons and outcome.store_works:
         try:

@@ -32,32 +32,35 @@ def command(
     from sahlp_deap.store.store import Store
     from sahlp_deap.sweeps.launching.hooks import hooks_for
     from sahlp_deap.sweeps.launching.launch import cores_of, is_local
+    from sahlp_deap.sweeps.launching.workers import safe_path
     from sahlp_deap.sweeps.planning.composition import Composer
     from sahlp_deap.sweeps.sweep import sweep
     from sahlp_deap.tuning.experiment_file import check_place, write_experiment
     from sahlp_deap.tuning.search import Search, described
     from sahlp_deap.tuning.space import space_of
-    from sahlp_deap.tuning.verdict import judge
+    from sahlp_deap.tuning.verdict import judge, relative_cost
 
     space = space_of(Composer(config_dir=config_dir), list(overrides))
     space.check()
     default = space.requests(usual := space.default_values())
     # The search's seeds come from the base seed, so the next one gives runs that it has not seen.
     fresh = [f"seed={default[0].configuration.seed + 1}", f"runs={test_runs}", *([f"instance={test}"] if test else [])]
-    master, default_tests = space.planned(usual, *fresh)
+    master = space.planned(usual, *fresh)[0]
     if not is_local(master) or hooks_for(space.composer, master):
         raise InputError(
             "tune runs on this machine, without Hydra's callbacks and job folders. Leave those settings out."
         )
     check_place(out)
     load_kernels(default[0].configuration.settings)
-    search = Search(space, default, store := Store(tracking_uri()), cores_of(master))
-    search.run(trials)
+    space.store = store = Store(tracking_uri())
+    default, default_tests = space.requests(usual), space.planned(usual, *fresh)[1]
+    search = Search(space, default, store, cores_of(master))
+    with safe_path():
+        search.run(trials)
     best = search.best
     say(
         f"The best is trial {best.number}, {described(best.values)}, at {search.score(best):.5f} of the default's cost."
     )
-    say(f"Wrote {out}. Run it with: {write_experiment(out, space.requests(best.values))}")
     say(
         "Testing it against the default, with fresh "
         f"seeds{'' if test else ' but on the instances that it was tuned on'}."
@@ -68,8 +71,11 @@ def command(
     if outcome.problems:
         raise SahlpError("\n  ".join(["The test is incomplete.", *outcome.problems]))
     records = {record.configuration.identity: record for record in outcome.records}
-    table, verdict = judge(
-        *([records[one.configuration.identity] for one in side] for side in (tuned_tests, default_tests))
-    )
+    sides = [[records[one.configuration.identity] for one in side] for side in (tuned_tests, default_tests)]
+    table, verdict = judge(*sides)
     show_table(table)
     say(verdict)
+    if has_lost := max(search.score(best), relative_cost(*sides)) > 1 + 1e-9:
+        say("The best trial cost more than the default, in the search or in the test. So the file holds the default.")
+    written = default if has_lost else space.requests(best.values)
+    say(f"Wrote {out}. Run it with: {write_experiment(out, written, has_lost)}")

@@ -72,7 +72,8 @@ def server_command(uri: str, port: int) -> list[str]:
 
 def server_environment() -> dict[str, str]:
     """No job runner, which costs 14 processes; and no Docker on the PATH, which MLflow would call."""
-    return {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
+    own = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
+    return {**os.environ, **own, "PYTHONSAFEPATH": "1"}  # the last against a stray random.py
 
 
 def _app() -> list[str]:

@@ -5,7 +5,7 @@ allocation inside one a compile error.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sahlp_deap.compiled.cache import cached
 from sahlp_deap.compiled.linking import ForLinking
+from sahlp_deap.errors import SahlpError
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -26,6 +27,8 @@ INNER = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": ForLinking}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk. Several threads may run it at once."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     return cached(numba.njit(**OPTIONS, nogil=True)(function))
 
 
@@ -43,3 +46,10 @@ def unordered(function: Function) -> Function:
     """A helper whose sums and minima may be taken in any order, so that they vectorise."""
     flags = {"reassoc", "nnan", "nsz", "contract"}
     return numba.njit(**INNER, forceinline=True, fastmath=flags)(function)
+
+
+def _refuse(*arguments: Any) -> None:
+    raise SahlpError(
+        "NUMBA_DISABLE_JIT is set, but our kernels cannot run as Python. Unset it. To debug a numba operator of yours, "
+        "call its .py_func on an allocation. A whole algorithm of yours does run with it set."
+    )

@@ -33,6 +33,7 @@ class Result:
     processor_seconds: float = field(default=0.0, repr=False)
     processor_times: list[float] = field(default_factory=list, repr=False)
     _censuses: list[tuple[float, ...]] = field(default_factory=list, repr=False)  # of each whole generation
+    _compiling: float = field(default=0.0, repr=False)  # seconds, for numba functions that the user's code called
 
     @property
     def hubs(self) -> list[int]:

@@ -1,13 +1,14 @@
 """Every parameter of a search and its default, for `solve` and for the schema of sweeps alike."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, Algorithm, algorithm_of
+from sahlp_deap.operators.crossover import CROSSOVERS
 from sahlp_deap.problem import checks
 
 MAX_POPULATION = 100_000
@@ -66,7 +67,7 @@ class Settings:
             raise InputError("shift_odds, swap_odds and replace_hub_odds may not all be 0.")
         if max(self.population_size, self.tournament_size) > MAX_POPULATION:
             raise InputError(f"population_size and tournament_size may not exceed {MAX_POPULATION:,}.")
-        if self.elites > self.population_size:
+        if self.elites > self.population_size and "elites" not in unread_keys(values):
             raise InputError(f"elites ({self.elites}) exceeds population_size ({self.population_size}).")
 
     @property
@@ -106,6 +107,19 @@ PARAMETERS = tuple(each.name for each in dataclasses.fields(Settings))
 FOR_ANY_ALGORITHM = ("ga", "params", "time_limit", "target")
 # Since release 1. They count in an identity only where they are not the algorithm's default.
 ADDED = ("creation", "selection", "repair", "improvement", "survival", "params")
+
+
+# The keys that only some operators read: for each, the kind of operator, and which of them do.
+READ_BY: dict[str, tuple[str, Collection[str]]] = {
+    **dict.fromkeys(("shift_odds", "swap_odds", "replace_hub_odds"), ("mutation", ["mixed"])),
+    "demote_lone_hubs": ("crossover", list(CROSSOVERS)),
+    "tournament_size": ("selection", ["tournament"]),
+    "elites": ("survival", ["elitist"]),
+}
+
+
+def unread_keys(values: Mapping[str, Any]) -> set[str]:
+    return {key for key, (kind, readers) in READ_BY.items() if values.get(kind) not in readers}
 
 
 def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:

@@ -25,6 +25,7 @@ class Progress:
     improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
     processor_times: list[float] = field(default_factory=list)  # of each improvement
     censuses: list[tuple[float, ...]] = field(default_factory=list)  # of each whole generation
+    compiling: float = 0.0  # the seconds that are left out of all these times
     last_step: float = 0.0  # seconds, which the next step may need too
     ending: float = 0.0  # the seconds kept back for checking and costing the result
 
@@ -35,6 +36,10 @@ class Progress:
     def describe(self) -> str:
         best = "no feasible network yet" if self.allocation is None else f"best cost {self.cost:,.2f}"
         return f"{self.seconds:.0f} s, generation {self.generation}: {best}"
+
+    def leave_out(self, seconds: float, processor_seconds: float) -> None:
+        self.started, self.compiling = self.started + seconds, self.compiling + seconds
+        self.processor_started += processor_seconds
 
     def is_better(self, cost: float) -> bool:
         return cost + ROUNDING * abs(cost) < self.cost
@@ -47,7 +52,9 @@ class Progress:
     def result(self, cost: float, stopped_by: str) -> Result:
         assert self.allocation is not None
         history = (self.improvements, time.process_time() - self.processor_started, self.processor_times, self.censuses)
-        return Result(cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, *history)
+        return Result(
+            cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, *history, self.compiling
+        )
 
 
 def has_reached_target(progress: Progress, settings: Settings) -> bool:

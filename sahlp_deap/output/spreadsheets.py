@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 
 Sheet = tuple[list[str], list[list[Any]]]  # its header and its rows
 
+MOST_ROWS = 1_048_575  # Excel's limit, less the header
 WIDEST_COLUMN = 40  # letters
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
@@ -34,7 +35,7 @@ def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    for name, (header, rows) in sheets.items():
+    for name, (header, rows) in _within_limit(sheets):
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for place, title in enumerate(header):
@@ -52,6 +53,13 @@ def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
 
 def unshielded(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def _within_limit(sheets: Mapping[str, Sheet]) -> Iterator[tuple[str, Sheet]]:
+    """A long sheet goes on in 'name 2', 'name 3' and so on."""
+    for name, (header, rows) in sheets.items():
+        for number, start in enumerate(range(0, len(rows) or 1, MOST_ROWS), start=1):
+            yield name if number == 1 else f"{name} {number}", (header, rows[start : start + MOST_ROWS])
 
 
 def _workbook_cell(sheet: Any, value: Any) -> Any:

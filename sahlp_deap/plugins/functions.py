@@ -1,23 +1,24 @@
 """Users' own functions, given as such or as 'module.function', and the arguments that each asks for."""
 
-import hashlib
+import copy
+import functools
 import inspect
 import pkgutil
 import random
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
 
-from sahlp_deap.errors import InputError, suggestion, unknown
+from sahlp_deap.errors import InputError, message_of, suggestion, unknown
 from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
 from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.plugins.source_hash import source_hash
+from sahlp_deap.plugins.users_folder import hidden_file, look_in_working_directory
 
 # What each kind of function is given by position.
 POSITIONAL = {
@@ -40,10 +41,11 @@ FOR_NUMBA = ("rng", "flow", "distance", "supply", "fixed_cost", "capacity", "col
 class Plugin:
     kind: str
     function: Callable[..., Any]
+    address: str = ""  # as module.function, if it was given so
 
     @property
     def name(self) -> str:
-        return getattr(self.function, "__name__", self.kind)
+        return getattr(self.function, "__name__", self.address or self.kind)
 
     @property
     def is_numba(self) -> bool:
@@ -91,28 +93,22 @@ class Plugin:
 
     @property
     def source_hash(self) -> str:
-        """A hash of its file, so that a sweep does not reuse the runs of an earlier draft."""
-        with suppress(OSError, TypeError):
-            return hashlib.sha256(Path(inspect.getfile(inspect.unwrap(self.function))).read_bytes()).hexdigest()[:8]
-        return "unknown"
+        function = inspect.unwrap(self.function)
+        while isinstance(function, functools.partial):
+            function = inspect.unwrap(function.func)
+        return source_hash(self.address, getattr(function, "__module__", None) or "")
 
 
 def plugins_of(settings: Settings) -> dict[str, Plugin]:
     """The user's functions, by kind."""
     if (function := settings.algorithm.function) is not None:
-        return {"algorithm": Plugin("algorithm", _resolve("algorithm", function))}
-    return {kind: Plugin(kind, _resolve(kind, one, BUILT_IN[kind])) for kind, one in own_operators(settings).items()}
+        return {"algorithm": _resolve("algorithm", function)}
+    return {kind: _resolve(kind, one, BUILT_IN[kind]) for kind, one in own_operators(settings).items()}
 
 
 def untaken(param: str, plugins: Iterable[Plugin]) -> InputError:
     taken = [name for plugin in plugins for name in plugin.parameters if plugin.takes(name)]
     return InputError(f"params.{param} is taken by none of your functions.{suggestion(param, taken)}")
-
-
-def look_in_working_directory() -> None:
-    """For modules. The installed command, unlike a script, does not."""
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
 
 
 @contextmanager
@@ -129,16 +125,26 @@ def seeded_globals(generator: np.random.Generator) -> Iterator[None]:
         np.random.set_state(numpy_state)
 
 
-def _resolve(kind: str, given: Any, built_in: Iterable[str] = ()) -> Callable[..., Any]:
+def code_version(settings: Settings) -> str:
+    """Of the search, and then the hash of each of the user's functions."""
+    return "+".join([settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())])
+
+
+def _resolve(kind: str, given: Any, built_in: Iterable[str] = ()) -> Plugin:
     if callable(given):
-        return given
+        return Plugin(kind, given)
     if not isinstance(given, str) or "." not in given:
         raise InputError(f"{unknown(kind, given, built_in)} Name your own as module.function.")
     look_in_working_directory()
+    if file := hidden_file(given.replace(":", ".").partition(".")[0]):
+        raise InputError(f"Cannot import the {kind} '{given}': {file} has the name of an installed module. Rename it.")
     try:
         function = pkgutil.resolve_name(given)
     except Exception as error:
-        raise InputError(f"Cannot import the {kind} '{given}': {type(error).__name__}: {error}") from None
+        raise InputError(f"Cannot import the {kind} '{given}': {message_of(error)}") from None
     if not callable(function):
         raise InputError(f"The {kind} '{given}' is not a function.")
-    return function
+    if not is_jitted(function):
+        with suppress(Exception):  # an object that adapts must not bring one run's state to the next
+            function = copy.deepcopy(function)
+    return Plugin(kind, function, given)

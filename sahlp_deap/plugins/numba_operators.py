@@ -49,7 +49,9 @@ def numba_step(plugin: Plugin, workspace: Workspace) -> Callable[[Population, fl
             driver(allocations, int(generator.integers(2**32)), arguments)
         except Exception as error:
             cause = "used an index outside its array" if isinstance(error, IndexError) else f"raised {error!r}"
-            raise InputError(f"The {plugin.kind} '{plugin.name}' {cause}.") from None
+            code = plugin.function.__code__  # numba does not tell the line
+            place = f"{code.co_filename}, from line {code.co_firstlineno}"
+            raise InputError(f"The {plugin.kind} '{plugin.name}' {cause} ({place}).") from None
         try:
             population.put(rows, workspace.pack(allocations))
         except ValueError as error:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sahlp_deap.compiled.timing import after_compiling
 from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings
@@ -50,7 +51,7 @@ def run_own(plugin: Plugin, instance: Instance, settings: Settings, seed: int, i
     ours = {"instance": instance, "rng": generator, "time_limit": limit, "report": report, "initial": start}
     arguments = plugin.arguments(ours | {"params": dict(settings.params)}, settings.params)
     try:
-        with seeded_globals(generator):
+        with seeded_globals(generator), after_compiling(progress.leave_out):
             accept(plugin.function(**arguments), "returned")
         stopped_by = "returned"
     except _Stop as stop:

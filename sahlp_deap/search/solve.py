@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sahlp_deap.compiled.threads import thread_count
+from sahlp_deap.compiled.timing import after_compiling
 from sahlp_deap.errors import NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.loop import Loop, Watcher
@@ -98,7 +99,8 @@ def evolve(toolbox: Any, initial: Any = None) -> Result:
 
 
 def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None) -> Result:
-    with catching_interrupt() as toolbox.workspace.interrupt, seeded_globals(toolbox.workspace.generator):
+    seeded, timed = seeded_globals(toolbox.workspace.generator), after_compiling(progress.leave_out)
+    with catching_interrupt() as toolbox.workspace.interrupt, seeded, timed:
         stopped_by = Loop(toolbox.workspace, steps_of(toolbox), progress, watcher).until_stopped(initial)
     toolbox.workspace.interrupt = threading.Event()  # the toolbox may be used again
     instance, allocation = toolbox.workspace.instance, progress.allocation

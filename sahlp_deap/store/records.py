@@ -1,5 +1,6 @@
 """A configuration, its runs, and the form in which they are stored."""
 
+import copy
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field
@@ -15,6 +16,8 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.load import read_network
 from sahlp_deap.search.solve import solve
 
+NOTABLE_COMPILING = 0.01  # of a run's time
+
 
 @dataclass(frozen=True)
 class Configuration:
@@ -26,6 +29,9 @@ class Configuration:
     rates: str
     seed: int
     algorithm: str  # its version, and hashes of the user's operators
+    # A row's tags hold these, since a later sweep may give the same runs a name:
+    ga_file: str = ""  # the user's file in ga/ that names this variant,
+    ga_file_keys: tuple[str, ...] = ()  # and the parameters that have that file's values
 
     @cached_property
     def identity(self) -> str:
@@ -47,7 +53,11 @@ class Configuration:
 
     def run(self, instance: Instance, number: int) -> "Run":
         seed = self.run_seed(number)
-        result = solve(instance, seed=seed, threads=1, **self.parameters)
+        # A copy, since a function may change a list among its params.
+        result = solve(instance, seed=seed, threads=1, **copy.deepcopy(self.parameters))
+        if result._compiling > NOTABLE_COMPILING * result.seconds and result.stopped_by != "interrupt":
+            # We can stop our clock for that, but not the one by which the user's algorithm keeps to a time limit.
+            result = solve(instance, seed=seed, threads=1, **copy.deepcopy(self.parameters))
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         curve = list({generation: cost for generation, _, cost in result.improvements}.items())
@@ -64,9 +74,13 @@ class Configuration:
         ga, rep = self.parameters["ga"], self.parameters["rep"]
         usual = vars(settings_for(ga)) | {"rep": rep}
         changes = [
-            f"{key}={value}" for key, value in flattened(self.parameters).items() if value != usual.get(key, ...)
+            f"{key}={value}"
+            for key, value in flattened(self.parameters).items()
+            if value != usual.get(key, ...) and key not in self.ga_file_keys
         ]
-        return " ".join([self.instance, ga_name(ga), rep, *changes, *([f"seed={self.seed}"] if self.seed else [])])
+        return " ".join(
+            [self.instance, self.ga_file or ga_name(ga), rep, *changes, *([f"seed={self.seed}"] if self.seed else [])]
+        )
 
 
 @dataclass(frozen=True)
@@ -91,6 +105,7 @@ class Run:
 class Record:
     configuration: Configuration
     runs: list[Run]  # run number 0 first
+    used_at: int = 0  # when a sweep last asked for it, in milliseconds
 
     def mean_curve(self, points: int = 24) -> tuple[Any, Any]:
         """Generations, spaced to show the early ones, and the runs' mean best cost at each."""
@@ -100,7 +115,8 @@ class Record:
         return generations[np.isfinite(mean)], mean[np.isfinite(mean)]
 
     def to_json(self) -> str:
-        content = {"configuration": asdict(self.configuration), "runs": [vars(run) for run in self.runs]}
+        stored = {key: value for key, value in asdict(self.configuration).items() if not key.startswith("ga_file")}
+        content = {"configuration": stored, "runs": [vars(run) for run in self.runs]}
         return json.dumps({"format_version": RECORD_FORMAT, **content}, separators=(",", ":"))
 
     @classmethod

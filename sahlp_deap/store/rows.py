@@ -20,6 +20,7 @@ from sahlp_deap.store.records import Configuration, Record, flattened
 from sahlp_deap.system.paths import PACKAGE
 
 RECORD_FILE = "runs.json"
+TRACEBACK = "The full traceback is in error.txt of its FAILED row, which `sahlp ui` shows."
 
 
 @dataclass

@@ -1,27 +1,29 @@
 """The MLflow store: one run for each configuration."""
 
+import json
 import tempfile
 import time
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from filelock import FileLock
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param
+from mlflow.entities import Metric, Param, RunTag
 
 from sahlp_deap.errors import SahlpError, StoreError
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.terminal import say
 from sahlp_deap.store import artifacts, database, location
 from sahlp_deap.store.experiments import FORMAT_TAG, KINDS, RESULTS, Experiments
-from sahlp_deap.store.records import Record
+from sahlp_deap.store.records import Configuration, Record
 from sahlp_deap.store.rows import RECORD_FILE, Row
 
 IDENTITY_TAG, LOGGED_TAG = "sahlp.identity", "sahlp.logged_at"
+USED_TAG, GA_FILE_TAG = "sahlp.used_at", "sahlp.ga_file"
 # Other tags, among them the row's notes, are the user's, and pass to the row that replaces it.
 OUR_TAGS = ("sahlp.", "version.", "mlflow.source.", "mlflow.runName")
 PAGE_SIZE = 1000
@@ -119,7 +121,7 @@ class Store:
                     if isinstance(found, Gap):
                         held.gaps.setdefault(identity, found)
                         continue
-                    held.records[identity] = found
+                    held.records[identity] = _with_tags(found, row)
                     if identity in held.gaps and held.gaps[identity].runs <= len(found.runs):
                         del held.gaps[identity]
         return held
@@ -138,6 +140,24 @@ class Store:
         with self._explained("read"):
             rows = self._search(self.experiments.existing(kind), f"tags.`{key}` = '{value}'")
             return [row.data.tags for row in rows if row.info.status in ("FINISHED", "FAILED")]
+
+    def instance_hashes(self) -> dict[str, str]:
+        """Of each finished row, by its identity."""
+        with self._explained("read"):
+            rows = self._search(self.experiments.existing(RESULTS), "attributes.status = 'FINISHED'")
+            return {row.data.tags[IDENTITY_TAG]: row.data.params.get("instance_hash", "") for row in rows}
+
+    def mark_used(self, configurations: list[Configuration]) -> None:
+        """For the report: which draft of a user's function is the present one, and what the user calls a variant."""
+        wanted = {one.identity: one for one in configurations if one.ga_file or "+" in one.algorithm}
+        now = str(int(1000 * time.time()))
+        with self._explained("write to"), self._lock:
+            for row in self._search(
+                self.experiments.existing(RESULTS) if wanted else [], "attributes.status = 'FINISHED'"
+            ):
+                if one := wanted.get(row.data.tags[IDENTITY_TAG]):
+                    name = [RunTag(GA_FILE_TAG, json.dumps([one.ga_file, *one.ga_file_keys]))] if one.ga_file else []
+                    self.client.log_batch(row.info.run_id, tags=[RunTag(USED_TAG, now), *name])
 
     def has(self, identity: str, kind: str) -> bool:
         with self._explained("read"), self._lock:
@@ -170,7 +190,12 @@ class Store:
 
     def _add(self, new: Row, experiment_id: str, replaced: list[Any]) -> None:
         now, name = int(1000 * time.time()), replaced[-1].info.run_name if replaced else new.name[:250]
-        tags = {key: text for row in replaced for key, text in row.data.tags.items() if not key.startswith(OUR_TAGS)}
+        tags = {
+            key: text
+            for row in replaced
+            for key, text in row.data.tags.items()
+            if not key.startswith(OUR_TAGS) or key == GA_FILE_TAG
+        }
         tags |= {**new.tags, IDENTITY_TAG: new.identity, FORMAT_TAG: str(FORMAT_VERSION), LOGGED_TAG: str(now)}
         # The UI's Duration is the end less the start.
         row = self.client.create_run(experiment_id, now - round(1000 * new.seconds), tags, name)
@@ -236,6 +261,12 @@ class Store:
             raise
         except Exception as error:  # MLflow lets through those of SQLAlchemy, sqlite3, requests and the OS
             raise StoreError(f"Cannot {action} the store at {location.printable(self.uri)}: {_cause(error)}") from None
+
+
+def _with_tags(record: Record, row: Any) -> Record:
+    name, *keys = json.loads(row.data.tags.get(GA_FILE_TAG, '[""]'))
+    configuration = replace(record.configuration, ga_file=name, ga_file_keys=tuple(keys))
+    return Record(configuration, record.runs, int(row.data.tags.get(USED_TAG, row.info.end_time or 0)))
 
 
 def _fullness(row: Any) -> tuple[int, int]:

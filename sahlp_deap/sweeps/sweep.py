@@ -54,6 +54,11 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
         for request in requests
         if (record := records.get(request.configuration.identity)) and len(record.runs) >= request.runs
     ]
+    if outcome.store_works:
+        try:
+            store.mark_used([record.configuration for record in outcome.records])
+        except StoreError as error:
+            outcome.problems.append(str(error))
     if hooks:
         hooks.end([run.cost for run in outcome.records[0].runs] if outcome.records else None)
         outcome.problems += hooks.callbacks.take_errors()
@@ -66,16 +71,16 @@ def _task(request: Request, place: int, held: Holdings, outcome: Outcome) -> Tas
     stored = held.records[identity].runs if identity in held.records else []
     if len(stored) >= request.runs and not request.rerun:
         return None
-    runs = request.runs
+    # The user's code may have changed in a way that no hash shows, so none of its runs may outlive a rerun.
+    runs = max(request.runs, len(stored) if "+" in request.configuration.algorithm else 0)
     if gap := held.gaps.get(identity):
         if not (gap.is_lost or request.rerun):
             outcome.problems.append(f"{gap.message} If it is gone for good, rerun=true makes its runs again.")
             return None
         say(f"{gap.message} Its {gap.runs} runs are made again.")
         runs = max(runs, gap.runs)
-    return Task(
-        request.configuration, range(0 if request.rerun else len(stored), runs), stored, place, request.overrides
-    )
+    numbers = range(0 if request.rerun else len(stored), runs)
+    return Task(request.configuration, numbers, stored, place, request.overrides, request.fingerprint)
 
 
 def _run(

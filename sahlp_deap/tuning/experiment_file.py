@@ -31,7 +31,7 @@ def check_place(path: Path) -> None:
     check_folder(path.parent, [path.name], [])
 
 
-def write_experiment(path: Path, requests: list[Request]) -> str:
+def write_experiment(path: Path, requests: list[Request], is_default: bool) -> str:
     """With all that differs from the defaults, so that it stands by itself. Returns the command that runs it."""
     parameters = requests[0].configuration.parameters
     usual = vars(settings_for(parameters["ga"]))
@@ -42,7 +42,10 @@ def write_experiment(path: Path, requests: list[Request]) -> str:
     names = [source["source"] for source in sources]
     instances = ",".join(names if all(re.fullmatch(r"[\w./-]+", name) for name in names) else map(quoted, names))
     content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": {"instance": instances}}}
-    write_atomically(path, START + OmegaConf.to_yaml(content))
+    write_atomically(
+        path,
+        START + "# No trial beat the default setting, so this is that.\n" * is_default + OmegaConf.to_yaml(content),
+    )
     return shlex.join(
         ["sahlp", "run", "--config-dir", os.path.relpath(path.resolve().parents[1]), f"experiment={path.stem}"]
     )

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import traceback
 import warnings
 from collections import deque
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from sahlp_deap.errors import SahlpError, clipped, message_of
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store.records import Configuration
+from sahlp_deap.store.rows import TRACEBACK
 from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.launching.workers import tied_pool
 from sahlp_deap.sweeps.planning.plan import Request
@@ -78,6 +80,7 @@ class Search:
             self._make(Trial(DEFAULT, {}, []), self._default, pool, lambda _: False) if is_new else self.trials[DEFAULT]
         )
         if default.error:
+            trials.save(default, [1.0], f"{self._identity}-failed", self._instances, self._store)
             raise SahlpError(f"The default setting fails, so there is nothing to compare with: {default.error}")
         self._usual = [fmean(default.costs[place :: len(self._default)]) for place in range(len(self._default))]
         if is_new:
@@ -123,8 +126,8 @@ class Search:
             raise SahlpError(
                 f"A process died in the trial of {trial.values or 'the default'}; it may have run out of memory."
             ) from None
-        except (Exception, SystemExit) as error:  # a user's function may raise anything
-            trial.state, trial.error = "failed", message_of(error)
+        except _Failure as failure:
+            trial.state, (trial.error, trial.traceback) = "failed", failure.args
         for future in running:
             future.cancel()
         return trial
@@ -164,9 +167,17 @@ def described(values: dict[str, Any]) -> str:
 _INSTANCES: dict[str, Instance] = {}
 
 
+class _Failure(Exception):
+    """Its arguments are a message and a traceback, whose frames would not survive the way from a worker."""
+
+
 def _run(configuration: Configuration, number: int) -> tuple[float, float]:
     """In a worker, which reads each instance once."""
-    if configuration.instance_hash not in _INSTANCES:
-        _INSTANCES[configuration.instance_hash] = configuration.load()
-    run = configuration.run(_INSTANCES[configuration.instance_hash], number)
+    try:
+        if configuration.instance_hash not in _INSTANCES:
+            _INSTANCES[configuration.instance_hash] = configuration.load()
+        run = configuration.run(_INSTANCES[configuration.instance_hash], number)
+    except (Exception, SystemExit) as error:  # a user's function may raise anything
+        message = message_of(error) + ("" if isinstance(error, SahlpError) else f". {TRACEBACK}")
+        raise _Failure(message, traceback.format_exc()) from None
     return run.cost, run.seconds

@@ -1,5 +1,6 @@
 """What is tuned and what is held fixed, from Hydra's overrides."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,10 +8,14 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.settings import PARAMETERS
+from sahlp_deap.store.store import Store
+from sahlp_deap.sweeps.earlier_releases import as_stored
 from sahlp_deap.sweeps.planning.composition import Composer, explained
 from sahlp_deap.sweeps.planning.key_usage import KeyUsage
 from sahlp_deap.sweeps.planning.overrides import key_of
 from sahlp_deap.sweeps.planning.plan import Request, plan
+
+WHOLE_KEYS = ("population_size", "tournament_size", "elites", "generations", "patience")
 
 
 @dataclass
@@ -19,11 +24,13 @@ class Space:
     fixed: list[str]
     distributions: dict[str, BaseDistribution]
     usage: KeyUsage = field(default_factory=KeyUsage)
+    store: Store | None = None  # once the arguments have been checked
 
     def planned(self, values: dict[str, Any], *others: str) -> tuple[Any, list[Request]]:
         """The master config, and a request for each instance. Without values, for the default setting."""
         overrides = [*self.fixed, *(f"{key}={value}" for key, value in values.items()), *others]
-        return plan(self.composer, overrides, multirun=True, usage=self.usage)
+        master, requests = plan(self.composer, overrides, multirun=True, usage=self.usage)
+        return master, as_stored(requests, self.store) if self.store else requests
 
     def requests(self, values: dict[str, Any]) -> list[Request]:
         requests = self.planned(values)[1]
@@ -62,6 +69,8 @@ def space_of(composer: Composer, arguments: list[str]) -> Space:
         composer.search_overrides = [one for one in arguments if key_of(one) == "hydra.searchpath"]
         for override in composer.parse(arguments):
             key = override.key_or_group
+            if key == "baseline":
+                raise InputError("baseline is for sweeps. tune tests against the default setting.")
             if not override.is_sweep_override() or key == "instance":
                 space.fixed.append(override.input_line)
             elif (
@@ -83,6 +92,11 @@ def _distribution(override: Any) -> BaseDistribution:
     sweep = override.value()
     if override.is_interval_sweep():
         is_whole, log = isinstance(sweep.start, int), "log" in sweep.tags  # int(interval(...)), tag(log, ...)
+        if (key := override.key_or_group) in WHOLE_KEYS and not is_whole:
+            start, stop = math.ceil(sweep.start), math.floor(sweep.end) + 1
+            raise InputError(
+                f"{key} takes whole numbers, and an interval has fractions. Give '{key}=range({start},{stop})'."
+            )
         return (IntDistribution if is_whole else FloatDistribution)(sweep.start, sweep.end, log=log)
     values = list(override.sweep_iterator())
     if not values:

@@ -24,6 +24,7 @@ class Trial:
     seconds: float = 0.0
     state: str = "complete"  # or pruned, or failed
     error: str = ""
+    traceback: str = ""  # stored as a file
 
     def relative(self, usual: list[float]) -> list[float]:
         """`usual`: the default setting's mean cost on each instance."""
@@ -31,7 +32,8 @@ class Trial:
 
 
 def save(trial: Trial, usual: list[float], search: str, instances: str, store: Store) -> None:
-    text, relative = json.dumps(asdict(trial)), trial.relative(usual)
+    text = json.dumps({key: value for key, value in asdict(trial).items() if key != "traceback"})
+    relative = trial.relative(usual)
     tags = {f"{TRIAL_TAG}.{start // PIECE:04}": text[start : start + PIECE] for start in range(0, len(text), PIECE)}
     row = Row(
         f"{search}-{trial.number}",
@@ -39,6 +41,7 @@ def save(trial: Trial, usual: list[float], search: str, instances: str, store: S
         {"instances": instances, "trial": trial.number, "state": trial.state, **trial.values},
         {SEARCH_TAG: search, **tags, **({"error": trial.error[:4000]} if trial.error else {})},
         [("run_relative_cost", cost, step) for step, cost in enumerate(relative)],
+        {"error.txt": trial.traceback} if trial.traceback else {},
         status="FAILED" if trial.state == "failed" else "FINISHED",
         seconds=trial.seconds,
     )

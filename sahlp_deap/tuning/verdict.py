@@ -1,5 +1,7 @@
 """Whether the tuned setting beats the default, on runs that the search has not seen."""
 
+from statistics import fmean
+
 from sahlp_deap.analysis.runs.samples import sample_of
 from sahlp_deap.analysis.statistics.significance import difference, holm
 from sahlp_deap.errors import listed
@@ -34,3 +36,9 @@ def judge(tuned: list[Record], default: list[Record]) -> tuple[Table, str]:
     )
     loss = f" It is significantly worse on {listed(losses)}." if losses else ""
     return Table("Tuned against default", header, rows, 2), gain + loss
+
+
+def relative_cost(tuned: list[Record], default: list[Record]) -> float:
+    """The mean over the instances."""
+    means = ([fmean(run.cost for run in record.runs) for record in side] for side in (tuned, default))
+    return fmean(own / (usual or 1) for own, usual in zip(*means, strict=True))

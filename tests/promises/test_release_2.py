@@ -49,7 +49,6 @@ def test_runs_of_own_functions_are_found_and_repeat(keys, runs, sahlp_command):
 
 
 def test_its_tuning_resumes_and_its_tuned_file_runs(sahlp_command):
-    tuned = Path("my/experiment/tuned.yaml").read_text()
     run = sahlp_command("run", "--config-dir", "my", "experiment=tuned", "seed=1", "runs=3")
     assert "3 already stored, 0 to do" in run[1]
     space = ("runs=2", "generations=2", "population_size=6", "mutation_rate=interval(0,1)", "--trials", 3)
@@ -57,7 +56,7 @@ def test_its_tuning_resumes_and_its_tuned_file_runs(sahlp_command):
         "tune", "hydra/launcher=basic", *INPUT, *space, "--test-runs", 3, "--out", "my/experiment/tuned.yaml"
     )[1]
     assert ("3 already stored, 0 to do" in output, "6 already stored, 0 to do" in output) == (True, True)
-    assert (Path("my/experiment/tuned.yaml").read_text(), len(rows(TUNING))) == (tuned, 4)
+    assert ("The best is trial 1, mutation_rate=0.2794" in output, len(rows(TUNING))) == (True, 4)
 
 
 @pytest.mark.parametrize("source", [(), ("runs.csv",)], ids=["store", "runs.csv"])

@@ -17,6 +17,7 @@ from tests.processes import ROOT, finish, mlflow_server, rows, run_py, started, 
 
 SHORT = ("-m", "runs=3", "generations=3", "population_size=20")
 OWN = "tests.sweeps.operators"
+SERIAL = "hydra/launcher=basic"
 EVERY_ROW = 3  # deleted ones too
 
 
@@ -34,7 +35,7 @@ def ready_stores(request, empty_store):
 
 
 def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp_path, monkeypatch):
-    with run_py(*SHORT, "ga=1,2,memetic") as first, run_py(*SHORT, "ga=2,3") as second:
+    with run_py(*SHORT, "ga=1,2,memetic") as first, run_py(*SHORT, "ga=2,3", SERIAL) as second:
         assert (finish(first)[0], finish(second)[0]) == (0, 0)
     parallel = stored_costs()
     assert len(rows()) == 4
@@ -64,7 +65,7 @@ def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):
         "mlflow.MlflowClient.set_terminated = lambda *_: os.kill(os.getpid(), 9)\n"
         "main(sys.argv[1:])"
     )
-    with started(sys.executable, "-c", code, "run", *SHORT, "hydra/launcher=basic") as process:
+    with started(sys.executable, "-c", code, "run", *SHORT, SERIAL) as process:
         assert finish(process)[0] == -9
     assert [row.info.status for row in rows()] == ["RUNNING"]
     assert "3 already stored, 0 to do" in sweep()[1]
@@ -86,7 +87,7 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
         "resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))\n"
         "main(sys.argv[1:])"
     )
-    with started(sys.executable, "-c", code, "run", *SHORT, "hydra/launcher=basic", "seed=1,2") as process:
+    with started(sys.executable, "-c", code, "run", *SHORT, SERIAL, "seed=1,2") as process:
         code, output = finish(process)
     assert (code, "the disk is full" in output, len(unsaved.waiting())) == (1, True, 2)
     assert "6 already stored, 0 to do" in sweep("seed=1,2")[1]
@@ -95,12 +96,12 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
 def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkeypatch):
     with mlflow_server(tmp_path / "server.db", "--artifacts-destination", tmp_path / "served") as server:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
-        with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2") as process:
+        with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2", "max_jobs=1") as process:
             code, output = finish(process)
         assert (code, "GA-1 list" in output) == (0, True), output
         assert len(Store(tracking_uri()).records()) == 2
         assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
-        with run_py(*SHORT, "hydra/launcher=basic", f"mutation={OWN}.wait") as process:
+        with run_py(*SHORT, SERIAL, f"mutation={OWN}.wait") as process:
             wait_for(Path("waiting").exists)
             os.killpg(server.pid, signal.SIGKILL)
             Path("go").touch()

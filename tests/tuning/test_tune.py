@@ -21,7 +21,7 @@ def trials(output):
 def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, sweep, monkeypatch):
     fixed = ("patience=1", "+hydra.sweeper.params.instance=demo")
     first = sahlp_command("tune", *fixed, *SPACE, "--trials", 11)[1]
-    code, second, errors = sahlp_command("tune", *fixed, *SPACE, "--trials", 12)
+    code, second, errors = sahlp_command("tune", *fixed, *SPACE, "--trials", 12, "hydra/launcher=basic")
     assert (code, "11 already stored, 1 to do" in second, len(rows(TUNING))) == (0, True, 13), errors
     assert "stopped after" in first
     scores = {row.data.params["trial"]: row.data.metrics.get("relative_cost", np.inf) for row in rows(TUNING)}
@@ -40,6 +40,16 @@ def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, sweep, 
     monkeypatch.chdir("unbroken")
     assert trials(sahlp_command("tune", *fixed, *SPACE, "--trials", 12, "hydra/launcher=basic")[1]) == trials(
         first + second
+    )
+
+
+def test_a_setting_that_loses_is_not_written_as_tuned(sahlp_command, sweep):
+    arguments = ("population_size=20", "generations=0,1", "patience=20", "runs=3", "hydra/launcher=basic", *OUT)
+    code, output, _ = sahlp_command("tune", *arguments, "--trials", 1, "--test-runs", 3)
+    assert (code, "So the file holds the default" in output, "generations" in OmegaConf.load(OUT[1])) == (
+        0,
+        True,
+        False,
     )
 
 
@@ -65,7 +75,9 @@ def test_the_verdict_is_plain(costs, verdict):
     [
         (("runs=3", *OUT), "Nothing is to be tuned"),
         (("mutation_rate=interval(0,2)", *OUT), "from 0 to 1, not 2.0"),
-        (("population_size=interval(4,9)", *OUT), "population_size"),
+        (("population_size=interval(4,9)", *OUT), "Give 'population_size=range(4,10)'"),
+        (("selection=deap.tools.selBest", "tournament_size=range(2,9)", *OUT), "tournament_size is read only by"),
+        (("ga=1,2", "baseline=2", *OUT), "baseline is for sweeps"),
         (("mutaton_rate=interval(0,1)", *OUT), "Did you mean 'mutation_rate'"),
         (("params.x=interval(0,1)", *OUT), "params.x is taken by none"),
         (("seed=1,2", *OUT), "seed cannot be tuned"),

@@ -11,7 +11,7 @@ from sahlp_deap.analysis.thesis import readings
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.instances.catalogue import catalogue
 
-FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates"}
+FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates", "baseline": "the other methods"}
 
 
 def findings(main: list[Sample], samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
@@ -65,7 +65,10 @@ def _what_matters(comparisons: list[Comparison]) -> str:
         f"{sum(one.verdict in ('a', 'b') for one in group):,} of {len(group):,} for {FACTOR_NAMES.get(factor, factor)}"
         for factor, group in grouped(made, "factor").items()
     ]
-    opening = "Where two samples differ in one respect, Student's test finds a difference in"
+    where = (
+        "Against the baseline" if made and made[0].factor == "baseline" else "Where two samples differ in one respect"
+    )
+    opening = f"{where}, Student's test finds a difference in"
     return f"{opening} {listed(parts, 600)}. Chance alone gives up to 1 in 20." if parts else ""
 
 

@@ -1,21 +1,24 @@
 """The report's files."""
 
 import base64
+from collections.abc import Sequence
 
 from sahlp_deap.analysis.report.findings import findings
 from sahlp_deap.analysis.report.outline import main_and_others, sections
 from sahlp_deap.analysis.runs.csv_tables import curves_csv, runs_csv, times_csv
 from sahlp_deap.analysis.runs.samples import Sample
 from sahlp_deap.analysis.statistics import timing
-from sahlp_deap.analysis.statistics.comparisons import compare, ttests_csv
+from sahlp_deap.analysis.statistics.comparisons import compare, ttests_csv, untested
 from sahlp_deap.analysis.views.latex import to_latex
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.canvas import drawing, saved
 
 
-def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
+def report_files(
+    samples: list[Sample], baseline: str | None = None, remarks: Sequence[str] = ()
+) -> dict[str, str | bytes]:
     """Each file's content, by its path within the report's folder."""
-    comparisons, images = compare(samples), {}
+    comparisons, images = compare(samples, baseline), {}
     files: dict[str, str | bytes] = {"runs.csv": runs_csv(samples), "ttests.csv": ttests_csv(comparisons)}
     if any(len(sample.curve[0]) for sample in samples):
         files["curves.csv"] = curves_csv(samples)
@@ -39,5 +42,6 @@ def report_files(samples: list[Sample]) -> dict[str, str | bytes]:
         "comparisons": len(comparisons),
     }
     opening = findings(main_and_others(samples)[0], samples, comparisons)
+    opening += [*untested(samples, comparisons), *remarks]
     files["index.html"] = render("report.html", findings=opening, sections=parts, images=images, counts=counts)
     return files

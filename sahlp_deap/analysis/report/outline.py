@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side
+from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side, spelt
 from sahlp_deap.analysis.statistics import timing
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank
 from sahlp_deap.analysis.thesis import sections as thesis
@@ -20,7 +20,7 @@ def sections(
     samples: list[Sample], comparisons: list[Comparison], at_equal_time: list[tuple[Comparison, float]]
 ) -> list[Section]:
     main, others = main_and_others(samples)
-    shared = f" The main tables and figures are for {main[0].shared}." if main[0].shared else ""
+    shared = f" The main tables and figures are for {spelt(main[0].shared)}." if main[0].shared else ""
     totals = run_tables.totals(main, "Totals")
     found = [
         Section("summary", "Summary", f"Each method over all its instances.{shared}", None, [totals]),
@@ -47,8 +47,9 @@ def main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list
 
 def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator[Section]:
     if everything:
+        which = "against the baseline" if everything[0].factor == "baseline" else "that differ in one respect"
         text = (
-            "Samples of one instance that differ in one respect. Lower is better. Holm's correction of Welch's p runs "
+            f"Samples of one instance {which}. Lower is better. Holm's correction of Welch's p runs "
             "over each instance's comparisons, M-W is Mann-Whitney, and A12 is the chance that a run of a beats a run "
             "of b."
         )

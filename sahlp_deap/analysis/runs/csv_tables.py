@@ -1,6 +1,7 @@
 """`runs.csv`, `curves.csv` and `times.csv`: samples as files, plain or compressed."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,22 +27,24 @@ from sahlp_deap.reading.tables.table import Table
 
 LEADING = ("ga", "rep", *RATE_KEYS)
 REQUIRED = ("instance", *LEADING, *RUN_COLUMNS)
-NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *RUN_COLUMNS)
+NAMING = ("ga_file", "ga_file_keys")  # written only if some variant has a name
+NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *NAMING, *RUN_COLUMNS)
 CURVE_COLUMNS = ("configuration", "generation", "mean_best_cost")
 TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")
 
 
 def runs_csv(samples: list[Sample]) -> str:
     others = list(dict.fromkeys(key for sample in samples for key in sample.parameters if key not in LEADING))
-    rows = []
+    naming, rows = NAMING if any(sample.ga_file for sample in samples) else (), []
     for sample in samples:
         before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
         after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others)]
+        after += [sample.ga_file, " ".join(sample.ga_file_keys)] if naming else []
         columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, POPULATION_MEAN))
         for run, seed, cost, seconds, generations, mean in zip(*columns, strict=True):
             figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}")]
             rows.append([*before, int(run), int(seed), *figures, *after])
-    return versioned_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others], rows, RUNS_FORMAT)
+    return versioned_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others, *naming], rows, RUNS_FORMAT)
 
 
 def curves_csv(samples: list[Sample]) -> str:
@@ -99,12 +102,16 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
 
 def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str, decimal: str | None) -> Sample:
-    values = {key: text if key.startswith("instance") else _canonical(text, decimal) for key, text in values.items()}
+    values = {
+        key: text if key.startswith(("instance", "ga_file")) else _canonical(text, decimal)
+        for key, text in values.items()
+    }
     require_known_format(values.get("format_version", 1), source, RUNS_FORMAT)
     name, nodes = values["instance"], values.get("nodes", "")
     given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
-    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs)
+    naming: Any = {"ga_file": values.get("ga_file", ""), "ga_file_keys": tuple(values.get("ga_file_keys", "").split())}
+    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs, **naming)
 
 
 def _canonical(text: str, decimal: str | None) -> str:

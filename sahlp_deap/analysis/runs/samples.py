@@ -33,8 +33,11 @@ class Sample:
     runs: dict[str, Floats]  # by RUN_COLUMNS and POPULATION_MEAN
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
     traces: dict[int, Floats] = field(default_factory=dict)  # by run: rows of processor seconds and cost
-    shared: str = ""  # the part of `setting` that all samples beside it have too
-    is_only_version: bool = False  # no sample beside it has another version of its algorithm or of the user's files
+    ga_file: str = ""  # the user's name for this variant of its GA,
+    ga_file_keys: tuple[str, ...] = ()  # and the parameters that the name stands for
+    used_at: int = 0  # when a sweep last asked for it, if we know
+    shared: dict[str, str] = field(default_factory=dict)  # the changes that all samples beside it have too
+    telling: frozenset[str] = frozenset()  # the keys in which it differs from another that has its label otherwise
 
     @property
     def costs(self) -> Floats:
@@ -57,29 +60,40 @@ class Sample:
     def hits(self) -> int:
         return int((self.costs <= best_known(self.instance) + HIT_TOLERANCE).sum())
 
+    @property
+    def drafts(self) -> dict[str, str]:
+        """The hash of each of the user's functions, by its name."""
+        names = [name for kind in ("ga", *BUILT_IN) if is_own(name := self.parameters.get(kind, ""))]
+        return dict(zip(names, self.parameters.get("algorithm", "").split("+")[1:], strict=False))
+
+    @functools.cached_property
+    def changes(self) -> dict[str, str]:
+        """How it departs from its GA's defaults."""
+        ga, usual = self.parameters["ga"], defaults(self.parameters["ga"], "thesis", self.version)
+        changes = {
+            key: text
+            for key, text in self.parameters.items()
+            if key not in ("ga", "rep") and text != usual.get(key, "")
+        }
+        for rates in RATES if changes.keys() & RATE_KEYS else ():
+            if all(self.parameters[key] == defaults(ga, rates).get(key) for key in RATE_KEYS):
+                return {"rates": rates} | {key: text for key, text in changes.items() if key not in RATE_KEYS}
+        return changes
+
     @functools.cached_property
     def setting(self) -> str:
-        """How it departs from its GA's defaults; empty if it does not."""
-        ga, words = self.parameters["ga"], []
-        usual = defaults(ga, "thesis", self.version)
-        changed = [
-            key for key in self.parameters if key not in ("ga", "rep") and self.parameters[key] != usual.get(key, "")
-        ]
-        for rates in RATES:
-            if set(changed) & set(RATE_KEYS) and all(
-                self.parameters[key] == defaults(ga, rates).get(key) for key in RATE_KEYS
-            ):
-                changed, words = [key for key in changed if key not in RATE_KEYS], [f"rates={rates}"]
-        return " ".join(words + [f"{key}={self.parameters[key]}" for key in changed])
+        return spelt(self.changes)
 
     @property
     def method(self) -> str:
-        return f"{ga_name(self.parameters['ga'])} {self.parameters['rep']}"
+        return f"{self.ga_file or ga_name(self.parameters['ga'])} {self.parameters['rep']}"
 
     @property
     def variant(self) -> str:
-        words = [word for word in self.setting.split() if word not in self.shared.split()]
-        return " ".join([self.method, *(_unversioned(words) if self.is_only_version else words)])
+        """Its label: its method, and the changes that neither go without saying nor are those of all."""
+        named = {"algorithm", *self.ga_file_keys, *(["rates"] if set(self.ga_file_keys) & set(RATE_KEYS) else [])}
+        silent = (named | self.shared.keys()) - self.telling
+        return f"{self.method} {spelt({key: text for key, text in self.changes.items() if key not in silent})}".strip()
 
     @property
     def key(self) -> str:
@@ -88,20 +102,34 @@ class Sample:
         ).hexdigest()[:10]
 
 
+def spelt(changes: dict[str, str]) -> str:
+    return " ".join(f"{key}={text}" for key, text in changes.items())
+
+
+def samples_of(records: Iterable[Record]) -> list[Sample]:
+    """Where a param has values that read alike, such as 1 and 1.0, they say their types."""
+    pairs = [(sample_of(record), record.configuration.parameters.get("params", {})) for record in records]
+    values = [(sample, f"params.{name}", value) for sample, params in pairs for name, value in params.items()]
+    for alike in grouped(values, lambda each: (each[1], as_text(each[2]))).values():
+        for sample, key, value in alike if len({type(value) for *_, value in alike}) > 1 else []:
+            sample.parameters[key] = f"{value} ({type(value).__name__})"
+    return [sample for sample, _ in pairs]
+
+
 def sample_of(record: Record) -> Sample:
     configuration = record.configuration
-    parameters = {
-        **flattened(configuration.parameters),
-        "base_seed": configuration.seed,
-        "algorithm": configuration.algorithm,
-    }
+    parameters = flattened(configuration.parameters)
+    parameters |= {key: "null" for key, value in parameters.items() if key.startswith("params.") and value is None}
+    parameters |= {"base_seed": configuration.seed, "algorithm": configuration.algorithm}
     keys = (*RUN_COLUMNS[1:], POPULATION_MEAN)
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in keys}
     runs["run"] = np.arange(len(record.runs), dtype=float)
     texts = with_defaults(_as_columns(parameters))
     traces = {number: np.array(run.trace) for number, run in enumerate(record.runs) if run.trace}
     identity = (configuration.instance, configuration.instance_hash, configuration.nodes)
-    return Sample(*identity, texts, runs, record.mean_curve(), traces)
+    named = tuple(map(_column_of, configuration.ga_file_keys))
+    curve = record.mean_curve() if record.runs else ((), ())
+    return Sample(*identity, texts, runs, curve, traces, configuration.ga_file, named, record.used_at)
 
 
 def as_text(value: object) -> str:
@@ -133,7 +161,11 @@ def operators(ga: str) -> dict[str, str]:
 
 def _as_columns(parameters: dict[str, Any]) -> dict[str, str]:
     """In a table, `generations` is how many a run took."""
-    return {"max_generations" if key == "generations" else key: as_text(value) for key, value in parameters.items()}
+    return {_column_of(key): as_text(value) for key, value in parameters.items()}
+
+
+def _column_of(key: str) -> str:
+    return "max_generations" if key == "generations" else key
 
 
 def in_order(samples: Iterable[Sample]) -> list[Sample]:
@@ -163,14 +195,14 @@ def in_order(samples: Iterable[Sample]) -> list[Sample]:
 
 def side_by_side(samples: list[Sample]) -> list[Sample]:
     """The samples, with variants that leave out what they all share."""
-    shared = [word for word in samples[0].setting.split() if all(word in one.setting.split() for one in samples)]
-    alike = grouped(samples, lambda one: (one.method, *_unversioned(one.setting.split())))
-    several = {one for group in alike.values() if len({one.setting for one in group}) > 1 for one in group}
-    return [replace(sample, shared=" ".join(shared), is_only_version=sample not in several) for sample in samples]
-
-
-def _unversioned(words: list[str]) -> list[str]:
-    return [word for word in words if not word.startswith("algorithm=")]
+    shared = {
+        key: text for key, text in samples[0].changes.items() if all(one.changes.get(key) == text for one in samples)
+    }
+    samples, telling = [replace(sample, shared=shared, telling=frozenset()) for sample in samples], {}
+    for variant, alike in grouped(samples, "variant").items():
+        keys = {key for one in alike for key in one.changes}
+        telling[variant] = frozenset(key for key in keys if len({one.changes.get(key) for one in alike}) > 1)
+    return [replace(sample, telling=telling[sample.variant]) for sample in samples]
 
 
 def grouped(items: Iterable[Item], key: str | Callable[[Item], Any]) -> dict[Any, list[Item]]:

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sahlp_deap.analysis.runs.choosing import baselines
 from sahlp_deap.analysis.runs.samples import RATE_KEYS, Sample, defaults, grouped, operators
 from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTest, difference, friedman, holm
+from sahlp_deap.errors import named
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
+from sahlp_deap.evolution.settings import unread_keys
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import to_csv, versioned_csv
 
@@ -39,10 +42,35 @@ class Comparison(NamedTuple):
         return self.difference.verdict(self.welch_holm_p)
 
 
-def compare(samples: list[Sample]) -> list[Comparison]:
-    """Holm's correction runs over the comparisons of each instance."""
-    by_instance = grouped(samples, "instance").values()
-    return [comparison for rivals in by_instance for comparison in tested(_pairs(rivals))]
+def compare(samples: list[Sample], baseline: str | None = None) -> list[Comparison]:
+    """Holm's correction runs over the comparisons of each instance. With a baseline, they are all with that."""
+    bases, found = {} if baseline is None else baselines(samples, baseline), []
+    for instance, rivals in grouped(samples, "instance").items():
+        if baseline is None:
+            found += tested(_pairs(rivals))
+        elif base := bases.get(instance):
+            found += tested([(one, base, "baseline") for one in rivals if one is not base])
+    return found
+
+
+def untested(samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
+    """A sentence on the samples that have rivals and no test, if there are any."""
+    paired = {side for one in comparisons for side in (one.a, one.b)}
+    alone = [
+        one
+        for rivals in grouped(samples, "instance").values()
+        if len(rivals) > 1
+        for one in rivals
+        if one not in paired
+    ]
+    if not alone:
+        return []
+    names = named(grouped(alone, "variant"))
+    if any(one.factor == "baseline" for one in comparisons):
+        return [f"The baseline has no runs on {named(grouped(alone, 'instance'))}, so nothing is tested there."]
+    return [
+        f"No test for {names}: each differs from every other in several respects. A baseline tests all against one."
+    ]
 
 
 def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
@@ -106,13 +134,15 @@ def _factor(a: Sample, b: Sample) -> str | None:
     differing = {key for key in first | second if first.get(key, "") != second.get(key, "")}
     if first["ga"] == second["ga"] == MEMETIC.name and a.version != b.version and len(differing) > 1:
         return None
-    if differing & {"ga", *BUILT_IN}:
-        # Its version follows from those, and so do the params that only one side takes.
-        differing = {
-            key
-            for key in differing - {"algorithm"}
-            if not key.startswith("params.") or key in first.keys() & second.keys()
-        }
+    is_named = a.ga_file != b.ga_file
+    if is_named or differing & {"ga", *BUILT_IN}:
+        # Its version follows from those, and so do the keys that only one side reads or that a name stands for.
+        one_sided = {key for key in first.keys() ^ second.keys() if key.startswith("params.")}
+        differing -= {"algorithm", *one_sided, *(unread_keys(first) ^ unread_keys(second))}
+    if is_named:
+        differing -= {*a.ga_file_keys, *b.ga_file_keys} - {"rep"}
+        if "ga" not in differing:
+            return None if differing else "ga"
     if "ga" in differing:
         if is_own(first["ga"]) or is_own(second["ga"]):
             return None if differing & {"time_limit", "target", "base_seed"} else "ga"

@@ -16,7 +16,8 @@ def overview(samples: list[Sample]) -> Table:
         figures = sample.summary
         return {
             "instance": sample.instance,
-            **{key: sample.parameters[key] for key in ("ga", "rep")},
+            "ga": sample.ga_file or sample.parameters["ga"],
+            "rep": sample.parameters["rep"],
             **({"setting": sample.setting} if varied else {}),
             **{key.removesuffix("_cost"): figure(figures[key]) for key in ("best_cost", "mean_cost", "deviation")},
             **{f"{key} gap %": figure(figures[f"{key}_gap_percent"], ".3f") for key in ("best", "mean")},

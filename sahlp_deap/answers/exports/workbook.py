@@ -6,6 +6,7 @@ from sahlp_deap.answers.answer import Answer
 from sahlp_deap.answers.exports.solution import allocation_rows, scenario_rows
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.answers.tables import PART_NAMES, against_today
+from sahlp_deap.output import spreadsheets
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import Sheet, to_xlsx
 from sahlp_deap.reading.account import Reading
@@ -20,6 +21,8 @@ def workbook(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> byt
         "allocation": allocation_rows(answer),
         "lanes": (["from", "to", "kind", "flow", "distance", "cost"], lanes),
     }
+    if len(lanes) > spreadsheets.MOST_ROWS:
+        sheets["summary"][1].append([f"The {len(lanes):,} lanes do not fit on one sheet, and go on in 'lanes 2'."])
     return to_xlsx(sheets | ({"scenarios": scenario_rows(scenarios)} if scenarios else {}))
 
 

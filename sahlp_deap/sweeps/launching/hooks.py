@@ -15,7 +15,7 @@ from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from sahlp_deap.errors import InputError
-from sahlp_deap.plugins.functions import look_in_working_directory
+from sahlp_deap.plugins.users_folder import look_in_working_directory
 from sahlp_deap.sweeps.planning.composition import Composer, explained
 from sahlp_deap.sweeps.planning.overrides import key_of
 from sahlp_deap.sweeps.planning.schema import HYDRA

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sahlp_deap.errors import SahlpError, StoreError, message_of
-from sahlp_deap.plugins.functions import plugins_of
+from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Configuration, Record, Run
-from sahlp_deap.store.rows import Row, failure_row, result_row
+from sahlp_deap.store.rows import TRACEBACK, Row, failure_row, result_row
 from sahlp_deap.sweeps.launching.hooks import Hooks
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class Task:
     stored: list[Run]
     place: int  # in the sweep
     overrides: list[str]
+    fingerprint: str  # of the instance as it was planned
     is_share: bool = False  # of a configuration's runs, which the sweep puts together and stores
 
     def record(self, runs: list[Run]) -> Record:
@@ -50,7 +51,7 @@ class Job:
                 runs = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
                 message = message_of(error)
-                self._tell(task, "failed", message)
+                self._tell(task, "failed", message if isinstance(error, SahlpError) else f"{message}. {TRACEBACK}")
                 self._store(task, failure_row(task.configuration, task.numbers.stop, message, traceback.format_exc()))
                 continue
             finally:
@@ -73,8 +74,12 @@ class Job:
     def _make_runs(self, task: Task, instance: Instance) -> list[Run]:
         configuration = task.configuration
         runs: list[Run] = []
-        if instance.fingerprint != configuration.instance_hash:
+        if instance.fingerprint != task.fingerprint:
             raise SahlpError(f"The data of {configuration.instance} changed while the sweep ran.")
+
+        # This also imports the user's functions before Hydra may change directory.
+        if code_version(configuration.settings) != configuration.algorithm:
+            raise SahlpError("Your code was edited while the sweep ran. Run the same command again for the new draft.")
 
         def work() -> list[float]:
             for number in task.numbers:
@@ -83,7 +88,6 @@ class Job:
             return [run.cost for run in task.record(runs).runs]
 
         if self.hooks:
-            plugins_of(configuration.settings)  # imported before Hydra may change directory
             self.hooks.run(task.place, task.overrides, work)
         else:
             work()

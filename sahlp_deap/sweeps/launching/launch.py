@@ -3,6 +3,7 @@
 import copy
 import os
 from concurrent.futures import BrokenExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from sahlp_deap.errors import InputError, SahlpError
 from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.job import Job, Task
 from sahlp_deap.sweeps.launching.monitor import Monitor, effort
-from sahlp_deap.sweeps.launching.workers import tie_workers_to_sweep
+from sahlp_deap.sweeps.launching.workers import safe_path, tie_workers_to_sweep
 from sahlp_deap.sweeps.planning.composition import explained
 
 SHARES_FOR_A_CORE = 3  # runs differ in length, so one each would leave cores idle at the end
@@ -27,6 +28,10 @@ CRASH = "Its process died; it may have run out of memory."
 
 def is_local(master: DictConfig) -> bool:
     return str(master.hydra.launcher.get("_target_")).endswith(("BasicLauncher", "JoblibLauncher", "LocalLauncher"))
+
+
+def is_serial(master: DictConfig) -> bool:
+    return str(master.hydra.launcher.get("_target_")).endswith("BasicLauncher")
 
 
 def check_launcher(master: DictConfig, uri: str) -> None:
@@ -49,7 +54,8 @@ def launch(master: DictConfig, hooks: Hooks | None, uri: str, folder: Path, moni
         # A callback expects one job for a configuration.
         work = tasks if hooks and hooks.callbacks.callbacks else _shared(tasks, cores_of(master))
         try:
-            _launch_once(master, Job(_dealt(work, _job_count(work, master)), uri, folder, hooks))
+            with nullcontext() if is_serial(master) else safe_path():
+                _launch_once(master, Job(_dealt(work, _job_count(work, master)), uri, folder, hooks))
         except BrokenExecutor:
             monitor.update()
             left = {task.configuration.identity: task for task in tasks}

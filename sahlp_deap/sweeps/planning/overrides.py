@@ -20,6 +20,8 @@ def normalised(override: str) -> str:
     if name in GROUPS:
         # Hydra takes 1 for a number, and a config group's option must be a string.
         return f"{name}={quoted(value) if re.fullmatch(r'[0-9.]+', value) else value}"
+    if name == "baseline" and not _is_hydra_syntax(value, name):
+        return f"{name}={quoted(value)}"
     if name in FILE_KEYS and not _is_hydra_syntax(value, name):
         paths = [value] if Path(value).expanduser().exists() else [part.strip() for part in value.split(",")]
         value = ",".join(path if name != "instance" and _is_number(path) else quoted(path) for path in paths)

@@ -17,15 +17,17 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from sahlp_deap.errors import InputError
-from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.evolution.algorithms import GAS
+from sahlp_deap.evolution.settings import PARAMETERS, Settings
 from sahlp_deap.instances.catalogue import catalogue, families
+from sahlp_deap.instances.geometry import former_great_circles
 from sahlp_deap.output.terminal import say
-from sahlp_deap.plugins.functions import plugins_of
+from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import Instance, changed
 from sahlp_deap.reading.load import IN_A_SWEEP, read_network, translated
 from sahlp_deap.search.toolbox import check_search
-from sahlp_deap.store.records import Configuration
+from sahlp_deap.store.records import Configuration, flattened
 from sahlp_deap.sweeps.planning import schema
 from sahlp_deap.sweeps.planning.composition import Composer, explained, other_sweeper
 from sahlp_deap.sweeps.planning.key_usage import KeyUsage
@@ -33,6 +35,7 @@ from sahlp_deap.sweeps.planning.overrides import key_of, normalised, quoted
 
 # One sweep has one of each, whatever it varies.
 SHARED = (
+    "baseline",
     "max_jobs",
     "hydra.launcher",
     "hydra.callbacks",
@@ -49,6 +52,10 @@ class Request:
     runs: int
     rerun: bool
     overrides: list[str]  # that compose its config
+    fingerprint: str  # of its instance
+    # What earlier releases put into its identity, where that differs:
+    former_hashes: tuple[str, ...]
+    former_parameters: dict[str, Any] | None
 
 
 def plan(
@@ -131,7 +138,11 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
         _require_same(config, master, (*SHARED, "hydra.sweeper"))
         OmegaConf.copy_cache(master, config)
         own = OmegaConf.masked_copy(config, [key for key in map(str, config) if key != "hydra"])
-        return schema.checked(own), schema.is_referred_to("instance", own)
+        choice = config.hydra.runtime.choices.get("ga")
+        ga_file = choice if choice not in GAS else None
+        return schema.checked(own) | {"ga_file": ga_file and _variant(composer, ga_file)}, schema.is_referred_to(
+            "instance", own
+        )
 
     by_instance: dict[str, list[tuple[dict[str, Any], list[str]]]] = {}
     for job in jobs:
@@ -146,12 +157,31 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
             values = compose(tuple(overrides))[0] if by_name else values
             by_instance.setdefault(json.dumps({"source": name, **values["input"]}), []).append((values, overrides))
     for source, configs in by_instance.items():
-        instance = _read(json.loads(source), usage.said)
-        yield from (_request(json.loads(source), instance, usage.settings(config[0]), *config) for config in configs)
+        instance, former_hashes = _read(json.loads(source), usage.said)
+        for values, overrides in configs:
+            settings, former = usage.settings(values)
+            check_search(instance, settings)
+            configuration = _configuration(json.loads(source), instance, settings, values)
+            runs, former_parameters = checks.whole_number("runs", values["runs"], 1), former.identifying()
+            earlier = (former_hashes, None if former_parameters == configuration.parameters else former_parameters)
+            yield Request(configuration, runs, values["rerun"], overrides, instance.fingerprint, *earlier)
 
 
-def _read(options: dict[str, Any], said: set[str]) -> Instance:
-    """Tells how the files were understood, each sentence once."""
+def _variant(composer: Composer, ga_file: str) -> tuple[str, dict[str, Any]]:
+    """Its name, and the parameters that the file itself sets to other values than its GA has."""
+
+    def values_of(choice: str) -> dict[str, Any]:
+        config = composer.compose([*composer.search_overrides, f"ga={choice}"], RunMode.MULTIRUN)
+        values: Any = OmegaConf.to_container(config)
+        return flattened({key: values[key] for key in PARAMETERS})
+
+    own = values_of(ga_file)
+    usual = values_of(str(own["ga"]))
+    return ga_file, {key: value for key, value in own.items() if key != "ga" and value != usual.get(key, ...)}
+
+
+def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str, ...]]:
+    """The instance and its former fingerprints. Tells how the files were understood, each sentence once."""
     try:
         network = read_network(options.pop("source"), options)
     except InputError as error:
@@ -160,19 +190,21 @@ def _read(options: dict[str, Any], said: set[str]) -> Instance:
         if text not in said:
             said.add(text)
             say(f"{kind}: {translated(text, IN_A_SWEEP)}", stderr=kind == "Warning")
-    return network.instance
+    instance, scale = network.instance, options.get("distance_scale") or 1
+    is_on_globe = network.distance_source.startswith("great-circle")
+    former = former_great_circles(instance.coordinates) if is_on_globe and instance.coordinates is not None else []
+    return instance, tuple(changed(instance, distance=distance * scale).fingerprint for distance in former)
 
 
-def _request(
-    source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any], overrides: list[str]
-) -> Request:
-    check_search(instance, settings)
-    algorithm = [settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())]
+def _configuration(
+    source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any]
+) -> Configuration:
     name = source["source"]
     # Best known costs go by name, so anything but the plain benchmark must be named differently.
     label = [f"./{name}" if name in catalogue() and Path(name).is_file() else name]
     label += [f"{key}={value}" for key, value in source.items() if key != "source"]
-    configuration = Configuration(
+    (ga_file, own), values = config["ga_file"] or ("", {}), flattened(settings.identifying())
+    return Configuration(
         instance=" ".join(label),
         source=source,
         instance_hash=instance.fingerprint,
@@ -180,6 +212,9 @@ def _request(
         parameters=settings.identifying(),
         rates=config["rates"],
         seed=checks.whole_number("seed", config["seed"], 0),
-        algorithm="+".join(algorithm),
+        algorithm=code_version(settings),
+        ga_file=ga_file,
+        ga_file_keys=tuple(
+            key for key, value in own.items() if key in values and (values[key] == value or "${" in str(value))
+        ),
     )
-    return Request(configuration, checks.whole_number("runs", config["runs"], 1), config["rerun"], overrides)

@@ -40,6 +40,7 @@ class Config(Settings):
     seed: int = 0
     rates: str = "thesis"
     rate_table: dict[str, dict[str, float]] = field(default_factory=dict)  # by GA and operator; `rates` fills it
+    baseline: Any = None  # a method against which every other is tested, in place of the usual pairs
     rerun: bool = False  # run again what the store already holds
     max_jobs: int = 64  # configurations are dealt out to at most this many Hydra jobs
 
@@ -119,6 +120,7 @@ def checked(config: DictConfig) -> dict[str, Any]:
     values = {key: resolved[key] for key in KEYS}
     # The user's text stays out of the merge, which would look in it for interpolations again.
     own = {"instance": values.pop("instance"), "input": values.pop("input"), "params": values.pop("params")}
+    own["baseline"] = values.pop("baseline")
     if not isinstance(own["input"], dict):
         raise InputError(f"input takes options, such as input.transfer=0.75, not {clipped(repr(own['input']))}.")
     if not isinstance(own["params"], dict):

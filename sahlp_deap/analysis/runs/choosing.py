@@ -1,0 +1,60 @@
+"""Choosing samples: by instance, by method, and by the draft of the user's code."""
+
+from collections.abc import Sequence
+
+from sahlp_deap.analysis.runs.samples import Sample, grouped, operators
+from sahlp_deap.errors import InputError, counted, named, shown, unknown
+from sahlp_deap.evolution.algorithms import ga_name
+from sahlp_deap.instances.catalogue import families
+
+
+def of_instances(samples: list[Sample], names: Sequence[str]) -> list[Sample]:
+    """Each name is an instance's, a family's, or a file's without its options."""
+
+    def is_meant(one: Sample, name: str) -> bool:
+        return one.instance in (name, *families().get(name, ())) or one.instance.startswith(f"{name} ")
+
+    for name in names:
+        if not any(is_meant(one, name) for one in samples):
+            raise unknown("instance", name, grouped(samples, "instance"))
+    return [one for one in samples if not names or any(is_meant(one, name) for name in names)]
+
+
+def of_methods(samples: list[Sample], names: Sequence[str]) -> list[Sample]:
+    for name in names:
+        if not any(_answers_to(one, name) for one in samples):
+            raise unknown("method", name, grouped(samples, "variant"))
+    return [one for one in samples if not names or any(_answers_to(one, name) for name in names)]
+
+
+def baselines(samples: list[Sample], name: str) -> dict[str, Sample]:
+    """By instance: the sample of that name, or of several the one that departs least from its GA's defaults."""
+    found = {}
+    for instance, group in grouped(of_methods(samples, [name]), "instance").items():
+        first, *others = (one for one in group if len(one.changes) == min(len(other.changes) for other in group))
+        if others:
+            choices = named((one.variant for one in (first, *others)), 600)
+            raise InputError(f"The baseline {shown(name)} could be {choices}. Name one of those.")
+        found[instance] = first
+    return found
+
+
+def newest_drafts(samples: list[Sample]) -> tuple[list[Sample], list[str]]:
+    """Those that ran the draft of each own function that a sweep last asked for, and a sentence on each other draft."""
+    newest = {name: draft for one in sorted(samples, key=lambda one: one.used_at) for name, draft in one.drafts.items()}
+    stale = {one: tuple(pair for pair in one.drafts.items() if pair[1] != newest[pair[0]]) for one in samples}
+    sentences = [
+        f"Left out {counted(sum(len(one.costs) for one in group), 'run')} of an earlier draft ({draft}) of {name}, "
+        f"on {named(grouped(group, 'instance'), 120)}. --all-drafts includes them."
+        for (name, draft), group in grouped(filter(stale.get, samples), lambda one: stale[one][0]).items()
+    ]
+    return [one for one in samples if not stale[one]], sentences
+
+
+def _answers_to(sample: Sample, name: str) -> bool:
+    """Its label, or any of its words: its GA or its name, its representation, its operators and each key=value."""
+    ga, values = sample.parameters["ga"], operators(sample.parameters["ga"]) | sample.parameters
+    words = {sample.ga_file} if sample.ga_file else {ga, ga_name(ga)}
+    words |= {values.get(key, "") for key in ("rep", *operators("2"))}
+    words |= {f"{key}={value}" for key, value in (values | sample.changes).items()}
+    return name in (sample.variant, *words) or set(name.split() or [name]) <= words
