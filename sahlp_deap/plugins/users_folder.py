@@ -10,7 +10,7 @@ from sahlp_deap.system.paths import PACKAGE
 def look_in_working_directory() -> None:
     """Before the checkout, whose `examples` users copy. But after Python's modules and the libraries that we run on."""
     _FINDER.folder = str(Path.cwd())
-    if _FINDER not in sys.meta_path:
+    if _FINDER not in sys.meta_path and not is_library(str(PACKAGE / "__init__.py")):
         sys.meta_path.insert(0, _FINDER)
     if _FINDER.folder not in sys.path:
         sys.path.append(_FINDER.folder)  # which workers inherit
@@ -23,7 +23,7 @@ def hidden_file(name: str) -> Path | None:
 
 
 def _is_installed(name: str) -> bool:
-    others = [entry for entry in sys.path if Path(entry).resolve() not in (Path.cwd(), PACKAGE.parent)]
+    others = [entry for entry in sys.path if Path(entry).resolve() != Path.cwd()]
     spec = PathFinder.find_spec(name, others)
     return name in (*sys.stdlib_module_names, PACKAGE.name) or bool(spec and spec.origin and is_library(spec.origin))
 

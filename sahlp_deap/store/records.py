@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from sahlp_deap.errors import SahlpError
 from sahlp_deap.evolution.algorithms import ga_name
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.output.format_versions import RECORD_FORMAT, require_known_format
+from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.load import read_network
 from sahlp_deap.search.solve import solve
@@ -50,6 +52,11 @@ class Configuration:
     @property
     def settings(self) -> Settings:
         return settings_for(**self.parameters)
+
+    def require_same_code(self) -> None:
+        """Call it before the runs: a worker may have imported the user's files after an edit."""
+        if code_version(self.settings) != self.algorithm:
+            raise SahlpError("Your code was edited while it ran. Run the same command again for the new draft.")
 
     def run(self, instance: Instance, number: int) -> "Run":
         seed = self.run_seed(number)

@@ -173,6 +173,7 @@ class _Failure(Exception):
 
 def _run(configuration: Configuration, number: int) -> tuple[float, float]:
     """In a worker, which reads each instance once."""
+    configuration.require_same_code()
     try:
         if configuration.instance_hash not in _INSTANCES:
             _INSTANCES[configuration.instance_hash] = configuration.load()

@@ -137,7 +137,7 @@ def test_drafts_never_mix_and_the_report_takes_the_present_one(write, sweep, sah
 def test_an_edit_during_a_sweep_stops_what_is_left(write, sweep):
     write(mine="def mutate(one):\n    open('mine.py', 'a').write('#')\n    return (one,)\n")
     code, _, errors = sweep("mutation=mine.mutate", "seed=1,2")
-    assert (code, "edited while the sweep ran" in errors) == (1, True)
+    assert (code, "edited while it ran" in errors) == (1, True)
 
 
 def test_each_run_has_its_own_params_and_its_own_object(write, sweep):

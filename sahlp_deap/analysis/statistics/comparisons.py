@@ -101,11 +101,8 @@ def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None
 
 
 def _row(one: Comparison) -> list[object]:
-    row: list[object] = [
-        one.a.instance,
-        *(side.parameters[key] for side in (one.a, one.b) for key in ("ga", "rep")),
-        one.factor,
-    ]
+    methods = [(side.ga_file or side.parameters["ga"], side.parameters["rep"]) for side in (one.a, one.b)]
+    row: list[object] = [one.a.instance, *methods[0], *methods[1], one.factor]
     for side in (one.a, one.b):
         row += [side.setting, *(side.parameters[key] for key in RATE_KEYS), len(side.costs), float(side.costs.mean())]
     tests = one.difference

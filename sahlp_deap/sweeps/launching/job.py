@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sahlp_deap.errors import SahlpError, StoreError, message_of
-from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Configuration, Record, Run
@@ -77,9 +76,7 @@ class Job:
         if instance.fingerprint != task.fingerprint:
             raise SahlpError(f"The data of {configuration.instance} changed while the sweep ran.")
 
-        # This also imports the user's functions before Hydra may change directory.
-        if code_version(configuration.settings) != configuration.algorithm:
-            raise SahlpError("Your code was edited while the sweep ran. Run the same command again for the new draft.")
+        configuration.require_same_code()  # which also imports it, before Hydra may change directory
 
         def work() -> list[float]:
             for number in task.numbers:
