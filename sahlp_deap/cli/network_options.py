@@ -49,7 +49,7 @@ NETWORK_OPTIONS = [
     click.option(
         "--hubs",
         "num_hubs",
-        type=hub_counts,
+        callback=lambda context, option, text: None if text is None else hub_counts(text),
         metavar="P",
         help="Open exactly this many hubs. solve also takes several, as 2-8.",
     ),
