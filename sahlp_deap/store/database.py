@@ -1,5 +1,6 @@
 """The care that an embedded SQLite store needs."""
 
+import functools
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -80,10 +81,15 @@ def _old_revision(database: Path) -> str | None:
     """Being the first read, this also meets a locked or corrupt file, on which MLflow would retry for minutes."""
     with closing(_connect(database)) as connection:
         (revision,) = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
-    scripts = ScriptDirectory.from_config(utils._get_alembic_config("sqlite://"))
+    scripts = _migrations()
     if revision not in {script.revision for script in scripts.walk_revisions()}:
         raise StoreError(f"{database} was written by a newer MLflow than the one installed. Upgrade MLflow.")
     return None if revision in scripts.get_heads() else revision
+
+
+@functools.cache
+def _migrations() -> ScriptDirectory:
+    return ScriptDirectory.from_config(utils._get_alembic_config("sqlite://"))
 
 
 def _copy(database: Path, target: Path) -> None:

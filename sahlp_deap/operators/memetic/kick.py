@@ -3,13 +3,7 @@
 import numpy as np
 
 from sahlp_deap.chromosomes.population import VARIED, Population
-from sahlp_deap.chromosomes.primitives import (
-    attach,
-    close_hub,
-    detach,
-    hub_of,
-    list_hubs,
-)
+from sahlp_deap.chromosomes.primitives import attach, close_hub, detach, hub_of, list_hubs
 from sahlp_deap.compiled import Ints, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
 from sahlp_deap.operators.chance import below, uniform

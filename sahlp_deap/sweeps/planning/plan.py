@@ -139,10 +139,8 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
         OmegaConf.copy_cache(master, config)
         own = OmegaConf.masked_copy(config, [key for key in map(str, config) if key != "hydra"])
         choice = config.hydra.runtime.choices.get("ga")
-        ga_file = choice if choice not in GAS else None
-        return schema.checked(own) | {"ga_file": ga_file and _variant(composer, ga_file)}, schema.is_referred_to(
-            "instance", own
-        )
+        variant = _variant(composer, choice) if choice and choice not in GAS else None
+        return schema.checked(own) | {"ga_file": variant}, schema.is_referred_to("instance", own)
 
     by_instance: dict[str, list[tuple[dict[str, Any], list[str]]]] = {}
     for job in jobs:
