@@ -3,7 +3,8 @@
 import difflib
 import sysconfig
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -39,6 +40,15 @@ def message_of(error: BaseException) -> str:
     own = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(installed)]
     place = f" ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})" if own else ""
     return f"{type(error).__name__}: {error}{place}"
+
+
+@contextmanager
+def advising(advice: Callable[[str], str]) -> Iterator[None]:
+    """Adds to a refusal. `advice` gets the message so far."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{error}{advice(str(error))}") from None
 
 
 def clipped(text: object, most: int = 60) -> str:

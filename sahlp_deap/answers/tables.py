@@ -45,10 +45,19 @@ def against_today(answer: Answer, today: Answer) -> list[str]:
         f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
         f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
         f"{counted(len(moved), 'node')} of {answer.instance.size:,} {'moves' if len(moved) == 1 else 'move'}.",
+        f"The furthest node is {_furthest(answer)}; today it is {_furthest(today)}.",
     ]
+    if "assigned_by" in today.details:
+        sentences.append("Today's nodes are taken to use their nearest hub. If they do not, give each node's hub.")
     if broken := today.details["violations"]:
         sentences.append(f"Today's network breaks {counted(len(broken), 'constraint')}: {listed(broken, 400, ' ')}")
     return sentences
+
+
+def _furthest(answer: Answer) -> str:
+    node = int(answer.distances.argmax())
+    name, hub = answer.named([node, answer.hub_of[node]])
+    return f"{name}, {figure(answer.distances[node])} from {hub}"
 
 
 def scenarios_table(scenarios: list[Scenario]) -> Table:

@@ -28,7 +28,8 @@ def today_of(network: Network) -> Answer | None:
         return None
     instance = network.instance
     broken = violations(changed(instance, num_hubs=None) if instance.num_hubs else instance, network.today)
-    return Answer(instance, network.today, "Today's network.", {"violations": broken})
+    details = {"violations": broken, **({"assigned_by": "nearest hub"} if network.today_by_nearest_hub else {})}
+    return Answer(instance, network.today, "Today's network.", details)
 
 
 def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, as_json: bool, out: str | None) -> None:

@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from sahlp_deap.answers.tables import PART_NAMES
-from sahlp_deap.errors import InputError, clipped, shown
+from sahlp_deap.errors import InputError, clipped, listed, shown
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.checks import MAX_NODES
 from sahlp_deap.reading.load import Network, read_network
@@ -40,7 +40,8 @@ NETWORK_OPTIONS = [
     click.option(
         "--nodes",
         metavar="TABLE",
-        help="Ids or names, coordinates, hub costs, capacities. A TABLE is a file or book.xlsx:sheet.",
+        help="Ids or names, coordinates, hub costs, capacities. A TABLE is a file or book.xlsx:sheet, "
+        "and may end in a range: flows.csv:B3:F9.",
     ),
     click.option("--flows", metavar="TABLE", help="A matrix, or origin-destination rows."),
     click.option("--distances", metavar="TABLE", help="A matrix or rows. Default: from the coordinates."),
@@ -61,19 +62,32 @@ NETWORK_OPTIONS = [
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
     ),
     click.option("--forbid", "forbidden_hubs", metavar="NODES", multiple=True, help="Nodes that may not be hubs."),
+    click.option("--candidates", metavar="NODES|TABLE", multiple=True, help="The only nodes that may be hubs."),
     click.option("--max-distance", type=float, metavar="D", help="No node is further than this from its hub."),
     click.option("--assignments", metavar="TABLE", help="Rows of node, hub and rule: 'must' or 'may not'."),
     click.option("--handling-costs", metavar="TABLE|NUMBER", help="For each unit that a hub collects or distributes."),
-    click.option("--today", metavar="FILE", help="Each node's present hub, to compare with."),
+    click.option(
+        "--today",
+        metavar="TABLE|NODES",
+        multiple=True,
+        help="Each node's present hub, or only the hubs, to compare with.",
+    ),
     click.option("--move-cost", type=float, metavar="C", help="For each node that leaves its hub of --today."),
     click.option(
         "--column",
         "columns",
         metavar="ROLE=HEADING",
         multiple=True,
-        help="Which column has a role, such as flow=Kg, origin, destination, distance, id, name, latitude, longitude, "
-        "fixed_cost, capacity, handling_cost or candidate. Repeat a role to join columns.",
+        help="Which column has a role, such as flow=Kg, return_flow, origin, destination, distance, id, name, "
+        "latitude, longitude, lat_lon, fixed_cost, capacity or candidate. Repeat a role to join columns.",
     ),
+    click.option(
+        "--where", metavar="HEADING=VALUES", multiple=True, help="Keep these rows of the flows: Year=2020,2021."
+    ),
+    click.option(
+        "--drop-incomplete", is_flag=True, help="Leave out flows with a blank or unknown end, or no quantity."
+    ),
+    click.option("--separator", metavar="[TABLE=]CHARACTER", multiple=True, help="Between cells: ';' or flows=tab."),
     click.option("--count-rows", is_flag=True, help="Each row of the flows is one unit of flow."),
     click.option("--shortest-paths", is_flag=True, help="The distances are road links; use the shortest paths."),
     click.option("--distances-first", is_flag=True, help="A benchmark file has its distances before its flows."),
@@ -98,6 +112,8 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
         raise InputError("Only solve takes several numbers of hubs. Give --hubs one number here.")
     for key in ("forced_hubs", "forbidden_hubs"):
         options[key] = [name for row in csv.reader(options[key], skipinitialspace=True) for name in row if name]
+    for key in ("candidates", "today"):
+        options[key] = ",".join(options[key]) if options[key] else None
     columns: dict[str, list[str]] = {}
     for text in options["columns"]:
         role, equals, heading = text.partition("=")
@@ -109,19 +125,19 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
 
 def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) -> None:
     instance, count = network.instance, network.instance.size
-    listed = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
+    first = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
     hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
     facts = {
         "Layout": network.layout,
-        "Nodes": f"{count:,} ({listed})",
+        "Nodes": f"{count:,} ({first})",
         "Total flow": f"{instance.supply.sum():,.10g}",
         "Distances": network.distance_source,
         "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in FACTORS),
         "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
         "Hub costs": _span(instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance.capacity),
-        "Forced": ", ".join(instance.names[node] for node in instance.forced_hubs),
-        "Forbidden": ", ".join(instance.names[node] for node in instance.forbidden_hubs),
+        "Forced": listed([instance.names[node] for node in instance.forced_hubs], 1000),
+        "Forbidden": listed([instance.names[node] for node in instance.forbidden_hubs], 1000),
         "Ruled out": ", ".join(
             f"{share:.1%} of all assignments by the {PART_NAMES[name]}"
             for name, part in instance.assignment_parts.items()

@@ -34,10 +34,9 @@ def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
         edges: Any = {"edgecolors": ["#111" if node.is_hub else "white" for node in nodes], "zorder": 3}
         colours, widths = [node.colour for node in nodes], [1.4 if node.is_hub else 0.5 for node in nodes]
         axes.scatter([node.x for node in nodes], [node.y for node in nodes], sizes, colours, lw=widths, **edges)
-        for node in (node for node in nodes if node.label):
-            size, weight = (10, "bold") if node.is_hub else (8, "normal")
-            above = node.y - node.radius - 4
-            axes.text(node.x, above, node.label, size=size, weight=weight, ha="center", path_effects=halo, zorder=4)
+        for text, x, y, is_bold in scene.labels:
+            size, weight = (10, "bold") if is_bold else (8, "normal")
+            axes.text(x, y, text, size=size, weight=weight, ha="center", path_effects=halo, zorder=4)
         _add_legend(axes)
         return saved(figure)
 

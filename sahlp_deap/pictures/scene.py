@@ -1,23 +1,24 @@
 """One network on its layout: colours, sizes, labels and lines."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Ints
+from sahlp_deap.pictures.labels import Label, labels_of
 from sahlp_deap.pictures.layout import Layout, layout_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
-MOST_LABELS, MOST_TRUNKS, LABEL_LENGTH = 90, 200, 28
+MOST_TRUNKS = 200
 
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
 
 class Node(NamedTuple):
     name: str
-    label: str  # empty where it would crowd the picture
     x: float
     y: float
     radius: float
@@ -35,18 +36,21 @@ class Scene(NamedTuple):
     nodes: list[Node]  # the hubs last, so that they are drawn on top
     trunks: list[Line]
     spokes: list[Line]
+    labels: list[Label]
     width: int
     height: int
 
 
-def scene_of(instance: Instance, allocation: list[int], layout: Layout | None = None) -> Scene:
+def scene_of(
+    instance: Instance, allocation: list[int], layout: Layout | None = None, todays_hubs: Collection[int] = ()
+) -> Scene:
     layout, hub_of = layout or layout_of(instance), np.array(allocation)
     is_hub, colours = hub_of == np.arange(instance.size), colours_of(layout, sorted(set(allocation)))
     weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
     radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3)).round(1).tolist()
-    labels = _labels(instance.names, layout.points, np.lexsort((-weight, ~is_hub)), is_hub)
+    labels = labels_of(instance.names, layout.points, radius, sorted(set(allocation)), todays_hubs)
     nodes = [
-        Node(instance.names[i], labels[i], x, y, radius[i], colours[allocation[i]], bool(is_hub[i]))
+        Node(instance.names[i], x, y, radius[i], colours[allocation[i]], bool(is_hub[i]))
         for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
     heaviest = trunks_of(instance, hub_of)
@@ -60,7 +64,7 @@ def scene_of(instance: Instance, allocation: list[int], layout: Layout | None = 
         for node, hub in zip(nodes, allocation, strict=True)
         for ends in ([] if node.is_hub else _segments(node, nodes[hub], layout))
     ]
-    return Scene(sorted(nodes, key=lambda node: node.is_hub), trunks, spokes, layout.width, layout.height)
+    return Scene(sorted(nodes, key=lambda node: node.is_hub), trunks, spokes, labels, layout.width, layout.height)
 
 
 def trunks_of(instance: Instance, hub_of: Ints) -> list[tuple[int, int, float]]:
@@ -86,15 +90,3 @@ def _segments(start: Node, end: Node, layout: Layout) -> list[Segment]:
     turn = round(layout.globe.period * round((end.x - start.x) / layout.globe.period), 1) if layout.globe else 0
     leaving = ((start.x, start.y), (end.x - turn, end.y))
     return [leaving, ((start.x + turn, start.y), (end.x, end.y))] if turn else [leaving]
-
-
-def _labels(names: tuple[str, ...], points: Floats, by_importance: Ints, is_hub: Ints) -> list[str]:
-    labels = [""] * len(names)
-    taken: list[tuple[float, float, float]] = []
-    for node in by_importance[: MOST_LABELS if len(names) <= MOST_LABELS else min(is_hub.sum(), MOST_LABELS)]:
-        text = names[node] if len(names[node]) <= LABEL_LENGTH else names[node][: LABEL_LENGTH - 1] + "…"
-        (x, y), half = points[node], (5 if is_hub[node] else 3.8) * len(text)
-        if all(abs(y - v) > 14 or abs(x - u) > half + other for u, v, other in taken):
-            labels[node] = text
-            taken.append((x, y, half))
-    return labels

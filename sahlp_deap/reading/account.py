@@ -3,6 +3,7 @@
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from sahlp_deap.errors import named
 
@@ -24,12 +25,23 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)  # headings by role; none if the role is off
-    applied: set[str] = field(default_factory=set)  # the roles of `columns` that some table has taken
+    where: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the values to keep, by heading
+    separators: dict[str, str] = field(default_factory=dict)  # by the table's option; "" is for any table
+    applied: set[str] = field(default_factory=set)  # the roles and options above that some table has taken
     files: list[Path] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)  # those that are being read
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of each workbook that was opened
     sources: dict[str, Source] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was left out or assumed, on good evidence
     warnings: list[str] = field(default_factory=list)  # what may be wrong
+
+    def separator_for(self, option: str, text: str) -> str | None:
+        """One that is given for any table holds for those that contain it."""
+        key = option if option in self.separators else ""
+        if key not in self.separators or not (key or self.separators[key] in text):
+            return None
+        self.applied.add(f"separator {key}")
+        return self.separators[key]
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -2,13 +2,14 @@
 
 import logging
 import os
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from sahlp_deap.compiled import Ints
-from sahlp_deap.errors import InputError, InputWarning, named
+from sahlp_deap.errors import InputError, InputWarning, advising, named
 from sahlp_deap.problem.allocations import misrouted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
@@ -19,13 +20,16 @@ from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation
 from sahlp_deap.reading.options import (
     ALLOCATION_ROLES,
     FLAGS,
-    PLANS,
     TABLES,
     Options,
     Purpose,
     checked,
     headings_by_role,
+    separators_by_table,
+    values_by_heading,
 )
+from sahlp_deap.reading.tables.cell_ranges import range_advice
+from sahlp_deap.reading.tables.numbers import is_number
 
 TO_SOLVE = Purpose()
 # How the command line's options are spelt elsewhere.
@@ -43,6 +47,7 @@ class Network:
     reading: Reading
     today: Ints | None
     allocation: Ints | None
+    today_by_nearest_hub: bool
 
 
 def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options]) -> Instance:
@@ -52,24 +57,29 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         source: A name ("demo", "50TT", "cab25-0.2-100", "ap100-p5"), a benchmark file, a table of flows or a
             workbook. The options override it.
         nodes, flows, distances: Each a file, "book.xlsx:sheet" or a pandas object; the last two also an array.
+            A file or a sheet may end in a range of cells, as in "flows.csv:B3:F9".
         fixed_costs, capacities: The same, or one number for all nodes.
         num_hubs: Open exactly this many hubs.
         collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
             The first and the last default to 1.
         distance_scale: Multiplies every distance.
         forced_hubs, forbidden_hubs: Names or ids as text, or indices from 0 as numbers.
+        candidates: The only nodes that may be hubs: such a list, or a table.
         max_distance: No node may be further than this from its hub, in either direction.
         assignments: A table of node, hub and rule, where a rule is "must" or "may not".
         handling_costs: The cost of each unit that a hub collects or distributes: a table, an array or one number.
         today, move_cost: Each node's present hub, as a table or as indices from 0; and what it costs when a node
-            changes its hub. Give both or neither.
+            changes its hub. Give both or neither. If `today` lists only the hubs, each node uses the nearest.
         columns: The heading for each role that should not be guessed, as in {"flow": "Kg"}. A list of headings
             is joined into one label, and None leaves the role unfilled.
+        where: The rows of the flows to keep, as in {"Year": 2020, "Mode": ["Road", "Rail"]}.
+        drop_incomplete: Leave out flows with a blank or unknown end, or with no quantity.
         count_rows: Each row of the flows is one unit.
         shortest_paths: The distances are road links.
         distances_first: A benchmark file has its distances before its flows.
         layout, decimal, encoding: What a file leaves open: "ap", "matrices" or "list"; "point" or "comma";
             a code page such as "cp1254".
+        separator: Of the cells of text files: one character, or one for some tables, as in {"flows": ";"}.
 
     Returns:
         The problem, ready for `solve` or `certify`.
@@ -96,14 +106,16 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
         raise InputError(f"The source must be a name or a file, not {type(source).__name__}. Give frames as flows=.")
     if options.get("today") is not None and options.get("move_cost") is None and not purpose.compares_with_today:
         raise InputError("Here today's network serves only to price moves. Give a move cost with it, or leave it out.")
-    reading = Reading(options.get("decimal"), options.get("encoding"), headings_by_role(options))
-    has_allocation = allocation is not None or any(options.get(name) is not None for name in PLANS)
+    settled = (headings_by_role(options), values_by_heading(options), separators_by_table(options))
+    reading = Reading(options.get("decimal"), options.get("encoding"), *settled)
+    has_allocation = allocation is not None or any(options.get(name) is not None for name in ("assignments", "today"))
     for role in ALLOCATION_ROLES:
         if role in reading.columns and not has_allocation:
             raise InputError(f"--column {role} is for an allocation, and none is given. A node table has id and name.")
-    mapping = map_network(None if source is None else str(source), options, reading)
-    instance = build_instance(mapping, options, reading, purpose)
-    if reading.files or any(options.get(name) is not None for name in list(TABLES)[:3]):
+    with advising(lambda message: _advice_on(message, reading)):
+        mapping = map_network(None if source is None else str(source), options, reading)
+        instance = build_instance(mapping, options, reading, purpose)
+    if reading.files or any(options.get(name) is not None for name in TABLES[:3]):
         check_plausibility(instance, mapping, reading)
     assert mapping.roster
     if mapping.today is not None and (faults := misrouted(instance, mapping.today)):
@@ -114,7 +126,24 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
             raise InputError(
                 f"--column {role}: no table of nodes and hubs has a column {named(reading.columns[role])}."
             )
-    return Network(instance, mapping.layout, describe_distances(mapping, options), reading, mapping.today, hub_of)
+    for table in (table for table in reading.separators if f"separator {table}" not in reading.applied):
+        raise InputError(
+            f"--separator has no effect: {f'the {table} are no text file' if table else 'no text file has it'}."
+        )
+    described = (mapping.layout, describe_distances(mapping, options), reading)
+    return Network(instance, *described, mapping.today, hub_of, mapping.todays_hubs is not None)
+
+
+def _advice_on(message: str, reading: Reading) -> str:
+    """What else may settle a refusal: a range of cells, a separator or another sheet."""
+    table = next((one for one in reading.tables if message.startswith(tuple(one.source + end for end in ",: "))), None)
+    advice = "" if table is None or re.search(r" --[a-z]|, as in ", message) else range_advice(table, True)
+    if table and table.width == 1 and not is_number(table.cell(-1, 0)):
+        advice += " It was read as one column. If it has more, give --separator."
+    for book, sheets in reading.sheets.items():
+        if (book in message or table is None) and len(sheets) > 1 and not all(sheet in message for sheet in sheets[:2]):
+            advice += f" The sheets of {book} are {named(sheets, 200)}."
+    return advice
 
 
 def translated(message: str, spelling: tuple[str, str, str]) -> str:

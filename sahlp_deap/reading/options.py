@@ -1,30 +1,26 @@
 """The options of `load`, which the commands and sweeps share."""
 
-from collections.abc import Mapping, Sequence
+import csv
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict, cast
 
-from sahlp_deap.errors import InputError, unknown
+from sahlp_deap.errors import InputError, shown, unknown
 from sahlp_deap.reading.tables.numbers import DECIMALS
+from sahlp_deap.reading.tables.text import tidy
 
 LAYOUTS = ("ap", "matrices", "list")
-# The options that take a table, and what messages call a frame given for each.
-TABLES = {
-    "nodes": "nodes",
-    "flows": "flow",
-    "distances": "distance",
-    "fixed_costs": "fixed_cost",
-    "capacities": "capacity",
-    "handling_costs": "handling_cost",
-}
-PLANS = ("assignments", "today")  # tables that are read once the nodes are known
-FLAGS = ("count_rows", "shortest_paths", "distances_first")
-AXES = ("latitude", "longitude", "x", "y")
+TABLES = ("nodes", "flows", "distances", "fixed_costs", "capacities", "handling_costs")
+PLANS = ("assignments", "today", "candidates")  # tables that are read once the nodes are known
+FLAGS = ("count_rows", "shortest_paths", "distances_first", "drop_incomplete")
+POSITIONS = ("lat_lon", "lon_lat", "x_y")  # both coordinates in one cell
+AXES = ("latitude", "longitude", "x", "y", *POSITIONS)
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 ALLOCATION_ROLES = ("node", "hub")
 # These name nodes, so several columns can be joined for each.
 LABEL_ROLES = ("id", "name", "origin", "destination", "distance_origin", "distance_destination", *ALLOCATION_ROLES)
 ROLES = (
     *LABEL_ROLES,
-    *("flow", "distance", "fixed_cost", "capacity", "handling_cost", "rule", "candidate", *AXES),
+    *("flow", "return_flow", "distance", "fixed_cost", "capacity", "handling_cost", "rule", "candidate", *AXES),
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 
@@ -42,18 +38,22 @@ class Options(TypedDict, total=False):
     distance_scale: float | None
     forced_hubs: Any
     forbidden_hubs: Any
+    candidates: Any
     max_distance: float | None
     assignments: Any
     handling_costs: Any
     today: Any
     move_cost: float | None
     columns: Mapping[str, str | Sequence[str] | None] | None
+    where: Mapping[str, Any] | Sequence[str] | None
+    drop_incomplete: bool
     count_rows: bool
     shortest_paths: bool
     distances_first: bool
     layout: Literal["ap", "matrices", "list"] | None
     decimal: Literal["point", "comma"] | None
     encoding: str | None
+    separator: Mapping[str, str] | Sequence[str] | None
 
 
 class Purpose(NamedTuple):
@@ -93,6 +93,40 @@ def headings_by_role(options: Options) -> dict[str, tuple[str, ...]]:
             )
         if not found[role] and role in ("flow", "handling_cost", "rule", *LABEL_ROLES[2:]):
             raise InputError(f"--column {role} needs a heading.")
-    if options.get("count_rows") and "flow" in found:
-        raise InputError("--count-rows and --column flow both say what the flow is. Give one.")
+    if options.get("count_rows") and (role := next(filter(found.get, ("flow", "return_flow")), "")):
+        raise InputError(f"--count-rows and --column {role} both say what the flow is. Give one.")
     return found
+
+
+def values_by_heading(options: Options) -> dict[str, tuple[str, ...]]:
+    found: dict[str, tuple[str, ...]] = {}
+    for heading, values in _assigned(options, "where"):
+        if not heading:
+            raise InputError(f"--where takes HEADING=VALUE, such as Year=2020, not {shown(values)}.")
+        if isinstance(values, str):
+            values = next(csv.reader([tidy(values)], skipinitialspace=True)) or [""]
+        several = values if isinstance(values, Iterable) else [values]
+        heading = next((known for known in found if known.casefold() == heading.casefold()), heading)
+        found[heading] = (*found.get(heading, ()), *(tidy("" if value is None else str(value)) for value in several))
+    return found
+
+
+def separators_by_table(options: Options) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for table, given in _assigned(options, "separator"):
+        if (table := table.replace("-", "_")) not in ("", *TABLES, *PLANS, "allocation"):
+            raise InputError(f"--separator: {unknown('table', table, (*TABLES, *PLANS, 'allocation'))}")
+        mark = SEPARATORS.get(str(given), str(given))
+        if len(mark) != 1 or mark in '"\r\n' or found.setdefault(table, mark) != mark:
+            raise InputError(f"--separator takes one character, or tab or space, for each table; not {shown(given)}.")
+    return found
+
+
+def _assigned(options: Mapping[str, Any], name: str) -> list[tuple[str, Any]]:
+    """From a dictionary, or from texts of the form KEY=VALUE. A text without a key gets an empty one."""
+    if isinstance(given := options.get(name), Mapping):
+        return [(str(key), value) for key, value in given.items()]
+    texts = map(str, given if isinstance(given, list | tuple) else [] if given is None else [given])
+    return [
+        (text.partition("=")[0].strip(), text.partition("=")[2]) if "=" in text[1:] else ("", text) for text in texts
+    ]

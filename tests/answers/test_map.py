@@ -9,6 +9,7 @@ from sahlp_deap.answers.exports.map_page import map_page
 from sahlp_deap.instances.geometry import great_circle
 from sahlp_deap.pictures.land import land_around
 from sahlp_deap.pictures.layout import layout_of
+from sahlp_deap.pictures.scene import scene_of
 from sahlp_deap.reading.account import Reading
 from tests.cli.test_solve_and_check import EXAMPLES, NETWORK
 
@@ -77,6 +78,18 @@ def test_2000_nodes_in_the_usa_are_small_and_readable(page):
     )
     overlaps = [(a, b) for a in labels for b in labels if a < b and b[0] < a[0] + a[2] and abs(a[1] - b[1]) < 12]
     assert (page.locator("circle").count(), len(labels) > 30, overlaps, page.trouble) == (2000, True, [], [])
+
+
+def test_every_hub_has_a_label_however_crowded(page):
+    points = np.r_[np.random.default_rng(0).uniform(0, 3, (19, 2)), [[100, 100]]]
+    instance = sahlp.Instance(np.ones((20, 20)), np.ones((20, 20)), coordinates=points)
+    nodes = np.arange(20)
+    today = Answer(instance, np.where(nodes == 7, 7, 8), details={"violations": []})
+    answer, layout = Answer(instance, np.minimum(nodes, 5), today=today), layout_of(instance)
+    Path("map.html").write_text(map_page(answer, [], None, layout, None, Reading()))
+    page.goto(Path("map.html").resolve().as_uri())
+    pictured = [label.text for label in scene_of(instance, answer.hub_of.tolist(), layout, today.hubs).labels]
+    assert page.locator("#labels text").all_text_contents()[:8] == pictured[:8] == list("12345689")
 
 
 def test_a_single_city_has_its_coast(page):

@@ -33,6 +33,13 @@ def test_today_stands_beside_the_best(sahlp_command):
     )
 
 
+def test_todays_hubs_alone_and_the_furthest_node(sahlp_command):
+    code, text, _ = sahlp_command("solve", *NETWORK, "--today", "London", "--today", "Leeds")
+    assert (code, "taken to use their nearest hub" in text) == (0, True)
+    furthest = load().distance[:, [load().names.index(hub) for hub in ("London", "Leeds")]].min(axis=1)
+    assert f"today it is {load().names[furthest.argmax()]}, {furthest.max():.2f} from Leeds" in text
+
+
 def test_dear_moves_keep_a_feasible_today(sahlp_command):
     answer = json.loads(sahlp_command("solve", *NETWORK, *TODAY, "--capacities", 9999, "--move-cost", 1e7, "--json")[1])
     assert (answer["today"]["moved"], answer["today"]["saving"]) == ([], 0)

@@ -12,7 +12,7 @@ TWO = "--hubs 2 --transfer 0.5"
 COSTED = "--nodes nodes.csv --flows flows.csv --transfer 0.5"
 USUAL = f"--nodes nodes.csv --flows flows.csv {TWO}"
 ROADS = f"--flows flows.csv --distances distances.csv {TWO}"
-BY_AIR, BY_ROAD, COUNTED = 125819.6, 150934.0, 8944.97
+BY_AIR, BY_ROAD, COUNTED, PORTS = 125819.6, 150934.0, 8944.97, 207304.47
 
 
 def flows_in(name):
@@ -37,6 +37,12 @@ READ = {
     "flows-with-coordinates": (f"--flows flows.csv {TWO}", BY_AIR),
     "distance-superset": (f"{USUAL} --distances distances.csv", 77542.5),
     "forced-hub-missed-optimum": (f"{USUAL} --force Belmoor", 211917.91),
+    **dict.fromkeys(
+        ["quantity-per-week", "comma-then-tab-matrix", "same-name-own-code", "position-in-one-cell", "flag-as-name"],
+        (USUAL, PORTS),
+    ),
+    "distance-matrix-number-and-name": (ROADS, 2047685.0),
+    "ods": (flows_in("flows.ods"), BY_AIR),
     "gzip": (flows_in("flows.csv.gz"), BY_AIR),
 }
 # The message names these options, which then give the cost without a warning.
@@ -49,6 +55,12 @@ ASKED = {
     "same-city-two-states": (USUAL, "--column id=City --column id=State", BY_AIR),
     "candidates-blank-cost": (COSTED, "--column 'candidate=Hub cost'", 162364.39),
     "distance-edge-list": (ROADS, "--shortest-paths", 175705.0),
+    "trips-without-end": (f"{USUAL} --count-rows", "--drop-incomplete", 30642.25),
+    "quantities-taken-as-ends": (
+        USUAL,
+        "--column origin=Town1 --column destination=Town2 --column flow=BagsToTown2 --column return_flow=BagsFromTown2",
+        PORTS,
+    ),
 }
 WARNED_WITH_REMEDY = {
     "distance-column-ignored": (USUAL, "--column distance=Distance", BY_ROAD),
@@ -59,12 +71,15 @@ WARNED_WITH_REMEDY = {
     ),
     "matrices-distance-first": (f"net.txt {TWO}", "--distances-first", 168262.0),
     "xy-degrees": (USUAL, "--column longitude=X --column latitude=Y", BY_AIR),
+    "reverse-flow-column": (USUAL, "--column 'return_flow=Reverse flow'", PORTS),
+    "thousands-dot-tabs": (flows_in("flows.tsv"), "--decimal comma", 3321880.33),
     "json-records": (flows_in("flows.json"), "--column distance=", BY_AIR),
 }
 WARNED = {
     "distance-triangle-zeros": (ROADS, "one triangle is all zeros", BY_ROAD),
     "distance-one-way-pair": (f"--flows flows.csv {TWO}", "from 'Elm' to 'Alder' is taken from the way back", 148755.0),
     "pivot-not-square": (USUAL, "without a row for 'Elm'", 94443.96),
+    "no-route-largest-integer": (ROADS, "2147483647 looks like a mark for 'no route'", 756990131227.5),
     "null-island": (USUAL, "'Elm' at 0, 0", 425165.0),
 }
 EXPLAINED = {
@@ -73,7 +88,7 @@ EXPLAINED = {
         "row 2, column C: the formula .* never calculated.*recalculate",
     ),
     "tntp-trips": (flows_in("trips.tntp"), "a TNTP file"),
-    "ods": (flows_in("flows.ods"), "OpenDocument.*Save it as .xlsx"),
+    "matrix-side-summary": (USUAL, "blocks of cells, A1:F6 and H3:I4.*as in flows.csv:A1:F6"),
     "ap-one-extra-number": ("net.txt", "line 18: 1 number too many"),
     "unknown-nodes-one-at-a-time": (USUAL, r"'Dunes' \(row 4, flow 134\), 'Elm' \(row 5, flow 93\)"),
 }

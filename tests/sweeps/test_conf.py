@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import pytest
 
 from sahlp_deap.evolution.algorithms import GAS, RATES
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.sweeps.planning.composition import Composer
+from sahlp_deap.sweeps.planning.overrides import normalised
 from sahlp_deap.sweeps.planning.plan import plan
 from sahlp_deap.system.paths import shipped
+from tests.reading.five import FLOW, lanes, nodes
 
 CONFIGURATIONS = {
     "chapter4": 28 * 6,
@@ -57,3 +61,15 @@ def test_each_reading_has_the_rates_of_its_ga():
 
 def test_the_command_line_narrows_an_experiment():
     assert len(planned("experiment=lone_hubs,appendix_a", "instance=demo", "ga=2")) == 4
+
+
+def test_the_exact_options_of_reading_work_in_a_sweep():
+    rows = lanes("A title\nAño;From;To;Pallets", "2020;{o};{d};{f}\n2021;{o};{d};1") + "2020;Oak;Elm;1\n"
+    Path("f.csv").write_text(rows, encoding="utf-8")
+    Path("n.csv").write_text(nodes())
+    tables = ["instance=f.csv:A2:D", "input.nodes=n.csv", "input.transfer=0.5", "input.fixed_costs=9", "ga=memetic"]
+    options = ["input.separator=;", "input.drop_incomplete=true", "input.candidates=[Birch,Dünes]"]
+    for where in ("input.where=Año=2020", "input.where.Pallets=[12,30]"):
+        (request,) = planned(*map(normalised, [*tables, *options, where]))
+        instance = request.configuration.load()
+        assert (instance.flow.sum(), instance.forbidden_hubs) == (FLOW.sum() if "ñ" in where else 42, (0, 2, 4))

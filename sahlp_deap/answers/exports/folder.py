@@ -38,7 +38,8 @@ def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) ->
 
     layout, chart = layout_of(answer.instance), scenarios_png(scenarios) if scenarios else None
     land, title = land_around(layout), f"{counted(len(answer.hubs), 'hub')}, cost {answer.cost:,.2f}"
-    picture = network_png(scene_of(answer.instance, answer.hub_of.tolist(), layout), land, title)
+    scene = scene_of(answer.instance, answer.hub_of.tolist(), layout, answer.today.hubs if answer.today else ())
+    picture = network_png(scene, land, title)
     pictures: tuple[str | bytes, ...] = (picture, map_page(answer, scenarios, chart, layout, land, reading))
     files = _data_files(answer, reading, scenarios) | dict(zip(PICTURES, pictures, strict=True))
     if chart:

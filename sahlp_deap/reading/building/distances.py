@@ -3,7 +3,7 @@
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.errors import InputError, counted, named, nearest, shown
+from sahlp_deap.errors import InputError, counted, listed, named, nearest, shown
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.building.flows import arranged, row_values
 from sahlp_deap.reading.mapping.labels.cells import Labels
@@ -40,8 +40,8 @@ def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Float
     return np.where(missing, distance.T, distance)
 
 
-def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> Floats:
-    """Links may pass through junctions that are not nodes. One that is given one way runs both ways."""
+def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floats, Floats]:
+    """And the links' lengths. Links may pass through junctions that are no nodes. A one-way link runs both ways."""
     from scipy.sparse import csgraph, csr_array
 
     size = len(roster)
@@ -66,7 +66,7 @@ def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> Floats:
             "Add links, or check the spelling."
         )
     batches = np.array_split(np.arange(size), -(-size * places // 10**7))
-    return np.vstack([csgraph.dijkstra(graph, indices=batch)[:, :size] for batch in batches])
+    return np.vstack([csgraph.dijkstra(graph, indices=batch)[:, :size] for batch in batches]), lengths
 
 
 def _account_for_junctions(links: Rows | Matrix, labels: Labels, roster: Roster) -> None:
@@ -85,6 +85,15 @@ def _account_for_junctions(links: Rows | Matrix, labels: Labels, roster: Roster)
             return
 
 
+def _doubt_lengths(links: Rows, lengths: Floats) -> None:
+    for odd, doubt in (
+        (np.isnan(lengths), "no length, and is left out"),
+        (lengths == 0, "a length of 0, which shortens every path through it. If there is no road, delete the row"),
+    ):
+        if rows := [f"row {line}" for line in links.table.lines[links.rows[odd]]]:
+            links.table.reading.warn(f"{links.source}, {listed(rows, 80)}: the link has {doubt}.")
+
+
 def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
     """Their starts, ends and lengths, and the number of places: the nodes, then the junctions."""
     places, count = None, size
@@ -94,14 +103,17 @@ def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
     if isinstance(links, Rows):
         assert places is not None
         starts, ends = places[links.labels.codes].T
-        return starts, ends, row_values(links), count
+        lengths = row_values(links)
+        _doubt_lengths(links, np.where(starts == ends, 1, lengths))
+        known = ~np.isnan(lengths)
+        return starts[known], ends[known], lengths[known], count
     lengths = links.values if isinstance(links, Array) else arranged(links, places, count)
     starts, ends = np.nonzero(lengths > 0)  # in a matrix, 0 means that there is no link
     return starts, ends, lengths[starts, ends], count
 
 
 def _from_rows(table: Rows, size: int) -> Floats:
-    nodes, values = table.nodes[table.labels.codes], row_values(table, blanks=True)
+    nodes, values = table.nodes[table.labels.codes], row_values(table)
     rows = np.flatnonzero((nodes >= 0).all(axis=1) & ~np.isnan(values))
     (starts, ends), values = nodes[rows].T, values[rows]
     distance = np.full((size, size), np.nan)

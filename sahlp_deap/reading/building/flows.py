@@ -4,6 +4,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import counted, shown
+from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
 from sahlp_deap.reading.mapping.parts import Array, Matrix, Pairs, Rows
 from sahlp_deap.reading.tables.numbers import DASHES, MISSING
 
@@ -16,17 +17,19 @@ def flow_matrix(flow: Pairs, size: int) -> Floats:
         _doubt_missing(flow)
         return np.nan_to_num(arranged(flow, flow.nodes, size), copy=False)
     nodes = flow.nodes[flow.labels.codes]
-    return np.bincount(nodes[:, 0] * size + nodes[:, 1], row_values(flow), size**2).reshape(size, size).astype(float)
+    values = np.nan_to_num(row_values(flow), copy=False).reshape(len(nodes), -1)
+    there, *back = (np.bincount(nodes[:, 0] * size + nodes[:, 1], way, size**2).reshape(size, size) for way in values.T)
+    return (there + back[0].T if back else there).astype(float)
 
 
-def row_values(pairs: Rows, blanks: bool = False) -> Floats:
-    """With `blanks`, a missing value is NaN instead of an error."""
+def row_values(pairs: Rows) -> Floats:
+    """NaN where one is missing. With a column for the way back, there are two for each row."""
     if pairs.column is None:
         return np.ones(len(pairs.rows))
-    table, codes = pairs.table, pairs.table.codes[pairs.rows, pairs.column]
-    return table.numbers(
-        codes, table.addresses(pairs.rows, [pairs.column]), table.holding(codes, MISSING) if blanks else None
-    )
+    columns = [pairs.column] if pairs.back is None else [pairs.column, pairs.back]
+    table, codes = pairs.table, pairs.table.block(pairs.rows, columns).ravel()
+    where = table.addresses(pairs.rows, columns)
+    return with_lost_thousands(table.numbers(codes, where, table.holding(codes, MISSING)), table, codes, where)
 
 
 def arranged(matrix: Matrix, nodes: Ints | None, size: int) -> Floats:
@@ -36,7 +39,8 @@ def arranged(matrix: Matrix, nodes: Ints | None, size: int) -> Floats:
     # People cross out the diagonal.
     skip, diagonal = table.holding(codes, MISSING), down[:, None] == across
     skip[diagonal] |= table.holding(codes[diagonal], ("x", "X", "×"))
-    values = table.numbers(codes, table.addresses(matrix.rows, matrix.columns), skip)
+    where = table.addresses(matrix.rows, matrix.columns)
+    values = with_lost_thousands(table.numbers(codes, where, skip), table, codes, where)
     if nodes is not None:
         placed = np.full((size + 1, size + 1), np.nan)  # the last row and column take what is not in the network
         placed[np.ix_(nodes[down], nodes[across])] = values

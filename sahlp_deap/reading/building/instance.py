@@ -14,22 +14,30 @@ from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
 from sahlp_deap.reading.building.flows import flow_matrix
 from sahlp_deap.reading.building.node_values import coordinates_of, not_candidates, per_hub
-from sahlp_deap.reading.mapping.labels.cells import labels_of
-from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.building.odd_numbers import no_route
+from sahlp_deap.reading.mapping.node_tables.hub_lists import typed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.parts import Mapping
 from sahlp_deap.reading.options import Options, Purpose
-from sahlp_deap.reading.tables.text import tidy
+
+BY_NEAREST_HUB = "Only today's hubs are given, so each node is taken to use the nearest one, whatever its capacity."
 
 
 def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose: Purpose) -> Instance:
     roster = mapping.roster
     assert roster and mapping.flow
-    forced = _nodes(options.get("forced_hubs"), roster, "forced hubs")
-    forbidden = [*_nodes(options.get("forbidden_hubs"), roster, "forbidden hubs"), *not_candidates(mapping)]
+    forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
+    forbidden = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading) + not_candidates(mapping)
+    if mapping.candidates is not None:
+        forbidden += np.setdiff1d(range(len(roster)), mapping.candidates).tolist()
     coordinates = coordinates_of(mapping, roster)
     fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
     flow, distance = flow_matrix(mapping.flow, len(roster)), _distances(mapping, coordinates, options, reading)
+    if mapping.todays_hubs is not None:
+        hubs = np.array(mapping.todays_hubs)
+        mapping.today = hubs[(distance[:, hubs] + distance[hubs].T).argmin(axis=1)]
+        mapping.today[hubs] = hubs
+        reading.note(BY_NEAREST_HUB)
     num_hubs = None if purpose.varies_hubs else _hub_count(mapping, reading, purpose.solves)
     if mapping.transfer is None:
         raise InputError(
@@ -64,9 +72,11 @@ def _distances(mapping: Mapping, coordinates: Any, options: Options, reading: Re
     if mapping.distance is None:
         distance = (geometry.great_circle if mapping.geographic else geometry.euclidean)(coordinates)
     elif options.get("shortest_paths"):
-        distance = shortest_paths(mapping.distance, mapping.roster, reading)
+        distance, lengths = shortest_paths(mapping.distance, mapping.roster, reading)
+        mapping.no_route = no_route(distance, lengths)
     else:
         distance = distance_matrix(mapping, mapping.roster, reading)
+        mapping.no_route = no_route(distance, distance)
     if (scale := options.get("distance_scale")) is None:
         return distance
     if checks.number("distance_scale", scale) == 0:
@@ -92,10 +102,3 @@ def _hub_count(mapping: Mapping, reading: Reading, to_solve: bool) -> int | None
             f"Give --hubs P, or --fixed-costs with a number or a file.{column}{also}"
         )
     return mapping.stated_hubs
-
-
-def _nodes(nodes: Any, roster: Roster, what: str) -> list[Any]:
-    """Text is a name or an id; a number is an index, as for `Instance`."""
-    given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
-    labels = labels_of([tidy(node) for node in given if isinstance(node, str)], lambda _: what, what)
-    return [*roster.locate(labels).tolist(), *(node for node in given if not isinstance(node, str))]

@@ -1,21 +1,23 @@
 """The values that each node has: its position, hub cost and capacity, and whether it may be a hub."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.account import column_option
+from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
+from sahlp_deap.reading.mapping.columns.values import says
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Column, Mapping, Points
-from sahlp_deap.reading.tables.degrees import angle
+from sahlp_deap.reading.tables.degrees import angle, halves
 from sahlp_deap.reading.tables.numbers import MISSING, Where, decimal_shown, is_number, require_non_negative
 from sahlp_deap.reading.tables.table import Table, as_label
 
 DEGREES = {"longitude": 180, "latitude": 90}
-MARKS = {True: "1 y yes true x t ja oui si ✓", False: "0 n no false f nein non"}
 # One node's positions in the flow rows may differ by this share of the network's extent.
 JITTER = 0.01
 
@@ -63,7 +65,7 @@ def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int
         in_node_table = table.source == roster.source and mapping.candidate is None
         option = column_option("candidate", column.heading) if in_node_table else "--forbid"
         raise InputError(f"{column.where(needed[0])}: {fault} If a node without one may not be a hub, give {option}.")
-    return np.nan_to_num(values)
+    return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))
 
 
 def not_candidates(mapping: Mapping) -> list[int]:
@@ -76,14 +78,10 @@ def not_candidates(mapping: Mapping) -> list[int]:
         for other in (mapping.fixed_cost, mapping.capacity)
     ):
         return np.flatnonzero(blank).tolist()
-    yes, no = (_marked(table, column.codes, answer) for answer in (True, False))
+    yes, no = (table.where(column.codes, says(answer)) for answer in (True, False))
     for node in np.flatnonzero(~(yes | no | blank | table.where(column.codes, is_number)))[:1].tolist():
         raise InputError(f"{column.where(node)}: {shown(table.cells[column.codes[node]])} is neither yes nor no.")
     return np.flatnonzero(no | blank).tolist()
-
-
-def _marked(table: Table, codes: Ints, answer: bool) -> Flags:
-    return table.where(codes, lambda cell: as_label(cell).lower() in MARKS[answer].split())
 
 
 def _from_flow_rows(points: Points, mapping: Mapping, roster: Roster) -> Floats:
@@ -108,6 +106,8 @@ def _from_flow_rows(points: Points, mapping: Mapping, roster: Roster) -> Floats:
 
 def _positions(table: Table, codes: Ints, where: Where, mapping: Mapping) -> Floats:
     """From cells of x and y, or of longitude and latitude. NaN where one is missing."""
+    if mapping.one_cell:
+        table, codes = _split(table, codes[:, 0], where, mapping)
     skip, angles = table.holding(codes, MISSING), np.full((len(table.cells), 2), np.nan)
     for place, axis in enumerate(DEGREES if mapping.geographic else ()):
         distinct, first = np.unique(codes[:, place], return_index=True)
@@ -132,9 +132,21 @@ def _positions(table: Table, codes: Ints, where: Where, mapping: Mapping) -> Flo
     return points
 
 
+def _split(table: Table, codes: Ints, where: Where, mapping: Mapping) -> tuple[Table, Ints]:
+    """A table of the halves of cells that hold both coordinates. A bad cell matters only if distances depend on it."""
+    distinct, first, places = np.unique(codes, return_index=True, return_inverse=True)
+    cells: list[Any] = []
+    for code, row in zip(distinct.tolist(), first.tolist(), strict=True):
+        both = halves(text := as_label(table.cells[code]))
+        if not (both or text in MISSING or mapping.distance):
+            raise InputError(f"{where(2 * row)}: {shown(text)} is not two coordinates. Correct it.")
+        cells += (both or ["", ""])[:: -1 if mapping.one_cell == "lat_lon" else 1]
+    return replace(table, cells=cells, point_is_usual=True), 2 * places[:, None] + np.arange(2)
+
+
 def _decimal(table: Table, mapping: Mapping) -> str | None:
     """One column of a node table can settle the decimal mark of another."""
-    axes = mapping.coordinates if isinstance(mapping.coordinates, tuple) else ()
+    axes = mapping.coordinates if isinstance(mapping.coordinates, tuple) and not mapping.one_cell else ()
     columns = [
         each
         for each in (*axes, mapping.fixed_cost, mapping.capacity)

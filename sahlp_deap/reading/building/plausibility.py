@@ -17,7 +17,9 @@ LOPSIDED, DETOUR = 2.0, 1.25
 def check_plausibility(instance: Instance, mapping: Mapping, reading: Reading) -> None:
     for check in (
         _no_flow,
+        _no_route,
         _distances_like_flows,
+        _own_distances,
         _zeros,
         _against_coordinates,
         _degrees_as_plane,
@@ -32,8 +34,33 @@ def _no_flow(instance: Instance, mapping: Mapping) -> str | None:
     return None if instance.flow.any() else "Every flow is 0. Check which column or sheet is taken as the flow."
 
 
+def _no_route(instance: Instance, mapping: Mapping) -> str | None:
+    if mapping.no_route is None:
+        return None
+    value, blocked = mapping.no_route
+    start, end = (shown(instance.names[node]) for node in np.argwhere(blocked)[0])
+    cut_off = np.flatnonzero(np.maximum(blocked.sum(axis=0), blocked.sum(axis=1)) == instance.size - 1)
+    remedy = "Give the true distances, or --shortest-paths to go by way of other nodes."
+    if len(cut_off):
+        remedy = f"No other way leads to {named(instance.names[k] for k in cut_off)}: correct that, or remove it."
+    return (
+        f"The distance {value:.10g} looks like a mark for 'no route', but is costed, as from {start} to {end} "
+        f"({counted(int((blocked | blocked.T).sum()) // 2, 'pair')}). {remedy}"
+    )
+
+
+def _own_distances(instance: Instance, mapping: Mapping) -> str | None:
+    if not len(nodes := np.flatnonzero(own := instance.distance.diagonal())):
+        return None
+    return (
+        f"The distance from {shown(instance.names[nodes[0]])} to itself is {own[nodes[0]]:.10g}, not 0 "
+        f"({counted(len(nodes), 'such node')}). A hub pays it on its own flow, and on all flow between its nodes. "
+        "Unless that is meant, write 0 or leave it blank."
+    )
+
+
 def _distances_like_flows(instance: Instance, mapping: Mapping) -> str | None:
-    if mapping.distance is None or instance.size < 3:
+    if mapping.distance is None or mapping.no_route or instance.size < 3:
         return None
     if np.array_equal(instance.flow, instance.distance):
         return "The flows and the distances are the same numbers. Check that each comes from its own table."
@@ -82,7 +109,7 @@ def _zeros(instance: Instance, mapping: Mapping) -> str | None:
 
 def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
     """Whatever its unit, a distance is about proportional to the straight line, and never far below it."""
-    if mapping.distance is None or instance.coordinates is None or instance.size < 3:
+    if mapping.distance is None or mapping.no_route or instance.coordinates is None or instance.size < 3:
         return None
     line = (geometry.great_circle if instance.geographic else geometry.euclidean)(instance.coordinates)
     far = (line > 0.25 * line.mean()) & (instance.distance > 0)  # short trips make large detours
@@ -107,7 +134,7 @@ def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
 def _degrees_as_plane(instance: Instance, mapping: Mapping) -> str | None:
     """Degrees have fractions, and lie far from 0 for their spread; planes are mostly drawn from their corner."""
     axes, points = mapping.coordinates, instance.coordinates
-    if points is None or instance.geographic or mapping.distance is not None:
+    if points is None or instance.geographic or mapping.one_cell or mapping.distance is not None:
         return None
     if isinstance(axes, tuple) and not axes[0].guessed:
         return None

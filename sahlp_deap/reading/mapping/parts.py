@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sahlp_deap.compiled import Floats, Ints
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.reading.mapping.labels.cells import Labels
 from sahlp_deap.reading.mapping.labels.roster import Roster
-from sahlp_deap.reading.tables.numbers import Where
+from sahlp_deap.reading.tables.numbers import MISSING, Where
 from sahlp_deap.reading.tables.table import Table
-from sahlp_deap.reading.tables.workbooks import Workbook
+from sahlp_deap.reading.tables.workbooks.workbook import Workbook
 
 FACTORS = ("collection", "transfer", "distribution")
 
@@ -37,6 +39,20 @@ class Rows(_InTable):
 
     column: int | None  # None if each row counts as 1
     labels: Labels  # rows by ends
+    back: int | None = None  # the column of the flow from the destination to the origin
+
+    def amounts(self) -> Floats:
+        there = self.table.amounts(self.rows, self.column)
+        return there if self.back is None else there + self.table.amounts(self.rows, self.back)
+
+    def carried(self) -> Any:
+        """The flow that each distinct label sends and receives."""
+        codes, values = self.labels.codes, self.amounts()
+        return np.bincount(codes.ravel(), np.column_stack([values, values * (codes[:, 0] != codes[:, 1])]).ravel())
+
+    def lacks_value(self) -> Any:
+        cells = self.table.block(self.rows, [k for k in (self.column, self.back) if k is not None])
+        return self.table.holding(cells, MISSING).all(axis=1) & (self.column is not None)
 
 
 @dataclass
@@ -44,6 +60,14 @@ class Matrix(_InTable):
     columns: Ints
     labels: Labels | None  # of the rows, then of the columns; None if the nodes' order holds
     transposed: bool = False  # the rows are destinations
+
+    def amounts(self) -> Floats:
+        return np.nan_to_num(self.table.peek(self.table.block(self.rows, self.columns)))
+
+    def carried(self) -> Any:
+        assert self.labels
+        values = self.amounts()
+        return np.bincount(self.labels.codes, np.r_[values.sum(axis=1), values.sum(axis=0)])
 
 
 @dataclass
@@ -85,12 +109,16 @@ class Mapping:
     distance: Pairs | None = None
     coordinates: Floats | tuple[Column, Column] | Points | None = None
     geographic: bool = False
+    one_cell: str = ""  # the role of a column that holds both coordinates
+    no_route: tuple[float, Flags] | None = None  # a distance that seems to mean so, and the pairs that pay it
     fixed_cost: Any = None  # a Column, an array or a number
     capacity: Any = None
     handling_cost: Any = None
     candidate: Column | None = None
+    candidates: list[int] | None = None
     assignments: list[Rule] | None = None
     today: Ints | None = None  # each node's present hub
+    todays_hubs: list[int] | None = None  # if only they are given
     spare_costs: list[str] = field(default_factory=list)  # options that would take an unused column as the hub cost
     collection: float = 1.0
     transfer: float | None = None

@@ -14,7 +14,9 @@ from sahlp_deap.reading.mapping.matrices.frame import pivot_frame, plain_frame, 
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES, map_matrix
 from sahlp_deap.reading.mapping.pair_rows.ends import ROLES, cannot_tell, end_named, find_points
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable, map_rows
+from sahlp_deap.reading.mapping.pair_rows.row_filter import matching_matrix
 from sahlp_deap.reading.mapping.parts import Array, Matrix
+from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import is_missing, is_number
 from sahlp_deap.reading.tables.table import Table
 
@@ -44,9 +46,16 @@ def map_pairs(
             and (header := _unnamed(bare, roster, count_rows))
         ):
             return _by_position(header, role, known, count_rows)
+    if role == "flow" and table.reading.where and "where" not in table.reading.applied:
+        return map_pairs(matching_matrix(table), role, roster, known, count_rows)
     if frame is None:
         _refuse_other_tables(bare, role, known)
-    return map_matrix(frame or plain_frame(bare, roster), role, roster)
+    try:
+        return map_matrix(frame or plain_frame(bare, roster), role, roster)
+    except InputError:
+        if blocks := range_advice(table, only_for_blocks=True):
+            raise InputError(f"{table.source} is not one matrix.{blocks}") from None
+        raise
 
 
 def pair_header(table: Table, role: str = "flow") -> Header | None:

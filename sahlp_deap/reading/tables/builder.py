@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
@@ -24,11 +24,13 @@ class TableBuilder:
     """Gathers rows in batches, and gives each distinct cell its code."""
 
     def __init__(self, source: str, reading: Reading) -> None:
-        self._source, self._reading = source, reading
+        self.source, self.reading = source, reading
         self._codes: dict[Cell, int] = defaultdict(count(BLANK + 1).__next__, {"": BLANK})
         self._batches: list[tuple[Ints, Ints, Ints]] = []
         self._height = self._width = 0
         self._unshared: list[Cell] = []
+        self.merged: list[tuple[int, int, int]] = []
+        self.currency: set[int] = set()
 
     def encode(self, cells: Iterable[Cell]) -> Ints:
         return np.fromiter(map(self._codes.__getitem__, cells), np.int32)
@@ -36,10 +38,16 @@ class TableBuilder:
     def add_rows(self, rows: Sequence[Sequence[Cell]], lines: Any) -> None:
         lengths = np.fromiter(map(len, rows), np.int32)
         width = int(lengths.max(initial=0))
-        require_room(self._source, len(rows), width)
+        require_room(self.source, len(rows), width)
         codes = np.zeros((len(rows), width), np.int32)
         codes[np.arange(width) < lengths[:, None]] = self.encode(chain.from_iterable(rows))
         self._add(codes, lengths, lines)
+
+    def add_sheet(self, rows: Iterable[Iterable[Any]]) -> None:
+        """Rows of values that have types of their own, from row 1."""
+        cells, line = (list(map(cell_of, row)) for row in rows), 1
+        while batch := list(islice(cells, 256)):
+            self.add_rows(batch, range(line, line := line + len(batch)))
 
     def add_columns(self, columns: Sequence[tuple[list[Cell], Ints]], lines: Any) -> None:
         """The last rows of the table, as each column's distinct cells and each row's place among them."""
@@ -59,7 +67,7 @@ class TableBuilder:
         kept = codes.any(axis=1)
         codes = without_blank_right(codes[kept])
         self._height, self._width = self._height + len(codes), max(self._width, codes.shape[1])
-        require_room(self._source, self._height, self._width)
+        require_room(self.source, self._height, self._width)
         self._batches.append((codes, lengths[kept], np.asarray(lines, np.int32)[kept]))
 
     def table(self, point_is_usual: bool = True) -> Table:
@@ -69,16 +77,12 @@ class TableBuilder:
             codes[start : start + len(batch), : batch.shape[1]] = recoded[batch]
             start += len(batch)
         if not codes.any():
-            raise InputError(f"{self._source}: the table is empty.")
+            raise InputError(f"{self.source}: the table is empty.")
         lengths, lines = (np.concatenate([batch[part] for batch in self._batches]) for part in (1, 2))
         self._batches.clear()
-        # A title may stand to the left of its table.
-        in_table = (codes != BLANK)[np.count_nonzero(codes, axis=1) > 1]
-        margin = int(np.argmax((in_table if len(in_table) else codes).any(axis=0)))
-        table = Table(
-            self._source, self._reading, cells, codes[:, margin:], lengths - margin, lines, margin, point_is_usual
+        return Table(
+            self.source, self.reading, cells, codes, lengths, lines, 0, point_is_usual, self.merged, self.currency
         )
-        return table.only(slice(None) if table.filled.all() else table.filled > 0)
 
     def _tidied(self) -> tuple[list[Cell], Ints]:
         """Cells that look the same become one."""

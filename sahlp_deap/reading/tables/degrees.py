@@ -1,8 +1,9 @@
-"""Angles written with degrees, minutes and seconds, or with a hemisphere."""
+"""Angles written with degrees, minutes and seconds, or with a hemisphere; and two coordinates in one cell."""
 
 import re
 
 from sahlp_deap.errors import InputError, shown
+from sahlp_deap.reading.tables.numbers import is_number
 
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
@@ -11,6 +12,15 @@ _ANGLE = re.compile(
     r" ?(?:[°º˚'′’\"″”]|''|′′|’’)? ?([NSEW]?)",
     re.ASCII,
 )
+
+
+def halves(text: str) -> list[str] | None:
+    """Of "52.1, 4.9", "(52,1; 4,9)", "52°N 4°E" or "POINT (4.9 52.1)"."""
+    text = re.sub(r"(?i)^(srid=\d+;)?(point)? ?[(\[] ?| ?[)\]]$", "", text)
+    ways = ([part.strip() for part in re.split(mark, text)] for mark in ("[;/|]", ", ", ",", " ", "(?<=[NSEW]) "))
+    return next(
+        (two for two in ways if len(two) == 2 and all(is_number(one) or _ANGLE.fullmatch(one) for one in two)), None
+    )
 
 
 def angle(text: str, axis: str, where: str) -> float | None:

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain, islice
+from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.tables.builder import TableBuilder
+from sahlp_deap.reading.tables.cell_ranges import WHOLE, CellRange, within
 from sahlp_deap.reading.tables.numbers import Cell, is_number
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.text import tidy
@@ -26,22 +27,27 @@ BLOCK = 1 << 20  # characters
 LONG, NARROW = 2 * BLOCK, 100
 
 
-def read_delimited(text: str, source: str, reading: Reading) -> Table:
+def read_delimited(text: str, source: str, option: str, reading: Reading, cells: CellRange = WHOLE) -> Table:
     """The standard library splits uneven rows, such as titles and totals. pyarrow takes the rest of a long log."""
     declared = re.match(r'"?sep=([\t;|, :])"?\n', text)
-    if declared:
-        text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else _delimiter_of(text, reading)
-    builder = TableBuilder(source, reading)
+    text = text[declared.end() :] if declared else text
+    delimiter = reading.separator_for(option, text) or (declared and declared[1])
+    start = text[:2_000_000].split("\n", cells.rows.start - 1)[-1]
+    # Tabs that never stand between two values only pad them.
+    is_padded = "\t" in start and re.search("[,;|] *\t|\t *[,;|]", start)
+    if is_padded and delimiter != "\t" and not re.search(r"[^,;|\s] *\t[ \t]*[^,;|\s]", start):
+        text, start = text.replace("\t", " "), start.replace("\t", " ")
+    delimiter = delimiter or _delimiter_of(start, reading)
+    builder, done = TableBuilder(source, reading), 0
     try:
-        for rows, lines in _batches(text, delimiter, BATCH):
-            builder.add_rows(rows, lines)
-            if lines[0] <= BATCH and (columns := _even_columns(text, delimiter, lines[-1], len(rows[-1]))):
-                builder.add_columns(columns, np.arange(len(columns[0][1])) + lines[-1] + 1)
+        for rows, line in _batches(text, delimiter, BATCH):
+            builder.add_rows(rows, range(done + 1, (done := done + len(rows)) + 1))
+            if done <= BATCH and (columns := _even_columns(text, delimiter, line, len(rows[-1]))):
+                builder.add_columns(columns, np.arange(len(columns[0][1])) + done + 1)
                 break
     except csv.Error as error:
         raise InputError(f"{source}: not a readable table ({error}). Look for a quote that never closes.") from None
-    return builder.table(point_is_usual=delimiter not in ";\t")
+    return within(builder.table(point_is_usual=delimiter not in ";\t"), cells)
 
 
 def _even_columns(text: str, delimiter: str, skip: int, width: int) -> list[tuple[list[Cell], Ints]] | None:
@@ -77,21 +83,18 @@ def _even_columns(text: str, delimiter: str, skip: int, width: int) -> list[tupl
     return [(cells.to_pylist(), places) for cells, places in columns]
 
 
-def _batches(text: str, delimiter: str, size: int) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
-    """Rows, and the line on which each ends."""
+def _batches(text: str, delimiter: str, size: int) -> Iterator[tuple[list[list[str]], int]]:
+    """Rows, and the line on which the last ends."""
     lines: Iterator[str] = chain.from_iterable(map(io.StringIO, _blocks(text)))
     if delimiter == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
-    reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    reader, done, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, 0
     while rows := list(islice(reader, size)):
-        ends: Sequence[int] = range(done + 1, reader.line_num + 1)
-        if len(ends) != len(rows):
-            ends = list(accumulate((1 + "".join(row).count("\n") for row in rows), initial=done))[1:]
-            for row, end in zip(rows, ends, strict=True):
-                if row and delimiter in row[-1] and row[-1].count("\n") > 1:
-                    raise csv.Error(f"a cell swallows the rows up to row {min(end, reader.line_num)}")
-        done = reader.line_num
-        yield rows, ends
+        for number, row in enumerate(rows if reader.line_num - line != len(rows) else [], start=done + 1):
+            if row and delimiter in row[-1] and row[-1].count("\n") > 1:
+                raise csv.Error(f"a cell of row {number} swallows the rows below it")
+        done, line = done + len(rows), reader.line_num
+        yield rows, line
 
 
 def _blocks(text: str) -> Iterator[str]:
@@ -105,9 +108,10 @@ def _blocks(text: str) -> Iterator[str]:
 
 def _delimiter_of(text: str, reading: Reading) -> str:
     """The first that splits most rows evenly. A lone column of values gets one that does not occur."""
-    samples = {delimiter: _sample(text[:2_000_000], delimiter) for delimiter in DELIMITERS}
+    samples = {delimiter: _sample(text, delimiter) for delimiter in DELIMITERS}
+    unquoted = re.sub(r'"[^"\n]*"', "", text)
     even = {
-        delimiter: max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        delimiter: max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0) * (delimiter in unquoted)
         for delimiter, rows in samples.items()
     }
     commas = [cell for row in samples[","][1:] for cell in row]

@@ -3,14 +3,15 @@
 import io
 import re
 import zipfile
+import zlib
 from contextlib import suppress
 
 from sahlp_deap.errors import InputError
 
 ZIP = b"PK\x03\x04"
+MAX_UNPACKED_BYTES = 300_000_000
 SAVE, EXPORT, UNPACK = "Save it as .xlsx or CSV.", "Export the table as CSV.", "Unpack it first."
 BY_START = {
-    rb"\xd0\xcf\x11\xe0": ("an old .xls workbook, or one with a password", "Save it as plain .xlsx or CSV."),
     rb"%PDF-": ("a PDF document", EXPORT),
     rb"SQLite format 3\0": ("an SQLite database or GeoPackage", EXPORT),
     rb".{4}Standard (Jet|ACE) DB": ("an Access database", EXPORT),
@@ -31,7 +32,7 @@ BY_START = {
     rb"\x1f\x8b": ("an archive inside an archive", UNPACK),
 }
 BY_MEMBER = {
-    r"content\.xml": ("an OpenDocument file, such as .ods", SAVE),
+    r"content\.xml": ("an OpenDocument file but no spreadsheet", SAVE),
     r"xl/workbook\.bin": ("a binary .xlsb workbook", SAVE),
     r"Index/Document\.iwa": ("an Apple Numbers file", SAVE),
     r"(word/document|ppt/presentation)\.xml": ("a Word or PowerPoint document", EXPORT),
@@ -49,14 +50,22 @@ BY_TEXT = {
 }
 
 
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(ZIP):
-        with (
-            suppress(zipfile.BadZipFile, UnicodeError, NotImplementedError),
-            zipfile.ZipFile(io.BytesIO(content)) as archive,
-        ):
-            return any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in archive.namelist())
-    return False
+def workbook_format(content: bytes) -> str:
+    """Its usual ending, or nothing if this is no workbook."""
+    with suppress(zipfile.BadZipFile, UnicodeError, NotImplementedError, KeyError, RuntimeError, zlib.error):
+        if content.startswith(ZIP):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            if any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in archive.namelist()):
+                return ".xlsx"
+            return ".ods" if b"opendocument.spreadsheet" in archive.open("mimetype").read(100) else ""
+    return ".xls" if content.startswith(b"\xd0\xcf\x11\xe0") else ""
+
+
+def open_package(content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise ValueError(f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+    return archive
 
 
 def is_parquet(content: bytes) -> bool:

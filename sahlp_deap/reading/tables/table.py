@@ -22,10 +22,10 @@ class Table:
     source: str
     reading: Reading
     cells: list[Cell]  # the distinct ones
-    codes: Ints  # rows by columns, into `cells`; without blank rows, or blank columns at the sides
+    codes: Ints  # rows by columns, into `cells`; without blank rows
     lengths: Ints  # how many cells each row had in the source, blank ones included
     lines: Ints  # each row's number in the source
-    first_column: int = 0
+    first_column: int = 0  # the source's column, from 0, that is ours; the last two fields count as the source does
     point_is_usual: bool = True  # the file's form rules out doubt about 1.234
     merged: Sequence[tuple[int, int, int]] = ()  # column, first line and last line of cells merged downwards
     currency: set[int] = field(default_factory=set)  # columns that a sheet formats as money
@@ -54,10 +54,12 @@ class Table:
         return [as_label(self.cells[code]) for code in self.codes[rows, columns].ravel().tolist()]
 
     def at(self, row: int, column: int | None = None) -> str:
+        return f"{self.source}, row {self.lines[row]}" + ("" if column is None else f", column {self.letter(column)}")
+
+    def letter(self, column: int) -> str:
         from openpyxl.utils import get_column_letter
 
-        address = f"{self.source}, row {self.lines[row]}"
-        return address if column is None else f"{address}, column {get_column_letter(self.first_column + column + 1)}"
+        return get_column_letter(self.first_column + int(column) + 1)
 
     def addresses(self, rows: Any, columns: Any) -> Where:
         """Of the cells in these rows and columns, counted along the rows."""
@@ -69,6 +71,15 @@ class Table:
 
     def block(self, rows: Any, columns: Any) -> Ints:
         return self.codes[np.ix_(rows, columns)]
+
+    def filled_down(self, columns: Sequence[int]) -> "Table":
+        """A merged cell names every row that it spans."""
+        codes = self.codes.copy()
+        for column, first, last in self.merged:
+            start, end = np.searchsorted(self.lines, (first, last + 1))
+            if (own := column - self.first_column) in columns and start < end and self.lines[start] == first:
+                codes[start:end, own] = codes[start, own]
+        return replace(self, codes=codes)
 
     def holding(self, codes: Ints, cells: Container[Cell]) -> Flags:
         """Which of these are one of the given cells."""

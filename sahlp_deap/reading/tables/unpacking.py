@@ -12,11 +12,12 @@ from typing import Any
 
 from sahlp_deap.errors import InputError, clipped, named, suggestion, unknown
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.reading.tables.formats import ZIP, is_workbook, refuse_foreign_archive, refuse_foreign_bytes
+from sahlp_deap.reading.tables.formats import ZIP, refuse_foreign_archive, refuse_foreign_bytes, workbook_format
 
 MAX_BYTES = 100_000_000
 COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 COMPRESSORS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 DOCUMENTS = ("readme", "license", "licence", "documentation", "terms")
 
 
@@ -30,7 +31,7 @@ def is_file(path: str | Path) -> bool:
 def split_part(source: str) -> tuple[Path, str | None]:
     """'book.xlsx:flows' names a sheet, or a member of a zip, unless a file has that very name."""
     whole, _, part = source.rpartition(":")
-    if not is_file(source) and (is_file(whole) or whole.lower().endswith((".xlsx", ".xlsm", ".zip"))):
+    if not is_file(source) and (is_file(whole) or whole.lower().endswith((*WORKBOOKS, ".zip"))):
         return Path(os.path.expanduser(whole)), part  # noqa: PTH111 - Path's own raises on an unknown user
     return Path(os.path.expanduser(source)), None  # noqa: PTH111
 
@@ -44,17 +45,17 @@ def read_content(source: str, reading: Reading) -> tuple[bytes, str, str | None]
         for mark, unpack in COMPRESSORS.items():
             if content.startswith(mark):
                 content = _limited(unpack(io.BytesIO(content)), name)
-        if content.startswith(ZIP) and not is_workbook(content):
+        if content.startswith(ZIP) and not workbook_format(content):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 member = _member(archive, name, part)
                 content = _limited(archive.open(member), name)
-            name, part = (name, part) if member != part and is_workbook(content) else (f"{name}:{member}", None)
+            name, part = (name, part) if member != part and workbook_format(content) else (f"{name}:{member}", None)
     except (OSError, EOFError, RuntimeError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         cause = "it has a password" if "password" in str(error) else f"it is damaged or cut short: {clipped(error)}"
         raise InputError(f"{name}: cannot be unpacked ({cause}). Save it again, or as CSV.") from None
     refuse_foreign_bytes(content, name)
-    if part is not None and not is_workbook(content):
-        raise InputError(f"{name}: not an .xlsx workbook, so it has no sheet '{clipped(part)}'.")
+    if part is not None and not workbook_format(content):
+        raise InputError(f"{name}: not a workbook, so it has no sheet '{clipped(part)}'. A range is written as B3:F9.")
     return content, name, part
 
 
@@ -93,7 +94,7 @@ def _member(archive: zipfile.ZipFile, name: str, wanted: str | None) -> str:
     if wanted in members:
         return wanted
     tables = [member for member in members if not PurePosixPath(member).stem.lower().startswith(DOCUMENTS)]
-    if wanted is not None and not (len(tables) == 1 and tables[0].lower().endswith((".xlsx", ".xlsm"))):
+    if wanted is not None and not (len(tables) == 1 and tables[0].lower().endswith(WORKBOOKS)):
         raise InputError(f"{name}: {unknown('member', wanted, members)}")
     if len(tables) != 1:
         advice = f"the files {named(tables)}. Name one, as in {name}:FILE" if tables else "no table"

@@ -22,10 +22,17 @@ def normalised(override: str) -> str:
         return f"{name}={quoted(value) if re.fullmatch(r'[0-9.]+', value) else value}"
     if name == "baseline" and not _is_hydra_syntax(value, name):
         return f"{name}={quoted(value)}"
-    if name in FILE_KEYS and not _is_hydra_syntax(value, name):
+    is_list = value[0] + value[-1] == "[]" and not Path(value).exists()
+    if name in FILE_KEYS and is_list and not _is_hydra_syntax(value, name):
+        value = (
+            f"[{','.join(one if _is_number(one) else quoted(one) for one in map(str.strip, value[1:-1].split(',')))}]"
+        )
+    elif _is_one_text(name, value):
+        value = quoted(value)
+    elif name in FILE_KEYS and not _is_hydra_syntax(value, name):
         paths = [value] if Path(value).expanduser().exists() else [part.strip() for part in value.split(",")]
         value = ",".join(path if name != "instance" and _is_number(path) else quoted(path) for path in paths)
-    elif name.startswith("input.columns.") and not _is_hydra_syntax(value, name):
+    elif name.startswith(("input.columns.", "input.where.")) and not _is_hydra_syntax(value, name):
         joined = value[0] + value[-1] == "[]"
         headings = ",".join(quoted(part.strip()) for part in (value[1:-1] if joined else value).split(","))
         value = f"[{headings}]" if joined else headings
@@ -44,6 +51,12 @@ def _is_hydra_syntax(value: str, key: str) -> bool:
     if value.startswith(("'", '"', "['", '["')) or (value == "null" and key != "instance"):
         return True
     return value.startswith(("choice(", "range(", "sort(", "shuffle(", "${")) and not Path(value).exists()
+
+
+def _is_one_text(key: str, value: str) -> bool:
+    """Its commas make no sweep: a separator, or a filter that is written as in the command."""
+    is_separator = key.startswith("input.separator") and (len(value) == 1 or value == "\\t")
+    return is_separator or (key == "input.where" and "=" in value and not value.startswith(("'", '"', "[", "{")))
 
 
 def _is_number(text: str) -> bool:

@@ -106,3 +106,42 @@ def test_a_sweep_warns_once(doubtful, sweep):
     )
     assert (code, "8 configurations" in output, "flow from 'Weight (kg)'" in output) == (0, True, True)
     assert (output + errors).count("are not used") == errors.count("input.columns.ROLE=HEADING") == 1
+
+
+@pytest.mark.parametrize("mark", [9999, 99999, 999999, 2147483647, 1e9, 2147483.647])
+def test_a_mark_for_no_route(mark):
+    roads = ROADS.astype(float)
+    roads[0, 4] = roads[4, 0] = mark
+    (doubt,) = load(distances=matrix(roads))[1]
+    assert "'no route', but is costed, as from 'Alder' to 'Elm' (1 pair)" in doubt
+    assert clean(distances=matrix(roads), shortest_paths=True).distance.max() < 2000
+
+
+def test_a_mark_for_no_route_among_metres():
+    metres = np.triu(np.random.default_rng(0).integers(500_000, 1_500_000, (20, 20)), 1)
+    metres[0, 5:10] = 999_999
+    assert "(5 pairs)" in load(nodes=None, flows=np.ones((20, 20)), distances=metres + metres.T)[1][0]
+
+
+@pytest.mark.parametrize(("mark", "own", "other"), [(".", "point", "comma"), (",", "comma", "point")])
+def test_thousands_that_lost_their_zero(mark, own, other):
+    counts = 31 * FLOW
+    table = (
+        matrix(np.where(counts > 999, counts / 1000, counts)).replace(",", ";").replace(".0;", ";").replace(".", mark)
+    )
+    assert f"1{mark}24 may mean 1240" in load(flows=table)[1][0]
+    clean(flows=table, decimal=other, flow=counts)
+    clean(flows=table, decimal=own, flow=np.where(counts > 999, counts / 1000, counts))
+    clean(flows=matrix(FLOW * 12.34), flow=FLOW * 12.34)
+
+
+@pytest.mark.parametrize("share", ["Volume share %", "Flow (%)", "% of volume", "Pallet share"])
+def test_a_share_is_the_flow_only_for_want_of_another(share):
+    clean(flows=lanes(f"From,To,{share},Kg", "{o},{d},{money},{f}"))
+    assert "is a share" in load(flows=lanes(f"From,To,{share}", "{o},{d},{money}"))[1][0]
+
+
+def test_distances_to_itself_and_links_of_no_length():
+    assert "'Alder' to itself is 12" in load(distances=matrix(ROADS + 12 * np.eye(5, dtype=int)))[1][0]
+    links = lanes("From,To,Km", "{o},{d},{km}") + "Alder,J1,0\nJ1,Alder,0\n"
+    assert "row 22, row 23: the link has a length of 0" in load(distances=links, shortest_paths=True)[1][0]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from tests.reading.five import FLOW, NAMES, POINTS, ROADS, clean, lanes, load, nodes
+from tests.reading.five import FLOW, NAMES, POINTS, ROADS, clean, lanes, load, matrix, nodes
 
 NO_FLOWS = {
     "Shipment ID": "{k}",
@@ -226,3 +226,21 @@ def test_a_heading_may_have_another_role_in_another_table():
 def test_no_option_is_ignored(options, message):
     with pytest.raises(sahlp.InputError, match=message):
         load(**options)
+
+
+def test_a_typed_name_may_lack_its_accents_if_only_one_node_fits():
+    def forced(names, typed):
+        flows, distances = matrix(FLOW, names), matrix(ROADS, names)
+        return clean(nodes=None, flows=flows, distances=distances, forced_hubs=typed).forced_hubs
+
+    assert forced(["İSTANBUL", "Diyarbakır", "Łódź", "D", "E"], ["Istanbul", "diyarbakir"]) == (0, 1)
+    assert forced(["Cordoba", "Córdoba", "C", "D", "E"], "Córdoba") == (1,)
+    with pytest.raises(sahlp.InputError, match="unknown node 'Cordoba'"):
+        forced(["Córdoba", "Cördoba", "C", "D", "E"], "Cordoba")
+
+
+def test_a_flag_is_no_name_but_files_that_took_it_for_one_still_open():
+    table = "id,lat,lon,depot\n" + "".join(f"{k + 11},{y},{x},{k % 2}\n" for k, (x, y) in enumerate(POINTS))
+    today = "node,hub,format_version\n" + "".join(f"{k % 2} ({k + 11}),1 (12),1\n" for k in range(5))
+    instance = clean(nodes=table, flows=FLOW, today=today, move_cost=1)
+    assert (instance.names[0], instance.assignment_cost.argmin(axis=1).tolist()) == ("11", [1] * 5)

@@ -112,3 +112,16 @@ def test_the_triangle_of_a_road_atlas():
 def test_what_is_no_total_is_refused(flows, message):
     with pytest.raises(sahlp.InputError, match=message):
         load(flows=flows)
+
+
+@pytest.mark.parametrize("totals", [False, True])
+@pytest.mark.parametrize("before", [["Code", "Name"], ["Name", "Code"]])
+def test_a_number_and_a_name_before_each_row(before, totals):
+    table = pd.DataFrame(FLOW, columns=NAMES).assign(Name=NAMES, Code=[101, 7, 230, 45, 98], Total=FLOW.sum(axis=1))
+    clean(flows=table[before + NAMES + ["Total"] * totals].to_csv(index=False))
+
+
+@pytest.mark.parametrize("size", [3, 4, 5])
+def test_a_bare_matrix_as_the_source(size):
+    bare = pd.DataFrame(FLOW[:size, :size]).to_csv(header=False, index=False)
+    clean(bare, nodes="\n".join(nodes().splitlines()[: size + 1]), flow=FLOW[:size, :size])

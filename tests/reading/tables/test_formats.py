@@ -72,7 +72,7 @@ def database(name):
         (lambda name: TABLE.to_csv(name, compression="tar"), "a tar archive"),
         (TABLE.to_json, "a JSON object with the keys 'From', 'To', 'Pallets'"),
         (pickle.dumps(FLOW), "a Python pickle"),
-        (b"\xd0\xcf\x11\xe0" + bytes(50), r"an old \.xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(50), r"not a readable \.xls workbook"),
         (b'{"type": "FeatureCollection", "features": []}', "GeoJSON"),
         (b'[{"from": "Elm", "to": "Alder", "qty": 1, "qty": 2}]', "the key 'qty' twice"),
         (TABLE.to_json(orient="records").encode()[:300], "not valid JSON"),

@@ -4,7 +4,9 @@ const map = byId("map"), { width, height } = map.viewBox.baseVal;
 const nodes = data.names.map((_, node) => node);
 const heaviest = Math.max(...data.sends) || 1;
 const view = { zoom: 1, x: 0, y: 0 };
-const MOST_LABELS = 70, LABEL_LENGTH = 28;
+const MOST_LABELS = 140, LABEL_LENGTH = 28, LINE = 14;
+// Steps to the side, and lines down. A node tries the first four places for its label, and a hub all.
+const PLACES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, -2], [0, 2]];
 let network, circles;
 
 const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 8 });
@@ -75,21 +77,25 @@ function place() {
   if (data.globe) drawScale();
 }
 
-// Hubs first, then the heaviest nodes, as far as there is room. Of many nodes in view, only the hubs.
+// Every hub, then today's, even where labels must overlap. Then the heaviest nodes, if few are in view and there is room.
 function label() {
-  const layer = byId("labels"), taken = [];
+  const layer = byId("labels"), rank = node => 2 * isHub(node) + (data.today?.[node] === node);
   const visible = nodes.filter(node => onScreen(node).every((value, axis) => value > 0 && value < [width, height][axis]));
-  const wanted = visible.filter(node => isHub(node) || visible.length <= 2 * MOST_LABELS);
+  const wanted = visible.filter(node => rank(node) || visible.length <= MOST_LABELS);
+  const taken = wanted.filter(rank).map(node => [...onScreen(node), 9]);
   layer.replaceChildren();
-  for (const node of wanted.sort((a, b) => isHub(b) - isHub(a) || data.sends[b] - data.sends[a])) {
-    const letters = [...data.names[node]], [x, centre] = onScreen(node);
+  for (const node of wanted.sort((a, b) => rank(b) - rank(a) || data.sends[b] - data.sends[a]).slice(0, MOST_LABELS)) {
+    const letters = [...data.names[node]], [x, y] = onScreen(node), gap = radius(node) + 3;
     const text = letters.length > LABEL_LENGTH ? letters.slice(0, LABEL_LENGTH - 1).join("") + "…" : data.names[node];
-    const half = (isHub(node) ? 5 : 3.6) * text.length;
-    const isFree = y => taken.every(([u, v, other]) => Math.abs(y - v) > 13 || Math.abs(x - u) > half + other);
-    const y = [centre - radius(node) - 4, centre + radius(node) + 12].find(isFree);
-    if (y === undefined || taken.length >= 2 * MOST_LABELS) continue;
-    taken.push([x, y, half], ...isHub(node) ? [[x, centre + 4, 10]] : []);
-    add(layer, "text", { x, y, class: isHub(node) ? "hub" : "", "data-hubs": network.hubOf[node] }, text);
+    const half = (isHub(node) ? 4.8 : 3.6) * text.length;
+    const overlap = (u, v) => taken.reduce((sum, [across, up, other]) =>
+      sum + (Math.abs(v - up) < LINE - 1) * Math.max(half + other - Math.abs(u - across), 0), 0);
+    const [u, v, covered] = PLACES.slice(0, rank(node) ? undefined : 4)
+      .map(([side, down]) => [x + side * (half + gap), y + down * LINE + Math.sign(down) * Math.max(gap - 8, 0)])
+      .map(place => [...place, overlap(...place)]).reduce((best, place) => place[2] < best[2] ? place : best);
+    if (covered && !rank(node)) continue;
+    taken.push([u, v, half]);
+    add(layer, "text", { x: u, y: v + 4, class: isHub(node) ? "hub" : "", "data-hubs": network.hubOf[node] }, text);
   }
 }
 

@@ -11,6 +11,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, counted, shown
 from sahlp_deap.reading.account import column_option
 from sahlp_deap.reading.mapping.columns.headings import role_of
+from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import DASHES, is_number
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.text import tidy
@@ -108,7 +109,7 @@ class Header:
         for row in rows[table.codes[rows, width:].any(axis=1)][:1]:
             raise InputError(
                 f"{table.at(row)}: has more cells than the header. Put quotes around any name or number "
-                "that contains the separator, and give every column a heading."
+                f"that contains the separator, or give --separator if we mistook it.{range_advice(table)}"
             )
         return rows
 

@@ -63,7 +63,7 @@ PERIODS = "year yr annum a month quarter week day period"
 KINDS = {
     "an id": "id no nr ref reference code key uuid index zip postcode centre center",
     "a date or time": "date time timestamp datetime datum year month quarter week day period hour minute duration jahr",
-    "a share": "percent pct share ratio utilisation utilization",
+    "a share": "percent percentage pct share proportion fraction ratio utilisation utilization",
     "money": MONEY,
 }
 ID, DATE, SHARE, CASH = KINDS
@@ -73,7 +73,7 @@ _SYMBOLS = str.maketrans({"/": " per ", "#": " no ", "%": " percent ", **dict.fr
 
 def words_of(title: str, with_units: bool = False) -> list[str]:
     """Units are what stands in brackets, and signs such as / and $."""
-    title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:100])
+    title = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:100])
     title = title.translate(_SYMBOLS) if with_units else _without_brackets(title)
     return re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower())
 
@@ -114,6 +114,17 @@ def names_quantity(title: str) -> bool:
     return plural or has_word(words, MEASURES) or _is_count(words)
 
 
+def is_per_period(title: str) -> bool:
+    return any(one == "per" and has_word([unit], PERIODS) for one, unit in pairwise(words_of(title, with_units=True)))
+
+
+def names_candidates(title: str) -> bool:
+    words = words_of(title)
+    return has_word(words, "candidate eligible") or (
+        "hub" in words and has_word(words, "can may allowed potential possible")
+    )
+
+
 def kind_of(title: str) -> str | None:
     """What the column holds, if the heading shows that it is no plain quantity. Its last noun says most."""
     everything = words_of(title, with_units=True)
@@ -133,7 +144,7 @@ def kind_of(title: str) -> str | None:
         units = [after for before, after in pairwise(everything) if before == "per"]
         per_unit = any(not has_word([unit], f"{PERIODS} hub site depot facility") for unit in units)
         return PRICE if per_unit or has_word(subject, "unit variable handling rate") else CASH
-    if has_word(everything, KINDS[SHARE]) and not quantity:
+    if has_word(subject[-1:] if quantity else everything, KINDS[SHARE]) or has_word(everything, "percent pct"):
         return SHARE
     if has_word(subject[-1:], "date timestamp") or (has_word(subject[-1:], KINDS[DATE]) and not quantity):
         return DATE

@@ -16,7 +16,9 @@ from sahlp_deap.reading.mapping.columns.headings import (
     KEYWORD,
     PERIODS,
     PRICE,
+    SHARE,
     has_word,
+    is_per_period,
     kind_of,
     names_quantity,
     role_of,
@@ -66,7 +68,7 @@ def node_column(header: Header, role: str, roles: Collection[str]) -> int | None
     return column
 
 
-def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat: bool) -> int:
+def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat: bool, is_one_way: bool) -> int:
     free = _free(header, taken)
     standings = {column: _as_flow(header, rows, column) for column in free}
     credible = {column: standing for column, standing in standings.items() if isinstance(standing, int)}
@@ -76,6 +78,13 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
     ]
     if misspelt and min(credible.values(), default=SILENT) == SILENT:
         return misspelt[0]
+    shares = [k for k in free if standings[k] == SHARE]
+    if not credible and len(shares) == 1 and kind_of_values(header.table, rows, shares[0]) is None:
+        header.reading.warn(
+            f"{header.table.source}: {header.name(*shares)} is a share, but is taken as the flow for want of another. "
+            f"Give true quantities, or confirm it with {header.option('flow', *shares)}."
+        )
+        return shares[0]
     if not credible:
         kinds = listed([f"{header.name(column)} is {standings[column]}" for column in free], 200)
         raise InputError(
@@ -85,7 +94,11 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
         )
     best = min(credible.values())
     counting = " If each row is one shipment, give --count-rows." if best == SILENT else ""
-    column = only_one(header, "flow", [column for column in credible if credible[column] == best], counting)
+    tied = [column for column in credible if credible[column] == best]
+    both = f" If {header.name(tied[-1])} is the way back, add {header.option('return_flow', tied[-1])}."
+    column = only_one(header, "flow", tied, both if is_one_way and len(tied) == 2 else counting)
+    if is_per_period(header.titles[column]):
+        best = min(best, POSSIBLE)
     taken_as = f"{header.table.source}: {header.name(column)} is taken as the flow"
     heading = " ".join(words_of(header.titles[column]))
     rivals = [other for other in credible if credible[other] == POSSIBLE]
@@ -99,6 +112,10 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
     elif heading == "amount" and has_cents(header.table, rows, column):
         header.reading.warn(f"{taken_as}, but its values look like money. {header.option('flow', column)} confirms it.")
     return column
+
+
+def possible_flows(header: Header, rows: Ints, taken: Collection[int]) -> list[int]:
+    return [column for column in _free(header, taken)[:50] if isinstance(_as_flow(header, rows, column), int)]
 
 
 def distance_columns(header: Header, rows: Ints, taken: Collection[int]) -> dict[int, int]:
@@ -143,7 +160,7 @@ def _as_flow(header: Header, rows: Ints, column: int) -> int | str:
     title, values = header.titles[column], kind_of_values(header.table, rows, column)
     role, rank = role_of(title, PAIR_VALUES) or (None, HINT)
     words, kind = words_of(title), kind_of(header.with_unit(column))
-    if (role, rank) == ("flow", 0) and values not in (TEXT, EMPTY):
+    if (role, rank) == ("flow", 0) and values not in (TEXT, EMPTY) and kind != SHARE:
         return OWN_NAME
     if words == ["value"] and kind_of(header.with_unit(column).replace(title, "", 1)) is None:
         kind = None  # what pandas and R call any column

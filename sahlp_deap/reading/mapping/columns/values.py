@@ -1,16 +1,18 @@
 """What a column's values say about it."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.reading.mapping.columns.headings import CASH, DATE, ID
 from sahlp_deap.reading.tables.numbers import CURRENCIES, Cell, is_missing, is_number
-from sahlp_deap.reading.tables.table import Table
+from sahlp_deap.reading.tables.table import Table, as_label
 
 SAMPLE_ROWS = 500
 EMPTY, TEXT = "empty", "text"
+MARKS = {True: "1 y yes true x t ja oui si ✓", False: "0 n no false f nein non"}
 
 
 def kind_of_values(table: Table, rows: Ints, column: int) -> str | None:
@@ -23,7 +25,9 @@ def kind_of_values(table: Table, rows: Ints, column: int) -> str | None:
         return EMPTY
     if 2 * sum(map(is_word, cells)) > len(cells):
         return DATE if re.match(r"\d{1,4}([-/.])\w{1,3}\1\d{2}|\d\d?:\d\d", texts[-1]) else TEXT
-    if column in table.currency or any(text[0] in CURRENCIES or text[-1] in CURRENCIES for text in texts):
+    if column + table.first_column in table.currency or any(
+        text[0] in CURRENCIES or text[-1] in CURRENCIES for text in texts
+    ):
         return CASH
     values = table.peek(codes)
     values = values[np.isfinite(values)]
@@ -37,6 +41,17 @@ def kind_of_values(table: Table, rows: Ints, column: int) -> str | None:
 def has_cents(table: Table, rows: Ints, column: int) -> bool:
     cents = 100 * table.peek(table.codes[rows[:SAMPLE_ROWS], column])
     return bool(np.allclose(cents, cents.round()) and (cents.round() % 10).any())
+
+
+def says(answer: bool) -> Callable[[Cell], bool]:
+    return lambda cell: as_label(cell).lower() in MARKS[answer].split()
+
+
+def is_flag(texts: list[str]) -> bool:
+    """Whether the column says only yes or no."""
+    return (
+        any(texts) and len(texts) > 2 and all(not text or says(True)(text) or says(False)(text) for text in set(texts))
+    )
 
 
 def is_word(cell: Cell) -> bool:

@@ -1,12 +1,12 @@
 """Joining the tables: which nodes the network has, and which of them each label means."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from sahlp_deap.errors import InputError, counted
 from sahlp_deap.problem.checks import MAX_NODES, check_size
+from sahlp_deap.reading.mapping.joins.incomplete_flows import locate_flows
 from sahlp_deap.reading.mapping.labels.cells import counts_up, labels_of, require_distinct
 from sahlp_deap.reading.mapping.labels.roster import Key, Roster, numbered
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable
@@ -17,10 +17,10 @@ from sahlp_deap.reading.tables.numbers import MISSING
 def nodes_in_use(nodes: NodeTable, flow: Pairs, needs_positions: bool) -> NodeTable:
     """A master list may hold places that the flows do not name, and that cannot be part of the network."""
     table, reading = nodes.header.table, nodes.header.reading
-    if flow.labels:
+    if not isinstance(flow, Array) and flow.labels:
         nodes = nodes.identified_by(nodes.roster.key_for(flow.labels))
         in_use = np.zeros(len(nodes.rows), bool)
-        in_use[nodes.roster.locate(flow.labels, lambda: carried(flow))] = True
+        in_use[locate_flows(flow, nodes.roster)] = True
         if len(in_use) > MAX_NODES:
             reading.warn(
                 f"{table.source} has {len(in_use):,} nodes, over the limit of {MAX_NODES:,}. Only the {in_use.sum():,} "
@@ -64,8 +64,8 @@ def roster_of(flow: Pairs, distance: Pairs | None) -> Roster:
         if isinstance(table, Matrix) and table.labels:
             is_lopsided = table is flow and len(table.labels.texts) * 2 != len(table.labels.codes)
             if is_lopsided and distance and distance.labels:
-                labelled = Roster(distance.labels.texts, distance.source)
-                labelled.locate(table.labels, lambda: carried(flow))  # tells a misspelling from a node without a row
+                # This tells a misspelling from a node without a row.
+                locate_flows(table, Roster(distance.labels.texts, distance.source))
             return Roster(_matrix_order(table, distance if table is flow else flow), table.source)
     lists = [table for table in tables if isinstance(table, Rows)]
     bare = [table for table in tables if not isinstance(table, Rows)]
@@ -93,7 +93,7 @@ def join(table: Pairs, roster: Roster, role: str) -> Key | None:
             )
         return None
     labels, reading = table.labels, table.table.reading
-    table.nodes = roster.locate(labels, (lambda: carried(table)) if role == "flow" else None, extras=role == "distance")
+    table.nodes = locate_flows(table, roster) if role == "flow" else roster.locate(labels, extras=True)
     if isinstance(table, Matrix):
         for start, codes in ((0, labels.codes[: len(table.rows)]), (len(table.rows), labels.codes[len(table.rows) :])):
             names = [
@@ -115,17 +115,6 @@ def doubt_idle_nodes(flow: Pairs, roster: Roster) -> None:
                 f"{len(roster) - len(idle):,}. The others, such as {roster.named(idle[:3])}, may become hubs. Remove "
                 "them unless they are candidates, and check that the flows are complete."
             )
-
-
-def carried(flow: Pairs) -> Any:
-    """The flow that each distinct label sends and receives."""
-    assert not isinstance(flow, Array) and flow.labels
-    table, codes = flow.table, flow.labels.codes
-    if isinstance(flow, Matrix):
-        values = np.nan_to_num(table.peek(table.block(flow.rows, flow.columns)))
-        return np.bincount(codes, np.r_[values.sum(axis=1), values.sum(axis=0)])
-    values = table.amounts(flow.rows, flow.column)
-    return np.bincount(codes.ravel(), np.column_stack([values, values * (codes[:, 0] != codes[:, 1])]).ravel())
 
 
 def _matrix_order(matrix: Matrix, other: Pairs | None) -> list[str]:

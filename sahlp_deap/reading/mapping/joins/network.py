@@ -1,24 +1,27 @@
 """The mapping of a whole network. Tables override the source, and options override both."""
 
+from dataclasses import replace
 from typing import Any
 
 from sahlp_deap.errors import InputError, named, shown, suggestion
 from sahlp_deap.problem.checks import check_size
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, columns_called
-from sahlp_deap.reading.mapping.columns.headings import GLOBE
+from sahlp_deap.reading.mapping.columns.positions import doubt_order
 from sahlp_deap.reading.mapping.joins import by_label
+from sahlp_deap.reading.mapping.joins.incomplete_flows import without_incomplete
 from sahlp_deap.reading.mapping.joins.source import account_for_sheets, map_source
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES
-from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation
+from sahlp_deap.reading.mapping.node_tables.allocations import read_today
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
+from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, listed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable, map_nodes
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable
-from sahlp_deap.reading.mapping.parts import FACTORS, Mapping, Pairs, Rows
+from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping, Pairs, Rows
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, map_pairs
-from sahlp_deap.reading.options import ALLOCATION_ROLES, TABLES, Options
+from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
 
@@ -28,17 +31,23 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     given = _opened(mapping.tables, options, reading)
     if "flows" not in given and mapping.flow is None:
         raise InputError("There are no flows. Give an instance's name or file, or a table with --flows.")
-    _require_headings([table for table in given.values() if isinstance(table, Table)], reading)
+    reading.tables = [table for table in given.values() if isinstance(table, Table)]
+    _require_headings(reading.tables, reading)
     if mapping.flow and mapping.roster is None:
         mapping.roster = by_label.roster_of(mapping.flow, None)
     overridden = [role for role, option in OPTIONS.items() if option in given]
-    nodes = map_nodes(given["nodes"], overridden) if "nodes" in given else None
+    candidates = options.get("candidates")
+    nodes = (
+        map_nodes(given["nodes"], overridden + ["candidate"] * (candidates is not None)) if "nodes" in given else None
+    )
     lanes = _add_pairs(mapping, given, nodes.roster if nodes else mapping.roster, options)
     assert mapping.flow
     if nodes:
         _add_nodes(mapping, nodes, mapping.distance is None and not reading.columns.get("distance"))
     if lanes:
         _add_from_flow_rows(mapping, lanes, "distances" in given, reading)
+    if nodes and isinstance(mapping.coordinates, tuple):
+        doubt_order(nodes.header, nodes.columns)
     if mapping.distance is None and mapping.coordinates is None:
         raise InputError(
             "There are no distances, and no columns headed as coordinates. Give --distances or --nodes, or name the "
@@ -50,7 +59,10 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     if (assignments := options.get("assignments")) is not None:
         mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster)
     if (today := options.get("today")) is not None:
-        mapping.today = read_allocation(today, roster, reading)
+        mapping.today, mapping.todays_hubs = read_today(today, roster, reading)
+    if candidates is not None:
+        candidates = list_or_table(candidates, "candidates", roster, reading)
+        mapping.candidates = listed_nodes(candidates, "candidates", roster, reading)
     for part in ("num_hubs", *FACTORS):
         if options.get(part) is not None:
             setattr(mapping, part, options.get(part))
@@ -61,10 +73,10 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
 
 def _opened(in_source: dict[str, Any], options: Options, reading: Reading) -> dict[str, Any]:
     given = dict(in_source)
-    for name, role in TABLES.items():
+    for name in TABLES:
         if (value := options.get(name)) is not None:
             at_hand = is_number_given(value) if name in OPTIONS.values() else name != "nodes" and is_array(value)
-            given[name] = value if at_hand else open_table(value, role, reading)
+            given[name] = value if at_hand else open_table(value, name, reading)
     return given
 
 
@@ -78,6 +90,9 @@ def _add_pairs(mapping: Mapping, given: dict[str, Any], roster: Roster | None, o
     if "flows" in given:
         found = map_pairs(given["flows"], "flow", roster, known, options.get("count_rows", False))
         lanes, mapping.flow = (found, found.pairs) if isinstance(found, PairTable) else (None, found)
+        if options.get("drop_incomplete") and not isinstance(mapping.flow, Array) and mapping.flow.labels:
+            mapping.flow = kept = without_incomplete(mapping.flow, roster or known)
+            lanes = replace(lanes, pairs=kept) if lanes and isinstance(kept, Rows) else None
     return lanes
 
 
@@ -100,7 +115,7 @@ def _add_nodes(mapping: Mapping, nodes: NodeTable, needs_positions: bool) -> Non
     if nodes.axes:
         x, y = map(nodes.column, nodes.axes)
         assert x and y
-        mapping.coordinates, mapping.geographic = (x, y), nodes.axes == GLOBE
+        _place(mapping, (x, y), nodes.axes[0])
     for role in ("fixed_cost", "capacity", "candidate"):
         if column := nodes.column(role):
             setattr(mapping, role, column)
@@ -109,13 +124,20 @@ def _add_nodes(mapping: Mapping, nodes: NodeTable, needs_positions: bool) -> Non
 def _add_from_flow_rows(mapping: Mapping, lanes: PairTable, has_distance_table: bool, reading: Reading) -> None:
     """Distances beside the flows come before coordinates beside them, and after those of a node table."""
     is_asked = not has_distance_table and lanes.header.given("distance")
-    if is_asked or (mapping.distance is None and mapping.coordinates is None):
+    # A position in one cell is the weakest guess, which the flows' own columns overrule.
+    is_unplaced = mapping.coordinates is None or (mapping.one_cell and mapping.one_cell not in reading.columns)
+    if is_asked or (mapping.distance is None and is_unplaced):
         mapping.distance = lanes.distances()
-    if lanes.points and (mapping.coordinates is None or not reading.columns.keys().isdisjoint(lanes.points)):
-        mapping.coordinates, mapping.geographic = lanes.coordinates(), "origin_latitude" in lanes.points
+    if lanes.points and (is_unplaced or not reading.columns.keys().isdisjoint(lanes.points)):
+        _place(mapping, lanes.coordinates(), next(iter(lanes.points)).removeprefix("origin_"))
     if mapping.distance is None:
         lanes.warn_of_unused_distances()
     lanes.header.record(lanes.columns)
+
+
+def _place(mapping: Mapping, coordinates: Any, first_role: str) -> None:
+    mapping.coordinates, mapping.geographic = coordinates, "lon" in first_role
+    mapping.one_cell = first_role if first_role in POSITIONS else ""
 
 
 def _joined(mapping: Mapping, shortest_paths: bool) -> Roster:
@@ -161,6 +183,10 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
             )
     if options.get("count_rows") and not (isinstance(mapping.flow, Rows) and mapping.flow.column is None):
         raise InputError("--count-rows needs a table with a row for each shipment, and these flows are not one.")
+    if reading.where and "where" not in reading.applied:
+        raise InputError("--where needs a table of flows with a header, and these flows are not one.")
+    if options.get("drop_incomplete") and not (mapping.flow and mapping.flow.labels):
+        raise InputError("--drop-incomplete needs flows that name their nodes, and these do not.")
     if options.get("distances_first") and not mapping.distances_first:
         raise InputError(
             "--distances-first is for a file that holds both flows and distances, and does not say which is which."

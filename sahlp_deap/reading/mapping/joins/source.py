@@ -4,6 +4,8 @@ import shlex
 from collections.abc import Collection
 from contextlib import suppress
 
+import numpy as np
+
 from sahlp_deap.errors import InputError, clipped, named, shown, suggestion
 from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.instances.catalogue import catalogue
@@ -18,11 +20,12 @@ from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping
 from sahlp_deap.reading.mapping.rows_or_matrix import pair_header
 from sahlp_deap.reading.options import Options
 from sahlp_deap.reading.tables.any_format import open_file
+from sahlp_deap.reading.tables.cell_ranges import split_range
 from sahlp_deap.reading.tables.delimited import read_delimited
 from sahlp_deap.reading.tables.numbers import is_number
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.unpacking import is_file, split_part
-from sahlp_deap.reading.tables.workbooks import Workbook
+from sahlp_deap.reading.tables.workbooks.workbook import Workbook
 
 NODE_SHEETS = ("nodes", "depots", "cities", "sites", "locations")
 PARTS = {"distance": "--distances", "capacity": "--capacities", "fixed_cost": "--fixed-costs"}
@@ -31,7 +34,7 @@ MOST_DOUBTED = 10
 
 
 def map_source(source: str, options: Options, reading: Reading) -> Mapping:
-    path, _ = split_part(source)
+    path, _ = split_part(split_range(source)[0])
     if not is_file(path) and (mapping := _named(source)):
         return mapping
     if not path.exists() and not (path.suffix.isascii() and path.suffix[1:].isalpha()) and len(path.parts) <= 1:
@@ -39,13 +42,14 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
             f"Unknown instance {shown(source)}: no file or benchmark has that name."
             f"{suggestion(source, catalogue())} `sahlp instances` lists the names."
         )
-    opened, name = open_file(source, reading)
+    opened, name = open_file(source, "flows", reading)
     if isinstance(opened, Workbook):
         return Mapping(tables=_map_sheets(opened, options), workbook=opened)
     if isinstance(opened, str):
-        if options.get("layout") or not _is_table(opened, name, reading):
+        is_placed = any(options.get(table) is not None for table in ("nodes", "distances"))
+        if options.get("layout") or not _is_table(opened, name, reading, is_placed):
             return map_layout(opened, name, options.get("layout"), options.get("distances_first", False), reading)
-        opened = read_delimited(opened, name, reading)
+        opened = read_delimited(opened, name, "flows", reading)
     if options.get("flows") is not None:
         reading.warn(f"{name} is not used, since --flows gives the flows. Leave one of them out.")
     return Mapping(tables={"flows": opened})
@@ -63,20 +67,27 @@ def _named(name: str) -> Mapping | None:
     return mapping
 
 
-def _is_table(text: str, source: str, reading: Reading) -> bool:
-    """Rather than a benchmark file. Its start is enough to tell."""
-    start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 else text
+def _is_table(text: str, source: str, reading: Reading, may_be_bare: bool) -> bool:
+    """Rather than a benchmark file. Its start is enough to tell, except for a bare matrix."""
+    start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 and not may_be_bare else text
     with suppress(InputError):
-        table = read_delimited(start, source, Reading(columns=reading.columns))
+        table = read_delimited(start, source, "flows", Reading(columns=reading.columns, separators=reading.separators))
         if (header := pair_header(table)) is None:
             across, down = _matrix_labels(table)
-            return len(across & down) > 1 and not any(map(is_number, across))
+            is_named = len(across & down) > 1 and not any(map(is_number, across))
+            return is_named or (may_be_bare and _is_square(without_title(table)))
         # Prose above a benchmark may also hold the words "from" and "to".
         below = slice(header.row + 1, header.row + 3)
         aligned = table.height > header.row + 1 and (table.lengths[below] == table.lengths[header.row]).any()
         is_regular = table.height > header.row + 1 and (table.lengths[header.row :] == table.lengths[header.row]).all()
         return bool(aligned and (is_regular or any(map(is_number, table.texts(below)))))
     return False
+
+
+def _is_square(table: Table) -> bool:
+    """As a matrix is, with or without labels; but not a few lines of `i j flow distance`."""
+    is_list = table.width == 4 and len(table.distinct(table.codes[:, :2])) <= 3
+    return abs(table.height - table.width) <= 1 and np.ptp(table.lengths) <= 1 and not is_list
 
 
 def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
@@ -102,8 +113,9 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
 def account_for_sheets(mapping: Mapping, reading: Reading) -> None:
     """List the sheets left unused. Warn of one that the user may have counted on."""
     lacking = {role: option for role, option in PARTS.items() if getattr(mapping, role) is None}
+    used = {split_range(source)[0] for source in reading.sources} | set(reading.sources)
     for book, sheets in reading.sheets.items():
-        if unused := [sheet for sheet in sheets if f"{book}:{sheet}" not in reading.sources]:
+        if unused := [sheet for sheet in sheets if f"{book}:{sheet}" not in used]:
             reading.record(book, {}, unused)
         for sheet in unused[:MOST_DOUBTED]:
             role, rank = _role(sheet, PARTS) or (None, HINT)
@@ -126,7 +138,7 @@ def account_for_sheets(mapping: Mapping, reading: Reading) -> None:
 
 def _numbers_in(book: Workbook, sheet: str) -> Table | None:
     with suppress(InputError):
-        table = book.table(sheet, Reading())  # doubts about its cells do not matter
+        table = book.table(sheet, reading=Reading())  # doubts about its cells do not matter
         return table if table.where(table.codes[:200], is_number).any(axis=1).sum() > 1 else None
     return None
 

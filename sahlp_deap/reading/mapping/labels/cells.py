@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.tables.numbers import Where
 from sahlp_deap.reading.tables.table import Table, as_label
@@ -20,6 +20,12 @@ class Labels:
 
     def each(self) -> list[str]:
         return [self.texts[code] for code in self.codes.ravel().tolist()]
+
+    def only(self, kept: Flags) -> "Labels":
+        places = np.arange(self.codes.size).reshape(self.codes.shape)[kept]
+        used, codes = np.unique(self.codes[kept], return_inverse=True)
+        texts = [self.texts[code] for code in used.tolist()]
+        return Labels(texts, codes.reshape(places.shape), lambda k: self.where(int(places.flat[k])), self.source)
 
     def first(self, code: int) -> str:
         """The address of a text's first use."""

@@ -1,5 +1,6 @@
 """The nodes of a network, and the key by which another table's labels are joined to them."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, clipped, counted, listed, named, nearest, shown
+from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.labels.cells import Labels, require_distinct
 from sahlp_deap.reading.tables.numbers import is_number
 from sahlp_deap.reading.tables.text import tidy
@@ -71,6 +73,17 @@ class Roster:
 
     def knows(self, texts: Sequence[str]) -> bool:
         return self.share_known(texts) == 1
+
+    def spelling_of(self, typed: str, reading: Reading) -> str:
+        """People type names without their accents, which is no doubt if only one node fits."""
+        text = tidy(typed)
+        if self.knows([text]):
+            return text
+        keys = (key for key in self.keys if key.is_trusted)
+        fitting = {node: label for key in keys for node, label in enumerate(key.labels) if _bare(label) == _bare(text)}
+        if len(fitting) == 1:
+            reading.note(f"{shown(text)} is taken as {named(fitting.values())}.")
+        return next(iter(fitting.values())) if len(fitting) == 1 else text
 
     def key_for(self, labels: Labels) -> Key:
         """The one column that knows most of the labels, since an id may be another node's name."""
@@ -166,6 +179,11 @@ def numbered(size: int, source: str = "the network") -> Roster:
 
 def _loosely(text: str) -> str:
     return tidy(text).removeprefix("'").casefold()
+
+
+def _bare(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", _loosely(text).translate(str.maketrans("ıøłđ", "iold")))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _near(text: str, key: Key) -> str:

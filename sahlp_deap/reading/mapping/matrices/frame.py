@@ -8,11 +8,12 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS
-from sahlp_deap.reading.mapping.columns.headings import role_of
+from sahlp_deap.reading.mapping.columns.headings import ID, kind_of, role_of
 from sahlp_deap.reading.mapping.columns.values import is_word
 from sahlp_deap.reading.mapping.labels.cells import are_distinct, counts_up
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.labels.totals import is_total
+from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import DASHES, is_missing, is_number
 from sahlp_deap.reading.tables.table import Table
 
@@ -42,10 +43,11 @@ def square_frame(table: Table, roster: Roster | None) -> Frame | None:
     """One or two rows and columns of labels, of which some row and some column name the same nodes."""
     for top, left in ((1, 1), (2, 2), (2, 1), (1, 2)):
         size = table.width - left
-        if size < 1 or table.height - top != size or (top + left > 2 and not _all_labels(table, top, left, roster)):
+        if size < 1 or table.height - top != size:
             continue
         frames = [frame_of(table, top, left, row, column) for column in range(left) for row in range(top)]
         frames = [frame for frame in frames if set(frame.across) == set(frame.down) and are_distinct(frame.down)]
+        frames = [frame for frame in frames if top + left == 2 or _all_labels(frame, roster)]
         frames.sort(key=lambda frame: (not (roster and roster.knows(frame.down)), all(map(is_number, frame.down))))
         if frames and not _may_be_bare(frames[0], roster):
             return frames[0]
@@ -85,7 +87,7 @@ def plain_frame(table: Table, roster: Roster | None) -> Frame:
         raise InputError(
             f"{table.source}: the matrix has {len(frame.rows)} rows and {len(frame.columns)} columns, ending at row "
             f"{table.lines[-1]}. It is truncated or not square. "
-            "Label both its rows and its columns, or give rows headed origin, destination and the value."
+            f"Label both its rows and its columns.{range_advice(table)}"
         )
     return frame
 
@@ -95,7 +97,7 @@ def require_whole_rows(frame: Frame) -> None:
     for row in frame.rows[table.lengths[frame.rows] < table.width][:1]:
         raise InputError(
             f"{table.at(row)}: has {max(table.lengths[row] - left, 0)} values, but other rows have "
-            f"{len(frame.columns)}. The matrix is truncated or not square; complete the row."
+            f"{len(frame.columns)}. The matrix is truncated or not square; complete the row.{range_advice(table)}"
         )
 
 
@@ -129,8 +131,7 @@ def _fit(frame: Frame, roster: Roster | None) -> float | None:
     words = table.where(table.block(frame.rows[:20], frame.columns[:20]), is_word)
     if any(map(is_number, corner)) or words[0].mean() > 0.6 or words[:, 0].mean() > 0.6:
         return None
-    levels = (list(filter(None, table.texts(frame.rows, column))) for column in range(left))
-    if left > 1 and not all(_are_labels(level, roster) for level in levels):
+    if left > 1 and not _has_labels_beside(frame, roster):
         return None
     totals = totals_in(frame, roster)
     down, across = (
@@ -155,12 +156,23 @@ def _are_labels(texts: list[str], roster: Roster | None) -> bool:
     return _mostly_text(texts) or counts_up(texts) or bool(roster and roster.knows(texts))
 
 
-def _all_labels(table: Table, top: int, left: int, roster: Roster | None) -> bool:
+def _all_labels(frame: Frame, roster: Roster | None) -> bool:
     """Without this, one misspelt name would turn the first node's values into a second header."""
-    margins = [table.texts(row, slice(left, None)) for row in range(top)]
-    margins += [table.texts(slice(top, None), column) for column in range(left)]
-    corner = table.texts(slice(top), slice(left))
-    return not any(map(is_number, corner)) and all(_are_labels(labels, roster) for labels in margins)
+    table, top, left = frame.table, frame.rows[0], frame.columns[0]
+    first = frame.label_row if _mostly_text(frame.across) else 0
+    above = (table.texts(row, frame.columns) for row in range(first or 0, top))
+    is_corner = not any(map(is_number, table.texts(slice(top), slice(left))))
+    return is_corner and _has_labels_beside(frame, roster) and all(_are_labels(labels, roster) for labels in above)
+
+
+def _has_labels_beside(frame: Frame, roster: Roster | None) -> bool:
+    """No values stand before names, whatever numbers do. Those after names may be ids, if they are headed so."""
+    table, first = frame.table, frame.label_column if _mostly_text(frame.down) else 0
+    return all(
+        _are_labels(list(filter(None, table.texts(frame.rows, column))), roster)
+        or kind_of(table.label(frame.label_row or 0, column)) == ID
+        for column in range(first or 0, frame.columns[0])
+    )
 
 
 def _may_be_bare(frame: Frame, roster: Roster | None) -> bool:

@@ -14,6 +14,7 @@ from sahlp_deap.reading.mapping.columns.headings import ID, KEYWORD, kind_of
 from sahlp_deap.reading.mapping.columns.quantities import only_one
 from sahlp_deap.reading.mapping.labels.cells import labels_in, labels_of
 from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.node_tables.hub_lists import ROLES, list_or_table, listed_nodes, lists_only_hubs
 from sahlp_deap.reading.mapping.node_tables.node_list import key_column, without_totals
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.json_records import parse_json
@@ -21,7 +22,14 @@ from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.text import decode
 from sahlp_deap.reading.tables.unpacking import read_content
 
-ROLES = ("hub", "id", "name")
+
+def read_today(source: Any, roster: Roster, reading: Reading) -> tuple[Ints | None, list[int] | None]:
+    """Each node's hub, or else only the hubs."""
+    if not str(source).lower().endswith(".json"):
+        source = list_or_table(source, "today", roster, reading)
+        if lists_only_hubs(source, roster):
+            return None, listed_nodes(source, "today's hubs", roster, reading)
+    return read_allocation(source, roster, reading), None
 
 
 def read_allocation(source: Any, roster: Roster, reading: Reading) -> Ints:

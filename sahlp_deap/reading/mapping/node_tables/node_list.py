@@ -1,7 +1,7 @@
 """The table of nodes: which columns name them and which hold their values, and the roster that it gives."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,17 +18,20 @@ from sahlp_deap.reading.mapping.columns.header import (
     top_row_header,
     without_title,
 )
-from sahlp_deap.reading.mapping.columns.headings import CASH, GLOBE, PLANE, has_word, kind_of, words_of
+from sahlp_deap.reading.mapping.columns.headings import CASH, GLOBE, PLANE, kind_of, names_candidates, words_of
+from sahlp_deap.reading.mapping.columns.positions import position_column
 from sahlp_deap.reading.mapping.columns.quantities import node_column
-from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, kind_of_values
+from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, is_flag, kind_of_values
 from sahlp_deap.reading.mapping.labels.cells import are_distinct, counts_up, labels_in, require_distinct
 from sahlp_deap.reading.mapping.labels.roster import Key, Roster, fit_of, numbered
 from sahlp_deap.reading.mapping.labels.totals import agree, is_total
 from sahlp_deap.reading.mapping.parts import Column
+from sahlp_deap.reading.options import POSITIONS
+from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import is_number
 from sahlp_deap.reading.tables.table import Table
 
-ROLES = ("id", "name", *PLANE, *GLOBE, "fixed_cost", "capacity")
+ROLES = ("id", "name", *PLANE, *GLOBE, *POSITIONS, "fixed_cost", "capacity")
 ROW_NUMBER = ("", "no", "nr", "number", "index", "row", "line", "sno", "unnamed0")
 
 
@@ -40,7 +43,9 @@ class NodeTable:
 
     @property
     def axes(self) -> tuple[str, str] | None:
-        return next((axes for axes in (GLOBE, PLANE) if axes[0] in self.columns), None)
+        return next(
+            (axes for axes in (GLOBE, PLANE, *zip(POSITIONS, POSITIONS, strict=True)) if axes[0] in self.columns), None
+        )
 
     @cached_property
     def keys(self) -> dict[Columns, Key]:
@@ -58,15 +63,12 @@ class NodeTable:
     @cached_property
     def roster(self) -> Roster:
         ids, names = (self.keys[self.columns[role]].labels if role in self.columns else None for role in ("id", "name"))
-        if ids and names:
-            counts = Counter(names)
-            names = [
-                name if name and counts[name] == 1 else f"{name} ({key})".strip()
-                for key, name in zip(ids, names, strict=True)
-            ]
-        return Roster(
-            names or ids or numbered(len(self.rows)).names, self.header.table.source, list(self.keys.values())
-        )
+        names, keys = _told_apart(names, ids) if ids and names else names, list(self.keys.values())
+        # Files saved by release 2 name the nodes after a column of yes and no, if that was headed like a name.
+        for column in list(self.header.claims("name", ROLES))[:1]:
+            if ids and is_flag(marks := self.header.table.texts(self.rows, column)):
+                keys.append(Key(_told_apart(marks, ids)))
+        return Roster(names or ids or numbered(len(self.rows)).names, self.header.table.source, keys)
 
     def identified_by(self, key: Key) -> "NodeTable":
         """A column that tells the nodes apart becomes the id. If it is the name, an id that does not is dropped."""
@@ -116,7 +118,7 @@ class NodeTable:
             header.name(*columns),
             header.option("id", *columns),
             headed,
-            is_row_number=_is_row_number(header.titles[columns[0]], labels),
+            is_row_number=is_row_number(header.titles[columns[0]], labels),
             settled=columns == header.given("id"),
             remedy=self._remedy(columns, labels) if columns in self.columns.values() else "",
         )
@@ -125,10 +127,19 @@ class NodeTable:
         header = self.header
         for other in [] if are_distinct(labels) else range(header.table.width):
             is_text = other not in columns and kind_of_values(header.table, self.rows, other) == TEXT
+            if is_text and are_distinct(_texts(header, self.rows, (other,))):
+                return f" If {header.name(other)} tells them apart, give {header.option('id', other)}."
             if is_text and are_distinct(_texts(header, self.rows, (*columns, other))):
                 both = (*columns, other)
                 return f" If {header.name(*both)} name a node together, give {header.option('id', *both)}."
         return ""
+
+
+def _told_apart(names: Sequence[str], ids: Sequence[str]) -> list[str]:
+    counts = Counter(names)
+    return [
+        name if name and counts[name] == 1 else f"{name} ({key})".strip() for key, name in zip(ids, names, strict=True)
+    ]
 
 
 def key_column(header: Header, rivals: Iterable[Columns], roster: Roster) -> Columns:
@@ -136,12 +147,12 @@ def key_column(header: Header, rivals: Iterable[Columns], roster: Roster) -> Col
 
     def standing(columns: Columns) -> tuple[tuple[int, int], bool]:
         labels = _texts(header, header.body, columns)
-        return fit_of(roster.find(labels)), not _is_row_number(header.titles[columns[0]], labels)
+        return fit_of(roster.find(labels)), not is_row_number(header.titles[columns[0]], labels)
 
     return max(rivals, key=standing)
 
 
-def _is_row_number(title: str, labels: list[str]) -> bool:
+def is_row_number(title: str, labels: list[str]) -> bool:
     return counts_up(labels) and "".join(words_of(title)) in ROW_NUMBER
 
 
@@ -157,13 +168,16 @@ def map_nodes(table: Table, overridden: list[str]) -> NodeTable:
         if role not in overridden and (column := node_column(header, role, ROLES)) is not None:
             columns[role] = (column,)
     columns = _labels(header, columns) | columns
-    _add_candidates(header, columns)
+    _add_candidates(header, columns, "candidate" in overridden)
     nodes = NodeTable(header, without_totals(header, columns), columns)
     if (first := next(iter(nodes.keys.values()), None)) and not first.settled and not are_distinct(first.labels):
         nodes = next(
             (nodes.identified_by(key) for key in nodes.keys.values() if key.headed and are_distinct(key.labels)), nodes
         )
-    if len(nodes.rows) <= MAX_NODES:  # of a longer list, only the nodes in use count
+    # Of a longer list, only the nodes in use count. The flows may also use a column of codes that no heading names.
+    if len(nodes.rows) <= MAX_NODES and not any(
+        key.is_trusted and are_distinct(key.labels) for key in nodes.keys.values()
+    ):
         nodes.require_distinct()
     return nodes
 
@@ -190,33 +204,38 @@ def without_totals(header: Header, columns: dict[str, Columns]) -> Ints:
 
 def _by_position(table: Table) -> Header:
     table = without_title(table)
-    if not any(role in table.reading.columns for role in ROLES):
+    if not any(role in table.reading.columns for role in ROLES) and not position_column(top_row_header(table)):
         raise InputError(
             f"{table.source}: found no header; the first row is {named(table.texts(0), 120)}. Name the columns, as in "
             "--column name=HEADING --column latitude=HEADING, or by their places, as in --column 'name=#1'."
+            + range_advice(table)
         )
     return top_row_header(table)
 
 
 def _axes(header: Header) -> dict[str, Columns]:
-    """Latitude and longitude come before x and y, unless the user names those."""
+    """What the user names comes first, then latitude and longitude, then x and y, then both in one cell."""
+    whole = position_column(header)
+    if whole.keys() & header.reading.columns:
+        return whole
     order = (PLANE, GLOBE) if any(map(header.given, PLANE)) else (GLOBE, PLANE)
     lone = None
     for axes in order:
         found: dict[str, Columns] = {
             role: (column,) for role in axes if (column := node_column(header, role, ROLES)) is not None
         }
-        if len(found) == 2:
+        if len(set(found.values())) == 2:
             return found
         lone = lone or (found and axes)
         if any(map(header.given, axes)):
             break
-    if lone:
+    if lone and not (whole and not any(map(header.given, lone))):
         raise InputError(
             f"{header.at}: needs both columns '{lone[0]}' and '{lone[1]}', or neither. Name them with "
-            f"--column {lone[0]}=HEADING --column {lone[1]}=HEADING."
+            f"--column {lone[0]}=HEADING --column {lone[1]}=HEADING, or one that holds both with "
+            "--column lat_lon=HEADING, lon_lat or x_y."
         )
-    return {}
+    return whole
 
 
 def _labels(header: Header, values: dict[str, Columns]) -> dict[str, Columns]:
@@ -225,7 +244,8 @@ def _labels(header: Header, values: dict[str, Columns]) -> dict[str, Columns]:
         given = header.given(role)
         if given is None and role == "name" and len(found.get("id", ())) > 1:
             continue
-        found[role] = tuple(header.claims(role, ROLES))[:1] if given is None else given
+        claims = [k for k in header.claims(role, ROLES) if not is_flag(header.table.texts(header.body[:500], k))]
+        found[role] = tuple(k for k in claims if (k,) not in values.values())[:1] if given is None else given
     found = {role: columns for role, columns in found.items() if columns}
     if header.given("id") and not header.given("name") and "name" in found:
         # Flows by "Depot", shown as "No", would read as the very mistake that the option prevents.
@@ -233,16 +253,12 @@ def _labels(header: Header, values: dict[str, Columns]) -> dict[str, Columns]:
     return found or ({} if (0,) in values.values() or header.given("id") == () else {"id": (0,)})
 
 
-def _add_candidates(header: Header, columns: dict[str, Columns]) -> None:
+def _add_candidates(header: Header, columns: dict[str, Columns], are_listed: bool) -> None:
     if (given := header.given("candidate")) is not None:
         columns |= {"candidate": given} if given else {}
         return
     for column, title in enumerate(header.titles):
-        words = words_of(title)
-        if (column,) not in columns.values() and (
-            has_word(words, "candidate eligible")
-            or ("hub" in words and has_word(words, "can may allowed potential possible"))
-        ):
+        if not are_listed and (column,) not in columns.values() and names_candidates(title):
             header.reading.warn(
                 f"{header.table.source}: {header.name(column)} is not used, so every node may be a hub. "
                 f"{header.option('candidate', column)} allows only those that it marks."

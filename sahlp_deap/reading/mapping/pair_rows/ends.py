@@ -22,10 +22,12 @@ from sahlp_deap.reading.mapping.columns.headings import (
     role_of,
     words_of,
 )
+from sahlp_deap.reading.mapping.columns.positions import position_column
 from sahlp_deap.reading.mapping.columns.quantities import only_one
 from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, kind_of_values
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster, fit_of
+from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.table import Table
 
 ROLES = (*ENDS, "flow", "distance")
@@ -43,9 +45,11 @@ def end_named(title: str) -> str | None:
 
 def find_ends(header: Header, roster: Roster | None, prefix: str, points: dict[str, Columns]) -> Ends:
     origin, destination = (header.given_end(end, prefix) for end in ENDS)
-    origins, destinations = (_claims(header, end) for end in ENDS)
     if origin and destination:
         return origin, destination
+    origins, destinations = (_claims(header, end, points) for end in ENDS)
+    if roster and origins and destinations and not (origin or destination):
+        _refuse_quantities(header, roster, prefix, [*origins, *destinations])
     if origin and destinations:
         return origin, _other_end(header, origin, prefix + "destination", destinations)
     if destination and origins:
@@ -53,8 +57,8 @@ def find_ends(header: Header, roster: Roster | None, prefix: str, points: dict[s
     if origins and destinations:
         return _choose(header, roster, prefix, origins, destinations)
     if points and not (origin or destination):
-        x, y, other_x, other_y = (column for (column,) in points.values())
-        return (y, x), (other_y, other_x)
+        columns = [column for (column,) in points.values()]
+        return tuple(columns[: len(columns) // 2][::-1]), tuple(columns[len(columns) // 2 :][::-1])
     raise cannot_tell(header, roster, prefix)
 
 
@@ -66,7 +70,28 @@ def cannot_tell(header: Header, roster: Roster | None, prefix: str) -> InputErro
     else:
         names = listed([shown(header.heading(column)) for column in columns or range(table.width)], 200)
         advice = f"--column {prefix}origin=HEADING --column {prefix}destination=HEADING, from {names}"
-    return InputError(f"{header.at}: cannot tell which columns are the origin and the destination. Give {advice}.")
+    return InputError(
+        f"{header.at}: cannot tell which columns are the origin and the destination. Give {advice}."
+        + range_advice(table, only_for_blocks=len(columns) == 2)
+    )
+
+
+def _refuse_quantities(header: Header, roster: Roster, prefix: str, claimed: list[int]) -> None:
+    """In "Town 1, Town 2, Bags to town 2, Bags from town 2", the words for the ends head the flows."""
+    table, rows = header.table, header.body[:500]
+    if len(claimed) != 2 or prefix or any(_may_name_nodes(table, rows, k, roster) for k in claimed):
+        return
+    ends = [k for k in range(min(table.width, 50)) if _may_name_nodes(table, rows, k, roster)]
+    if len(ends) == 2 and all(kind_of_values(table, rows, k) is None for k in claimed):
+        back, there = claimed
+        first, second = ("".join(words_of(header.titles[k])) for k in ends)
+        heading = "".join(words_of(header.titles[there]))
+        origin, destination = ends[::-1] if first in heading and second not in heading else ends
+        raise InputError(
+            f"{header.at}: {header.name(there)} and {header.name(back)} hold quantities, not nodes. If the first goes "
+            f"to {header.name(destination)}, give {_option(header, '', ((origin,), (destination,)))} "
+            f"{header.option('flow', there)} {header.option('return_flow', back)}."
+        )
 
 
 def _may_name_nodes(table: Table, rows: Ints, column: int, roster: Roster | None) -> bool:
@@ -134,11 +159,12 @@ def _best_known(header: Header, rows: Ints, roster: Roster, readings: list[Ends]
     return list(distinct.values())[: None if most[0] == most[1] > 0 else 1]  # else the labels are at fault
 
 
-def _claims(header: Header, end: str) -> Ranks:
+def _claims(header: Header, end: str, points: dict[str, Columns]) -> Ranks:
     claims = {
         column: rank
         for column, rank in header.claims(end, ROLES).items()
         if not _point_role(title := header.titles[column])
+        and (rank < KEYWORD or (column,) not in points.values())
         and (
             rank < KEYWORD
             or (kind_of(title) in (None, ID) and kind_of_values(header.table, header.body, column) != EMPTY)
@@ -172,7 +198,13 @@ def _option(header: Header, prefix: str, ends: Ends) -> str:
 
 
 def find_points(header: Header) -> dict[str, Columns]:
-    """Four columns, or none: the origin's x or longitude and y or latitude, then the destination's."""
+    """The origin's x or longitude and y or latitude, then the destination's; or one column for each; or none."""
+    whole = position_column(header, "origin") | position_column(header, "destination")
+    is_pair = len(whole) == 2 and len({role.partition("_")[2] for role in whole}) == 1
+    if named := [role for role in whole if role in header.reading.columns]:
+        if not is_pair:
+            raise InputError(f"{header.at}: --column {named[0]} needs the same for the other end.")
+        return whole
     for axes in (GLOBE, PLANE):
         found: dict[str, Columns] = {}
         for role in (f"{end}_{axis}" for end in ENDS for axis in axes):
@@ -194,7 +226,7 @@ def find_points(header: Header) -> dict[str, Columns]:
                 f"--column {end}_{axis}=HEADING" for end in ENDS for axis in axes if f"{end}_{axis}" not in found
             ]
             raise InputError(f"{header.at}: {given[0]} needs the other coordinates too. Give {' '.join(missing)}.")
-    return {}
+    return whole if is_pair else {}
 
 
 def _point_role(title: str) -> str | None:

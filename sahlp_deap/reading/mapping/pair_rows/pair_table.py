@@ -8,12 +8,15 @@ from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InputError, counted
 from sahlp_deap.reading.account import column_option
 from sahlp_deap.reading.mapping.columns.header import Columns, Header, no_rows
-from sahlp_deap.reading.mapping.columns.headings import ENDS, prefix_of
+from sahlp_deap.reading.mapping.columns.headings import ENDS, names_quantity, prefix_of
+from sahlp_deap.reading.mapping.columns.positions import doubt_order
 from sahlp_deap.reading.mapping.columns.quantities import distance_column, distance_columns, flow_column
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.labels.totals import add_up, agree, is_grand_total, is_total
 from sahlp_deap.reading.mapping.pair_rows.ends import Ends, find_ends, find_points
+from sahlp_deap.reading.mapping.pair_rows.return_flows import doubt_directions, is_one_way
+from sahlp_deap.reading.mapping.pair_rows.row_filter import filter_columns, matching
 from sahlp_deap.reading.mapping.parts import Points, Rows
 from sahlp_deap.reading.tables.numbers import MISSING
 from sahlp_deap.reading.tables.table import BLANK, Table
@@ -35,11 +38,12 @@ class PairTable:
         if given == () or not (given or self.spare_distances()):
             return None
         (column,) = self.columns["distance"] = given or (distance_column(header, self.pairs.rows, _used(self.columns)),)
-        return replace(self.pairs, column=column)
+        return replace(self.pairs, column=column, back=None)
 
     def coordinates(self) -> Points:
         self.columns |= self.points
-        return Points(self.pairs, np.reshape(list(self.points.values()), (2, 2)))
+        doubt_order(self.header, self.points)
+        return Points(self.pairs, np.broadcast_to(np.reshape(list(self.points.values()), (2, -1)), (2, 2)))
 
     def warn_of_unused_distances(self) -> None:
         header = self.header
@@ -59,7 +63,14 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
     if set(ends[0]) & set(ends[1]) and len(ends[0]) == 1:
         raise InputError(f"{header.at}: {header.name(*ends[0])} cannot be both the origin and the destination.")
     columns: dict[str, Columns] = dict(zip(ENDS, ends, strict=True))
-    table, rows = _filled_down(header.table, header.body, ends), header.body
+    filters = filter_columns(header) if role == "flow" else []
+    table = _filled_down(header.table, header.body, ends, filters)
+    rows = matching(header, table, header.body) if filters else header.body
+    if back := role == "flow" and header.given("return_flow"):
+        columns["return_flow"] = back
+    # A table of distances, if there is one, has already taken the user's choice of distance.
+    taken = [*_used(columns), *_used(points), *header.spoken_for({"distance"} - header.reading.applied)]
+    taken += [column for column in filters if not names_quantity(header.titles[column])]
     suspects = _may_be_totals(table, rows, ends, roster)
     plain = rows[~suspects] if not suspects.all() else rows
     if count_rows:
@@ -71,14 +82,14 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         column = given[0]
     elif role == "flow":
         sample = labels_in(table, plain[:2000], *ends).codes
-        # A table of distances, if there is one, has already taken the user's choice of distance.
-        taken = [*_used(columns), *_used(points), *header.spoken_for({"distance"} - header.reading.applied)]
-        column = flow_column(header, plain, taken, len(np.unique(sample, axis=0)) < len(sample))
+        pairs_repeat = len(np.unique(sample, axis=0)) < len(sample)
+        column = flow_column(header, plain, taken, pairs_repeat, not back and is_one_way(sample))
     else:
         column = distance_column(header, plain, _used(columns))
     if column is not None:
         if column in _used(columns):
-            raise InputError(f"{header.at}: {header.name(column)} cannot be both a node and the {role}.")
+            other = "the return_flow" if back == (column,) else "a node"
+            raise InputError(f"{header.at}: {header.name(column)} cannot be both {other} and the {role}.")
         columns[role] = (column,)
     if suspects.any():
         rows = rows[~_totals_among(table, rows, ends, column, suspects, role == "flow" and column is not None)]
@@ -86,8 +97,10 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         rows = _without_empty_loops(table, rows, ends, column)
     if not len(rows):
         raise no_rows(table)
-    pairs = Rows(table, rows, column, labels_in(table, rows, *ends))
-    return PairTable(header, columns, points, pairs)
+    pairs = Rows(table, rows, column, labels_in(table, rows, *ends), back[0] if back else None)
+    if role == "flow" and column is not None:
+        doubt_directions(header, pairs, [*taken, column])
+    return PairTable(header, columns | {"the rows kept": tuple(filters)}, points, pairs)
 
 
 def _used(columns: dict[str, Columns]) -> list[int]:
@@ -102,16 +115,12 @@ def _without_empty_loops(table: Table, rows: Ints, ends: Ends, column: int) -> I
     return np.setdiff1d(rows, empty) if len(empty) else rows
 
 
-def _filled_down(table: Table, rows: Ints, ends: Ends) -> Table:
-    """A merged cell names every row that it spans. So does the label of a group in a pivot table's outline."""
-    columns = [*ends[0], *ends[1]]
+def _filled_down(table: Table, rows: Ints, ends: Ends, filters: list[int]) -> Table:
+    """Merged cells, and the labels of the groups in a pivot table's outline."""
+    columns = [*ends[0], *ends[1], *filters]
     if all(table.codes[rows, column].all() for column in columns):
         return table
-    codes = table.codes.copy()
-    for column, first, last in table.merged:
-        start, end = np.searchsorted(table.lines, (first, last + 1))
-        if column in columns and start < end and table.lines[start] == first:
-            codes[start:end, column] = codes[start, column]
+    codes = table.filled_down(columns).codes
     outer, inner = sorted((ends[0][0], ends[1][0]))
     labels = codes[rows, outer]
     latest = np.maximum.accumulate(np.where(labels != BLANK, np.arange(len(rows)), 0))
