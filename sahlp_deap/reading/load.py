@@ -137,7 +137,8 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
 def _advice_on(message: str, reading: Reading) -> str:
     """What else may settle a refusal: a range of cells, a separator or another sheet."""
     table = next((one for one in reading.tables if message.startswith(tuple(one.source + end for end in ",: "))), None)
-    advice = "" if table is None or re.search(r" --[a-z]|, as in ", message) else range_advice(table, True)
+    is_stray = re.search("is not a number|duplicate node|has no id", message)  # a cell that may not belong
+    advice = "" if table is None or re.search(r" --[a-z]|, as in ", message) else range_advice(table, not is_stray)
     if table and table.width == 1 and not is_number(table.cell(-1, 0)):
         advice += " It was read as one column. If it has more, give --separator."
     for book, sheets in reading.sheets.items():

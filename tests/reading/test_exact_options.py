@@ -140,6 +140,16 @@ def test_the_way_back_is_never_dropped_silently(there, back):
     clean(flows=flows, columns={"flow": there, "return_flow": None}, flow=np.triu(FLOW))
 
 
+def test_an_unknown_way_back_is_no_silent_zero():
+    flows = both_ways("From,To,Out,Back").replace(",9\n", ",N/A\n")
+    assert "'N/A' is taken as no flow" in load(flows=flows, columns={"flow": "Out", "return_flow": "Back"})[1][0]
+
+
+def test_ids_that_pandas_saved_as_fractions_for_a_gap():
+    flows = lanes("From,To,Pallets", "{i},{j}.0,{f}") + "1,,1\n"
+    clean(flows=flows, nodes=nodes("Id,Lat,Lon", "{i},{y},{x}"), drop_incomplete=True)
+
+
 def test_the_way_back_is_never_counted_twice_silently():
     flows = LANES[["From", "To", "Pallets"]].assign(Back=FLOW.T[FLOW > 0])
     clean(flows=flows)

@@ -1,5 +1,7 @@
 """The numbers of a table of pairs, and the matrix of flows."""
 
+from typing import Any
+
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
@@ -7,6 +9,7 @@ from sahlp_deap.errors import counted, shown
 from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
 from sahlp_deap.reading.mapping.parts import Array, Matrix, Pairs, Rows
 from sahlp_deap.reading.tables.numbers import DASHES, MISSING
+from sahlp_deap.reading.tables.table import Table
 
 
 def flow_matrix(flow: Pairs, size: int) -> Floats:
@@ -14,8 +17,10 @@ def flow_matrix(flow: Pairs, size: int) -> Floats:
     if isinstance(flow, Array):
         return flow.values
     if isinstance(flow, Matrix):
-        _doubt_missing(flow)
+        _doubt_missing(flow.table, flow.rows, flow.columns, np.not_equal.outer(*_sides(flow)))
         return np.nan_to_num(arranged(flow, flow.nodes, size), copy=False)
+    if flow.back is not None:
+        _doubt_missing(flow.table, flow.rows, [flow.column, flow.back])
     nodes = flow.nodes[flow.labels.codes]
     values = np.nan_to_num(row_values(flow), copy=False).reshape(len(nodes), -1)
     there, *back = (np.bincount(nodes[:, 0] * size + nodes[:, 1], way, size**2).reshape(size, size) for way in values.T)
@@ -53,13 +58,12 @@ def _sides(matrix: Matrix) -> tuple[Ints, Ints]:
     return codes[: len(matrix.rows)], codes[len(matrix.rows) :]
 
 
-def _doubt_missing(matrix: Matrix) -> None:
+def _doubt_missing(table: Table, rows: Ints, columns: Any, matters: Any = True) -> None:
     """A blank means no flow. N/A may mean that it is not known."""
-    table, codes = matrix.table, matrix.table.block(matrix.rows, matrix.columns)
-    down, across = _sides(matrix)
-    places = np.argwhere(table.holding(codes, MISSING.difference(DASHES)) & (down[:, None] != across))
+    codes = table.block(rows, columns)
+    places = np.argwhere(table.holding(codes, MISSING.difference(DASHES)) & matters)
     for row, column in places[:1].tolist():
         table.reading.warn(
-            f"{table.at(matrix.rows[row], int(matrix.columns[column]))}: {shown(table.cells[codes[row, column]])} is "
+            f"{table.at(rows[row], int(columns[column]))}: {shown(table.cells[codes[row, column]])} is "
             f"taken as no flow ({counted(len(places), 'such cell')}). Write 0 or the true flow there."
         )

@@ -48,6 +48,9 @@ def within(table: Table, cells: CellRange = WHOLE) -> Table:
     filled = table.codes[rows, cells.columns.start : cells.columns.stop] != 0
     if not filled.any():
         raise InputError(f"{table.source}{cells.text}: these cells are empty. The table has {_blocks_named(table)}.")
+    below = table.codes[rows.stop : rows.stop + 1, cells.columns.start : cells.columns.stop]
+    if below.any() and _row_numbers(table)[rows.stop] == cells.rows.stop:
+        table.reading.note(f"{table.source}{cells.text}: the cells go on below this range, and those are left out.")
     in_table = filled[np.count_nonzero(filled, axis=1) > 1]
     left = cells.columns.start + int(np.argmax((in_table if len(in_table) else filled).any(axis=0)))
     codes, source = table.codes[rows, left : cells.columns.stop], table.source + cells.text

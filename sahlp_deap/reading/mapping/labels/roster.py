@@ -178,7 +178,9 @@ def numbered(size: int, source: str = "the network") -> Roster:
 
 
 def _loosely(text: str) -> str:
-    return tidy(text).removeprefix("'").casefold()
+    """pandas writes the id 7 as 7.0 in a column that has a gap."""
+    text = tidy(text).removeprefix("'").casefold()
+    return text.removesuffix(".0") if text[:-2].isdigit() else text
 
 
 def _bare(text: str) -> str:
