@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -44,6 +44,9 @@ bench-networks: $(INSTALLED)
 bench-shapes: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.shapes
 
+bench-multiple: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.multiple
+
 bench-reading: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.reading
 
@@ -65,7 +68,7 @@ reproduce-quick: $(INSTALLED)
 	"$(BIN)/sahlp" report --out report
 
 reproduce-extras: $(INSTALLED)
-	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs,readings,tournaments
+	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs,readings,tournaments,future_work,no_crossover
 	"$(BIN)/sahlp" report --out report
 
 # From the committed runs: needs neither the data nor a store.

@@ -11,6 +11,7 @@ from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue, families
 
 SEEDS = range(10)
+FIRST = [*families()["thesis"], *families()["ap-p-median"], "demo"]  # the benchmarks of single allocation
 DISGUISED = ("50TT", "100TT", "200LT", "200TT", "ap100-p20", "cab25-1.0-100")
 GENERATED: dict[str, dict[str, Any]] = {
     "60 nodes": {"size": 60, "seed": 11},
@@ -61,7 +62,7 @@ def against_ga2(name: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    table = measure_missing("memetic", catalogue(), known)
+    table = measure_missing("memetic", FIRST, known)
     totals = {"runs": ("hits", lambda hits: len(SEEDS) * len(hits)), "hits": ("hits", "sum")}
     print(
         table.groupby("nodes").agg(

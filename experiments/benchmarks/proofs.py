@@ -6,7 +6,8 @@ from typing import Any
 import sahlp_deap as sahlp
 from experiments.benchmarks import textbook
 from experiments.benchmarks.ledger import measure_missing
-from sahlp_deap.instances.catalogue import catalogue
+from experiments.benchmarks.memetic import FIRST
+from sahlp_deap.instances.catalogue import catalogue, families
 
 
 def measure(name: str) -> dict[str, Any]:
@@ -23,7 +24,7 @@ def measure(name: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    table = measure_missing("proofs", catalogue(), measure)
+    table = measure_missing("proofs", [*FIRST, *families()["cab-p-median"]], measure)
     table["family"] = [catalogue()[name].family for name in table.index]
     groups = table.groupby(["family", "nodes"])
     print(groups.agg(instances=("proven", "size"), proven=("proven", "sum"), slowest=("seconds", "max")))

@@ -39,7 +39,7 @@ def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
     tree = Tree(Incumbent(instance, found.allocation), Clock(None, threading.Event()), threads=2)
-    region = tree._root()
+    region = tree._bounder.root(tree.threads)
     root = region and tree._bounder.bounded(region, tree.cutoff, ROOT_STALLS, tree.threads)
     return {
         "hubs": len(found.hubs),

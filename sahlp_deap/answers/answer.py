@@ -8,7 +8,9 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import Hub, Lane, model_of
+from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.models.base import Hub, Lane
+from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,16 @@ class Answer:
     @cached_property
     def lanes(self) -> list[Lane]:
         return model_of(self.instance).lanes(self.hub_of)
+
+    @property
+    def multiple(self) -> MultipleAllocation | None:
+        """The model, if it is this one, which has more to tell."""
+        return MultipleAllocation(self.instance) if self.instance.multiple_allocation else None
+
+    def part_of_today(self, name: str) -> float:
+        """Today's network has single allocation, and so no direct shipping."""
+        assert self.today
+        return self.today.cost if name == "total" else self.today.parts.get(name, 0.0)
 
     def named(self, nodes: Any) -> list[str]:
         return [self.instance.names[node] for node in nodes]

@@ -6,6 +6,7 @@ from sahlp_deap.answers.answer import Answer, changes
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.terminal import Table, figure
+from sahlp_deap.problem.models.multiple_allocation import DIRECT
 
 PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
 
@@ -24,7 +25,7 @@ def costs_table(answer: Answer) -> Table:
     for name, amount in {**answer.parts, "total": answer.cost}.items():
         row = [PART_NAMES.get(name, name), figure(amount), f"{amount / (answer.cost or 1):.1%}"]
         if answer.today:
-            before = answer.today.parts.get(name, answer.today.cost)
+            before = answer.part_of_today(name)
             row += [figure(before), figure(before - amount)]
         rows.append(row)
     return Table("Cost", ("cost", "amount", "share", *(("today", "saving") if answer.today else ())), rows)
@@ -36,15 +37,30 @@ def moves_table(answer: Answer, today: Answer) -> Table:
     return Table("Nodes that move", ("node", "from", "to"), list(rows), 3)
 
 
+def about_routes(answer: Answer) -> list[str]:
+    if not (model := answer.multiple):
+        return []
+    several = int(((model.usage(answer.hub_of) > 0).sum(axis=0) > 1).sum())
+    sentences = [f"{counted(several, 'node')} of {answer.instance.size:,} use{'s' * (several == 1)} more than one hub."]
+    if (alone := model.all_direct_cost) is not None:
+        routes = model.routes(answer.hub_of)
+        share = routes.flow[routes.first == DIRECT].sum() / (routes.flow.sum() or 1)
+        less = f", which is {answer.cost - alone:,.2f} less than this network" if alone < answer.cost else ""
+        sentences.append(f"{share:.1%} of the flow goes direct.")
+        sentences.append(f"Shipping everything direct, with no hubs, would cost {alone:,.2f}{less}.")
+    return sentences
+
+
 def against_today(answer: Answer, today: Answer) -> list[str]:
     saving, (opened, closed, moved) = today.cost - answer.cost, changes(answer, today)
     share = f" ({abs(saving) / today.cost:.1%})" if today.cost else ""
     verdict = f"saves {saving:,.2f}{share} against" if saving >= 0 else f"costs {-saving:,.2f}{share} more than"
+    by_hub = " to another main hub" if answer.multiple else ""
     sentences = [
-        f"This network {verdict} today's {today.cost:,.2f}.",
+        f"This network {verdict} today's {today.cost:,.2f}{', with one hub for each node' * bool(answer.multiple)}.",
         f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
         f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
-        f"{counted(len(moved), 'node')} of {answer.instance.size:,} {'moves' if len(moved) == 1 else 'move'}.",
+        f"{counted(len(moved), 'node')} of {answer.instance.size:,} {'moves' if len(moved) == 1 else 'move'}{by_hub}.",
         f"The furthest node is {_furthest(answer)}; today it is {_furthest(today)}.",
     ]
     if "assigned_by" in today.details:
@@ -57,7 +73,7 @@ def against_today(answer: Answer, today: Answer) -> list[str]:
 def _furthest(answer: Answer) -> str:
     node = int(answer.distances.argmax())
     name, hub = answer.named([node, answer.hub_of[node]])
-    return f"{name}, {figure(answer.distances[node])} from {hub}"
+    return f"{name}, {figure(answer.distances[node])} from {'one of its hubs' if answer.multiple else hub}"
 
 
 def scenarios_table(scenarios: list[Scenario]) -> Table:

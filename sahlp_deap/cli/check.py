@@ -11,14 +11,17 @@ from sahlp_deap.answers.exports.folder import file_names
 from sahlp_deap.cli.delivery import deliver, today_of
 from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, read, show_understood, with_options
 from sahlp_deap.output.safe_writing import check_folder
-from sahlp_deap.problem.model import violations
+from sahlp_deap.problem.model import model_of, violations
 from sahlp_deap.reading.options import Purpose
 
 
 @click.command("check")
 @with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
 @click.option(
-    "--allocation", metavar="FILE", required=True, help="Rows of node and hub, or a file that solve --out wrote."
+    "--allocation",
+    metavar="FILE",
+    required=True,
+    help="Rows of node and hub, or a file that solve --out wrote. With multiple allocation, the hubs will do.",
 )
 def command(source: str | None, out: str | None, as_json: bool, allocation: str, **options: Any) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
@@ -30,6 +33,7 @@ def command(source: str | None, out: str | None, as_json: bool, allocation: str,
     broken = violations(network.instance, network.allocation)
     standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
     details = {"feasible": not broken, "violations": broken}
-    answer = Answer(network.instance, network.allocation, standing, details, today_of(network))
+    hub_of = model_of(network.instance).allocation(network.allocation)
+    answer = Answer(network.instance, hub_of, standing, details, today_of(network))
     deliver(answer, [], network.reading, as_json, out)
     sys.exit(1 if broken else 0)

@@ -23,10 +23,12 @@ MOST_MOVES_SHOWN = 40
 
 
 def today_of(network: Network) -> Answer | None:
-    """That it has another number of hubs than is asked for is the question, and no fault."""
+    """It has single allocation. That its number of hubs is not the one asked for is no fault."""
     if network.today is None:
         return None
     instance = network.instance
+    if instance.multiple_allocation:
+        instance = changed(instance, multiple_allocation=False, direct=None)
     broken = violations(changed(instance, num_hubs=None) if instance.num_hubs else instance, network.today)
     details = {"violations": broken, **({"assigned_by": "nearest hub"} if network.today_by_nearest_hub else {})}
     return Answer(instance, network.today, "Today's network.", details)
@@ -58,6 +60,8 @@ def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, 
 def _show(answer: Answer, stderr: bool) -> None:
     for table in (tables.hubs_table(answer), tables.costs_table(answer)):
         show_table(table, stderr)
+    for sentence in tables.about_routes(answer):
+        say(sentence, stderr)
     if answer.today:
         for sentence in tables.against_today(answer, answer.today):
             say(sentence, stderr)

@@ -57,6 +57,10 @@ NETWORK_OPTIONS = [
     click.option("--collection", type=float, help="Cost per unit of flow and distance, to a hub. Default: 1."),
     click.option("--transfer", type=float, help="The same, between hubs. No default."),
     click.option("--distribution", type=float, help="The same, from a hub. Default: 1."),
+    click.option("--multiple-allocation", is_flag=True, help="Each pair takes its cheapest route through the hubs."),
+    click.option(
+        "--direct", type=float, help="With that, a pair may skip the hubs, at this cost per unit and distance."
+    ),
     click.option("--distance-scale", type=float, help="Multiplies every distance. Default: 1."),
     click.option(
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
@@ -114,6 +118,8 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
         options[key] = [name for row in csv.reader(options[key], skipinitialspace=True) for name in row if name]
     for key in ("candidates", "today"):
         options[key] = ",".join(options[key]) if options[key] else None
+    if not options["multiple_allocation"]:
+        del options["multiple_allocation"]  # so that an instance's name may say so
     columns: dict[str, list[str]] = {}
     for text in options["columns"]:
         role, equals, heading = text.partition("=")
@@ -127,12 +133,14 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
     instance, count = network.instance, network.instance.size
     first = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
     hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
+    factors = FACTORS if instance.direct is None else (*FACTORS, "direct")
     facts = {
         "Layout": network.layout,
         "Nodes": f"{count:,} ({first})",
         "Total flow": f"{instance.supply.sum():,.10g}",
         "Distances": network.distance_source,
-        "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in FACTORS),
+        "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in factors),
+        "Allocation": "multiple" * instance.multiple_allocation,
         "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
         "Hub costs": _span(instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance.capacity),

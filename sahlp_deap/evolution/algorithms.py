@@ -8,6 +8,7 @@ from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.problem.instance import EXTENSIONS
 
 RATES = ("thesis", "alternative", "appendix_a")
+FUTURE_WORK = ("num_hubs", "multiple_allocation")  # the extensions that the thesis proposes for its GAs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,11 @@ def _thesis(name: str, crossover: str, crossover_rate: float, mutation_rates: tu
     """Table 4.1 prints two mutation rates; appendix A has its own pair."""
     rates = [*((crossover_rate, rate) for rate in mutation_rates), (0.8, 0.2)]
     return Algorithm(
-        name=name, title=f"GA-{name}", defaults={"crossover": crossover}, rates=dict(zip(RATES, rates, strict=True))
+        name=name,
+        title=f"GA-{name}",
+        defaults={"crossover": crossover},
+        rates=dict(zip(RATES, rates, strict=True)),
+        honours=FUTURE_WORK,
     )
 
 

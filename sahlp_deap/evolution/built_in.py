@@ -9,6 +9,7 @@ import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, VARIED, Population
 from sahlp_deap.compiled import Floats
+from sahlp_deap.evolution.hub_exchange import HubExchange
 from sahlp_deap.evolution.improvement import LocalSearch
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.evolution.workspace import Workspace
@@ -26,8 +27,8 @@ Step = Callable[..., None]
 
 
 def _random_hubs(workspace: Workspace) -> Step:
-    size = workspace.instance.size
-    return _creation(workspace, min(2, size), max(min(2, size), size // 2))
+    size, count = workspace.instance.size, workspace.instance.num_hubs
+    return _creation(workspace, count or min(2, size), count or max(min(2, size), size // 2))
 
 
 def _few_hubs(workspace: Workspace) -> Step:
@@ -73,7 +74,18 @@ def _kick(workspace: Workspace) -> Step:
 
 
 def _capacity(workspace: Workspace) -> Step:
-    return lambda population: repair.repair(population, workspace.problem, workspace.scratch)
+    instance, shared = workspace.instance, (workspace.problem, workspace.scratch)
+    if not instance.num_hubs:
+        return lambda population: repair.repair(population, True, *shared)
+
+    def restore_count_and_loads(population: Population) -> None:
+        varied = population.state == VARIED
+        hub_rules.enforce_rules(population, workspace.problem, workspace.rules, workspace.scratch)
+        if not instance.multiple_allocation:  # where the routing minds the loads
+            population.state[varied] = VARIED
+            repair.repair(population, False, *shared)
+
+    return restore_count_and_loads
 
 
 def _hub_rules(workspace: Workspace) -> Step:
@@ -87,6 +99,11 @@ def _hub_rules(workspace: Workspace) -> Step:
         covering.cover(population, varied, *shared)
 
     return enforce_and_cover
+
+
+def _local_search(workspace: Workspace) -> Step:
+    costs = workspace.hub_set_costs
+    return HubExchange(workspace, costs) if costs else LocalSearch(workspace)
 
 
 def _elitist(workspace: Workspace) -> Step:
@@ -107,7 +124,7 @@ BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
     "creation": {"random_hubs": _random_hubs, "few_hubs": _few_hubs},
     "selection": {"tournament": _tournament},
     "repair": {"capacity": _capacity, "hub_rules": _hub_rules, "penalty": lambda _: lambda population: None},
-    "improvement": {"none": lambda _: None, "local_search": LocalSearch},
+    "improvement": {"none": lambda _: None, "local_search": _local_search},
     "survival": {
         "elitist": _elitist,
         "niches": lambda workspace: partial(niches.survive, size=workspace.instance.size),
@@ -124,6 +141,8 @@ def own_operators(settings: Settings) -> dict[str, Any]:
 def evaluation_step(workspace: Workspace) -> Step:
     """An overloaded network costs infinitely much, unless it is penalised."""
     memory, problem, scratch = workspace.memory, workspace.problem, workspace.scratch
+    if workspace.hub_set_costs:
+        return workspace.hub_set_costs.evaluate
     if not workspace.settings.is_penalised:
         return lambda population: workspace.kernels.evaluate(population, memory, problem, scratch)
     unlimited, total = problem._replace(limit=np.full_like(problem.limit, np.inf)), problem.supply.sum() or 1.0

@@ -10,6 +10,7 @@ import numpy as np
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.built_in import Step, overloads, own_operators
+from sahlp_deap.evolution.hub_exchange import HubExchange
 from sahlp_deap.evolution.improvement import LocalSearch
 from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
 from sahlp_deap.evolution.workspace import Workspace
@@ -35,7 +36,9 @@ class Loop:
         self.workspace, self.settings, self.steps = workspace, workspace.settings, steps
         self.progress, self.watcher = progress, watcher
         self.has_rules = bool(extensions_of(self.workspace.instance))
-        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch) and not own_operators(self.settings)
+        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch | HubExchange) and not own_operators(
+            self.settings
+        )
         pairs = HALTING_BATCH_PAIRS if self.can_halt else self.settings.algorithm.batch_pairs
         self.batch = max(2, pairs // self.workspace.instance.size**2 // 2 * 2)
 

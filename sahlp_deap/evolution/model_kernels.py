@@ -1,4 +1,4 @@
-"""The kernels that know a cost model's formula. All other operators only move nodes about."""
+"""The kernels that know the formula of single allocation. All other operators only move nodes about."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,7 @@ from sahlp_deap.operators.local_search.descent import improve
 from sahlp_deap.operators.local_search.interchange import interchange, ranking_for
 from sahlp_deap.operators.local_search.price_table import table_for
 from sahlp_deap.problem.arrays import HubRules, Problem
-from sahlp_deap.problem.model import SingleAllocation
+from sahlp_deap.problem.models.base import Model
 
 
 class Kernels(NamedTuple):
@@ -18,7 +18,7 @@ class Kernels(NamedTuple):
     new_table: Callable[..., Any]  # for `descend` on one thread; given another thread's, it shares what it can
 
 
-def kernels_for(model: SingleAllocation, problem: Problem, rules: HubRules) -> Kernels:
+def kernels_for(model: Model, problem: Problem, rules: HubRules) -> Kernels:
     if model.is_linear and not problem.capacitated:
         return Kernels(evaluate, interchange, partial(ranking_for, problem, rules))
     return Kernels(evaluate, improve, partial(table_for, problem))

@@ -14,7 +14,8 @@ class Result:
 
     Attributes:
         cost: Recomputed from `allocation`.
-        allocation: For each node, the index of its hub, counted from 0.
+        allocation: For each node, the index of its hub, counted from 0. With multiple allocation, it is the one
+            that the node uses most; a hub is always its own.
         generations: How many the search made.
         seconds: How long it took, without compiling.
         stopped_by: "generations", "patience", "time_limit", "target" or "interrupt"; or "returned" for an algorithm

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.problem.models.base import Model
 
 # Relative differences below this are rounding, not progress.
 ROUNDING = 1e-12
@@ -49,12 +50,11 @@ class Progress:
         self.improvements.append((self.generation, self.seconds, cost))
         self.processor_times.append(time.process_time() - self.processor_started)
 
-    def result(self, cost: float, stopped_by: str) -> Result:
+    def result(self, model: Model, stopped_by: str) -> Result:
         assert self.allocation is not None
         history = (self.improvements, time.process_time() - self.processor_started, self.processor_times, self.censuses)
-        return Result(
-            cost, self.allocation.tolist(), self.generation, self.seconds, stopped_by, *history, self.compiling
-        )
+        cost, allocation = model.cost(self.allocation), model.allocation(self.allocation).tolist()
+        return Result(cost, allocation, self.generation, self.seconds, stopped_by, *history, self.compiling)
 
 
 def has_reached_target(progress: Progress, settings: Settings) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
 from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
 from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.hub_set_costs import HubSetCosts
 from sahlp_deap.evolution.model_kernels import kernels_for
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.operators.evaluation import memory_for
@@ -34,6 +35,7 @@ class Workspace:
         self.threads = threads
         # Two ways to end a long step early: kernels read `halt`, and Python between kernels `interrupt`.
         self.halt, self.interrupt = np.zeros(1, np.int64), threading.Event()
+        self.hub_set_costs = HubSetCosts(instance, self.halt) if instance.multiple_allocation else None
 
     def blank(self, rows: int) -> Population:
         return blank_population(self.settings.rep, rows, self.instance.size)

@@ -1,12 +1,13 @@
 """Where to split a region: on how many hubs open in an area, then on single hubs, then on assignments."""
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy  # which loads a submodule on its first use, so that other commands start sooner
 
-from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.exact.region import Area, Region
+from sahlp_deap.compiled import Ints
+from sahlp_deap.exact.region import Area, HubRegion, Region
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
 
@@ -35,35 +36,28 @@ class Brancher:
         for holds, area in zip(self.holds, self.areas, strict=True):
             holds[list(area)] = True
 
-    def split(self, region: Region) -> list[Region | None]:
-        fraction, opened = region.normalised_fraction, region.opened
-        if opened.all():
+    def split(self, region: Region | HubRegion) -> list[Any]:
+        if (opened := region.opened).all():
+            assert isinstance(region, Region)
+            fraction = region.normalised_fraction
             fractionality = (1.001 - fraction.max(axis=0)) * self.instance.supply
             node = int(np.where(region.allowed.sum(axis=0) > 1, fractionality, -1).argmax())
-            return _either_way(region, int(fraction[:, node].argmax()), node)
+            return [region.with_choice(int(fraction[:, node].argmax()), node, taken) for taken in (False, True)]
         holds = self.holds[:, region.hubs]
-        counts = (holds * (openness := _openness(region))).sum(axis=1)
+        counts = (holds * (openness := region.openness)).sum(axis=1)
         fractionality = abs(counts - counts.round())
         for place in np.argsort(-fractionality * self.isolation, kind="stable"):
             (fewest, most), count = region.count_in(area := self.areas[place]), math.floor(counts[place])
             undecided = np.flatnonzero(holds[place] & ~opened)
             if fractionality[place] >= LEAST_FRACTIONALITY and len(undecided) and fewest <= count < most:
                 if len(undecided) == 1:
-                    return _either_way(region, int(undecided[0]), int(region.hubs[undecided[0]]))
+                    return _either_way(region, int(undecided[0]))
                 if count == 0:
-                    allowed = region.allowed & ~holds[place][:, None]
-                    return [region.restricted(allowed), region.with_count(area, 1, most)]
+                    return [region.without(holds[place]), region.with_count(area, 1, most)]
                 return [region.with_count(area, fewest, count), region.with_count(area, count + 1, most)]
         row = int(np.where(opened, -1, np.minimum(openness, 1 + SURE - openness)).argmax())
-        return _either_way(region, row, int(region.hubs[row]))
+        return _either_way(region, row)
 
 
-def _openness(region: Region) -> Floats:
-    """The entropy-regularised program's, which is steadier than the volume algorithm's average."""
-    if region.warm_start is None:
-        return region.fraction[region.own]
-    return np.where(region.opened, 1, np.exp(region.warm_start.log_open[region.hubs].clip(-50, 0)))
-
-
-def _either_way(region: Region, row: int, node: int) -> list[Region | None]:
-    return [region.with_choice(row, node, taken) for taken in (False, True)]
+def _either_way(region: Region | HubRegion, row: int) -> list[Region | HubRegion | None]:
+    return [region.with_hub(row, is_open) for is_open in (False, True)]

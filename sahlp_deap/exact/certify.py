@@ -7,18 +7,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.exact.benders.bounder import BendersBounder
 from sahlp_deap.exact.bounds.bounder import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.region import whole_space
 from sahlp_deap.exact.tree import Tree
 from sahlp_deap.output.terminal import status_line
-from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap.problem.cover import TooFewHubsError
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.solve import solve_watched
@@ -37,7 +38,7 @@ class Proof:
     Attributes:
         lower_bound: No network costs less. It is infinite if there is no feasible network.
         cost: Of the best network found, or infinite if none was.
-        allocation: For each node of that network, the index of its hub; or None.
+        allocation: For each node of that network, the index of its hub, or of its most used one; or None.
         seconds: How long the search and the proof took.
     """
 
@@ -142,8 +143,6 @@ def prove(
 def rehearse_proof(traits: Traits) -> None:
     """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
     rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
-    tiny = Traits().tiny
-    region = whole_space(tiny)
-    assert region is not None
-    Bounder(tiny, problem_of(tiny), Clock(None, threading.Event())).rehearse(region)
-    Brancher(tiny, region.hubs)
+    tiny, clock = Traits(multiple=traits.multiple).tiny, Clock(None, threading.Event())
+    (BendersBounder if traits.multiple else Bounder)(Incumbent(tiny, None), clock).rehearse()
+    Brancher(tiny, np.arange(tiny.size))

@@ -4,9 +4,12 @@ import math
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.chromosomes.individuals import ListChromosome
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.problem.allocations import by_nearest_hub
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import evaluate, model_of, violations
 from sahlp_deap.search.toolbox import make_toolbox
@@ -36,7 +39,15 @@ class Incumbent:
         if allocation is not None and not violations(self.instance, allocation):
             cost = evaluate(self.instance, allocation)
             if cost < self.cost:
-                self.cost, self.allocation = cost, [int(hub) for hub in allocation]
+                self.cost, self.allocation = (
+                    cost,
+                    model_of(self.instance).allocation(np.array(allocation, int)).tolist(),
+                )
+
+    def consider_hubs(self, hubs: Ints) -> None:
+        """With multiple allocation, where the search remembers what they cost."""
+        if self._toolbox.workspace.hub_set_costs(tuple(hubs.tolist())).cost < self.cutoff:
+            self.consider(by_nearest_hub(self.instance.distance, hubs))
 
     def search_from(self, allocation: Ints) -> None:
         """Consider it, and what local search makes of it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -35,13 +35,43 @@ class Cardinalities(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Region:
-    """Tables are [hub, node], with a row for each of `hubs`. Regions hold arrays in common, and never change them."""
+class _Counted:
+    """Regions hold arrays in common, and never change them."""
 
     hubs: Ints
-    allowed: Flags
     counts: Mapping[Area, tuple[int, int]]  # the fewest and the most hubs that open there
     bound: float  # no network in the region costs less
+
+    def count_in(self, area: Area) -> tuple[int, int]:
+        return self.counts.get(area, (0, len(area)))
+
+    def with_count(self, area: Area, fewest: int, most: int) -> Self:
+        return replace(self, counts={**self.counts, area: (fewest, most)})
+
+
+@dataclass(frozen=True)
+class HubRegion(_Counted):
+    """Of multiple allocation, where only hubs are chosen."""
+
+    opened: Flags  # for each of `hubs`
+    openness: Floats
+    tolls: Floats  # by node: the duals of the capacities
+
+    def with_hub(self, row: int, is_open: bool) -> "HubRegion | None":
+        chosen = np.arange(len(self.hubs)) == row
+        return replace(self, opened=self.opened | chosen) if is_open else self.without(chosen)
+
+    def without(self, closed: Flags) -> "HubRegion | None":
+        if closed.all() or (closed & self.opened).any():
+            return None
+        return replace(self, **{name: getattr(self, name)[~closed] for name in ("hubs", "opened", "openness")})
+
+
+@dataclass(frozen=True)
+class Region(_Counted):
+    """Of single allocation. Tables are [hub, node], with a row for each of `hubs`."""
+
+    allowed: Flags
     # What the bound came from, and where subregions start:
     cut: Floats
     multipliers: Floats
@@ -57,6 +87,13 @@ class Region:
     @property
     def opened(self) -> Flags:
         return self.allowed[:, self.hubs].sum(axis=0) == 1
+
+    @property
+    def openness(self) -> Floats:
+        """The entropy-regularised program's, which is steadier than the volume algorithm's average."""
+        if self.warm_start is None:
+            return self.fraction[self.own]
+        return np.where(self.opened, 1, np.exp(self.warm_start.log_open[self.hubs].clip(-50, 0)))
 
     @property
     def normalised_fraction(self) -> Floats:
@@ -84,15 +121,15 @@ class Region:
         fewest, most = np.array([self.counts[area] for area in areas]).T.copy()
         return Cardinalities(np.array([[hub in area for hub in hubs] for area in areas]), fewest, most)
 
-    def count_in(self, area: Area) -> tuple[int, int]:
-        return self.counts.get(area, (0, len(area)))
-
-    def with_count(self, area: Area, fewest: int, most: int) -> "Region":
-        return replace(self, counts={**self.counts, area: (fewest, most)})
-
     def without_duals(self) -> "Region":
         blank = np.zeros(self.allowed.shape)
         return replace(self, cut=blank, multipliers=blank[0], fraction=blank, warm_start=None)
+
+    def with_hub(self, row: int, is_open: bool) -> "Region | None":
+        return self.with_choice(row, int(self.hubs[row]), is_open)
+
+    def without(self, closed: Flags) -> "Region | None":
+        return self.restricted(self.allowed & ~closed[:, None])
 
     def with_choice(self, row: int, node: int, taken: bool) -> "Region | None":
         allowed = self.allowed.copy()
@@ -128,4 +165,4 @@ def whole_space(instance: Instance) -> Region | None:
     enough = 1 + int(np.searchsorted(held, instance.supply.sum() * (1 - 1e-12)))
     counts = {frozenset(range(instance.size)): (instance.num_hubs or enough, instance.num_hubs or instance.size)}
     blank = np.zeros(allowed.shape)
-    return Region(hubs, allowed, counts, 0.0, blank, np.zeros(instance.size), blank, allowed).restricted(allowed)
+    return Region(hubs, counts, 0.0, allowed, blank, np.zeros(instance.size), blank, allowed).restricted(allowed)

@@ -7,12 +7,19 @@ from typing import NamedTuple
 
 # A cost this close to the best known counts as a hit; published values have two decimals.
 HIT_TOLERANCE = 0.01
+MULTIPLE = "-ma"  # ends the name of a benchmark with multiple allocation
 THESIS_FAMILIES = ("ap-capacitated", "ap-uncapacitated", "cab")
 FAMILY_TITLES = {
     "ap-capacitated": "Capacitated AP",
     "ap-uncapacitated": "Uncapacitated AP",
     "cab": "CAB",
     "ap-p-median": "AP p-hub median",
+    "cab-p-median": "CAB p-hub median",
+    "ma-ap-capacitated": "Capacitated AP, multiple allocation",
+    "ma-ap-uncapacitated": "Uncapacitated AP, multiple allocation",
+    "ma-cab": "CAB, multiple allocation",
+    "ma-ap-p-median": "AP p-hub median, multiple allocation",
+    "ma-cab-p-median": "CAB p-hub median, multiple allocation",
     "demo": "Demo",
     "other": "Other networks",
 }
@@ -57,6 +64,10 @@ def families() -> dict[str, list[str]]:
         found.setdefault(entry.family, []).append(name)
     found["thesis"] = [name for family in THESIS_FAMILIES for name in found[family]]
     found["thesis-small"] = [name for name in found["thesis"] if catalogue()[name].nodes <= 50]
+    found["multiple-allocation"] = [name for name in catalogue() if name.endswith(MULTIPLE)]
+    medians = [name for name in found["ap-p-median"] if 40 <= catalogue()[name].nodes <= 100]
+    with_hub_costs = ["50L", "50T", "100L", "100T", "25LL", "25LT", "25TL", "25TT"]
+    found["future-work"] = [*medians, *(name + MULTIPLE for name in (*medians, *with_hub_costs))]
     return found
 
 

@@ -96,6 +96,8 @@ def _benches(
     instance: Instance, seed: int, own: OwnOperators
 ) -> tuple[Bench, Bench, dict[str, Bench], dict[str, Bench]]:
     """GA-2's, the local search's, each mutation's and each crossover's. Making them checks the user's functions."""
+    if instance.multiple_allocation:
+        raise InputError("A landscape measures how allocations differ, and with multiple allocation only hubs matter.")
     if own.repair == "penalty":
         raise InputError("A landscape is of true costs, so it takes a repair and not the penalty.")
     if own.improvement == "none":

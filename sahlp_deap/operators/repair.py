@@ -22,7 +22,7 @@ from sahlp_deap.problem.arrays import Problem
 
 
 @kernel
-def repair(population: Population, problem: Problem, scratch: Scratch) -> None:
+def repair(population: Population, may_open_hubs: bool, problem: Problem, scratch: Scratch) -> None:
     """Bring each varied row within the capacities. One that cannot be stays a network, overloaded."""
     for row in range(len(population.cost)):
         if population.state[row] != VARIED:
@@ -37,7 +37,7 @@ def repair(population: Population, problem: Problem, scratch: Scratch) -> None:
             waiting = _assign_waiting(genes, waiting, newest_hub, problem, scratch)
             if waiting == 0:
                 break
-            newest_hub = _open_new_hub(genes, waiting, problem, scratch)
+            newest_hub = _open_new_hub(genes, waiting, problem, scratch) if may_open_hubs else LOOSE
             if newest_hub == LOOSE:
                 assign_loose(genes, False, problem, scratch)
                 break

@@ -26,10 +26,12 @@ def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
         if land:
             _draw_land(axes, land)
         axes.text(16, 26, title, size=12, path_effects=halo)
-        for lines, alpha in ((scene.trunks, 0.28), (scene.spokes, 0.55)):
-            widths, colours = [POINTS * line.width for line in lines], [line.colour for line in lines]
-            ends = [line.ends for line in lines]
-            axes.add_collection(LineCollection(ends, linewidths=widths, colors=colours, alpha=alpha, zorder=2))
+        lanes: Any = {
+            "linewidths": [POINTS * line.width for line in scene.lines],
+            "colors": [(line.colour, line.opacity) for line in scene.lines],
+            "linestyles": ["dashed" if line.is_dashed else "solid" for line in scene.lines] or "solid",
+        }
+        axes.add_collection(LineCollection([line.ends for line in scene.lines], **lanes, zorder=2))
         sizes = [(2 * POINTS * node.radius) ** 2 for node in nodes]
         edges: Any = {"edgecolors": ["#111" if node.is_hub else "white" for node in nodes], "zorder": 3}
         colours, widths = [node.colour for node in nodes], [1.4 if node.is_hub else 0.5 for node in nodes]
@@ -37,7 +39,7 @@ def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
         for text, x, y, is_bold in scene.labels:
             size, weight = (10, "bold") if is_bold else (8, "normal")
             axes.text(x, y, text, size=size, weight=weight, ha="center", path_effects=halo, zorder=4)
-        _add_legend(axes)
+        _add_legend(axes, any(line.is_dashed for line in scene.lines))
         return saved(figure)
 
 
@@ -50,10 +52,11 @@ def _draw_land(axes: Any, land: Land) -> None:
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, zorder=1), autolim=False)
 
 
-def _add_legend(axes: Any) -> None:
+def _add_legend(axes: Any, has_direct: bool) -> None:
     entries = {
         "hub": Line2D([], [], linewidth=0, marker="o", markersize=11, color=COLOURS[0], markeredgecolor="#111"),
         "node, in its hub's colour": Line2D([], [], linewidth=0.8, marker="o", markersize=5, color=COLOURS[0]),
         "flow between hubs": Line2D([], [], linewidth=4, color="#333", alpha=0.28),
     }
-    axes.legend(entries.values(), entries, loc="lower left", frameon=True, edgecolor="none", ncols=3, fontsize=8)
+    entries |= {"direct": Line2D([], [], linewidth=1, linestyle="dashed", color="#333")} if has_direct else {}
+    axes.legend(entries.values(), entries, loc="lower left", frameon=True, edgecolor="none", ncols=4, fontsize=8)

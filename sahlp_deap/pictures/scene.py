@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
 from sahlp_deap.pictures.labels import Label, labels_of
+from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
 from sahlp_deap.pictures.layout import Layout, layout_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
-MOST_TRUNKS = 200
 
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
@@ -30,12 +28,13 @@ class Line(NamedTuple):
     ends: Segment
     colour: str
     width: float
+    opacity: float
+    is_dashed: bool  # a direct lane
 
 
 class Scene(NamedTuple):
     nodes: list[Node]  # the hubs last, so that they are drawn on top
-    trunks: list[Line]
-    spokes: list[Line]
+    lines: list[Line]
     labels: list[Label]
     width: int
     height: int
@@ -53,26 +52,23 @@ def scene_of(
         Node(instance.names[i], x, y, radius[i], colours[allocation[i]], bool(is_hub[i]))
         for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
-    heaviest = trunks_of(instance, hub_of)
-    trunks = [
-        Line(ends, "#333", round(1 + 6 * flow / heaviest[0][2], 1))
-        for start, end, flow in heaviest
+    heaviest, directs = trunks_of(instance, hub_of), directs_of(instance, hub_of)
+    styles = [(start, end, "#333", 1 + 6 * flow / heaviest[0][2], 0.28, False) for start, end, flow in heaviest]
+    styles += [
+        (start, end, "#333", 0.6 + 2 * flow / directs[0][2], _opacity(flow / directs[0][2]), True)
+        for start, end, flow in directs
+    ]
+    styles += [
+        (node, hub, colours[hub], 1.0, _opacity(share), False)
+        for node, hub, share in feeders_of(instance, hub_of)
+        if node != hub
+    ]
+    lines = [
+        Line(ends, colour, round(width, 1), round(opacity, 2), is_dashed)
+        for start, end, colour, width, opacity, is_dashed in styles
         for ends in _segments(nodes[start], nodes[end], layout)
     ]
-    spokes = [
-        Line(ends, node.colour, 1.0)
-        for node, hub in zip(nodes, allocation, strict=True)
-        for ends in ([] if node.is_hub else _segments(node, nodes[hub], layout))
-    ]
-    return Scene(sorted(nodes, key=lambda node: node.is_hub), trunks, spokes, labels, layout.width, layout.height)
-
-
-def trunks_of(instance: Instance, hub_of: Ints) -> list[tuple[int, int, float]]:
-    """The heaviest links between hubs, the heaviest first, with their flow in both directions."""
-    hubs, between = np.unique(hub_of).tolist(), model_of(instance).trunk_flows(hub_of)
-    between = np.triu(between + between.T, 1)
-    heaviest = np.unravel_index(np.argsort(-between, axis=None)[:MOST_TRUNKS], between.shape)
-    return [(hubs[k], hubs[m], float(between[k, m])) for k, m in zip(*heaviest, strict=True) if between[k, m] > 0]
+    return Scene(sorted(nodes, key=lambda node: node.is_hub), lines, labels, layout.width, layout.height)
 
 
 def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
@@ -83,6 +79,11 @@ def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
         nearest[colour] = np.minimum(nearest[colour], np.linalg.norm(points - points[place], axis=1))
         colours[hub] = COLOURS[colour]
     return colours
+
+
+def _opacity(share: float) -> float:
+    """Minor lanes fade, so that they make no tangle."""
+    return 0.06 + 0.5 * share**0.7
 
 
 def _segments(start: Node, end: Node, layout: Layout) -> list[Segment]:

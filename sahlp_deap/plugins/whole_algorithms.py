@@ -13,7 +13,7 @@ from sahlp_deap.evolution.stopping import Progress, has_reached_target
 from sahlp_deap.plugins.functions import Plugin, seeded_globals
 from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import evaluate, violations
+from sahlp_deap.problem.model import evaluate, model_of, violations
 
 # An algorithm that is not told the time limit fails if it takes this share and these seconds more.
 LATE_SHARE, LATE_SECONDS = 0.1, 0.1
@@ -65,7 +65,7 @@ def run_own(plugin: Plugin, instance: Instance, settings: Settings, seed: int, i
             f"The algorithm '{plugin.name}' took {progress.seconds:.1f} s, past the time limit of {limit:g} s. "
             "Give it a parameter 'time_limit'."
         )
-    return progress.result(progress.cost, stopped_by)
+    return progress.result(model_of(instance), stopped_by)
 
 
 def _feasible(instance: Instance, allocation: Any, subject: str) -> Any:

@@ -5,22 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.problem.instance import Instance
 
 
 def as_allocation(instance: Instance, allocation: Any) -> Ints:
-    """One node index for each node."""
+    """One node index for each node. With multiple allocation, the hubs alone will do."""
     try:
         hub_of = np.asarray(allocation)
     except ValueError:
         hub_of = np.empty(0)
-    if hub_of.shape != (instance.size,):
+    is_hub_list = instance.multiple_allocation and hub_of.ndim == 1 and 0 < len(set(hub_of.tolist())) == len(hub_of)
+    if hub_of.shape != (instance.size,) and not is_hub_list:
         raise InputError(f"An allocation needs one hub for each of {instance.size} nodes, not {hub_of.shape}.")
     if hub_of.dtype.kind not in "iuf" or not ((hub_of >= 0) & (hub_of < instance.size)).all() or any(hub_of % 1):
         raise InputError(f"An allocation must hold whole numbers from 0 to {instance.size - 1}.")
-    return hub_of.astype(np.int64)
+    hub_of = hub_of.astype(np.int64)
+    if instance.multiple_allocation:
+        hubs = np.unique(hub_of)
+        hub_of = by_nearest_hub(instance.distance, hubs) if is_hub_list else hub_of
+        hub_of[hubs] = hubs
+    return hub_of
+
+
+def by_nearest_hub(distance: Floats, hubs: Ints) -> Ints:
+    hub_of = hubs[(distance[:, hubs] + distance[hubs].T).argmin(axis=1)]
+    hub_of[hubs] = hubs
+    return hub_of
 
 
 def as_network(instance: Instance, allocation: Any) -> Ints:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, possible_assignments
+from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, needs_a_hub, possible_assignments
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
 
@@ -34,10 +34,12 @@ def problem_of(instance: Instance) -> Problem:
     access += instance.distance * (instance.distribution * instance.flow.sum(axis=0))
     prohibitive = np.inf
     if instance.assignment_cost is not None:
-        access += np.minimum(instance.assignment_cost.T, prohibitive := model_of(instance).ceiling)
+        prohibitive = model_of(instance).ceiling
+        access += np.minimum(instance.assignment_cost.T, prohibitive) * needs_a_hub(instance)
     # Unpickled instances come back writable, which numba would take for another type.
     for values in (instance.flow, instance.distance, instance.fixed_cost):
         values.flags.writeable = False
+    capacitated = instance.capacity is not None and instance.direct is None  # else any hubs will do
     return Problem(
         flow=instance.flow,
         distance=instance.distance,
@@ -45,10 +47,10 @@ def problem_of(instance: Instance) -> Problem:
         fixed_cost=instance.fixed_cost,
         supply=instance.supply,
         # Half the slack, so that what a kernel accepts passes the final check in any order of summing.
-        limit=limits(instance, SLACK / 2),
+        limit=limits(instance, SLACK / 2) if capacitated else np.full(instance.size, np.inf),
         lightest_first=np.argsort(instance.supply, kind="stable").astype(np.int32),
         transfer=instance.transfer,
-        capacitated=instance.capacity is not None,
+        capacitated=capacitated,
         prohibitive=prohibitive,
     )
 

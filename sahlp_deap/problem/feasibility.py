@@ -17,8 +17,8 @@ def limits(instance: Instance, slack: float = SLACK) -> Floats:
 
 
 def candidates(instance: Instance) -> Flags:
-    """The nodes that may be hubs and can hold their own flow."""
-    eligible = instance.supply <= limits(instance)
+    """The nodes that may be hubs. With single allocation, they must hold their own flow."""
+    eligible = (instance.supply <= limits(instance)) | instance.multiple_allocation
     eligible[list(instance.forbidden_hubs)] = False
     return eligible if instance.assignment_cost is None else eligible & np.isfinite(instance.assignment_cost.diagonal())
 
@@ -28,12 +28,18 @@ def is_restricted(instance: Instance) -> bool:
     return instance.assignment_cost is not None and bool(instance.assignment_cost.max() == np.inf)
 
 
+def needs_a_hub(instance: Instance) -> Flags:
+    """By node."""
+    return ((instance.traffic > 0) & (instance.direct is None)) | (not instance.multiple_allocation)
+
+
 def possible_assignments(instance: Instance) -> Flags:
     """[hub, node]: those that no single rule or capacity excludes."""
-    possible = instance.supply <= (limits(instance) - instance.supply)[:, None]
+    possible = (instance.supply <= (limits(instance) - instance.supply)[:, None]) | instance.multiple_allocation
     if instance.assignment_cost is not None:
-        possible &= np.isfinite(instance.assignment_cost.T)
-    possible[:, list(instance.forced_hubs)] = False
+        possible &= np.isfinite(instance.assignment_cost.T) | ~needs_a_hub(instance)
+    if not instance.multiple_allocation:
+        possible[:, list(instance.forced_hubs)] = False
     np.fill_diagonal(possible, True)
     possible[~candidates(instance)] = False
     return possible
@@ -43,10 +49,12 @@ def require_possible(instance: Instance) -> None:
     """Refuse an instance that counting alone shows to be infeasible."""
     if is_restricted(instance):
         _require_a_hub_for_each(instance)
-    if instance.capacity is not None:
+    if instance.capacity is not None and not instance.multiple_allocation:
         _require_capacity(instance)
+    elif instance.capacity is not None and instance.direct is None:
+        _require_total(instance, instance.capacity[candidates(instance)], "hubs")
     if (count := candidates(instance).sum()) < (instance.num_hubs or 1):
-        able = "may be hubs" if instance.capacity is None else "can hold their own flow"
+        able = "may be hubs" if instance.capacity is None or instance.multiple_allocation else "can hold their own flow"
         raise InfeasibleError(f"{instance.num_hubs or 1} hubs are needed, but only {count} nodes {able}.")
 
 

@@ -17,7 +17,7 @@ from sahlp_deap.errors import InputError, suggestion
 from sahlp_deap.problem import checks
 
 COST_PARTS = ("collection", "transfer", "distribution", "hubs")
-EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "assignment_cost")
+EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", "assignment_cost")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -32,6 +32,8 @@ class Instance:
         + sum over hubs k of fixed_cost[k]
         + sum over i of assignment_cost[i, h(i)]
 
+    With `multiple_allocation`, each pair i, j has hubs of its own in place of h(i) and h(j): the cheapest open ones.
+
     Args:
         flow: How much node i sends to node j, as a square matrix.
         distance: From node i to node j. It need not be symmetric.
@@ -44,6 +46,10 @@ class Instance:
             Infinity forbids the assignment. A dictionary of such matrices is added up, and each keeps its name
             in breakdowns and in `violations`.
         forced_hubs, forbidden_hubs: Nodes that must, or may not, be hubs: names, or indices from 0.
+        multiple_allocation: Let a node use several hubs. A capacity then limits the flow for which a hub is the first,
+            and a pair's flow may split. A node pays each hub's assignment cost for the share of all that it sends
+            and receives that goes through that hub.
+        direct: With multiple allocation, any pair may skip the hubs at this cost per unit of flow and distance.
         names: One for each node. By default they are numbered from 1.
         coordinates: For pictures only: (x, y) for each node, or (longitude, latitude).
         geographic: Whether the coordinates are longitudes and latitudes.
@@ -69,6 +75,9 @@ class Instance:
     names: tuple[str, ...]
     coordinates: Floats | None
     geographic: bool
+    # With defaults, for instances that earlier releases pickled:
+    multiple_allocation: bool = False
+    direct: float | None = None
 
     def __init__(
         self,
@@ -84,11 +93,22 @@ class Instance:
         assignment_cost: Any = None,
         forced_hubs: Any = (),
         forbidden_hubs: Any = (),
+        multiple_allocation: bool = False,
+        direct: float | None = None,
         names: Any = None,
         coordinates: Any = None,
         geographic: bool = False,
     ) -> None:
         parts = _named_parts(assignment_cost)
+        if not isinstance(multiple_allocation, bool | np.bool_):
+            raise InputError(f"multiple_allocation must be true or false, not {multiple_allocation!r}.")
+        if direct is not None and not multiple_allocation:
+            raise InputError(
+                "Direct shipping needs multiple allocation: with single allocation, all of a node's flow goes through "
+                "its one hub. Give --multiple-allocation (multiple_allocation=True) too."
+            )
+        if direct is not None and "direct" in parts:
+            raise InputError("With direct shipping, a part of assignment_cost needs another name than 'direct'.")
         _require_same_labels(flow, distance, fixed_cost, capacity, *parts.values())
         flow = checks.square_matrix("flow", flow)
         size = len(flow)
@@ -104,6 +124,8 @@ class Instance:
             num_hubs=None if num_hubs is None else checks.whole_number("num_hubs", num_hubs, 1),
             assignment_cost=_sum_of(parts),
             assignment_parts=parts,
+            multiple_allocation=bool(multiple_allocation),
+            direct=None if direct is None else checks.number("direct", direct),
             names=_names(names, size),
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
@@ -121,6 +143,11 @@ class Instance:
         return self.flow.sum(axis=1)
 
     @cached_property
+    def traffic(self) -> Floats:
+        """All that each node sends and receives."""
+        return self.supply + self.flow.sum(axis=0)
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of everything that bears on cost or feasibility."""
         rules = (self.num_hubs, self.forced_hubs, self.forbidden_hubs)
@@ -129,10 +156,13 @@ class Instance:
             digest.update(b"none" if values is None else values.astype("<f8").tobytes())
         if self.assignment_cost is not None:
             digest.update(self.assignment_cost.astype("<f8").tobytes())
+        if self.multiple_allocation:
+            digest.update(f"multiple allocation, direct {self.direct!r}".encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
-        return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated)"
+        kind = ", multiple allocation" * self.multiple_allocation
+        return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated{kind})"
 
     def _indices(self, nodes: Any) -> tuple[int, ...]:
         if nodes is None:

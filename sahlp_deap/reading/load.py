@@ -10,13 +10,13 @@ from typing import Any, Unpack
 
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, InputWarning, advising, named
-from sahlp_deap.problem.allocations import misrouted
+from sahlp_deap.problem.allocations import as_allocation, misrouted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.instance import build_instance, describe_distances
 from sahlp_deap.reading.building.plausibility import check_plausibility
 from sahlp_deap.reading.mapping.joins.network import map_network
-from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation
+from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation, read_hubs_or_allocation
 from sahlp_deap.reading.options import (
     ALLOCATION_ROLES,
     FLAGS,
@@ -62,6 +62,8 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         num_hubs: Open exactly this many hubs.
         collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
             The first and the last default to 1.
+        multiple_allocation, direct: Let each pair take its cheapest hubs; and let it skip them, at this cost per unit
+            of flow and distance.
         distance_scale: Multiplies every distance.
         forced_hubs, forbidden_hubs: Names or ids as text, or indices from 0 as numbers.
         candidates: The only nodes that may be hubs: such a list, or a table.
@@ -120,7 +122,12 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
     assert mapping.roster
     if mapping.today is not None and (faults := misrouted(instance, mapping.today)):
         raise InputError(f"In today's network: {faults[0]}")
-    hub_of = None if allocation is None else read_allocation(allocation, mapping.roster, reading)
+    hub_of = None
+    if allocation is not None and instance.multiple_allocation:
+        each, hubs = read_hubs_or_allocation(allocation, "allocation", mapping.roster, reading)
+        hub_of = as_allocation(instance, sorted(set(hubs)) if hubs else each)
+    elif allocation is not None:
+        hub_of = read_allocation(allocation, mapping.roster, reading)
     for role in ALLOCATION_ROLES:
         if role in reading.columns.keys() - reading.applied:
             raise InputError(

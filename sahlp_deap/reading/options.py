@@ -11,7 +11,7 @@ from sahlp_deap.reading.tables.text import tidy
 LAYOUTS = ("ap", "matrices", "list")
 TABLES = ("nodes", "flows", "distances", "fixed_costs", "capacities", "handling_costs")
 PLANS = ("assignments", "today", "candidates")  # tables that are read once the nodes are known
-FLAGS = ("count_rows", "shortest_paths", "distances_first", "drop_incomplete")
+FLAGS = ("count_rows", "shortest_paths", "distances_first", "drop_incomplete", "multiple_allocation")
 POSITIONS = ("lat_lon", "lon_lat", "x_y")  # both coordinates in one cell
 AXES = ("latitude", "longitude", "x", "y", *POSITIONS)
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
@@ -35,6 +35,8 @@ class Options(TypedDict, total=False):
     collection: float | None
     transfer: float | None
     distribution: float | None
+    multiple_allocation: bool
+    direct: float | None
     distance_scale: float | None
     forced_hubs: Any
     forbidden_hubs: Any

@@ -17,7 +17,7 @@ from sahlp_deap.plugins.python_operators import steps_of
 from sahlp_deap.plugins.whole_algorithms import run_own
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import evaluate, violations
+from sahlp_deap.problem.model import model_of, violations
 from sahlp_deap.search.toolbox import check_search, toolbox_for
 from sahlp_deap.search.warm_up import load_kernels, traits_of
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
@@ -111,4 +111,4 @@ def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None)
             f"No feasible network was found in {progress.generation} generations. "
             "The capacities or limits may be too tight; certify can tell whether one exists."
         )
-    return progress.result(evaluate(instance, allocation), stopped_by)
+    return progress.result(model_of(instance), stopped_by)

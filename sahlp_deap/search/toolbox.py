@@ -1,5 +1,6 @@
 """The DEAP toolbox of each GA."""
 
+from collections.abc import Collection
 from typing import Any
 
 from deap import base
@@ -7,6 +8,7 @@ from deap import base
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution import built_in
+from sahlp_deap.evolution.algorithms import FUTURE_WORK
 from sahlp_deap.evolution.deap_interface import Change, Creation, Evaluation, Operator, Survival, Tournament, Variation
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.workspace import Workspace
@@ -86,8 +88,7 @@ def check_search(instance: Instance, settings: Settings) -> None:
     plugins = plugins_of(settings)
     for option in extensions_of(instance):
         settings.algorithm.require(option)
-        needs_repair = option != "assignment_cost" or is_restricted(instance)
-        if needs_repair and not plugins.keys() & {"algorithm", "repair"} and settings.repair != "hub_rules":
+        if not plugins.keys() & {"algorithm", "repair"} and settings.repair not in _repairs_for(option, instance):
             raise InputError(f"repair={settings.repair} cannot honour {option}. Use repair=hub_rules.")
     for param in settings.params:
         if not any(plugin.takes(param) for plugin in plugins.values()):
@@ -96,3 +97,9 @@ def check_search(instance: Instance, settings: Settings) -> None:
         plugin.check(settings.params)
         if plugin.is_numba:
             compile_ahead(plugin, instance, settings.params)
+
+
+def _repairs_for(option: str, instance: Instance) -> Collection[str]:
+    if option == "assignment_cost" and not is_restricted(instance):
+        return built_in.BUILT_IN["repair"]
+    return ("hub_rules", "capacity") if option in FUTURE_WORK else ("hub_rules",)

@@ -26,16 +26,22 @@ class Traits(NamedTuple):
     capacitated: bool = False
     restricted: bool = False
     linear: bool = False
+    counted: bool = False  # the number of hubs is given
+    multiple: bool = False
 
     @property
     def tiny(self) -> Instance:
         forbidden = [[0, np.inf], [0, 0]] if self.restricted else None
         capacity, transfer = 4 if self.capacitated else None, 0 if self.linear else 1
-        return Instance(np.ones((2, 2)), 1 - np.eye(2), None, capacity, transfer=transfer, assignment_cost=forbidden)
+        model: Any = {"num_hubs": 1 if self.counted else None, "multiple_allocation": self.multiple}
+        return Instance(
+            np.ones((2, 2)), 1 - np.eye(2), None, capacity, transfer=transfer, assignment_cost=forbidden, **model
+        )
 
 
 def traits_of(instance: Instance) -> Traits:
-    return Traits(instance.capacity is not None, is_restricted(instance), model_of(instance).is_linear)
+    limited = (instance.capacity is not None, is_restricted(instance))
+    return Traits(*limited, model_of(instance).is_linear, bool(instance.num_hubs), instance.multiple_allocation)
 
 
 USUAL = Traits(capacitated=True)
@@ -62,6 +68,8 @@ def rehearse_search(rep: str, has_plugins: bool, traits: Traits, **operators: An
     for alias, step in steps_of(toolbox).items():
         step(nobody, *further.get(alias, ()))
     census(nobody.cost)
+    if toolbox.workspace.hub_set_costs:
+        toolbox.workspace.hub_set_costs.rehearse()
     nobody.read(instance.size)
     if has_plugins or toolbox.workspace.settings.starts_greedily:
         nobody.write(np.empty((0, instance.size)))

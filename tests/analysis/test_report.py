@@ -172,17 +172,20 @@ def test_the_committed_runs_are_whole_and_repeat(data, study):
     samples = read_runs(ROOT / f"experiments/results/{study}-runs.csv.xz", Reading())
     assert (len(samples), {len(sample.costs) for sample in samples}) == (CONFIGURATIONS[study], {30})
     assert all(sample.costs.min() >= catalogue()[sample.instance].lower_bound for sample in samples)
-    for sample in (sample for sample in samples if sample.instance == "50TT"):
+    for sample in (sample for sample in samples if sample.instance in ("50TT", "ap50-p4", "ap50-p4-ma")):
         given = sample.parameters
         rates = {key: float(given[key]) for key in ("crossover_rate", "mutation_rate")}
         rates |= {"crossover": given["crossover"], "tournament_size": int(given["tournament_size"])}
         seed, demote = int(sample.runs["seed"][0]), given["demote_lone_hubs"] == "true"
-        result = sahlp.solve(sahlp.load("50TT"), given["ga"], given["rep"], seed, demote_lone_hubs=demote, **rates)
+        result = sahlp.solve(
+            sahlp.load(sample.instance), given["ga"], given["rep"], seed, demote_lone_hubs=demote, **rates
+        )
         assert (result.cost, result.generations) == pytest.approx((sample.costs[0], sample.runs["generations"][0]))
 
 
 def test_the_catalogues_bounds_are_the_benchmarks():
-    proofs = pd.read_csv(ROOT / "experiments/results/proofs.csv", index_col="instance")
+    tables = (ROOT / f"experiments/results/{name}.csv" for name in ("proofs", "multiple_proofs"))
+    proofs = pd.concat(pd.read_csv(path, index_col="instance") for path in tables)
     for name, entry in catalogue().items():
         assert (entry.lower_bound, entry.cost) == pytest.approx(
             tuple(proofs.loc[name, ["lower_bound", "cost"]]), abs=0.002

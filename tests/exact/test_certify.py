@@ -40,9 +40,9 @@ class Countdown(Clock):
 
 # What only large networks, or only small regions, would otherwise reach.
 PATHS = {
-    "no HiGHS": (tree, "MOST_PAIR_VARIABLES", -1),
-    "HiGHS early": (tree, "MOST_PAIR_VARIABLES", 1000),
-    "no program for a first network": (tree, "MOST_FEASIBILITY_VARIABLES", 0),
+    "no HiGHS": (bounder, "MOST_PAIR_VARIABLES", -1),
+    "HiGHS early": (bounder, "MOST_PAIR_VARIABLES", 1000),
+    "no program for a first network": (bounder, "MOST_FEASIBILITY_VARIABLES", 0),
     "diving": (tree, "MOST_BYTES_WAITING", -1),
     "the root's messages": (tree, "MOST_BYTES_WITH_MESSAGES", -1),
     "cluster cuts first": (bounder, "QUICK_PAIR_WORK", 0),
@@ -154,7 +154,7 @@ def test_the_demos_recorded_optimum_is_proven():
 @pytest.mark.parametrize("variables", [0, 1000])
 def test_infeasibility_is_proven(capacity, variables):
     instance = sahlp.Instance(np.diag([0, 0, 2, 2, 2]), 1 - np.eye(5), capacity=capacity)
-    with patch.object(tree, "MOST_FEASIBILITY_VARIABLES", variables):
+    with patch.object(bounder, "MOST_FEASIBILITY_VARIABLES", variables):
         proof = sahlp.certify(instance)
     assert (proof.infeasible, proof.proven, proof.allocation) == (True, False, None)
 
@@ -194,7 +194,7 @@ def test_a_program_gives_the_same_in_a_process_of_its_own(monkeypatch):
     monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
     monkeypatch.setattr(highs, "_run", None)
     region, clock = whole_space(instance), Countdown()
-    costs = Bounder(instance, Incumbent(instance, None).problem, clock).dual.linear_costs(region)
+    costs = Bounder(Incumbent(instance, None), clock).dual.linear_costs(region)
     bound, allocation = solve_region(instance, region, costs, 2 * optimum(instance), clock)
     assert bound <= optimum(instance)
     assert [bound, sahlp.evaluate(instance, allocation)] == pytest.approx([optimum(instance)] * 2)

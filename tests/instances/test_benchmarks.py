@@ -12,11 +12,11 @@ from sahlp_deap.instances.catalogue import catalogue, families
 
 
 def test_every_name_loads(data):
-    assert (len(families()["thesis"]), len(families()["thesis-small"]), len(catalogue())) == (122, 110, 151)
+    assert (len(families()["thesis"]), len(families()["thesis-small"]), len(catalogue())) == (122, 110, 336)
     for name, entry in catalogue().items():
         instance = sahlp.load(name)
         assert instance.size == entry.nodes
-        assert (instance.capacity is not None) == (entry.family in ("ap-capacitated", "demo"))
+        assert (instance.capacity is not None) == (entry.family in ("ap-capacitated", "ma-ap-capacitated", "demo"))
 
 
 def test_an_unknown_name_suggests_the_nearest():

@@ -20,6 +20,8 @@ CONFIGURATIONS = {
     "lone_hubs": 110 * 6,
     "readings": 122 * 4,
     "tournaments": 122 * 3,
+    "future_work": 32 * 3,
+    "no_crossover": 32,
     "quick": 14 * 6,
 }
 

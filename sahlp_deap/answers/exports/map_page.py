@@ -8,8 +8,9 @@ from sahlp_deap.answers.answer import Answer
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.land import Land, svg_path
+from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
 from sahlp_deap.pictures.layout import Layout
-from sahlp_deap.pictures.scene import colours_of, trunks_of
+from sahlp_deap.pictures.scene import colours_of
 from sahlp_deap.reading.account import Reading
 
 
@@ -40,6 +41,8 @@ def map_page(
         reasons=[one for one in scenarios if one.reason],
         chart=chart and base64.b64encode(chart).decode(),
         account=reading.lines(),
+        is_multiple=instance.multiple_allocation,
+        has_direct=instance.direct is not None,
         mapped=instance.coordinates is not None,
     )
 
@@ -52,13 +55,21 @@ def _drawing(answer: Answer, layout: Layout) -> dict[str, Any]:
         "distances": _rounded(answer.distances),
         "colours": colours,
         "trunks": trunks,
+        "hubs": {hub.node: [hub.served, *_rounded([hub.load])] for hub in answer.hub_figures},
+        "isMultiple": answer.instance.multiple_allocation,
+        "feeders": [(node, hub, round(share, 3)) for node, hub, share in feeders_of(answer.instance, answer.hub_of)],
+        "directs": [(start, end, *_rounded([flow])) for start, end, flow in directs_of(answer.instance, answer.hub_of)],
     }
 
 
 def _texts(label: str, answer: Answer) -> dict[str, Any]:
     figures = {"total cost": f"{answer.cost:,.2f}", "hubs": len(answer.hubs), "nodes": f"{answer.instance.size:,}"}
     figures["longest distance to a hub"] = f"{answer.distances.max():,.2f}"
-    sentences = [answer.standing, *(tables.against_today(answer, answer.today) if answer.today else [])]
+    sentences = [
+        answer.standing,
+        *tables.about_routes(answer),
+        *(tables.against_today(answer, answer.today) if answer.today else []),
+    ]
     parts = (tables.hubs_table(answer), tables.costs_table(answer))
     return {"label": label, "figures": figures, "sentences": sentences, "tables": parts}
 

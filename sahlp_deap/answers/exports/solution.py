@@ -64,8 +64,10 @@ def _network(answer: Answer) -> dict[str, Any]:
         "mean_distance": float(answer.distances.mean()),
         **answer.details,
     }
+    if answer.multiple:
+        content |= {"multiple_allocation": True, "all_direct_cost": answer.multiple.all_direct_cost}
     if today := answer.today:
-        by_part = {name: amount - answer.parts[name] for name, amount in today.parts.items()}
+        by_part = {name: answer.part_of_today(name) - amount for name, amount in answer.parts.items()}
         moves = {key: answer.named(nodes) for key, nodes in changes(answer, today)._asdict().items()}
         content["today"] = _network(today) | {"saving": today.cost - answer.cost, "saving_by_part": by_part} | moves
     return content

@@ -11,9 +11,7 @@ from sahlp_deap.exact.bounds.dual_ascent import DualAscent
 from sahlp_deap.exact.bounds.lagrangian import HEADROOM, LagrangianDual
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.region import Region
-from sahlp_deap.problem.arrays import Problem
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.exact.region import Region, whole_space
 from sahlp_deap.problem.model import model_of
 
 # A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
@@ -27,13 +25,19 @@ LONGEST_LIST, MOST_MESSAGES = 32, 4e7
 # Elements in a pair cut. Above the first (a few seconds), cluster cuts go first; above the second, they are all.
 QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e10, 1e12
 MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
+MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
+MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
 
 
 class Bounder:
-    def __init__(self, instance: Instance, problem: Problem, clock: Clock) -> None:
-        self.instance, self.clock = instance, clock
+    in_hand = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
+
+    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
+        self.incumbent, self.clock = incumbent, clock
+        self.instance = instance = incumbent.instance
+        self._root: Region | None = None
         list_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_LIST))
-        self.dual = LagrangianDual(instance, problem, clock, list_length)
+        self.dual = LagrangianDual(instance, incumbent.problem, clock, list_length)
         self._has_pairs = not model_of(instance).is_linear  # else every cut is 0
         self._ascent = DualAscent(instance, clock, self._has_pairs)
         self._is_metric = False
@@ -57,28 +61,64 @@ class Bounder:
                 region = replace(last, warm_start=region.warm_start)
         return region
 
-    def first_bound(self, region: Region) -> Region:
-        """Each node at its cheapest hub, without the flows between nodes."""
+    @property
+    def best_bound(self) -> float:
+        """While the root is in hand."""
+        return self.dual.best_bound
+
+    def root(self, threads: int) -> Region | None:
+        incumbent, region = self.incumbent, whole_space(self.instance)
+        if region is None:
+            return None
+        # The first bound has each node at its cheapest hub, without the flows between nodes.
         lowest = self.dual.linear_costs(region).min(axis=0, where=region.allowed, initial=np.inf)
         self.dual.best_bound = float(lowest.sum())
-        return replace(region, bound=self.dual.best_bound)
-
-    def root(self, region: Region, incumbent: Incumbent, threads: int) -> Region | None:
+        region = replace(region, bound=self.dual.best_bound)
+        if incumbent.allocation is None and region.allowed.sum() <= MOST_FEASIBILITY_VARIABLES:
+            solution = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
+            if solution.bound == np.inf:
+                return None
+            if solution.allocation is not None:
+                incumbent.search_from(solution.allocation)
+        if not incumbent.cutoff:
+            return None
         if incumbent.allocation is not None:
             region = self._starting_at(region, incumbent.allocation, incumbent.cost)
         if root := self.dual.tightened(region, incumbent.cutoff):
             self._check_triangles(root.hubs, threads)
         return root
 
-    def solved(self, region: Region, cutoff: float, most_variables: int) -> programs.Solution | None:
-        """By HiGHS, unless the region has more choices, or more variables for its pairs, than this."""
-        choices = region.allowed.sum() - self.instance.size
-        if choices > most_variables or programs.pair_variables(self.instance, region) > most_variables:
-            return None
-        return programs.solve_region(self.instance, region, self.dual.linear_costs(region), cutoff or 1, self.clock)
+    def is_finished(self, region: Region) -> bool:
+        """After looking there for a better network, with HiGHS if the region is small."""
+        incumbent, choices = self.incumbent, region.allowed.sum() - self.instance.size
+        if choices == 0:
+            incumbent.consider(region.hubs[region.allowed.argmax(axis=0)])
+            return True
+        incumbent.search_from(region.hubs[region.rounded])
+        if region.bound >= incumbent.cutoff:
+            return True
+        if choices <= MOST_PAIR_VARIABLES and programs.pair_variables(self.instance, region) <= MOST_PAIR_VARIABLES:
+            costs = self.dual.linear_costs(region)
+            solution = programs.solve_region(self.instance, region, costs, incumbent.cutoff or 1, self.clock)
+            incumbent.consider(solution.allocation)
+            if solution.bound >= incumbent.cutoff:
+                return True
+        if self._root is None:
+            self._root = region
+        return False
 
-    def rehearse(self, region: Region) -> None:
+    def lightened(self, region: Region) -> Region:
+        return replace(region, warm_start=self._root.warm_start if self._root else None)
+
+    def size_of(self, region: Region) -> int:
+        """In bytes."""
+        own = None if self._root and region.warm_start is self._root.warm_start else region.warm_start
+        return 2 * (region.cut.nbytes + region.allowed.nbytes) + (own.pair_duals.messages.nbytes if own else 0)
+
+    def rehearse(self) -> None:
         """Call each of the kernels."""
+        region = whole_space(self.instance)
+        assert region
         self.dual.tightened(region, cutoff=100.0)
         self._with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
         self._check_triangles(region.hubs, threads=1)

@@ -27,12 +27,16 @@ def assignment_parts(
             reading.note(f"No two nodes are more than {limit:,.10g} apart, so the limit on distance rules nothing out.")
     if mapping.assignments is not None:
         assert mapping.roster
-        parts["assignments"] = _forbidden_by(mapping.assignments, mapping.roster)
+        parts["assignments"] = _forbidden_by(mapping.assignments, mapping.roster, mapping.multiple_allocation)
     if handling is not None:
         parts["handling"] = np.outer(
             flow.sum(axis=1) + flow.sum(axis=0), checks.per_node("handling_costs", handling, size)
         )
     if (cost := options.get("move_cost")) is not None:
+        if mapping.multiple_allocation:
+            raise InputError(
+                "A move cost is for a node that changes its one hub. With multiple allocation it has none."
+            )
         parts["moves"] = _moves(mapping.today, checks.number("move_cost", cost))
     return parts
 
@@ -43,7 +47,7 @@ def _moves(today: Ints | None, cost: float) -> Floats:
     return cost * (today[:, None] != np.arange(len(today)))
 
 
-def _forbidden_by(rules: list[Rule], roster: Roster) -> Floats:
+def _forbidden_by(rules: list[Rule], roster: Roster, is_multiple: bool) -> Floats:
     costs, bound = np.zeros((len(roster), len(roster))), dict[int, Rule]()
 
     def contradiction(rule: Rule, other: Rule) -> InputError:
@@ -51,8 +55,8 @@ def _forbidden_by(rules: list[Rule], roster: Roster) -> Floats:
         return InputError(f"{rule.where}: this contradicts {other.where}, by which {node} must use {hub}. Remove one.")
 
     for rule in (rule for rule in rules if rule.must):
-        # A node that another must use is a hub, and so must use itself.
-        for node in (rule.node, rule.hub):
+        # A node that another must use is a hub, and so, with single allocation, must use itself.
+        for node in (rule.node,) if is_multiple else (rule.node, rule.hub):
             if (other := bound.setdefault(node, rule)).hub != rule.hub:
                 raise contradiction(rule, other)
             costs[node] = np.where(np.arange(len(roster)) == rule.hub, 0, np.inf)

@@ -8,6 +8,7 @@ from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError, listed
 from sahlp_deap.instances import geometry
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.allocations import by_nearest_hub
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.assignment_costs import assignment_parts
@@ -28,15 +29,15 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
     assert roster and mapping.flow
     forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
     forbidden = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading) + not_candidates(mapping)
+    if mapping.multiple_allocation:  # where nothing else would open it, if the node can ship directly
+        forced += [rule.hub for rule in mapping.assignments or () if rule.must]
     if mapping.candidates is not None:
         forbidden += np.setdiff1d(range(len(roster)), mapping.candidates).tolist()
     coordinates = coordinates_of(mapping, roster)
     fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
     flow, distance = flow_matrix(mapping.flow, len(roster)), _distances(mapping, coordinates, options, reading)
     if mapping.todays_hubs is not None:
-        hubs = np.array(mapping.todays_hubs)
-        mapping.today = hubs[(distance[:, hubs] + distance[hubs].T).argmin(axis=1)]
-        mapping.today[hubs] = hubs
+        mapping.today = by_nearest_hub(distance, np.array(mapping.todays_hubs))
         reading.note(BY_NEAREST_HUB)
     num_hubs = None if purpose.varies_hubs else _hub_count(mapping, reading, purpose.solves)
     if mapping.transfer is None:
@@ -53,6 +54,8 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
         assignment_cost=assignment_parts(mapping, options, flow, distance, handling, reading),
         forced_hubs=forced,
         forbidden_hubs=forbidden,
+        multiple_allocation=mapping.multiple_allocation,
+        direct=options.get("direct"),
         names=roster.names,
         coordinates=coordinates,
         geographic=mapping.geographic and coordinates is not None,

@@ -124,6 +124,7 @@ class Mapping:
     transfer: float | None = None
     distribution: float = 1.0
     num_hubs: int | None = None
+    multiple_allocation: bool = False
     stated_hubs: int | None = None  # a file's own count, which holds only if hubs cost nothing
     distances_first: bool | None = None  # where a file's order of flows and distances is open to choice
     tables: dict[str, Any] = field(default_factory=dict)  # that the source file holds, by option

@@ -19,7 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.algorithms import GAS
 from sahlp_deap.evolution.settings import PARAMETERS, Settings
-from sahlp_deap.instances.catalogue import catalogue, families
+from sahlp_deap.instances.catalogue import MULTIPLE, catalogue, families
 from sahlp_deap.instances.geometry import former_great_circles
 from sahlp_deap.output.terminal import say
 from sahlp_deap.plugins.functions import code_version
@@ -197,10 +197,12 @@ def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str,
 def _configuration(
     source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any]
 ) -> Configuration:
-    name = source["source"]
+    name, options = source["source"], {key: value for key, value in source.items() if key != "source"}
+    if options == {"multiple_allocation": True} and name + MULTIPLE in catalogue() and not Path(name).is_file():
+        name, options = name + MULTIPLE, {}
     # Best known costs go by name, so anything but the plain benchmark must be named differently.
     label = [f"./{name}" if name in catalogue() and Path(name).is_file() else name]
-    label += [f"{key}={value}" for key, value in source.items() if key != "source"]
+    label += [f"{key}={value}" for key, value in options.items()]
     (ga_file, own), values = config["ga_file"] or ("", {}), flattened(settings.identifying())
     return Configuration(
         instance=" ".join(label),

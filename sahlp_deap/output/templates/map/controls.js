@@ -7,15 +7,16 @@ function show(index) {
   network = data.networks[index];
   for (const part of document.querySelectorAll("[data-network]")) part.hidden = part.dataset.network !== String(index);
   switches.forEach((button, place) => button.setAttribute("aria-pressed", place === index));
-  const served = draw(), legend = byId("hubs"), name = node => data.names[node];
+  draw();
+  const served = hub => network.hubs[hub][0], legend = byId("hubs"), name = node => data.names[node];
   legend.replaceChildren();
-  for (const hub of [...served.keys()].sort((a, b) => served.get(b).length - served.get(a).length)) {
+  for (const hub of Object.keys(network.hubs).sort((a, b) => served(b) - served(a))) {
     const button = add(legend, "button", { "data-hubs": hub });
     add(button, "i", { class: "hub", style: `background: ${network.colours[hub]}` });
     add(button, "span", {}, name(hub));
-    add(button, "small", {}, `${served.get(hub).length} node${served.get(hub).length > 1 ? "s" : ""}`);
+    add(button, "small", {}, `${served(hub)} node${served(hub) > 1 ? "s" : ""}`);
   }
-  fill("allocation", "Allocation", ["node", "hub", "flow sent", "distance"], 2,
+  fill("allocation", "Allocation", network.isMultiple ? ["node", "most used hub", "flow sent", "furthest hub used"] : ["node", "hub", "flow sent", "distance"], 2,
     nodes.map(node => [name(node), name(network.hubOf[node]), figure(data.sends[node]), figure(network.distances[node])]));
   if (data.today) fill("moves", "Nodes that move", ["node", "from", "to"], 3,
     nodes.filter(hasMoved).map(node => [node, data.today[node], network.hubOf[node]].map(name)));
@@ -41,7 +42,7 @@ function light(hub) {
   for (const button of byId("hubs").children) button.setAttribute("aria-pressed", button.dataset.hubs === kept);
 }
 
-const hubUnder = event => event.target.closest("circle, #hubs button")?.dataset.hubs;
+const hubUnder = event => event.target.closest("circle, #hubs button")?.dataset.hubs.split(" ")[0];
 const inCanvas = event => new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
 
 // Scales about a point of the canvas, then shifts, and stays within what is mapped.

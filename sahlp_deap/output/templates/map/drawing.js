@@ -29,34 +29,42 @@ function line(start, end) {
   return `M${x1} ${y1}L${x2 - turn} ${y2}` + (turn ? `M${x1 + turn} ${y1}L${x2} ${y2}` : "");
 }
 
+// Minor lanes fade, so that they make no tangle.
+const opacity = share => 0.06 + 0.5 * share ** 0.7;
+const percent = share => share < 0.01 ? "under 1%" : `${Math.round(100 * share)}%`;
+
 function draw() {
-  const [lanes, dots] = ["lanes", "nodes"].map(byId), served = Map.groupBy(nodes, node => network.hubOf[node]);
+  const [lanes, dots] = ["lanes", "nodes"].map(byId), hubsOf = Map.groupBy(network.feeders, ([node]) => node);
   for (const layer of [lanes, dots]) layer.replaceChildren();
   const crowding = Math.min(1, 6 / Math.sqrt(network.trunks.length || 1));
+  const tipOf = (start, end, text) => `${data.names[start]} ↔ ${data.names[end]}\n${text}`;
   for (const [start, end, flow] of network.trunks) {
-    const share = flow / network.trunks[0][2], tip = `${data.names[start]} ↔ ${data.names[end]}\nflow ${figure(flow)}`;
-    const style = { class: "trunk", "stroke-width": (1 + 6 * share) * crowding };
-    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${start} ${end}`, "data-tip": tip });
+    const style = { class: "trunk", "stroke-width": (1 + 6 * flow / network.trunks[0][2]) * crowding };
+    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${start} ${end}`, "data-tip": tipOf(start, end, `flow ${figure(flow)}`) });
   }
-  for (const [hub, members] of served) {
-    const style = { class: "spokes", stroke: network.colours[hub], "stroke-width": nodes.length > 400 ? 0.5 : 1.5 };
-    add(lanes, "path", { d: members.map(node => line(node, hub)).join(""), ...style, "data-hubs": hub });
+  for (const [start, end, flow] of network.directs) {
+    const share = flow / network.directs[0][2], style = { class: "direct", "stroke-width": 0.6 + 2 * share, "stroke-opacity": opacity(share) };
+    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": "", "data-tip": tipOf(start, end, `direct flow ${figure(flow)}`) });
+  }
+  for (const group of Map.groupBy(network.feeders, ([, hub, share]) => `${hub} ${opacity(share).toFixed(1)}`).values()) {
+    const [, hub, share] = group[0], thickness = nodes.length > 400 ? 0.5 : 0.7 + 0.8 * share;
+    const style = { class: "spokes", stroke: network.colours[hub], "stroke-width": thickness, "stroke-opacity": opacity(share) };
+    add(lanes, "path", { d: group.map(([node]) => line(node, hub)).join(""), ...style, "data-hubs": hub });
   }
   circles = new Map(nodes.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
-    const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : "node";
-    const facts = { "data-hubs": hub, "data-tip": describe(node, served.get(hub)) };
+    const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : "node", used = hubsOf.get(node) ?? [];
+    const facts = { "data-hubs": [...new Set([hub, ...used.map(([, other]) => other)])].join(" "), "data-tip": describe(node, used) };
     return [node, add(dots, "circle", { class: kind, fill: network.colours[hub], ...facts })];
   }));
   place();
-  return served;
 }
 
-function describe(node, members) {
-  const load = () => figure(members.reduce((sum, member) => sum + data.sends[member], 0));
+function describe(node, used) {
+  const shares = used.toSorted((a, b) => b[2] - a[2]).map(([, hub, share]) => `${percent(share)} by ${data.names[hub]}`);
   return [
     data.names[node],
-    isHub(node) ? `hub of ${members.length} nodes, load ${load()}`
-      : `attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])} away`,
+    ...isHub(node) ? [`hub of ${network.hubs[node][0]} nodes, load ${figure(network.hubs[node][1])}`] : [],
+    ...network.isMultiple ? shares : isHub(node) ? [] : [`attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])} away`],
     ...hasMoved(node) ? [`today at ${data.names[data.today[node]]}`] : [],
     `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
   ].join("\n");

@@ -13,7 +13,7 @@ from sahlp_deap.reading.mapping.joins.incomplete_flows import without_incomplete
 from sahlp_deap.reading.mapping.joins.source import account_for_sheets, map_source
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES
-from sahlp_deap.reading.mapping.node_tables.allocations import read_today
+from sahlp_deap.reading.mapping.node_tables.allocations import read_hubs_or_allocation
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
 from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, listed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
@@ -59,11 +59,11 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     if (assignments := options.get("assignments")) is not None:
         mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster)
     if (today := options.get("today")) is not None:
-        mapping.today, mapping.todays_hubs = read_today(today, roster, reading)
+        mapping.today, mapping.todays_hubs = read_hubs_or_allocation(today, "today", roster, reading)
     if candidates is not None:
         candidates = list_or_table(candidates, "candidates", roster, reading)
         mapping.candidates = listed_nodes(candidates, "candidates", roster, reading)
-    for part in ("num_hubs", *FACTORS):
+    for part in ("num_hubs", "multiple_allocation", *FACTORS):
         if options.get(part) is not None:
             setattr(mapping, part, options.get(part))
     account_for_sheets(mapping, reading)

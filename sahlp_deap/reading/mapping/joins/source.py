@@ -61,7 +61,7 @@ def _named(name: str) -> Mapping | None:
         return None
     flow, distance = (Array(values, "the instance's own") for values in (instance.flow, instance.distance))
     mapping = Mapping(f"the {name} instance", Roster(instance.names), flow, distance)
-    for part in ("coordinates", "geographic", "capacity", "num_hubs", *FACTORS):
+    for part in ("coordinates", "geographic", "capacity", "num_hubs", "multiple_allocation", *FACTORS):
         setattr(mapping, part, getattr(instance, part))
     mapping.fixed_cost = instance.fixed_cost if instance.num_hubs is None else None
     return mapping

@@ -23,12 +23,14 @@ from sahlp_deap.reading.tables.text import decode
 from sahlp_deap.reading.tables.unpacking import read_content
 
 
-def read_today(source: Any, roster: Roster, reading: Reading) -> tuple[Ints | None, list[int] | None]:
+def read_hubs_or_allocation(
+    source: Any, option: str, roster: Roster, reading: Reading
+) -> tuple[Ints | None, list[int] | None]:
     """Each node's hub, or else only the hubs."""
     if not str(source).lower().endswith(".json"):
-        source = list_or_table(source, "today", roster, reading)
+        source = list_or_table(source, option, roster, reading)
         if lists_only_hubs(source, roster):
-            return None, listed_nodes(source, "today's hubs", roster, reading)
+            return None, listed_nodes(source, "hubs", roster, reading)
     return read_allocation(source, roster, reading), None
 
 

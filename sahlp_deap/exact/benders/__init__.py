@@ -1,0 +1,1 @@
+"""The bounds of multiple allocation: Benders decomposition of the path formulation."""

@@ -1,0 +1,162 @@
+"""All that a proof knows of the multiple allocation model's costs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.benders.master import ALL, NO_GROUP, Master, Relaxation
+from sahlp_deap.exact.benders.rounds import Separator
+from sahlp_deap.exact.benders.separation import Cuts
+from sahlp_deap.exact.benders.tolls import Tolls
+from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.region import Area, HubRegion
+from sahlp_deap.problem.allocations import by_nearest_hub
+from sahlp_deap.problem.feasibility import candidates, is_restricted, limits, possible_assignments
+
+PROGRESS = 0.1  # a round stalls unless it closes this share of the gap
+PATIENCE = 3  # times as many stalls as the tree allows, since these rounds are short
+# Cuts at the master's own solution would make it jump about. So they are made this far along the way there, and
+# further in the last rounds. Hubs that are then fainter than FAINT are left out, to keep the pairs' programs small.
+STEP, LAST_STEP, FAINT = 0.3, 0.9, 0.02
+WHOLE = 1e-6
+
+
+class BendersBounder:
+    in_hand = 1  # the regions share one master program
+
+    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
+        self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
+        self.best_bound, self._is_root = 0.0, True
+        self._hubs = np.flatnonzero(candidates(self.instance))  # that may open in some region
+        self._capacity = np.minimum(limits(self.instance), self.instance.supply.sum()) * (1 + ROUNDING)
+        self._separator = Separator(self.instance, clock)
+        self._areas: list[Area] = []
+
+    def root(self, threads: int) -> HubRegion | None:
+        instance, hubs, incumbent = self.instance, self._hubs, self.incumbent
+        if not (incumbent.cutoff and len(hubs)):
+            return None
+        self.best_bound = self._first_bound()
+        self._separator.use(hubs)
+        self._master = Master(instance.fixed_cost[hubs], self._separator.clusters**2, incumbent.cutoff)
+        self._covers = self._covering_rows()
+        self._master.add(self._covers, np.ones(len(self._covers)), np.full(len(self._covers), NO_GROUP))
+        counts = {frozenset(range(instance.size)): (instance.num_hubs or 1, instance.num_hubs or instance.size)}
+        opened, openness = np.isin(hubs, instance.forced_hubs), np.isin(hubs, incumbent.allocation or []).astype(float)
+        return HubRegion(hubs, counts, self.best_bound, opened, openness, np.zeros(instance.size))
+
+    def bounded(self, start: HubRegion, cutoff: float, stalls: int, threads: int) -> HubRegion | None:
+        """In rounds of cuts, until so many have stalled. None if nothing there costs less than the cutoff."""
+        region, left, point = start, PATIENCE * stalls, self._by_node(start.hubs, start.openness)
+        tolls = Tolls(start.tolls, cutoff / (self.instance.supply.sum() or 1))
+        while True:
+            last, relaxation = region.bound, self._relaxation(region)
+            if (fixed := self._fixed(region, relaxation)) is None:
+                return None
+            region, wanted, cutoff = fixed, self._by_node(self._hubs, relaxation.openness), self.incumbent.cutoff
+            left -= region.bound - last <= PROGRESS * (cutoff - last)
+            if self._is_root:
+                self._narrow_to(region)
+            if left < 0:
+                self._is_root = False
+                return replace(region, tolls=tolls.values)
+            point = self._towards(wanted, point, region, STEP if left > 1 else LAST_STEP)
+            cuts = self._separator.cuts(point, tolls.values, cutoff, threads)
+            self._add(cuts, tolls.values, relaxation.group_costs, wanted)
+            if self.instance.capacity is not None:
+                tolls.adjust(self._by_node(self._hubs, cuts.loads) - self._capacity * point)
+
+    def is_finished(self, region: HubRegion) -> bool:
+        """After looking there for a better network."""
+        if region.opened.all():
+            self.incumbent.consider(by_nearest_hub(self.instance.distance, region.hubs))
+            return True
+        count = self.instance.num_hubs or max(1, round(region.openness.sum()))
+        likeliest = region.hubs[np.argsort(-region.openness, kind="stable")[:count]]
+        self.incumbent.search_from(by_nearest_hub(self.instance.distance, likeliest))
+        return region.bound >= self.incumbent.cutoff
+
+    def lightened(self, region: HubRegion) -> HubRegion:
+        return region
+
+    def size_of(self, region: HubRegion) -> int:
+        """In bytes."""
+        return 2 * region.openness.nbytes + region.tolls.nbytes + 1000
+
+    def rehearse(self) -> None:
+        """Call the kernel, and load HiGHS."""
+        self.root(1)
+        self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
+
+    def _first_bound(self) -> float:
+        """Each pair on its cheapest first leg and its cheapest last one, and the cheapest hubs."""
+        legs, hubs = self._separator.legs, self._hubs
+        ends = np.add.outer(legs.collection[hubs].min(axis=0), legs.distribution[hubs].min(axis=0))
+        opening = np.sort(self.instance.fixed_cost[hubs])[: self.instance.num_hubs or 1].sum()
+        return lowered(float((legs.flow * np.minimum(ends, legs.direct)).sum() + opening))
+
+    def _covering_rows(self) -> Floats:
+        """Each adds up to at least 1: every node has a hub that it may use, and the hubs can hold the flow."""
+        instance, hubs, rows = self.instance, self._hubs, [np.ones((1, len(self._hubs)))]
+        if is_restricted(instance):
+            rows.append(np.unique(possible_assignments(instance)[hubs].T, axis=0))
+        if instance.capacity is not None and instance.direct is None and instance.flow.any():
+            rows.append(self._capacity[hubs] / instance.supply.sum())
+        return np.vstack(rows)
+
+    def _relaxation(self, region: HubRegion) -> Relaxation:
+        for area in [area for area in region.counts if area not in self._areas]:
+            holds = np.isin(self._hubs, list(area)).astype(float)
+            self._master.add(np.array([holds, -holds]), np.zeros(2), np.full(2, NO_GROUP))
+            self._areas.append(area)
+        counts = np.array([region.count_in(area) for area in self._areas]) * [1.0, -1.0]
+        self._master.set_rules(np.r_[np.ones(len(self._covers)), counts.ravel()])
+        least, most = (np.isin(self._hubs, each).astype(float) for each in (region.hubs[region.opened], region.hubs))
+        return self._master.solve(least, most, self.clock)
+
+    def _fixed(self, region: HubRegion, relaxation: Relaxation) -> HubRegion | None:
+        """By reduced costs."""
+        places = self._hubs.searchsorted(region.hubs)
+        openness, reduced = relaxation.openness[places], lowered(relaxation.reduced_costs[places])
+        if (abs(openness - openness.round()) < WHOLE).all() and openness.max() > 0.5:
+            self.incumbent.consider_hubs(region.hubs[openness > 0.5])
+        region = replace(region, bound=max(region.bound, relaxation.bound), openness=openness)
+        if region.bound >= self.incumbent.cutoff:
+            return None
+        gap = self.incumbent.cutoff - relaxation.bound
+        region = replace(region, opened=region.opened | (-reduced >= gap))
+        return region.without(~region.opened & (reduced >= gap))
+
+    def _narrow_to(self, root: HubRegion) -> None:
+        self.best_bound = root.bound
+        if len(root.hubs) < 0.85 * len(self._hubs):
+            self._master.keep_hubs(kept := np.isin(self._hubs, root.hubs))
+            self._hubs, self._covers = root.hubs, self._covers[:, kept]
+            self._separator.use(root.hubs)
+
+    def _towards(self, wanted: Floats, last: Floats, region: HubRegion, step: float) -> Floats:
+        """Open enough that every pair has a route."""
+        point = self._by_node(region.hubs, np.where(region.opened, 1, (last + step * (wanted - last))[region.hubs]))
+        point[(point < FAINT) & (wanted < WHOLE)] = 0
+        covered = min((self._covers @ point[self._hubs]).min(), 1)
+        return np.minimum(point / covered, 1) if covered > WHOLE else self._by_node(region.hubs, 1.0)
+
+    def _add(self, cuts: Cuts, tolls: Floats, group_costs: Floats, wanted: Floats) -> None:
+        """Tolls tie the groups together: what they pay is taken back, at each hub's capacity, from their sum."""
+        constants, slopes, groups = cuts.constant, cuts.slopes, np.array([ALL])
+        if tolls.any():
+            refunds = (tolls * self._capacity)[self._hubs]
+            constants, slopes = constants.sum(keepdims=True), slopes.sum(axis=0, keepdims=True) + refunds
+        else:
+            groups = np.flatnonzero(constants - slopes @ wanted[self._hubs] > group_costs * (1 + 1e-9))
+            constants, slopes = constants[groups], slopes[groups]
+        # No cost is negative, so no whole hub can take more than all of a cut.
+        self._master.add(np.minimum(slopes, constants[:, None]), constants, groups)
+
+    def _by_node(self, hubs: Ints, values: Floats | float) -> Floats:
+        by_node = np.zeros(self.instance.size)
+        by_node[hubs] = values
+        return by_node
