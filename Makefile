@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -46,6 +46,12 @@ bench-shapes: $(INSTALLED)
 
 bench-multiple: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.multiple
+
+bench-vehicles: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.vehicles
+
+bench-facilities: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.facilities
 
 bench-reading: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.reading

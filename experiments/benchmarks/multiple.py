@@ -10,7 +10,7 @@ from sahlp_deap.instances.catalogue import catalogue, families
 from sahlp_deap.problem.instance import changed
 
 NAMED = families()["multiple-allocation"]
-LARGER = [*(f"200{kind}-ma" for kind in ("LL", "LT", "TL", "TT")), *(name for name in CASES if "beijing" in name)][:-1]
+LARGER = [name for name in CASES if name.startswith(("beijing196", "beijing361"))]
 
 
 def proof(name: str) -> dict[str, Any]:

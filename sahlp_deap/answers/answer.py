@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
 from sahlp_deap.problem.models.base import Hub, Lane
@@ -41,9 +41,28 @@ class Answer:
     def distances(self) -> Floats:
         return model_of(self.instance).distances(self.hub_of)
 
+    @property
+    def mean_distance(self) -> float:
+        return float(self.distances.sum() / (self.customers.sum() or 1))
+
+    @cached_property
+    def customers(self) -> Flags:
+        return model_of(self.instance).customers
+
+    @property
+    def shown_parts(self) -> dict[str, float]:
+        """Without those that the problem does not have."""
+        absent = ("collection", "transfer") if model_of(self.instance).is_facility_location else ()
+        return {name: amount for name, amount in self.parts.items() if name not in absent}
+
     @cached_property
     def lanes(self) -> list[Lane]:
         return model_of(self.instance).lanes(self.hub_of)
+
+    @property
+    def vehicle_lanes(self) -> list[Lane]:
+        has_vehicles = self.instance.trunk_vehicle or self.instance.feeder_vehicle
+        return [lane for lane in self.lanes if lane.vehicles] if has_vehicles else []
 
     @property
     def multiple(self) -> MultipleAllocation | None:
@@ -69,4 +88,5 @@ class Changes(NamedTuple):
 
 def changes(answer: Answer, today: Answer) -> Changes:
     new, old = set(answer.hubs), set(today.hubs)
-    return Changes(sorted(new - old), sorted(old - new), np.flatnonzero(answer.hub_of != today.hub_of).tolist())
+    moved = np.flatnonzero((answer.hub_of != today.hub_of) & answer.customers)
+    return Changes(sorted(new - old), sorted(old - new), moved.tolist())

@@ -1,7 +1,5 @@
 """Answers as people read them, on screen and on the page."""
 
-import numpy as np
-
 from sahlp_deap.answers.answer import Answer, changes
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.errors import counted, listed
@@ -22,13 +20,29 @@ def hubs_table(answer: Answer) -> Table:
 def costs_table(answer: Answer) -> Table:
     """A limit costs nothing of its own: what it costs shows in the other parts."""
     rows = []
-    for name, amount in {**answer.parts, "total": answer.cost}.items():
+    for name, amount in {**answer.shown_parts, "total": answer.cost}.items():
         row = [PART_NAMES.get(name, name), figure(amount), f"{amount / (answer.cost or 1):.1%}"]
         if answer.today:
             before = answer.part_of_today(name)
             row += [figure(before), figure(before - amount)]
         rows.append(row)
     return Table("Cost", ("cost", "amount", "share", *(("today", "saving") if answer.today else ())), rows)
+
+
+def vehicles_table(answer: Answer) -> Table:
+    """The trunk lanes come first. Empty if nothing is paid by the vehicle."""
+    rows = [
+        (
+            *answer.named(lane[:2]),
+            lane.kind,
+            figure(lane.flow),
+            f"{lane.vehicles:,}",
+            f"{lane.fill:.1%}",
+            figure(lane.cost),
+        )
+        for lane in answer.vehicle_lanes
+    ]
+    return Table("Vehicles", ("from", "to", "lane", "flow", "vehicles", "full", "cost"), rows, 3)
 
 
 def moves_table(answer: Answer, today: Answer) -> Table:
@@ -60,7 +74,7 @@ def against_today(answer: Answer, today: Answer) -> list[str]:
         f"This network {verdict} today's {today.cost:,.2f}{', with one hub for each node' * bool(answer.multiple)}.",
         f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
         f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
-        f"{counted(len(moved), 'node')} of {answer.instance.size:,} {'moves' if len(moved) == 1 else 'move'}{by_hub}.",
+        f"{counted(len(moved), 'node')} of {answer.customers.sum():,} move{'s' * (len(moved) == 1)}{by_hub}.",
         f"The furthest node is {_furthest(answer)}; today it is {_furthest(today)}.",
     ]
     if "assigned_by" in today.details:
@@ -85,7 +99,7 @@ def scenarios_table(scenarios: list[Scenario]) -> Table:
         if answer:
             figures = [figure(answer.cost), f"{answer.cost / lowest - 1:.1%}" if lowest else "–"]
             figures += [figure(today.cost - answer.cost)] if today else []
-            figures += [figure(answer.distances.max()), figure(float(np.mean(answer.distances)))]
+            figures += [figure(answer.distances.max()), figure(answer.mean_distance)]
             status += f", gap {answer.details['gap']:.2%}" if answer.details.get("proven") is False else ""
         rows.append([count, status, *figures])
     costs = ("cost", "above the lowest", *(("saving",) if today else ()))

@@ -20,6 +20,7 @@ def command() -> None:
     def rehearse() -> None:
         rehearse_proof(Traits(linear=True))
         rehearse_proof(Traits(capacitated=True, multiple=True))
+        rehearse_proof(Traits(vehicles=True))
         for rep in REPRESENTATIONS:
             rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(True, True))
             for repair in ("capacity", "penalty"):

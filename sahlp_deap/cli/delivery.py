@@ -13,13 +13,13 @@ from sahlp_deap.answers.exports.solution import solution
 from sahlp_deap.answers.finding import Scenario
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.safe_writing import write_folder
-from sahlp_deap.output.terminal import say, show_table
+from sahlp_deap.output.terminal import Table, say, show_table
 from sahlp_deap.problem.instance import changed
 from sahlp_deap.problem.model import violations
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.load import Network
 
-MOST_MOVES_SHOWN = 40
+MOST_ROWS_SHOWN = 40
 
 
 def today_of(network: Network) -> Answer | None:
@@ -58,15 +58,20 @@ def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, 
 
 
 def _show(answer: Answer, stderr: bool) -> None:
-    for table in (tables.hubs_table(answer), tables.costs_table(answer)):
-        show_table(table, stderr)
+    show_table(tables.hubs_table(answer), stderr)
+    _show_start(tables.vehicles_table(answer), "The workbook of --out lists them all.", stderr)
+    show_table(tables.costs_table(answer), stderr)
     for sentence in tables.about_routes(answer):
         say(sentence, stderr)
     if answer.today:
         for sentence in tables.against_today(answer, answer.today):
             say(sentence, stderr)
-        if (moves := tables.moves_table(answer, answer.today)).rows:
-            show_table(replace(moves, rows=moves.rows[:MOST_MOVES_SHOWN]), stderr)
-        if len(moves.rows) > MOST_MOVES_SHOWN:
-            say(f"These are the first {MOST_MOVES_SHOWN}. --out and --json list them all.", stderr)
+        _show_start(tables.moves_table(answer, answer.today), "--out and --json list them all.", stderr)
     say(answer.standing, stderr)
+
+
+def _show_start(table: Table, where_else: str, stderr: bool) -> None:
+    if table.rows:
+        show_table(replace(table, rows=table.rows[:MOST_ROWS_SHOWN]), stderr)
+    if len(table.rows) > MOST_ROWS_SHOWN:
+        say(f"These are the first {MOST_ROWS_SHOWN} of {len(table.rows):,}. {where_else}", stderr)

@@ -14,6 +14,8 @@ from sahlp_deap.answers.tables import PART_NAMES
 from sahlp_deap.errors import InputError, clipped, listed, shown
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.checks import MAX_NODES
+from sahlp_deap.problem.instance import VEHICLES
+from sahlp_deap.problem.model import model_of
 from sahlp_deap.reading.load import Network, read_network
 from sahlp_deap.reading.mapping.parts import FACTORS
 from sahlp_deap.reading.options import LAYOUTS, Purpose
@@ -40,8 +42,8 @@ NETWORK_OPTIONS = [
     click.option(
         "--nodes",
         metavar="TABLE",
-        help="Ids or names, coordinates, hub costs, capacities. A TABLE is a file or book.xlsx:sheet, "
-        "and may end in a range: flows.csv:B3:F9.",
+        help="Names, coordinates, hub costs, capacities; or demands, if there are no flows. A TABLE is a file or "
+        "book.xlsx:sheet, and may end in a range: flows.csv:B3:F9.",
     ),
     click.option("--flows", metavar="TABLE", help="A matrix, or origin-destination rows."),
     click.option("--distances", metavar="TABLE", help="A matrix or rows. Default: from the coordinates."),
@@ -61,6 +63,8 @@ NETWORK_OPTIONS = [
     click.option(
         "--direct", type=float, help="With that, a pair may skip the hubs, at this cost per unit and distance."
     ),
+    click.option("--trunk-vehicle", type=float, metavar="SIZE", help="Pay for whole vehicles between hubs."),
+    click.option("--feeder-vehicle", type=float, metavar="SIZE", help="Pay for whole vehicles to and from hubs."),
     click.option("--distance-scale", type=float, help="Multiplies every distance. Default: 1."),
     click.option(
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
@@ -83,7 +87,7 @@ NETWORK_OPTIONS = [
         metavar="ROLE=HEADING",
         multiple=True,
         help="Which column has a role, such as flow=Kg, return_flow, origin, destination, distance, id, name, "
-        "latitude, longitude, lat_lon, fixed_cost, capacity or candidate. Repeat a role to join columns.",
+        "latitude, longitude, lat_lon, fixed_cost, capacity, demand or candidate. Repeat a role to join columns.",
     ),
     click.option(
         "--where", metavar="HEADING=VALUES", multiple=True, help="Keep these rows of the flows: Year=2020,2021."
@@ -133,13 +137,19 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
     instance, count = network.instance, network.instance.size
     first = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
     hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
-    factors = FACTORS if instance.direct is None else (*FACTORS, "direct")
+    factors = [*FACTORS, *([] if instance.direct is None else ["direct"])]
+    is_facility_location = model_of(instance).is_facility_location
     facts = {
         "Layout": network.layout,
         "Nodes": f"{count:,} ({first})",
-        "Total flow": f"{instance.supply.sum():,.10g}",
+        "Demand" if is_facility_location else "Total flow": f"{instance.supply.sum():,.10g}",
         "Distances": network.distance_source,
-        "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in factors),
+        "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in factors[2 * is_facility_location :]),
+        "Vehicles": ", ".join(
+            f"{size:,.10g} on {name.removesuffix('_vehicle')} lanes"
+            for name in VEHICLES
+            if (size := getattr(instance, name))
+        ),
         "Allocation": "multiple" * instance.multiple_allocation,
         "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
         "Hub costs": _span(instance.fixed_cost) if instance.fixed_cost.any() else "none",

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sahlp_deap.errors import InputError, unknown
-from sahlp_deap.problem.instance import EXTENSIONS
+from sahlp_deap.problem.instance import EXTENSIONS, VEHICLES
 
 RATES = ("thesis", "alternative", "appendix_a")
-FUTURE_WORK = ("num_hubs", "multiple_allocation")  # the extensions that the thesis proposes for its GAs
+# The extensions that the thesis's GAs take: those that it proposes, and those that change nothing but the fitness.
+FUTURE_WORK = ("num_hubs", "multiple_allocation", *VEHICLES)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,8 +13,8 @@ from sahlp_deap.operators.local_search.jobs import Jobs
 from sahlp_deap.operators.local_search.repacking import Repacker
 from sahlp_deap.operators.scratch import scratch_for
 
-# With capacities, this share of the networks gets this many further rounds. More of either finds the best packing
-# of a hub set in fewer, longer generations.
+# With capacities or vehicles, this share of the networks gets this many further rounds. More of either finds
+# the best packing of a hub set in fewer, longer generations.
 DEEPENED, ROUNDS = 0.15, 20
 # A hub set is deepened about as often as 1 / (its gap + this). Less gives the best set more of the turns.
 GAP_FLOOR = 5e-4
@@ -36,10 +36,11 @@ class LocalSearch:
         networks, costs = population.read(self.size), population.cost.copy()
         searched = population.state != COSTED
         self._search(networks, costs, np.flatnonzero(searched), 1)
-        if self.workspace.problem.capacitated and len(rows := self._worth_deepening(networks, costs)):
+        has_vehicles = bool(self.workspace.problem.trunk_vehicle)
+        if (self.workspace.problem.capacitated or has_vehicles) and len(rows := self._worth_deepening(networks, costs)):
             self._search(networks, costs, rows, min(ROUNDS, self.size))
             searched[rows], self.calls = True, self.calls + 1
-            if self.calls % REPACKING_PERIOD == 0 and self.size >= FEWEST_NODES_FOR_REPACKING:
+            if self.calls % REPACKING_PERIOD == 0 and self.size >= FEWEST_NODES_FOR_REPACKING and not has_vehicles:
                 self._repack(networks, costs, rows[costs[rows].argmin()])
         state = np.where(searched, REPAIRED, population.state)
         population.write(networks)
@@ -73,7 +74,8 @@ class LocalSearch:
         seeds = workspace.generator.integers(2**64, size=count, dtype=np.uint64)
         results = (np.full(count, np.inf), *np.zeros((2, count), np.uint64))
         jobs = Jobs(networks[rows], seeds, rounds, self.best, np.zeros(1, np.int64), workspace.halt, *results)
-        threads = max(1, min(workspace.threads, count)) if self.size >= FEWEST_NODES_FOR_THREADS else 1
+        is_long = self.size >= FEWEST_NODES_FOR_THREADS or workspace.problem.trunk_vehicle
+        threads = max(1, min(workspace.threads, count)) if is_long else 1
         while len(self.desks) < threads:
             self.desks.append((self.kernels.new_table(self.desks[0][0]), scratch_for(self.size)))
         most = max(1, PAIRS_BETWEEN_CHECKS // (rounds * self.size**2))

@@ -13,15 +13,16 @@ from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.exact.benders.bounder import BendersBounder
-from sahlp_deap.exact.bounds.bounder import Bounder
 from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.tree import Tree
+from sahlp_deap.exact.tree import Tree, bounder_for
+from sahlp_deap.exact.vehicles.bounder import MOST_NODES_FOR_ALL_HUBS
+from sahlp_deap.exact.vehicles.first_bounds import first_bounds
 from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem.cover import TooFewHubsError
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.vehicles import FULL
 from sahlp_deap.search.solve import solve_watched
 from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, built_in_parts, load_once, rehearse_search, traits_of
@@ -29,6 +30,8 @@ from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 
 PROVEN_GAP = 1e-6
 SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
+# With vehicles the gap may be too wide to close. So these shares of it are closed in turn, each by a tree of its own.
+AIMS = (0.03, 0.08, 0.15, 0.25, 0.4, 0.55, 0.75)
 
 
 @dataclass(frozen=True)
@@ -117,11 +120,12 @@ def prove(
     threads: int = 1,
 ) -> Proof:
     """Branch and bound from a given network, which may be poor or None."""
-    incumbent = Incumbent(instance, start)
-    tree = Tree(incumbent, clock, threads)
+    incumbent, known = Incumbent(instance, start), 0.0
+    tree, has_vehicles = Tree(incumbent, clock, threads), bool(incumbent.problem.trunk_vehicle)
 
     def so_far() -> Proof:
-        return Proof(float(tree.lower_bound), incumbent.cost, incumbent.allocation, clock.seconds)
+        bound = max(known, tree.lower_bound) * (FULL if has_vehicles else 1)  # a vehicle may be overfull by that
+        return Proof(float(bound), incumbent.cost, incumbent.allocation, clock.seconds)
 
     def describe() -> str:
         proof = so_far()
@@ -133,16 +137,22 @@ def prove(
     if show:
         clock.on_tick = lambda: show(describe)
     with suppress(OutOfTime):
-        tree.search()
-        while not tree.finished:
-            tree = Tree(incumbent, clock, threads, tree.lower_bound)
-            tree.search()
+        aims = [math.inf]
+        if has_vehicles and instance.size > MOST_NODES_FOR_ALL_HUBS:
+            for bound in first_bounds(incumbent, clock, threads):
+                known = max(known, bound)
+            aims[:0] = [known + share * (incumbent.cost - known) for share in AIMS] if incumbent.allocation else []
+        for aim in aims:
+            known, incumbent.aim = max(known, tree.lower_bound), aim
+            (tree := Tree(incumbent, clock, threads, known)).search()
+            while not tree.finished:
+                (tree := Tree(incumbent, clock, threads, tree.lower_bound)).search()
     return so_far()
 
 
 def rehearse_proof(traits: Traits) -> None:
     """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
     rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
-    tiny, clock = Traits(multiple=traits.multiple).tiny, Clock(None, threading.Event())
-    (BendersBounder if traits.multiple else Bounder)(Incumbent(tiny, None), clock).rehearse()
+    tiny, clock = Traits(multiple=traits.multiple, vehicles=traits.vehicles).tiny, Clock(None, threading.Event())
+    bounder_for(Incumbent(tiny, None), clock).rehearse()
     Brancher(tiny, np.arange(tiny.size))

@@ -20,7 +20,8 @@ MOST_TRIES = 2  # of local search from one set of hubs. More find better network
 
 
 class Incumbent:
-    def __init__(self, instance: Instance, start: Any) -> None:
+    def __init__(self, instance: Instance, start: Any, to_beat: float | None = None) -> None:
+        """For a relaxation, `to_beat` is the cutoff of the true problem, and `start` only a place to start."""
         self.instance = instance
         self.cost = math.inf
         self.allocation: list[int] | None = None
@@ -29,11 +30,15 @@ class Incumbent:
         self._tries: Counter[frozenset[int]] = Counter()
         self._ceiling = model_of(instance).ceiling  # a bound that reaches it proves infeasibility
         self._least_saving = WHOLE_SAVING if model_of(instance).has_whole_costs else 0.0
+        self.aim = math.inf  # a proof that cannot be finished shows first that nothing costs less than this
+        self._to_beat = to_beat
         self.consider(start)
 
     @property
     def cutoff(self) -> float:
-        return min(self.cost * (1 - GAP), max(self.cost - self._least_saving, 0.0), self._ceiling)
+        if self._to_beat is not None:
+            return self._to_beat
+        return min(self.cost * (1 - GAP), max(self.cost - self._least_saving, 0.0), self._ceiling, self.aim)
 
     def consider(self, allocation: Any) -> None:
         if allocation is not None and not violations(self.instance, allocation):

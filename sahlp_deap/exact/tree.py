@@ -14,6 +14,7 @@ from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import GAP, Incumbent
 from sahlp_deap.exact.region import Region
+from sahlp_deap.exact.vehicles.bounder import VehicleBounder
 
 STALLS, ROOT_STALLS = 1, 3  # rounds without progress before a region is split. The root's cut serves all the others.
 FEWEST_NODES_FOR_THREADS = 60  # below, the time goes to Python, which runs one thread at a time
@@ -23,20 +24,28 @@ OUTGROWN = 1e-3
 MOST_BYTES_WITH_MESSAGES, MOST_BYTES_WAITING = 4e8, 1e9
 
 
+def bounder_for(incumbent: Incumbent, clock: Clock) -> Bounder | BendersBounder:
+    if incumbent.instance.multiple_allocation:
+        return BendersBounder(incumbent, clock)
+    return (VehicleBounder if incumbent.problem.trunk_vehicle else Bounder)(incumbent, clock)
+
+
 class Tree:
     """`lower_bound` is valid at every moment."""
 
     def __init__(self, incumbent: Incumbent, clock: Clock, threads: int = 1, known_bound: float = 0.0) -> None:
         self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
-        self.regions, self.finished = 0, False
+        self.regions, self.finished, self._aim = 0, False, incumbent.aim
         self._waiting: list[tuple[float, int, Region]] = []
-        self.threads = threads if self.instance.size >= FEWEST_NODES_FOR_THREADS else 1
+        self.threads = (
+            threads if self.instance.size >= FEWEST_NODES_FOR_THREADS or incumbent.problem.trunk_vehicle else 1
+        )
         self._in_hand: deque[Region] = deque()
         self._known_bound = known_bound
         self._lowest = 0.0  # of the unfinished regions; threads read it while those change
         self._diving: list[Region] = []
         self._tickets, self._bytes = itertools.count(), 0
-        self._bounder: Any = (BendersBounder if self.instance.multiple_allocation else Bounder)(incumbent, clock)
+        self._bounder: Any = bounder_for(incumbent, clock)
         self._brancher: Brancher | None = None
 
     @property
@@ -46,7 +55,7 @@ class Tree:
     @property
     def lower_bound(self) -> float:
         if self.finished:
-            return self.incumbent.cost * (1 - GAP)
+            return min(self.incumbent.cost * (1 - GAP), self._aim)
         lowest = self._lowest if self.regions else self._bounder.best_bound
         return min(self.cutoff, max(self._known_bound, lowest))
 

@@ -28,7 +28,7 @@ def directs_of(instance: Instance, hub_of: Ints) -> list[Link]:
 def feeders_of(instance: Instance, hub_of: Ints) -> list[Link]:
     """Each node with each hub that it uses, and the share of all that it sends and receives."""
     if not instance.multiple_allocation:
-        return [(node, hub, 1.0) for node, hub in enumerate(hub_of.tolist())]
+        return [(node, int(hub_of[node]), 1.0) for node in np.flatnonzero(model_of(instance).customers).tolist()]
     usage, hubs = MultipleAllocation(instance).usage(hub_of).T, np.unique(hub_of).tolist()
     return [(i, hubs[k], float(usage[i, k] / instance.traffic[i])) for i, k in np.argwhere(usage).tolist()]
 

@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.pictures.land import Land
-from sahlp_deap.pictures.scene import COLOURS, Scene
+from sahlp_deap.pictures.scene import CLOSED, COLOURS, Scene
 
 POINTS = 0.72  # to a unit of the scene
 SEA, GROUND, BORDER, STATE = "#dcebf5", "#f7f5ef", "#a9a59b", "#d9d5ca"  # as in the page's style sheet
@@ -39,7 +39,7 @@ def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
         for text, x, y, is_bold in scene.labels:
             size, weight = (10, "bold") if is_bold else (8, "normal")
             axes.text(x, y, text, size=size, weight=weight, ha="center", path_effects=halo, zorder=4)
-        _add_legend(axes, any(line.is_dashed for line in scene.lines))
+        _add_legend(axes, scene)
         return saved(figure)
 
 
@@ -52,11 +52,15 @@ def _draw_land(axes: Any, land: Land) -> None:
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, zorder=1), autolim=False)
 
 
-def _add_legend(axes: Any, has_direct: bool) -> None:
+def _add_legend(axes: Any, scene: Scene) -> None:
     entries = {
         "hub": Line2D([], [], linewidth=0, marker="o", markersize=11, color=COLOURS[0], markeredgecolor="#111"),
         "node, in its hub's colour": Line2D([], [], linewidth=0.8, marker="o", markersize=5, color=COLOURS[0]),
-        "flow between hubs": Line2D([], [], linewidth=4, color="#333", alpha=0.28),
     }
-    entries |= {"direct": Line2D([], [], linewidth=1, linestyle="dashed", color="#333")} if has_direct else {}
+    if scene.has_trunks:
+        entries["flow between hubs"] = Line2D([], [], linewidth=4, color="#333", alpha=0.28)
+    if any(node.colour == CLOSED for node in scene.nodes):
+        entries["closed site"] = Line2D([], [], linewidth=0, marker="o", markersize=4, color=CLOSED)
+    if any(line.is_dashed for line in scene.lines):
+        entries["direct"] = Line2D([], [], linewidth=1, linestyle="dashed", color="#333")
     axes.legend(entries.values(), entries, loc="lower left", frameon=True, edgecolor="none", ncols=4, fontsize=8)

@@ -9,8 +9,10 @@ from sahlp_deap.pictures.labels import Label, labels_of
 from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
 from sahlp_deap.pictures.layout import Layout, layout_of
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.model import model_of
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
+CLOSED = "#b5bcc2"  # a site without demand that is no hub
 
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
@@ -36,6 +38,7 @@ class Scene(NamedTuple):
     nodes: list[Node]  # the hubs last, so that they are drawn on top
     lines: list[Line]
     labels: list[Label]
+    has_trunks: bool
     width: int
     height: int
 
@@ -47,9 +50,10 @@ def scene_of(
     is_hub, colours = hub_of == np.arange(instance.size), colours_of(layout, sorted(set(allocation)))
     weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
     radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3)).round(1).tolist()
+    is_used = is_hub | model_of(instance).customers
     labels = labels_of(instance.names, layout.points, radius, sorted(set(allocation)), todays_hubs)
     nodes = [
-        Node(instance.names[i], x, y, radius[i], colours[allocation[i]], bool(is_hub[i]))
+        Node(instance.names[i], x, y, radius[i], colours[allocation[i]] if is_used[i] else CLOSED, bool(is_hub[i]))
         for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
     heaviest, directs = trunks_of(instance, hub_of), directs_of(instance, hub_of)
@@ -68,7 +72,9 @@ def scene_of(
         for start, end, colour, width, opacity, is_dashed in styles
         for ends in _segments(nodes[start], nodes[end], layout)
     ]
-    return Scene(sorted(nodes, key=lambda node: node.is_hub), lines, labels, layout.width, layout.height)
+    return Scene(
+        sorted(nodes, key=lambda node: node.is_hub), lines, labels, bool(heaviest), layout.width, layout.height
+    )
 
 
 def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
@@ -83,7 +89,7 @@ def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
 
 def _opacity(share: float) -> float:
     """Minor lanes fade, so that they make no tangle."""
-    return 0.06 + 0.5 * share**0.7
+    return 0.1 + 0.45 * share**0.7
 
 
 def _segments(start: Node, end: Node, layout: Layout) -> list[Segment]:

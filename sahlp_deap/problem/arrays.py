@@ -8,6 +8,7 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, needs_a_hub, possible_assignments
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.vehicles import paid_for
 
 
 class Problem(NamedTuple):
@@ -21,6 +22,7 @@ class Problem(NamedTuple):
     transfer: float
     capacitated: bool
     prohibitive: float  # what a forbidden assignment adds to `access`: finite, so that local search can count them
+    trunk_vehicle: float  # or 0
 
 
 class HubRules(NamedTuple):
@@ -30,8 +32,9 @@ class HubRules(NamedTuple):
 
 
 def problem_of(instance: Instance) -> Problem:
-    access = np.multiply(instance.distance.T, instance.collection * instance.supply, order="C")
-    access += instance.distance * (instance.distribution * instance.flow.sum(axis=0))
+    sent, received = (paid_for(each, instance.feeder_vehicle) for each in (instance.supply, instance.flow.sum(axis=0)))
+    access = np.multiply(instance.distance.T, instance.collection * sent, order="C")
+    access += instance.distance * (instance.distribution * received)
     prohibitive = np.inf
     if instance.assignment_cost is not None:
         prohibitive = model_of(instance).ceiling
@@ -52,6 +55,7 @@ def problem_of(instance: Instance) -> Problem:
         transfer=instance.transfer,
         capacitated=capacitated,
         prohibitive=prohibitive,
+        trunk_vehicle=0.0 if model_of(instance).is_linear else instance.trunk_vehicle or 0.0,
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, helper, inlined
 from sahlp_deap.problem.arrays import Problem
+from sahlp_deap.problem.vehicles import FULL
 
 
 @helper
@@ -27,11 +28,25 @@ def network_cost(hub_of: Ints, problem: Problem, members: Ints, outflow: Floats)
         if load > problem.limit[hub] or access >= problem.prohibitive:
             return np.inf
         sum_rows(problem.flow, members[:count], outflow)
+        if problem.trunk_vehicle:
+            _load_vehicles(hub, hub_of, problem.trunk_vehicle, outflow)
         transfer = 0.0
         for node in range(size):
             transfer += outflow[node] * problem.distance[hub, np.uint64(hub_of[node])]
         total += problem.fixed_cost[hub] + access + problem.transfer * transfer
     return total
+
+
+@helper
+def _load_vehicles(hub: int, hub_of: Ints, size: float, outflow: Floats) -> None:
+    """From the flow to each node, to the space that is paid for to each hub."""
+    for node in range(len(hub_of)):
+        if hub_of[node] != node:
+            outflow[np.uint64(hub_of[node])] += outflow[node]
+            outflow[node] = 0.0
+    for node in range(len(hub_of)):
+        if node != hub:
+            outflow[node] = size * np.ceil(outflow[node] * FULL / size)
 
 
 @inlined

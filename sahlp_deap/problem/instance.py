@@ -17,7 +17,9 @@ from sahlp_deap.errors import InputError, suggestion
 from sahlp_deap.problem import checks
 
 COST_PARTS = ("collection", "transfer", "distribution", "hubs")
-EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", "assignment_cost")
+OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
+VEHICLES = ("trunk_vehicle", "feeder_vehicle")
+EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -50,6 +52,8 @@ class Instance:
             and a pair's flow may split. A node pays each hub's assignment cost for the share of all that it sends
             and receives that goes through that hub.
         direct: With multiple allocation, any pair may skip the hubs at this cost per unit of flow and distance.
+        trunk_vehicle, feeder_vehicle: The size of a vehicle, in units of flow. The flow from each hub to each other
+            one, or all that a node sends and all that it receives, is then rounded up to whole vehicles.
         names: One for each node. By default they are numbered from 1.
         coordinates: For pictures only: (x, y) for each node, or (longitude, latitude).
         geographic: Whether the coordinates are longitudes and latitudes.
@@ -78,6 +82,8 @@ class Instance:
     # With defaults, for instances that earlier releases pickled:
     multiple_allocation: bool = False
     direct: float | None = None
+    trunk_vehicle: float | None = None
+    feeder_vehicle: float | None = None
 
     def __init__(
         self,
@@ -95,6 +101,8 @@ class Instance:
         forbidden_hubs: Any = (),
         multiple_allocation: bool = False,
         direct: float | None = None,
+        trunk_vehicle: float | None = None,
+        feeder_vehicle: float | None = None,
         names: Any = None,
         coordinates: Any = None,
         geographic: bool = False,
@@ -102,13 +110,6 @@ class Instance:
         parts = _named_parts(assignment_cost)
         if not isinstance(multiple_allocation, bool | np.bool_):
             raise InputError(f"multiple_allocation must be true or false, not {multiple_allocation!r}.")
-        if direct is not None and not multiple_allocation:
-            raise InputError(
-                "Direct shipping needs multiple allocation: with single allocation, all of a node's flow goes through "
-                "its one hub. Give --multiple-allocation (multiple_allocation=True) too."
-            )
-        if direct is not None and "direct" in parts:
-            raise InputError("With direct shipping, a part of assignment_cost needs another name than 'direct'.")
         _require_same_labels(flow, distance, fixed_cost, capacity, *parts.values())
         flow = checks.square_matrix("flow", flow)
         size = len(flow)
@@ -126,12 +127,15 @@ class Instance:
             assignment_parts=parts,
             multiple_allocation=bool(multiple_allocation),
             direct=None if direct is None else checks.number("direct", direct),
+            trunk_vehicle=_vehicle("trunk_vehicle", trunk_vehicle, flow),
+            feeder_vehicle=_vehicle("feeder_vehicle", feeder_vehicle, flow),
             names=_names(names, size),
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
         )
         vars(self).update(forced_hubs=self._indices(forced_hubs), forbidden_hubs=self._indices(forbidden_hubs))
         self._check_hub_rules()
+        self._check_model()
 
     @property
     def size(self) -> int:
@@ -158,6 +162,8 @@ class Instance:
             digest.update(self.assignment_cost.astype("<f8").tobytes())
         if self.multiple_allocation:
             digest.update(f"multiple allocation, direct {self.direct!r}".encode())
+        if self.trunk_vehicle or self.feeder_vehicle:
+            digest.update(f"vehicles {self.trunk_vehicle!r} {self.feeder_vehicle!r}".encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
@@ -177,6 +183,21 @@ class Instance:
         if isinstance(node, bool) or not isinstance(node, Integral) or not 0 <= int(node) < self.size:
             raise InputError(f"{node!r} is not a node: give a name, or an index from 0 to {self.size - 1}.")
         return int(node)
+
+    def _check_model(self) -> None:
+        if self.direct is not None and not self.multiple_allocation:
+            raise InputError(
+                "Direct shipping needs multiple allocation: with single allocation, all of a node's flow goes through "
+                "its one hub. Give --multiple-allocation (multiple_allocation=True) too."
+            )
+        if self.multiple_allocation and (self.trunk_vehicle or self.feeder_vehicle):
+            raise InputError(
+                "Vehicles need single allocation: with multiple allocation each pair takes its own cheapest route, "
+                "which a lane's empty space would change. Leave one of the two out."
+            )
+        for option, part in OPTIONAL_PARTS.items():
+            if getattr(self, option) is not None and part in self.assignment_parts:
+                raise InputError(f"With {option}, a part of assignment_cost needs another name than {part!r}.")
 
     def _check_hub_rules(self) -> None:
         if both := set(self.forced_hubs) & set(self.forbidden_hubs):
@@ -201,6 +222,12 @@ def extensions_of(instance: Instance) -> list[str]:
     """The arguments that it has beyond the thesis's model."""
     given = [name for name in EXTENSIONS[:-1] if getattr(instance, name)]
     return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
+
+
+def _vehicle(name: str, size: Any, flow: Floats) -> float | None:
+    if size is not None and checks.number(name, size) <= 1e-15 * flow.sum():
+        raise InputError(f"{name} is the flow that one vehicle carries, and must be above 0.")
+    return None if size is None else checks.number(name, size)
 
 
 def _named_parts(assignment_cost: Any) -> dict[str, Any]:

@@ -7,9 +7,12 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.base import Model
 from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
+from sahlp_deap.problem.models.whole_vehicles import WholeVehicles
 
 
 def model_of(instance: Instance) -> Model:
+    if instance.trunk_vehicle or instance.feeder_vehicle:
+        return WholeVehicles(instance)
     return (MultipleAllocation if instance.multiple_allocation else SingleAllocation)(instance)
 
 

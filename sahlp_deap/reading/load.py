@@ -14,7 +14,7 @@ from sahlp_deap.problem.allocations import as_allocation, misrouted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.instance import build_instance, describe_distances
-from sahlp_deap.reading.building.plausibility import check_plausibility
+from sahlp_deap.reading.building.plausibility import check_plausibility, doubt_period
 from sahlp_deap.reading.mapping.joins.network import map_network
 from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation, read_hubs_or_allocation
 from sahlp_deap.reading.options import (
@@ -58,12 +58,14 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
             workbook. The options override it.
         nodes, flows, distances: Each a file, "book.xlsx:sheet" or a pandas object; the last two also an array.
             A file or a sheet may end in a range of cells, as in "flows.csv:B3:F9".
+            Nodes with demands, and no flows, make a facility location problem.
         fixed_costs, capacities: The same, or one number for all nodes.
         num_hubs: Open exactly this many hubs.
         collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
             The first and the last default to 1.
         multiple_allocation, direct: Let each pair take its cheapest hubs; and let it skip them, at this cost per unit
             of flow and distance.
+        trunk_vehicle, feeder_vehicle: Pay for whole vehicles of this size between hubs, and to and from them.
         distance_scale: Multiplies every distance.
         forced_hubs, forbidden_hubs: Names or ids as text, or indices from 0 as numbers.
         candidates: The only nodes that may be hubs: such a list, or a table.
@@ -119,6 +121,7 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
         instance = build_instance(mapping, options, reading, purpose)
     if reading.files or any(options.get(name) is not None for name in TABLES[:3]):
         check_plausibility(instance, mapping, reading)
+    doubt_period(instance, reading)
     assert mapping.roster
     if mapping.today is not None and (faults := misrouted(instance, mapping.today)):
         raise InputError(f"In today's network: {faults[0]}")

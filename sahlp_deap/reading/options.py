@@ -20,7 +20,18 @@ ALLOCATION_ROLES = ("node", "hub")
 LABEL_ROLES = ("id", "name", "origin", "destination", "distance_origin", "distance_destination", *ALLOCATION_ROLES)
 ROLES = (
     *LABEL_ROLES,
-    *("flow", "return_flow", "distance", "fixed_cost", "capacity", "handling_cost", "rule", "candidate", *AXES),
+    *(
+        "flow",
+        "return_flow",
+        "distance",
+        "demand",
+        "fixed_cost",
+        "capacity",
+        "handling_cost",
+        "rule",
+        "candidate",
+        *AXES,
+    ),
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 
@@ -37,6 +48,8 @@ class Options(TypedDict, total=False):
     distribution: float | None
     multiple_allocation: bool
     direct: float | None
+    trunk_vehicle: float | None
+    feeder_vehicle: float | None
     distance_scale: float | None
     forced_hubs: Any
     forbidden_hubs: Any

@@ -17,7 +17,7 @@ from sahlp_deap.plugins.numba_operators import compile_ahead, numba_step
 from sahlp_deap.plugins.python_operators import one_by_one, steps_of
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.feasibility import is_restricted, require_possible
-from sahlp_deap.problem.instance import Instance, extensions_of
+from sahlp_deap.problem.instance import VEHICLES, Instance, extensions_of
 
 # For each kind of operator: its alias in the toolbox, and how its compiled step is called on individuals.
 SLOTS: dict[str, tuple[str, type[Operator]]] = {
@@ -100,6 +100,6 @@ def check_search(instance: Instance, settings: Settings) -> None:
 
 
 def _repairs_for(option: str, instance: Instance) -> Collection[str]:
-    if option == "assignment_cost" and not is_restricted(instance):
+    if option in VEHICLES or (option == "assignment_cost" and not is_restricted(instance)):
         return built_in.BUILT_IN["repair"]
     return ("hub_rules", "capacity") if option in FUTURE_WORK else ("hub_rules",)

@@ -28,12 +28,14 @@ class Traits(NamedTuple):
     linear: bool = False
     counted: bool = False  # the number of hubs is given
     multiple: bool = False
+    vehicles: bool = False  # on the trunk lanes
 
     @property
     def tiny(self) -> Instance:
         forbidden = [[0, np.inf], [0, 0]] if self.restricted else None
         capacity, transfer = 4 if self.capacitated else None, 0 if self.linear else 1
         model: Any = {"num_hubs": 1 if self.counted else None, "multiple_allocation": self.multiple}
+        model["trunk_vehicle"] = 1.5 if self.vehicles else None
         return Instance(
             np.ones((2, 2)), 1 - np.eye(2), None, capacity, transfer=transfer, assignment_cost=forbidden, **model
         )
@@ -41,7 +43,9 @@ class Traits(NamedTuple):
 
 def traits_of(instance: Instance) -> Traits:
     limited = (instance.capacity is not None, is_restricted(instance))
-    return Traits(*limited, model_of(instance).is_linear, bool(instance.num_hubs), instance.multiple_allocation)
+    is_linear = model_of(instance).is_linear
+    has_vehicles = bool(instance.trunk_vehicle) and not is_linear
+    return Traits(*limited, is_linear, bool(instance.num_hubs), instance.multiple_allocation, has_vehicles)
 
 
 USUAL = Traits(capacitated=True)

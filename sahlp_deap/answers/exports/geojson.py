@@ -14,7 +14,8 @@ def geojson(answer: Answer) -> str:
     places = [] if instance.coordinates is None else instance.coordinates.tolist()
     features = []
     for node, hub in enumerate(answer.hub_of.tolist()):
-        properties = {"kind": "hub" if hub == node else "node", "name": names[node], "hub": names[hub]}
+        kind = "hub" if hub == node else "node" if answer.customers[node] else "closed site"
+        properties = {"kind": kind, "name": names[node], "hub": None if kind == "closed site" else names[hub]}
         figures = {
             "flow_sent": instance.supply[node],
             "flow_received": received[node],
@@ -26,6 +27,7 @@ def geojson(answer: Answer) -> str:
     for lane in answer.lanes:
         line = _line(places[lane.start], places[lane.end], instance.geographic) if places else None
         figures = {"flow": lane.flow, "distance": lane.distance, "cost": lane.cost}
+        figures |= {"vehicles": lane.vehicles, "share_full": lane.fill} if lane.vehicles else {}
         features.append(_feature(line, {"kind": lane.kind, "from": names[lane.start], "to": names[lane.end]} | figures))
     unplaced = {} if instance.geographic else {"crs": None}
     return json.dumps({"type": "FeatureCollection", "format_version": FORMAT_VERSION, **unplaced, "features": features})

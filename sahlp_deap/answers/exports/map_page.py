@@ -11,6 +11,7 @@ from sahlp_deap.pictures.land import Land, svg_path
 from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
 from sahlp_deap.pictures.layout import Layout
 from sahlp_deap.pictures.scene import colours_of
+from sahlp_deap.problem.model import model_of
 from sahlp_deap.reading.account import Reading
 
 
@@ -26,6 +27,7 @@ def map_page(
         "points": layout.points.round(3).tolist(),
         "sends": _rounded(instance.supply),
         "receives": _rounded(instance.flow.sum(axis=0)),
+        "isFacilityLocation": model_of(instance).is_facility_location,
         "globe": layout.globe and layout.globe._asdict(),
         "networks": [_drawing(one, layout) for one in shown.values()],
         "first": next(place for place, one in enumerate(shown.values()) if one is answer),
@@ -57,6 +59,7 @@ def _drawing(answer: Answer, layout: Layout) -> dict[str, Any]:
         "trunks": trunks,
         "hubs": {hub.node: [hub.served, *_rounded([hub.load])] for hub in answer.hub_figures},
         "isMultiple": answer.instance.multiple_allocation,
+        "vehicles": [(*lane[:2], lane.vehicles, round(lane.fill or 0, 3)) for lane in answer.vehicle_lanes],
         "feeders": [(node, hub, round(share, 3)) for node, hub, share in feeders_of(answer.instance, answer.hub_of)],
         "directs": [(start, end, *_rounded([flow])) for start, end, flow in directs_of(answer.instance, answer.hub_of)],
     }
@@ -70,7 +73,9 @@ def _texts(label: str, answer: Answer) -> dict[str, Any]:
         *tables.about_routes(answer),
         *(tables.against_today(answer, answer.today) if answer.today else []),
     ]
-    parts = (tables.hubs_table(answer), tables.costs_table(answer))
+    vehicles = tables.vehicles_table(answer)
+    parts = [tables.hubs_table(answer), tables.costs_table(answer)]
+    parts += [vehicles] if vehicles.rows else []
     return {"label": label, "figures": figures, "sentences": sentences, "tables": parts}
 
 

@@ -32,7 +32,7 @@ def allocation_rows(answer: Answer) -> tuple[list[str], list[list[Any]]]:
         "node": instance.names,
         "hub": answer.named(answer.hub_of),
         "flow_sent": instance.supply.tolist(),
-        "distance": instance.distance[nodes, answer.hub_of].tolist(),
+        "distance": (instance.distance[nodes, answer.hub_of] * answer.customers).tolist(),
         **({"today": answer.named(answer.today.hub_of)} if answer.today else {}),
         "format_version": [FORMAT_VERSION] * instance.size,
     }
@@ -61,7 +61,7 @@ def _network(answer: Answer) -> dict[str, Any]:
         "hub_loads": [hub.load for hub in answer.hub_figures],
         "breakdown": answer.parts,
         "longest_distance": float(answer.distances.max()),
-        "mean_distance": float(answer.distances.mean()),
+        "mean_distance": answer.mean_distance,
         **answer.details,
     }
     if answer.multiple:

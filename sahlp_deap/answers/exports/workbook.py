@@ -15,12 +15,14 @@ from sahlp_deap.reading.account import Reading
 
 def workbook(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> bytes:
     hubs = [[*answer.named(hub[:1]), *hub[1:]] for hub in answer.hub_figures]
-    lanes = [[*answer.named(lane[:2]), *lane[2:]] for lane in answer.lanes]
+    headings = ["from", "to", "kind", "flow", "distance", "cost"]
+    headings += ["vehicles", "share full"] if answer.vehicle_lanes else []
+    lanes = [[*answer.named(lane[:2]), *lane[2 : len(headings)]] for lane in answer.lanes]
     sheets = {
         "summary": _summary(answer, reading),
         "hubs": (["hub", "nodes", "load", "capacity", "hub cost", "furthest node"], hubs),
         "allocation": allocation_rows(answer),
-        "lanes": (["from", "to", "kind", "flow", "distance", "cost"], lanes),
+        "lanes": (headings, lanes),
     }
     if answer.multiple:
         sheets["routes"] = _routes(answer, answer.multiple)
@@ -42,10 +44,10 @@ def _summary(answer: Answer, reading: Reading) -> Sheet:
     def figures(network: Answer) -> dict[str, Any]:
         return {
             "total cost": network.cost,
-            **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in network.parts.items()},
+            **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in network.shown_parts.items()},
             "number of hubs": len(network.hubs),
             "longest distance to a hub": float(network.distances.max()),
-            "mean distance to a hub": float(network.distances.mean()),
+            "mean distance to a hub": network.mean_distance,
         }
 
     rows: list[list[Any]] = [[name, value] for name, value in figures(answer).items()]

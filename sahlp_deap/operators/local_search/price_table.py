@@ -104,8 +104,8 @@ def shift(node: int, target: int, count: int, table: Table, problem: Problem) ->
         _count_flows(node, source, -1.0, table)
         _count_flows(node, target, 1.0, table)
     else:
-        _hand_over(inflow, table.sent[source], table.sent[target])
-        _hand_over(outflow, table.received[source], table.received[target])
+        hand_over(inflow, table.sent[source], table.sent[target])
+        hand_over(outflow, table.received[source], table.received[target])
     table.cluster_of[node] = target
     table.load[source] -= problem.supply[node]
     table.load[target] += problem.supply[node]
@@ -187,7 +187,7 @@ def _add_both(total: Floats, first_factor: float, first: Floats, second_factor: 
 
 
 @inlined
-def _hand_over(flows: Floats, source: Floats, target: Floats) -> None:
+def hand_over(flows: Floats, source: Floats, target: Floats) -> None:
     for node in range(len(flows)):
         source[node] -= flows[node]
     for node in range(len(flows)):

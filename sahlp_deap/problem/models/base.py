@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
@@ -20,6 +20,8 @@ class Lane(NamedTuple):
     flow: float
     distance: float
     cost: float
+    vehicles: int | None = None
+    fill: float | None = None  # the share of their space that is used
 
 
 class Hub(NamedTuple):
@@ -72,7 +74,8 @@ class Model(ABC):
         """More than any network costs."""
         instance = self.instance
         factors = instance.collection + instance.transfer + instance.distribution + (instance.direct or 0)
-        most = factors * instance.supply.sum() * instance.distance.max() + instance.fixed_cost.sum()
+        empty = instance.size * (instance.size * (instance.trunk_vehicle or 0) + (instance.feeder_vehicle or 0))
+        most = factors * (instance.supply.sum() + empty) * instance.distance.max() + instance.fixed_cost.sum()
         if (assignment := instance.assignment_cost) is not None:
             most += assignment.max(axis=1, where=assignment < np.inf, initial=0).sum()
         return float(2 * most) or 1.0
@@ -81,6 +84,16 @@ class Model(ABC):
     def is_linear(self) -> bool:
         """Whether no cost depends on the hubs of two nodes, as in facility location."""
         return False
+
+    @property
+    def is_facility_location(self) -> bool:
+        """Whether all that is paid is the way from the hubs to each node's own demand."""
+        return False
+
+    @property
+    def customers(self) -> Flags:
+        """The nodes whose hub matters: all but the sites of facility location that have no demand."""
+        return (self.instance.supply > 0) | (not self.is_facility_location)
 
     @property
     def has_whole_costs(self) -> bool:

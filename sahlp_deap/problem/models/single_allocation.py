@@ -34,20 +34,21 @@ class SingleAllocation(Model):
         carried = [(hubs[k], hubs[m], "transfer", between[k, m]) for k, m in np.argwhere(between)]
         carried += [(node, hub, "collection", instance.supply[node]) for node, hub in ends]
         carried += [(hub, node, "distribution", received[node]) for node, hub in ends]
-        return self._costed(carried)
+        return self._costed(carried[-len(ends) :] if self.is_facility_location else carried)
 
     def trunk_flows(self, hub_of: Ints) -> Floats:
         hubs, cluster = np.unique(hub_of, return_inverse=True)
         return np.array([np.bincount(cluster, self.instance.flow[hub_of == hub].sum(axis=0)) for hub in hubs])
 
     def hubs(self, hub_of: Ints) -> list[Hub]:
-        (hubs, served), furthest = np.unique(hub_of, return_counts=True), np.zeros(len(hub_of))
+        hubs, furthest = np.unique(hub_of), np.zeros(len(hub_of))
+        served = np.bincount(hub_of[self.customers], minlength=len(hub_of))[hubs]
         np.maximum.at(furthest, hub_of, self.distances(hub_of))
         return self._described(hubs, served, self._loads(hub_of)[hubs], furthest[hubs])
 
     def distances(self, hub_of: Ints) -> Floats:
         nodes, distance = np.arange(len(hub_of)), self.instance.distance
-        return np.maximum(distance[nodes, hub_of], distance[hub_of, nodes])
+        return np.maximum(distance[nodes, hub_of], distance[hub_of, nodes]) * self.customers
 
     def violations(self, hub_of: Ints) -> list[str]:
         instance, names, load = self.instance, self.instance.names, self._loads(hub_of)
@@ -70,6 +71,12 @@ class SingleAllocation(Model):
     def is_linear(self) -> bool:
         flow = self.instance.flow
         return self.instance.transfer == 0 or np.count_nonzero(flow) == np.count_nonzero(flow.diagonal())
+
+    @property
+    def is_facility_location(self) -> bool:
+        instance, flow = self.instance, self.instance.flow
+        is_one_leg = instance.collection == instance.transfer == 0
+        return is_one_leg and bool(np.count_nonzero(flow) == np.count_nonzero(flow.diagonal()))
 
     @property
     def has_whole_costs(self) -> bool:

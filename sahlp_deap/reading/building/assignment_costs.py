@@ -20,24 +20,25 @@ def assignment_parts(
 ) -> dict[str, Floats]:
     """Each is [node, hub]."""
     parts, size = {}, len(flow)
+    # In facility location a unit is handled once, and a site without demand has no hub that could matter.
+    traffic = flow.sum(axis=1) + flow.sum(axis=0) * (mapping.demand is None)
+    matters = ((traffic > 0) | (mapping.demand is None))[:, None]
     if (limit := options.get("max_distance")) is not None:
         too_far = np.maximum(distance, distance.T) > checks.number("max_distance", limit) * (1 + ROUNDING)
-        parts["max_distance"] = np.where(too_far, np.inf, 0.0)
+        parts["max_distance"] = np.where(too_far & matters, np.inf, 0.0)
         if not too_far.any():
             reading.note(f"No two nodes are more than {limit:,.10g} apart, so the limit on distance rules nothing out.")
     if mapping.assignments is not None:
         assert mapping.roster
         parts["assignments"] = _forbidden_by(mapping.assignments, mapping.roster, mapping.multiple_allocation)
     if handling is not None:
-        parts["handling"] = np.outer(
-            flow.sum(axis=1) + flow.sum(axis=0), checks.per_node("handling_costs", handling, size)
-        )
+        parts["handling"] = np.outer(traffic, checks.per_node("handling_costs", handling, size))
     if (cost := options.get("move_cost")) is not None:
         if mapping.multiple_allocation:
             raise InputError(
                 "A move cost is for a node that changes its one hub. With multiple allocation it has none."
             )
-        parts["moves"] = _moves(mapping.today, checks.number("move_cost", cost))
+        parts["moves"] = matters * _moves(mapping.today, checks.number("move_cost", cost))
     return parts
 
 

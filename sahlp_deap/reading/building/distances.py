@@ -1,18 +1,23 @@
 """The matrix of distances, from a table that gives every pair or from road links."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InputError, counted, listed, named, nearest, shown
 from sahlp_deap.reading.account import Reading, column_option
+from sahlp_deap.reading.building.facilities import filled_in
 from sahlp_deap.reading.building.flows import arranged, row_values
 from sahlp_deap.reading.mapping.labels.cells import Labels
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
 
 
-def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Floats:
-    """A pair that is given one way has that distance both ways."""
+def distance_matrix(
+    mapping: Mapping, roster: Roster, needed: Callable[[Flags], Flags] | None, reading: Reading
+) -> Floats:
+    """A pair that is given one way has that distance both ways. `needed` tells which may not be missing, if not all."""
     table = mapping.distance
     assert table
     if isinstance(table, Array):
@@ -23,21 +28,24 @@ def distance_matrix(mapping: Mapping, roster: Roster, reading: Reading) -> Float
     np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
     _blank_triangle_of_zeros(distance, table.source, reading)
     missing = np.isnan(distance)
-    if (lost := missing & missing.T).any():
-        raise _incomplete(mapping, table, roster, lost)
+    lost = missing & missing.T
+    if (lacking := lost & (needed(lost) if needed else True)).any():
+        raise _incomplete(mapping, table, roster, lacking)
+    mapping.has_all_distances = not lost.any()
     if missing.any() and (~missing & ~missing.T).sum() == len(roster):
         reading.note(f"{table.source} gives each pair one way, so distances are taken to be symmetric.")
-    elif missing.any():
-        start, end = (shown(roster.names[node]) for node in np.argwhere(missing)[0])
+    elif (one_way := missing & ~lost).any():
+        start, end = (shown(roster.names[node]) for node in np.argwhere(one_way)[0])
         reading.warn(
-            f"{table.source} gives {counted(missing.sum(), 'pair')} one way only: the distance from {start} to {end} "
+            f"{table.source} gives {counted(one_way.sum(), 'pair')} one way only: the distance from {start} to {end} "
             f"is taken from the way back. Add it if the two differ.{_strangers(table)}"
         )
     elif table.labels and (table.nodes < 0).any():
         reading.note(
             f"{table.source}: left out {counted((table.nodes < 0).sum(), 'node')} that the network does not have."
         )
-    return np.where(missing, distance.T, distance)
+    distance = np.where(missing, distance.T, distance)
+    return filled_in(distance) if lost.any() else distance
 
 
 def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floats, Floats]:
@@ -159,6 +167,8 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
             else f"{column_option('distance')} to use the coordinates"
         )
         advice = f"Every pair needs one, with flow or without. Give --distances, or {coordinates}."
+    elif mapping.demand:
+        advice = "Each customer needs one to each node that may be a hub. Add them, or give --candidates."
     elif 4 * pairs >= size * (size - 1) / 2:
         advice = "Every pair needs one. If these are road links, --shortest-paths gives the rest."
     else:

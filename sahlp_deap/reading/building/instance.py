@@ -13,8 +13,9 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
+from sahlp_deap.reading.building.facilities import as_facility_location, needed_distances
 from sahlp_deap.reading.building.flows import flow_matrix
-from sahlp_deap.reading.building.node_values import coordinates_of, not_candidates, per_hub
+from sahlp_deap.reading.building.node_values import coordinates_of, demands, not_candidates, per_hub
 from sahlp_deap.reading.building.odd_numbers import no_route
 from sahlp_deap.reading.mapping.node_tables.hub_lists import typed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
@@ -27,6 +28,8 @@ BY_NEAREST_HUB = "Only today's hubs are given, so each node is taken to use the 
 def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose: Purpose) -> Instance:
     roster = mapping.roster
     assert roster and mapping.flow
+    if (demand := demands(mapping)) is not None:
+        as_facility_location(mapping, demand, options, reading)
     forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
     forbidden = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading) + not_candidates(mapping)
     if mapping.multiple_allocation:  # where nothing else would open it, if the node can ship directly
@@ -34,8 +37,10 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
     if mapping.candidates is not None:
         forbidden += np.setdiff1d(range(len(roster)), mapping.candidates).tolist()
     coordinates = coordinates_of(mapping, roster)
+    flow = flow_matrix(mapping.flow, len(roster)) if demand is None else np.diag(demand)
+    needed = None if demand is None else lambda missing: needed_distances(missing, demand, forbidden, reading)
+    distance = _distances(mapping, coordinates, needed, options, reading)
     fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
-    flow, distance = flow_matrix(mapping.flow, len(roster)), _distances(mapping, coordinates, options, reading)
     if mapping.todays_hubs is not None:
         mapping.today = by_nearest_hub(distance, np.array(mapping.todays_hubs))
         reading.note(BY_NEAREST_HUB)
@@ -56,6 +61,8 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
         forbidden_hubs=forbidden,
         multiple_allocation=mapping.multiple_allocation,
         direct=options.get("direct"),
+        trunk_vehicle=options.get("trunk_vehicle"),
+        feeder_vehicle=options.get("feeder_vehicle"),
         names=roster.names,
         coordinates=coordinates,
         geographic=mapping.geographic and coordinates is not None,
@@ -70,7 +77,7 @@ def describe_distances(mapping: Mapping, options: Options) -> str:
     return f"{origin}, times {options.get('distance_scale') or 1:g}"
 
 
-def _distances(mapping: Mapping, coordinates: Any, options: Options, reading: Reading) -> Floats:
+def _distances(mapping: Mapping, coordinates: Any, needed: Any, options: Options, reading: Reading) -> Floats:
     assert mapping.roster
     if mapping.distance is None:
         distance = (geometry.great_circle if mapping.geographic else geometry.euclidean)(coordinates)
@@ -78,7 +85,7 @@ def _distances(mapping: Mapping, coordinates: Any, options: Options, reading: Re
         distance, lengths = shortest_paths(mapping.distance, mapping.roster, reading)
         mapping.no_route = no_route(distance, lengths)
     else:
-        distance = distance_matrix(mapping, mapping.roster, reading)
+        distance = distance_matrix(mapping, mapping.roster, needed, reading)
         mapping.no_route = no_route(distance, distance)
     if (scale := options.get("distance_scale")) is None:
         return distance

@@ -14,7 +14,7 @@ from sahlp_deap.reading.mapping.columns.values import says
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Column, Mapping, Points
 from sahlp_deap.reading.tables.degrees import angle, halves
-from sahlp_deap.reading.tables.numbers import MISSING, Where, decimal_shown, is_number, require_non_negative
+from sahlp_deap.reading.tables.numbers import DASHES, MISSING, Where, decimal_shown, is_number, require_non_negative
 from sahlp_deap.reading.tables.table import Table, as_label
 
 DEGREES = {"longitude": 180, "latitude": 90}
@@ -65,6 +65,15 @@ def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int
         in_node_table = table.source == roster.source and mapping.candidate is None
         option = column_option("candidate", column.heading) if in_node_table else "--forbid"
         raise InputError(f"{column.where(needed[0])}: {fault} If a node without one may not be a hub, give {option}.")
+    return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))
+
+
+def demands(mapping: Mapping) -> Floats | None:
+    """A blank is none."""
+    if (column := mapping.demand) is None:
+        return None
+    table, blank = column.table, column.table.holding(column.codes, DASHES)
+    values = table.numbers(column.codes, column.where, blank, decimal=_decimal(table, mapping))
     return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))
 
 

@@ -9,7 +9,7 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.parts import Column, Mapping
 
-SAMPLE_NODES = 60
+SAMPLE_NODES, MANY_VEHICLES = 60, 100
 # Roads are seldom twice as long one way as the other, or shorter by way of a third place.
 LOPSIDED, DETOUR = 2.0, 1.25
 
@@ -28,6 +28,21 @@ def check_plausibility(instance: Instance, mapping: Mapping, reading: Reading) -
     ):
         if doubt := check(instance, mapping):
             reading.warn(doubt)
+
+
+def doubt_period(instance: Instance, reading: Reading) -> None:
+    """Before the search, so the trunk lanes are taken to share the flow evenly."""
+    lanes = {
+        "trunk": (instance.num_hubs or round(instance.size**0.5)) ** 2,
+        "feeder": np.count_nonzero(instance.supply),
+    }
+    for kind, count in lanes.items():
+        size = getattr(instance, f"{kind}_vehicle")
+        if size and (vehicles := instance.supply.sum() / max(count, 1) / size) >= MANY_VEHICLES:
+            reading.warn(
+                f"A {kind} lane would have about {vehicles:,.0f} vehicles, so rounding them up changes little. "
+                "Flows and hub costs must be for one dispatch period, such as a day."
+            )
 
 
 def _no_flow(instance: Instance, mapping: Mapping) -> str | None:
@@ -60,7 +75,7 @@ def _own_distances(instance: Instance, mapping: Mapping) -> str | None:
 
 
 def _distances_like_flows(instance: Instance, mapping: Mapping) -> str | None:
-    if mapping.distance is None or mapping.no_route or instance.size < 3:
+    if mapping.distance is None or mapping.no_route or mapping.demand or instance.size < 3:
         return None
     if np.array_equal(instance.flow, instance.distance):
         return "The flows and the distances are the same numbers. Check that each comes from its own table."
@@ -94,6 +109,8 @@ def _unlike_distances(values: Floats) -> float:
 def _zeros(instance: Instance, mapping: Mapping) -> str | None:
     zero = instance.distance == 0
     np.fill_diagonal(zero, False)
+    if mapping.demand:  # a site may well stand where a customer does
+        zero &= np.outer(instance.supply > 0, instance.supply > 0) & mapping.has_all_distances
     if not zero.any():
         return None
     start, end = (shown(instance.names[node]) for node in divmod(int(zero.argmax()), instance.size))
@@ -109,7 +126,9 @@ def _zeros(instance: Instance, mapping: Mapping) -> str | None:
 
 def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
     """Whatever its unit, a distance is about proportional to the straight line, and never far below it."""
-    if mapping.distance is None or mapping.no_route or instance.coordinates is None or instance.size < 3:
+    if mapping.distance is None or mapping.no_route or not mapping.has_all_distances:
+        return None
+    if instance.coordinates is None or instance.size < 3:
         return None
     line = (geometry.great_circle if instance.geographic else geometry.euclidean)(instance.coordinates)
     far = (line > 0.25 * line.mean()) & (instance.distance > 0)  # short trips make large detours

@@ -114,6 +114,8 @@ class Mapping:
     fixed_cost: Any = None  # a Column, an array or a number
     capacity: Any = None
     handling_cost: Any = None
+    demand: Column | None = None  # in place of the flows, for facility location
+    has_all_distances: bool = True
     candidate: Column | None = None
     candidates: list[int] | None = None
     assignments: list[Rule] | None = None

@@ -14,10 +14,10 @@ function show(index) {
     const button = add(legend, "button", { "data-hubs": hub });
     add(button, "i", { class: "hub", style: `background: ${network.colours[hub]}` });
     add(button, "span", {}, name(hub));
-    add(button, "small", {}, `${served(hub)} node${served(hub) > 1 ? "s" : ""}`);
+    add(button, "small", {}, `${served(hub)} node${served(hub) !== 1 ? "s" : ""}`);
   }
   fill("allocation", "Allocation", network.isMultiple ? ["node", "most used hub", "flow sent", "furthest hub used"] : ["node", "hub", "flow sent", "distance"], 2,
-    nodes.map(node => [name(node), name(network.hubOf[node]), figure(data.sends[node]), figure(network.distances[node])]));
+    nodes.filter(node => !isSite(node)).map(node => [name(node), name(network.hubOf[node]), figure(data.sends[node]), figure(network.distances[node])]));
   if (data.today) fill("moves", "Nodes that move", ["node", "from", "to"], 3,
     nodes.filter(hasMoved).map(node => [node, data.today[node], network.hubOf[node]].map(name)));
   light(kept = undefined);
@@ -42,7 +42,7 @@ function light(hub) {
   for (const button of byId("hubs").children) button.setAttribute("aria-pressed", button.dataset.hubs === kept);
 }
 
-const hubUnder = event => event.target.closest("circle, #hubs button")?.dataset.hubs.split(" ")[0];
+const hubUnder = event => event.target.closest("circle, #hubs button")?.dataset.hubs.split(" ")[0] || undefined;
 const inCanvas = event => new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
 
 // Scales about a point of the canvas, then shifts, and stays within what is mapped.

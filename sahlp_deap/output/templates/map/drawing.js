@@ -7,11 +7,13 @@ const view = { zoom: 1, x: 0, y: 0 };
 const MOST_LABELS = 140, LABEL_LENGTH = 28, LINE = 14;
 // Steps to the side, and lines down. A node tries the first four places for its label, and a hub all.
 const PLACES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, -2], [0, 2]];
-let network, circles;
+let network, circles, vehicles;
 
 const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 8 });
 const isHub = node => network.hubOf[node] === node;
-const hasMoved = node => Boolean(data.today) && data.today[node] !== network.hubOf[node];
+const isSite = node => data.isFacilityLocation && !data.sends[node];
+const isClosed = node => isSite(node) && !isHub(node);
+const hasMoved = node => Boolean(data.today) && !isSite(node) && data.today[node] !== network.hubOf[node];
 const onScreen = node => [data.points[node][0] * view.zoom + view.x, data.points[node][1] * view.zoom + view.y];
 
 // Names are users' text, so they enter the page as text and never as markup.
@@ -30,17 +32,18 @@ function line(start, end) {
 }
 
 // Minor lanes fade, so that they make no tangle.
-const opacity = share => 0.06 + 0.5 * share ** 0.7;
+const opacity = share => 0.1 + 0.45 * share ** 0.7;
 const percent = share => share < 0.01 ? "under 1%" : `${Math.round(100 * share)}%`;
 
 function draw() {
   const [lanes, dots] = ["lanes", "nodes"].map(byId), hubsOf = Map.groupBy(network.feeders, ([node]) => node);
+  vehicles = new Map(network.vehicles.map(([start, end, ...load]) => [`${start} ${end}`, load]));
   for (const layer of [lanes, dots]) layer.replaceChildren();
   const crowding = Math.min(1, 6 / Math.sqrt(network.trunks.length || 1));
   const tipOf = (start, end, text) => `${data.names[start]} ↔ ${data.names[end]}\n${text}`;
   for (const [start, end, flow] of network.trunks) {
     const style = { class: "trunk", "stroke-width": (1 + 6 * flow / network.trunks[0][2]) * crowding };
-    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${start} ${end}`, "data-tip": tipOf(start, end, `flow ${figure(flow)}`) });
+    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${start} ${end}`, "data-tip": tipOf(start, end, [`flow ${figure(flow)}`, ...loads(start, end)].join("\n")) });
   }
   for (const [start, end, flow] of network.directs) {
     const share = flow / network.directs[0][2], style = { class: "direct", "stroke-width": 0.6 + 2 * share, "stroke-opacity": opacity(share) };
@@ -53,20 +56,29 @@ function draw() {
   }
   circles = new Map(nodes.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
     const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : "node", used = hubsOf.get(node) ?? [];
-    const facts = { "data-hubs": [...new Set([hub, ...used.map(([, other]) => other)])].join(" "), "data-tip": describe(node, used) };
-    return [node, add(dots, "circle", { class: kind, fill: network.colours[hub], ...facts })];
+    const facts = { "data-hubs": isClosed(node) ? "" : [...new Set([hub, ...used.map(([, other]) => other)])].join(" "), "data-tip": describe(node, used) };
+    return [node, add(dots, "circle", { class: kind, fill: isClosed(node) ? "#b5bcc2" : network.colours[hub], ...facts })];
   }));
   place();
 }
 
+function loads(one, other) {
+  return [[one, other], [other, one]].filter(ends => vehicles.has(ends.join(" "))).map(ends => {
+    const [count, fill] = vehicles.get(ends.join(" "));
+    return `to ${data.names[ends[1]]}: ${figure(count)} vehicle${count > 1 ? "s" : ""}, ${percent(fill)} full`;
+  });
+}
+
 function describe(node, used) {
+  if (isClosed(node)) return `${data.names[node]}\nclosed site`;
   const shares = used.toSorted((a, b) => b[2] - a[2]).map(([, hub, share]) => `${percent(share)} by ${data.names[hub]}`);
   return [
     data.names[node],
     ...isHub(node) ? [`hub of ${network.hubs[node][0]} nodes, load ${figure(network.hubs[node][1])}`] : [],
     ...network.isMultiple ? shares : isHub(node) ? [] : [`attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])} away`],
     ...hasMoved(node) ? [`today at ${data.names[data.today[node]]}`] : [],
-    `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
+    ...isHub(node) ? [] : loads(node, network.hubOf[node]),
+    data.isFacilityLocation ? `demand ${figure(data.sends[node])}` : `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
   ].join("\n");
 }
 

@@ -114,6 +114,16 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
     return column
 
 
+def demand_column(header: Header, taken: Collection[int]) -> int | None:
+    """In a table of nodes, when there are no flows."""
+    if (given := header.given("demand")) is not None:
+        return given[0] if given else None
+    free = [k for k in _free(header, taken) if kind_of(header.with_unit(k)) is None]
+    found = [k for k in header.claims("demand", ["demand"]) if k in free]
+    found = found or [k for k in free if _as_flow(header, header.body, k) in (OWN_NAME, USUAL, POSSIBLE)]
+    return only_one(header, "demand", found) if found else None
+
+
 def possible_flows(header: Header, rows: Ints, taken: Collection[int]) -> list[int]:
     return [column for column in _free(header, taken)[:50] if isinstance(_as_flow(header, rows, column), int)]
 

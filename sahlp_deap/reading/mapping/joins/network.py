@@ -3,11 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.errors import InputError, named, shown, suggestion
 from sahlp_deap.problem.checks import check_size
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, columns_called
 from sahlp_deap.reading.mapping.columns.positions import doubt_order
+from sahlp_deap.reading.mapping.columns.quantities import demand_column
 from sahlp_deap.reading.mapping.joins import by_label
 from sahlp_deap.reading.mapping.joins.incomplete_flows import without_incomplete
 from sahlp_deap.reading.mapping.joins.source import account_for_sheets, map_source
@@ -25,12 +28,15 @@ from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Opti
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
 
+NO_FLOWS = "There are no flows. Give an instance's name or file, or a table with --flows"
+
 
 def map_network(source: str | None, options: Options, reading: Reading) -> Mapping:
     mapping = Mapping() if source is None else map_source(source, options, reading)
     given = _opened(mapping.tables, options, reading)
-    if "flows" not in given and mapping.flow is None:
-        raise InputError("There are no flows. Give an instance's name or file, or a table with --flows.")
+    has_flows = "flows" in given or mapping.flow is not None
+    if not (has_flows or "nodes" in given):
+        raise InputError(f"{NO_FLOWS}.")
     reading.tables = [table for table in given.values() if isinstance(table, Table)]
     _require_headings(reading.tables, reading)
     if mapping.flow and mapping.roster is None:
@@ -40,6 +46,8 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     nodes = (
         map_nodes(given["nodes"], overridden + ["candidate"] * (candidates is not None)) if "nodes" in given else None
     )
+    if nodes and not has_flows:
+        nodes = _with_demands(mapping, nodes)
     lanes = _add_pairs(mapping, given, nodes.roster if nodes else mapping.roster, options)
     assert mapping.flow
     if nodes:
@@ -54,6 +62,9 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
             f"columns, as in --column {'' if nodes else 'origin_'}latitude=HEADING."
         )
     mapping.roster = roster = _joined(mapping, options.get("shortest_paths", False))
+    if demand := mapping.demand:
+        sites = np.flatnonzero(~(demand.table.peek(demand.codes) > 0)).tolist()
+        mapping.roster = roster = replace(roster, sites=sites)
     for role in overridden:
         setattr(mapping, role, map_per_node(given[OPTIONS[role]], role, roster, reading))
     if (assignments := options.get("assignments")) is not None:
@@ -78,6 +89,16 @@ def _opened(in_source: dict[str, Any], options: Options, reading: Reading) -> di
             at_hand = is_number_given(value) if name in OPTIONS.values() else name != "nodes" and is_array(value)
             given[name] = value if at_hand else open_table(value, name, reading)
     return given
+
+
+def _with_demands(mapping: Mapping, nodes: NodeTable) -> NodeTable:
+    check_size(len(nodes.rows), nodes.roster.source)
+    if (column := demand_column(nodes.header, [k for each in nodes.columns.values() for k in each])) is None:
+        raise InputError(f"{NO_FLOWS}. For facility location, name the nodes' demands with --column demand=HEADING.")
+    nodes = replace(nodes, columns=nodes.columns | {"demand": (column,)})
+    mapping.layout, mapping.demand = "facility location", nodes.column("demand")
+    mapping.flow = Array(np.zeros((len(nodes.rows),) * 2), "the demands")
+    return nodes
 
 
 def _add_pairs(mapping: Mapping, given: dict[str, Any], roster: Roster | None, options: Options) -> PairTable | None:
@@ -193,5 +214,5 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
         )
     if options.get("shortest_paths") and mapping.distance is None:
         raise InputError("--shortest-paths needs road links. Give them with --distances.")
-    if options.get("layout") and (mapping.layout == "tables" or not reading.files):
+    if options.get("layout") and (mapping.layout == "tables" or mapping.demand or not reading.files):
         reading.warn("--layout has no effect: it is for benchmark files, and none is given.")

@@ -12,10 +12,11 @@ from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.instances.demo import demo
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.benchmark_layouts.detection import map_layout
-from sahlp_deap.reading.mapping.columns.header import without_title
+from sahlp_deap.reading.mapping.columns.header import find_header, without_title
 from sahlp_deap.reading.mapping.columns.headings import HINT, KEYWORD, PRICE, kind_of, role_of
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.frame import pivot_frame
+from sahlp_deap.reading.mapping.node_tables.node_list import ROLES as NODE_ROLES
 from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping
 from sahlp_deap.reading.mapping.rows_or_matrix import pair_header
 from sahlp_deap.reading.options import Options
@@ -50,6 +51,8 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
         if options.get("layout") or not _is_table(opened, name, reading, is_placed):
             return map_layout(opened, name, options.get("layout"), options.get("distances_first", False), reading)
         opened = read_delimited(opened, name, "flows", reading)
+    if options.get("flows") is None and options.get("nodes") is None and _holds_demands(opened):
+        return Mapping(tables={"nodes": opened})
     if options.get("flows") is not None:
         reading.warn(f"{name} is not used, since --flows gives the flows. Leave one of them out.")
     return Mapping(tables={"flows": opened})
@@ -75,13 +78,19 @@ def _is_table(text: str, source: str, reading: Reading, may_be_bare: bool) -> bo
         if (header := pair_header(table)) is None:
             across, down = _matrix_labels(table)
             is_named = len(across & down) > 1 and not any(map(is_number, across))
-            return is_named or (may_be_bare and _is_square(without_title(table)))
+            return is_named or _holds_demands(table) or (may_be_bare and _is_square(without_title(table)))
         # Prose above a benchmark may also hold the words "from" and "to".
         below = slice(header.row + 1, header.row + 3)
         aligned = table.height > header.row + 1 and (table.lengths[below] == table.lengths[header.row]).any()
         is_regular = table.height > header.row + 1 and (table.lengths[header.row :] == table.lengths[header.row]).all()
         return bool(aligned and (is_regular or any(map(is_number, table.texts(below)))))
     return False
+
+
+def _holds_demands(table: Table) -> bool:
+    """A table of nodes, for facility location."""
+    header = find_header(table, (*NODE_ROLES, "demand"), [("demand", role) for role in ("id", "name", "x", "latitude")])
+    return header is not None and pair_header(table) is None
 
 
 def _is_square(table: Table) -> bool:
@@ -96,13 +105,13 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
         claims = {name: role_of(name, ("flow", "distance")) or ("", HINT) for name in book.sheets}
         roles[f"{role}s"] = [name for name, (said, rank) in claims.items() if said == role and rank < HINT]
     if len(book.sheets) == 1 and not any(roles.values()):
-        roles["flows"] = book.sheets
+        roles["nodes" if _holds_demands(book.table(None)) else "flows"] = book.sheets
     roles = {role: sheets for role, sheets in roles.items() if options.get(role) is None}
     for role, sheets in roles.items():
         if len(sheets) > 1:
             choices = " or ".join(f"--{role} {_address(book.source, sheet)}" for sheet in sheets[:4])
             raise InputError(f"{book.source}: the sheets {named(sheets)} could each be the {role}. Give {choices}.")
-    if roles.get("flows") == []:
+    if roles.get("flows") == [] and not any(_holds_demands(book.table(sheet)) for sheet in roles.get("nodes", ())):
         raise InputError(
             f"{book.source}: cannot tell which of the sheets {named(book.sheets)} holds the flows. "
             f"Name them, as in --nodes {book.source}:SHEET --flows {book.source}:SHEET."

@@ -57,6 +57,7 @@ class Roster:
     names: Sequence[str]
     source: str = "the network"
     columns: Sequence[Key] = field(default=())  # of a node table, the likeliest first
+    sites: Sequence[int] = ()  # nodes without demand, which an allocation need not list
 
     def __len__(self) -> int:
         return len(self.names)
@@ -128,8 +129,8 @@ class Roster:
         """The node of each cell."""
         nodes = self.locate(labels)[labels.codes.ravel()]
         require_distinct([self.names[node] for node in nodes], labels.where)
-        if complete and len(nodes) < len(self):
-            raise InputError(f"{labels.source}: {self.missing(np.setdiff1d(np.arange(len(self)), nodes))}")
+        if complete and len(absent := np.setdiff1d(np.arange(len(self)), [*nodes, *self.sites])):
+            raise InputError(f"{labels.source}: {self.missing(absent)}")
         return nodes
 
     def named(self, nodes: Ints, room: int = 300) -> str:

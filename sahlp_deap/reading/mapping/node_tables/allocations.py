@@ -77,7 +77,11 @@ def _from_rows(header: Header, node: Columns, hub: Columns, roster: Roster) -> I
     table, rows = header.table, without_totals(header, {"id": node, "hub": hub})
     header.record({"node": node, "hub": hub})
     nodes, hubs = labels_in(table, rows, node), labels_in(table, rows, hub)
-    return roster.locate(hubs)[hubs.codes.ravel()][np.argsort(roster.locate_each_once(nodes))].astype(np.int64)
+    used = roster.locate(hubs)[hubs.codes.ravel()]
+    hub_of = np.full(len(roster), used[0], np.int64)  # which matters little to a site that is not listed
+    hub_of[used] = used
+    hub_of[roster.locate_each_once(nodes)] = used
+    return hub_of
 
 
 def _in_order(table: Table, rows: Ints, columns: Ints, roster: Roster) -> Ints:

@@ -1,0 +1,1 @@
+"""What whole vehicles add to the bounds of single allocation."""

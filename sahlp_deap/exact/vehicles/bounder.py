@@ -1,0 +1,115 @@
+"""A proof with whole vehicles: the linear bounds choose the hubs, and enumeration finishes each choice."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.bounds.bounder import Bounder
+from sahlp_deap.exact.bounds.lagrangian import HEADROOM
+from sahlp_deap.exact.bounds.rounding import ROUNDING
+from sahlp_deap.exact.incumbent import GAP
+from sahlp_deap.exact.region import Region, whole_space
+from sahlp_deap.exact.vehicles.enumeration import FINISHED, FOUND, Task, search, stack_for
+from sahlp_deap.exact.vehicles.hub_pairs import PairProblem, bound_for
+from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.model import evaluate, violations
+
+MOST_NODES_FOR_ALL_HUBS = 16  # on so few, enumerating the hubs too is quicker than branching on them
+MOST_STACK = 2e7  # numbers. A larger search could not finish anyway.
+WORK_BETWEEN_CHECKS = 3e7
+
+
+class VehicleBounder(Bounder):
+    def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
+        """A region that was enumerated comes back as its best network, if that is below the cutoff."""
+        region, size = super().bounded(start, cutoff, stalls, threads), self.instance.size
+        if region is None or not (region.opened.all() or size <= MOST_NODES_FOR_ALL_HUBS):
+            return region
+        if 4 * size**2 * len(region.hubs) > MOST_STACK:
+            return region
+        best = None
+        for rows in self._choices_of_hubs(region, cutoff):
+            if (found := self._best_with(region, rows, cutoff)) is not None:
+                best, cutoff = found, evaluate(self.instance, found) * (1 - GAP)
+        return None if best is None else replace(region, allowed=region.hubs[:, None] == best)
+
+    def is_finished(self, region: Region) -> bool:
+        if region.allowed.sum() == self.instance.size:
+            self.incumbent.consider(region.hubs[region.allowed.argmax(axis=0)])
+            return True
+        self._root = self._root or region
+        return region.bound >= self.incumbent.cutoff
+
+    def rehearse(self) -> None:
+        super().rehearse()
+        region, one = whole_space(self.instance), np.ones((1, 1))
+        assert region
+        _, task, room = self._task(region, np.arange(len(region.hubs)), 1.0)
+        search(0, 1.0, task, stack_for(task, 0.0, room))
+        bound_for(1, PairProblem(np.zeros(1, np.int64), one, one, one[0], one[0]), 2.0, self.clock, steps=1)
+
+    def _choices_of_hubs(self, region: Region, cutoff: float) -> Iterator[Ints]:
+        """As rows of the region, if they meet its counts and a first bound; the lowest by that first."""
+        instance, opened, (holds, fewest, most) = self.instance, region.opened, region.cardinalities
+        choices = np.tile(opened, (2 ** int((~opened).sum()), 1))
+        choices[:, ~opened] = list(itertools.product((False, True), repeat=int((~opened).sum())))
+        counts = choices.astype(int) @ holds.T
+        choices = choices[((counts >= fewest) & (counts <= most)).all(axis=1)]
+        lanes = np.ix_(region.hubs, region.hubs)
+        vehicles = instance.transfer * instance.distance[lanes] * (instance.flow[lanes] > 0) * instance.trunk_vehicle
+        np.fill_diagonal(vehicles, 0)
+        costs = np.where(region.allowed, self.dual.linear_costs(region), np.inf)
+        costs[region.own] -= instance.fixed_cost[region.hubs]
+        bounds = np.where(choices[:, :, None], costs, np.inf).min(axis=1).sum(axis=1)
+        bounds += choices @ instance.fixed_cost[region.hubs] + (choices @ vehicles * choices).sum(axis=1)
+        return (np.flatnonzero(choices[k]) for k in np.argsort(bounds) if bounds[k] * (1 - ROUNDING) < cutoff)
+
+    def _best_with(self, region: Region, rows: Ints, cutoff: float) -> Ints | None:
+        instance, hubs, best = self.instance, region.hubs[rows], None
+        order, task, room = self._task(region, rows, cutoff)
+        allowance = ROUNDING * (task.rate.max() * instance.supply.sum() + task.tolls @ room + cutoff)
+        stack, steps = (
+            stack_for(task, -allowance, room),
+            1 + int(WORK_BETWEEN_CHECKS / (instance.size * len(rows) ** 2)),
+        )
+        while (outcome := search(steps, cutoff, task, stack)) != FINISHED:
+            self.clock.check()
+            if outcome == FOUND:
+                network = hubs[stack.chosen][np.argsort(order)]
+                if (cost := evaluate(instance, network)) < cutoff and not violations(instance, network):
+                    best, cutoff = network, cost * (1 - GAP)
+        self.clock.check()
+        return best
+
+    def _task(self, region: Region, rows: Ints, cutoff: float) -> tuple[Ints, Task, Floats]:
+        """With the order of the nodes, and the hubs' capacities."""
+        instance, hubs = self.instance, region.hubs[rows]
+        own = np.where(region.allowed, self.dual.linear_costs(region), np.inf)[rows].T
+        own[hubs] = np.where(np.eye(len(hubs), dtype=bool), own[hubs], np.inf)
+        room = np.minimum(limits(instance)[hubs], 2 * instance.supply.sum())
+        tolls, expected = np.zeros(len(hubs)), own.argmin(axis=1)
+        if region.warm_start and len(rows) == len(region.hubs):  # then its duals are those of these hubs
+            tolls = np.nan_to_num(region.warm_start.capacity_duals[hubs], posinf=0).clip(0)
+            expected = region.normalised_fraction.argmax(axis=0)
+        order = np.lexsort((-instance.traffic, np.isfinite(own).sum(axis=1) > 1))
+        flow = instance.flow[np.ix_(order, order)]
+        np.fill_diagonal(flow, 0)
+        assert instance.trunk_vehicle
+        dearest = HEADROOM * cutoff / min(instance.trunk_vehicle, instance.flow.max())
+        rate = np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest)
+        return (
+            order,
+            Task(
+                np.ascontiguousarray(own[order]),
+                flow,
+                instance.supply[order],
+                expected[order],
+                rate,
+                instance.trunk_vehicle,
+                tolls,
+            ),
+            room,
+        )

@@ -1,0 +1,110 @@
+"""A bound for many hubs: two open hubs that trade with each other need a vehicle each way, however little they trade.
+
+That is a cost for each pair of hubs. With p hubs, a network's cost is the mean over its hubs k of "all linear costs,
+and p times k's half of its pairs". So each k gets a p-median problem of its own, its *view*, and the p cheapest give
+the bound: the first level of reformulation-linearisation. Multipliers make each node take one hub in each view, and
+make k and l choose each other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Floats, Ints, kernel, unordered
+from sahlp_deap.exact.bounds.rounding import ROUNDING
+from sahlp_deap.exact.clock import Clock
+
+STEPS, FIRST_STEP, LAST_STEP = 2500, 0.1, 0.002
+SOFTNESS = 0.03  # hubs just outside the p cheapest count a little in the subgradient, which steadies it
+
+
+class PairProblem(NamedTuple):
+    """A network costs at least its `linear` entries, and `pairs` for each ordered pair of its hubs."""
+
+    hubs: Ints
+    linear: Floats  # [hub, node]
+    pairs: Floats  # [hub, hub], symmetric
+    supply: Floats
+    capacity: Floats
+
+
+def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, steps: int = STEPS) -> float:
+    """On networks of `count` hubs. It stops at a bound that is `enough`."""
+    hubs, linear, pairs, supply, capacity = problem
+    rows, size = np.arange(len(hubs)), len(supply)
+    node_scale = enough * (supply / (supply.sum() or 1) + 0.3 / size)
+    multipliers = _Adam(np.tile(linear.min(axis=0), (len(hubs), 1)), node_scale)
+    mutual, tolls = (
+        _Adam(np.zeros(pairs.shape), 0.3 * enough / count),
+        _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1)),
+    )
+    best, gains = -np.inf, np.zeros(pairs.shape)
+    for step in np.geomspace(FIRST_STEP, LAST_STEP, steps):
+        clock.check()
+        costs = linear + np.outer(tolls.values, supply)
+        _add_gains(costs, multipliers.values, gains)
+        values = gains + np.maximum(costs[rows, hubs] - multipliers.values[:, hubs], 0)  # a hub serves itself
+        values += count * pairs + mutual.values - mutual.values.T - tolls.values * capacity
+        order = values.copy()
+        order[rows, rows] = -np.inf
+        chosen = order.argpartition(count - 1, axis=1)[:, :count].copy()
+        views = multipliers.values.sum(axis=1) + np.take_along_axis(values, chosen, axis=1).sum(axis=1)
+        lowest = np.sort(views)[:count]
+        size_of_terms = abs(multipliers.values).sum(axis=1).max() + count * (
+            abs(values).max() + abs(mutual.values).max()
+        )
+        best = max(best, lowest.mean() - ROUNDING * (size_of_terms + tolls.values @ capacity))
+        if best >= enough:
+            break
+        weights = 1 / (1 + np.exp(((views - lowest[-1]) / (SOFTNESS * step * enough)).clip(-30, 30)))
+        (choices, loads), takers = np.zeros((2, *pairs.shape)), np.zeros(linear.shape)
+        np.put_along_axis(choices, chosen, weights[:, None], axis=1)
+        _add_takers(costs, multipliers.values, chosen, hubs, supply, takers, loads)
+        multipliers.rise(1 - takers, step)
+        mutual.rise(choices - choices.T, step)
+        tolls.rise((choices * (loads - capacity)).sum(axis=0) / (supply.sum() or 1), step)
+        np.maximum(tolls.values, 0, out=tolls.values)
+    return float(best)
+
+
+class _Adam:
+    """Subgradient steps, each scaled by its own recent sizes (Kingma and Ba 2015)."""
+
+    def __init__(self, values: Floats, scale: Floats | float) -> None:
+        self.values, self._scale = values, scale
+        self._mean, self._square = np.zeros(values.shape), np.full(values.shape, 0.1)
+
+    def rise(self, gradient: Floats, step: float) -> None:
+        self._mean += 0.2 * (gradient - self._mean)
+        self._square += 0.01 * (gradient**2 - self._square)
+        self.values += step * self._scale * self._mean / np.sqrt(self._square + 1e-4)
+
+
+@kernel
+def _add_gains(costs: Floats, multipliers: Floats, gains: Floats) -> None:
+    for k in range(len(gains)):
+        for hub in range(len(gains)):
+            gains[k, hub] = _gain(costs[hub], multipliers[k])
+
+
+@kernel
+def _add_takers(
+    costs: Floats, multipliers: Floats, chosen: Ints, hubs: Ints, supply: Floats, takers: Floats, loads: Floats
+) -> None:
+    """In each hub's view: how many of the chosen hubs take each node, and their loads."""
+    for k in range(len(chosen)):
+        for hub in chosen[k]:
+            load = 0.0
+            for node in range(len(supply)):
+                takes = (costs[hub, node] < multipliers[k, node]) | (node == hubs[hub])
+                takers[k, node] += takes
+                load += takes * supply[node]
+            loads[k, hub] = load
+
+
+@unordered
+def _gain(costs: Floats, multipliers: Floats) -> float:
+    total = 0.0
+    for node in range(len(costs)):
+        total += min(costs[node] - multipliers[node], 0.0)
+    return total

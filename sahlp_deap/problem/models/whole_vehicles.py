@@ -1,0 +1,50 @@
+"""Single allocation in which lanes are paid by the whole vehicle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.problem.instance import OPTIONAL_PARTS
+from sahlp_deap.problem.models.base import Lane
+from sahlp_deap.problem.models.single_allocation import SingleAllocation
+from sahlp_deap.problem.vehicles import paid_for
+
+
+@dataclass(frozen=True)
+class WholeVehicles(SingleAllocation):
+    """The flow costs what it does without vehicles, and their empty space comes on top."""
+
+    def breakdown(self, hub_of: Ints) -> dict[str, float]:
+        instance, parts = self.instance, super().breakdown(hub_of)
+        nodes, hubs, distance = np.arange(len(hub_of)), np.unique(hub_of), instance.distance
+        if instance.trunk_vehicle:
+            empty = paid_for(flows := self.trunk_flows(hub_of), instance.trunk_vehicle) - flows
+            np.fill_diagonal(empty, 0)
+            parts[OPTIONAL_PARTS["trunk_vehicle"]] = instance.transfer * float(
+                (empty * distance[np.ix_(hubs, hubs)]).sum()
+            )
+        if instance.feeder_vehicle:
+            sent, received = (
+                paid_for(each, instance.feeder_vehicle) - each for each in (instance.supply, instance.flow.sum(axis=0))
+            )
+            there, back = sent * distance[nodes, hub_of], received * distance[hub_of, nodes]
+            parts[OPTIONAL_PARTS["feeder_vehicle"]] = float(
+                instance.collection * there.sum() + instance.distribution * back.sum()
+            )
+        return parts
+
+    def lanes(self, hub_of: Ints) -> list[Lane]:
+        return list(map(self._in_vehicles, super().lanes(hub_of)))
+
+    @property
+    def has_whole_costs(self) -> bool:
+        return False
+
+    def _in_vehicles(self, lane: Lane) -> Lane:
+        size = self.instance.trunk_vehicle if lane.kind == "transfer" else self.instance.feeder_vehicle
+        if not size or (lane.kind == "transfer" and lane.start == lane.end):
+            return lane
+        space = float(paid_for(lane.flow, size))
+        cost = getattr(self.instance, lane.kind) * lane.distance * space
+        return lane._replace(cost=cost, vehicles=round(space / size), fill=min(lane.flow / space, 1.0))

@@ -1,0 +1,57 @@
+"""Facility location: each node sends its demand to itself, and pays only the way from its hub."""
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats
+from sahlp_deap.errors import InputError, counted
+from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.mapping.parts import Column, Mapping
+from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.tables.numbers import MISSING
+
+MEANINGLESS = ("transfer", "collection", "trunk_vehicle", "multiple_allocation", "direct")
+
+
+def as_facility_location(mapping: Mapping, demand: Floats, options: Options, reading: Reading) -> None:
+    for name in MEANINGLESS:
+        if options.get(name) is not None and options.get(name) is not False:
+            raise InputError(
+                f"--{name.replace('_', '-')} has no meaning in facility location, where each demand is delivered from "
+                "one hub. Leave it out, or give --flows for a hub network."
+            )
+    mapping.collection = mapping.transfer = 0.0
+    if sites := int((demand == 0).sum()):
+        reading.note(f"Without a demand, {counted(sites, 'site')} can only be a hub or stay closed.")
+    for column in (mapping.fixed_cost, mapping.capacity):
+        if (
+            sites
+            and mapping.candidate is None
+            and isinstance(column, Column)
+            and (column.table.holding(column.codes, MISSING) == (demand > 0)).all()
+        ):
+            mapping.candidate = column
+            reading.note(f"Only the sites have a value under '{column.heading}', so only they may be hubs.")
+
+
+def needed_distances(is_missing: Flags, demand: Floats, forbidden: list[int], reading: Reading) -> Flags:
+    """Those between a customer and a candidate. Customers without any to each other are added to `forbidden`."""
+    customers, may_open = demand > 0, ~np.isin(np.arange(len(demand)), forbidden)
+    if (
+        is_missing[np.ix_(customers, customers)].sum() == customers.sum() * (customers.sum() - 1) > 0
+        and may_open[~customers].any()
+        and may_open[customers].all()
+    ):
+        reading.note("There are no distances between the customers, so only the sites without a demand may be hubs.")
+        forbidden += np.flatnonzero(customers).tolist()
+        may_open &= ~customers
+    return np.outer(may_open, customers) | np.outer(customers, may_open)
+
+
+def filled_in(distance: Floats) -> Floats:
+    """By way of a third node. No cost depends on these; they only tell the search and the map what is near."""
+    known, ways = np.nan_to_num(distance, nan=np.inf), np.full(distance.shape, np.inf)
+    counts = np.isfinite(known).sum(axis=1)
+    for site in np.argsort(-counts, kind="stable")[: max(1, int(np.median(counts)))]:
+        np.minimum(ways, known[:, [site]] + known[site], out=ways)
+        ways[site] = ways[:, site] = (known[site][:, None] + known).min(axis=0)
+    return np.where(np.isnan(distance), np.nan_to_num(ways, posinf=np.nanmax(distance)), distance)
