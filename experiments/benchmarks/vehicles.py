@@ -1,4 +1,4 @@
-"""Whole vehicles: the search against a plain annealing's best, and how much of the linear bound's gap a proof closes."""
+"""Whole vehicles: the search against a plain annealing, and how much of the linear bound's gap a proof closes."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from experiments.benchmarks.networks import towns
 from sahlp_deap.problem.instance import changed
 from sahlp_deap.system.paths import PACKAGE
 
-SEARCH_SECONDS, PROOF_SECONDS = 30, 240
+SEARCH_SECONDS, PROOF_SECONDS = 30, 60
 # By network and size of vehicle: the best of a plain simulated annealing, in 12 s, or 2 min from 100 nodes.
 ANNEALED = {
     "cab25-0.6-100 0.17": 1470.24,

@@ -14,7 +14,7 @@ from sahlp_deap.answers.tables import PART_NAMES
 from sahlp_deap.errors import InputError, clipped, listed, shown
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.checks import MAX_NODES
-from sahlp_deap.problem.instance import VEHICLES
+from sahlp_deap.problem.instance import VEHICLES, Instance
 from sahlp_deap.problem.model import model_of
 from sahlp_deap.reading.load import Network, read_network
 from sahlp_deap.reading.mapping.parts import FACTORS
@@ -152,8 +152,8 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
         ),
         "Allocation": "multiple" * instance.multiple_allocation,
         "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
-        "Hub costs": _span(instance.fixed_cost) if instance.fixed_cost.any() else "none",
-        "Capacities": "none" if instance.capacity is None else _span(instance.capacity),
+        "Hub costs": _span(instance, instance.fixed_cost) if instance.fixed_cost.any() else "none",
+        "Capacities": "none" if instance.capacity is None else _span(instance, instance.capacity),
         "Forced": listed([instance.names[node] for node in instance.forced_hubs], 1000),
         "Forbidden": listed([instance.names[node] for node in instance.forbidden_hubs], 1000),
         "Ruled out": ", ".join(
@@ -167,7 +167,8 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
             say(f"{name + ':':<12}{text}", stderr)
 
 
-def _span(values: Any) -> str:
+def _span(instance: Instance, by_node: Any) -> str:
+    values = np.delete(by_node, list(instance.forbidden_hubs))
     return (
         f"{values[0]:,.10g} each" if values.min() == values.max() else f"{values.min():,.10g} to {values.max():,.10g}"
     )

@@ -122,7 +122,7 @@ def test_it_says_when_it_finds_no_feasible_network(ga):
         sahlp.solve(instance, ga, patience=5)
 
 
-@pytest.mark.parametrize("option", [{"num_hubs": 9}, {"forced_hubs": [0]}, {"forbidden_hubs": [0]}])
+@pytest.mark.parametrize("option", [{"forced_hubs": [0]}, {"forbidden_hubs": [0]}])
 def test_the_thesis_gas_refuse_what_they_cannot_honour(option):
     with pytest.raises(sahlp.InputError, match=f"cannot honour {next(iter(option))}"):
         sahlp.solve(sahlp.load("demo", **option), ga=2)

@@ -104,7 +104,7 @@ def test_a_failure_is_marked_and_the_rest_is_compared(sweep):
         ("runs", "Hydra cannot use"),
         ("crossover=nowhere.cross", "Cannot import"),
         ("input.capacities=100", "total flow is 447,844, but all hubs together hold 4,000"),
-        ("input.num_hubs=9", "cannot honour num_hubs"),
+        ("input.forced_hubs=Paris", "cannot honour forced_hubs"),
     ],
 )
 def test_bad_arguments_stop_the_sweep_before_any_work(sweep, override, message):

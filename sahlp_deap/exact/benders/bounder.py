@@ -13,6 +13,7 @@ from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import Area, HubRegion
+from sahlp_deap.operators.local_search.hub_prices import routing_costs
 from sahlp_deap.problem.allocations import by_nearest_hub
 from sahlp_deap.problem.feasibility import candidates, is_restricted, limits, possible_assignments
 
@@ -22,6 +23,7 @@ PATIENCE = 3  # times as many stalls as the tree allows, since these rounds are 
 # further in the last rounds. Hubs that are then fainter than FAINT are left out, to keep the pairs' programs small.
 STEP, LAST_STEP, FAINT = 0.3, 0.9, 0.02
 WHOLE = 1e-6
+MOST_FIRST_WORK = 5e8
 
 
 class BendersBounder:
@@ -92,11 +94,14 @@ class BendersBounder:
         self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
 
     def _first_bound(self) -> float:
-        """Each pair on its cheapest first leg and its cheapest last one, and the cheapest hubs."""
+        """The cheapest hubs' costs, and routes as if all were open. On many nodes, only the first and last legs."""
         legs, hubs = self._separator.legs, self._hubs
         ends = np.add.outer(legs.collection[hubs].min(axis=0), legs.distribution[hubs].min(axis=0))
+        routes = (legs.flow * np.minimum(ends, legs.direct)).sum()
+        if len(hubs) * self.instance.size**2 <= MOST_FIRST_WORK:
+            routes = routing_costs(hubs, hubs[:0], np.zeros(len(hubs)), legs)[0]
         opening = np.sort(self.instance.fixed_cost[hubs])[: self.instance.num_hubs or 1].sum()
-        return lowered(float((legs.flow * np.minimum(ends, legs.direct)).sum() + opening))
+        return lowered(float(routes + opening))
 
     def _covering_rows(self) -> Floats:
         """Each adds up to at least 1: every node has a hub that it may use, and the hubs can hold the flow."""
