@@ -8,6 +8,7 @@ from sahlp_deap.sweeps.planning.composition import Composer
 from sahlp_deap.sweeps.planning.overrides import normalised
 from sahlp_deap.sweeps.planning.plan import plan
 from sahlp_deap.system.paths import shipped
+from tests.processes import ROOT
 from tests.reading.five import FLOW, lanes, nodes
 
 CONFIGURATIONS = {
@@ -75,3 +76,13 @@ def test_the_exact_options_of_reading_work_in_a_sweep():
         (request,) = planned(*map(normalised, [*tables, *options, where]))
         instance = request.configuration.load()
         assert (instance.flow.sum(), instance.forbidden_hubs) == (FLOW.sum() if "ñ" in where else 42, (0, 2, 4))
+
+
+def test_the_other_models_work_in_a_sweep(data):
+    named, by_key = (
+        planned("instance=20LT-ma")[0],
+        planned(*map(normalised, ["instance=20LT", "input.multiple_allocation=true"]))[0],
+    )
+    assert (by_key.configuration.instance, by_key.fingerprint) == ("20LT-ma", named.fingerprint)
+    assert planned(normalised("input.trunk_vehicle=9000"))[0].configuration.load().trunk_vehicle == 9000
+    assert planned(normalised(f"instance={ROOT}/examples/shops.csv"), "ga=memetic")[0].configuration.nodes == 18

@@ -47,11 +47,10 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
     if isinstance(opened, Workbook):
         return Mapping(tables=_map_sheets(opened, options), workbook=opened)
     if isinstance(opened, str):
-        is_placed = any(options.get(table) is not None for table in ("nodes", "distances"))
-        if options.get("layout") or not _is_table(opened, name, reading, is_placed):
+        if options.get("layout") or not _is_table(opened, name, options, reading):
             return map_layout(opened, name, options.get("layout"), options.get("distances_first", False), reading)
         opened = read_delimited(opened, name, "flows", reading)
-    if options.get("flows") is None and options.get("nodes") is None and _holds_demands(opened):
+    if _holds_demands(opened, options):
         return Mapping(tables={"nodes": opened})
     if options.get("flows") is not None:
         reading.warn(f"{name} is not used, since --flows gives the flows. Leave one of them out.")
@@ -70,15 +69,16 @@ def _named(name: str) -> Mapping | None:
     return mapping
 
 
-def _is_table(text: str, source: str, reading: Reading, may_be_bare: bool) -> bool:
+def _is_table(text: str, source: str, options: Options, reading: Reading) -> bool:
     """Rather than a benchmark file. Its start is enough to tell, except for a bare matrix."""
+    may_be_bare = any(options.get(table) is not None for table in ("nodes", "distances"))
     start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 and not may_be_bare else text
     with suppress(InputError):
         table = read_delimited(start, source, "flows", Reading(columns=reading.columns, separators=reading.separators))
         if (header := pair_header(table)) is None:
             across, down = _matrix_labels(table)
             is_named = len(across & down) > 1 and not any(map(is_number, across))
-            return is_named or _holds_demands(table) or (may_be_bare and _is_square(without_title(table)))
+            return is_named or _holds_demands(table, options) or (may_be_bare and _is_square(without_title(table)))
         # Prose above a benchmark may also hold the words "from" and "to".
         below = slice(header.row + 1, header.row + 3)
         aligned = table.height > header.row + 1 and (table.lengths[below] == table.lengths[header.row]).any()
@@ -87,10 +87,13 @@ def _is_table(text: str, source: str, reading: Reading, may_be_bare: bool) -> bo
     return False
 
 
-def _holds_demands(table: Table) -> bool:
-    """A table of nodes, for facility location."""
+def _holds_demands(table: Table, options: Options) -> bool:
+    """A table of nodes, for facility location, which has no transfer factor."""
+    if any(options.get(name) is not None for name in ("transfer", "nodes", "flows")) or pair_header(table):
+        return False
     header = find_header(table, (*NODE_ROLES, "demand"), [("demand", role) for role in ("id", "name", "x", "latitude")])
-    return header is not None and pair_header(table) is None
+    # Prose above a benchmark may hold these words too.
+    return header is not None and 2 * (table.lengths == table.lengths[header.row]).sum() > table.height
 
 
 def _is_square(table: Table) -> bool:
@@ -105,13 +108,15 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
         claims = {name: role_of(name, ("flow", "distance")) or ("", HINT) for name in book.sheets}
         roles[f"{role}s"] = [name for name, (said, rank) in claims.items() if said == role and rank < HINT]
     if len(book.sheets) == 1 and not any(roles.values()):
-        roles["nodes" if _holds_demands(book.table(None)) else "flows"] = book.sheets
+        roles["nodes" if _holds_demands(book.table(None), options) else "flows"] = book.sheets
     roles = {role: sheets for role, sheets in roles.items() if options.get(role) is None}
     for role, sheets in roles.items():
         if len(sheets) > 1:
             choices = " or ".join(f"--{role} {_address(book.source, sheet)}" for sheet in sheets[:4])
             raise InputError(f"{book.source}: the sheets {named(sheets)} could each be the {role}. Give {choices}.")
-    if roles.get("flows") == [] and not any(_holds_demands(book.table(sheet)) for sheet in roles.get("nodes", ())):
+    if roles.get("flows") == [] and not any(
+        _holds_demands(book.table(sheet), options) for sheet in roles.get("nodes", ())
+    ):
         raise InputError(
             f"{book.source}: cannot tell which of the sheets {named(book.sheets)} holds the flows. "
             f"Name them, as in --nodes {book.source}:SHEET --flows {book.source}:SHEET."
