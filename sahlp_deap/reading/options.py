@@ -20,18 +20,8 @@ ALLOCATION_ROLES = ("node", "hub")
 LABEL_ROLES = ("id", "name", "origin", "destination", "distance_origin", "distance_destination", *ALLOCATION_ROLES)
 ROLES = (
     *LABEL_ROLES,
-    *(
-        "flow",
-        "return_flow",
-        "distance",
-        "demand",
-        "fixed_cost",
-        "capacity",
-        "handling_cost",
-        "rule",
-        "candidate",
-        *AXES,
-    ),
+    *("flow", "return_flow", "distance", "demand", "fixed_cost", "capacity", "handling_cost", "rule", "candidate"),
+    *AXES,
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 

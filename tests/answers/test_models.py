@@ -82,6 +82,8 @@ def test_distances_are_needed_only_between_sites_and_customers(form):
     assert len(sahlp.load(nodes=nodes[["Demand"]], distances=given, num_hubs=2).forbidden_hubs) == 12
     with pytest.raises(sahlp.InputError, match="Each customer needs one"):
         sahlp.load(nodes=nodes, distances=given.iloc[:-1])
+    with pytest.raises(sahlp.InputError, match="or is one today"):
+        sahlp.load(nodes=nodes, distances=given, today="London", move_cost=1)
 
 
 def test_todays_table_need_not_list_the_sites_and_a_unit_is_handled_once(solve):

@@ -71,10 +71,8 @@ class VehicleBounder(Bounder):
         instance, hubs, best = self.instance, region.hubs[rows], None
         order, task, room = self._task(region, rows, cutoff)
         allowance = ROUNDING * (task.rate.max() * instance.supply.sum() + task.tolls @ room + cutoff)
-        stack, steps = (
-            stack_for(task, -allowance, room),
-            1 + int(WORK_BETWEEN_CHECKS / (instance.size * len(rows) ** 2)),
-        )
+        stack = stack_for(task, -allowance, room)
+        steps = 1 + int(WORK_BETWEEN_CHECKS / (instance.size * len(rows) ** 2))
         while (outcome := search(steps, cutoff, task, stack)) != FINISHED:
             self.clock.check()
             if outcome == FOUND:
@@ -97,19 +95,7 @@ class VehicleBounder(Bounder):
         order = np.lexsort((-instance.traffic, np.isfinite(own).sum(axis=1) > 1))
         flow = instance.flow[np.ix_(order, order)]
         np.fill_diagonal(flow, 0)
-        assert instance.trunk_vehicle
-        dearest = HEADROOM * cutoff / min(instance.trunk_vehicle, instance.flow.max())
+        vehicle, own = self.incumbent.problem.trunk_vehicle, np.ascontiguousarray(own[order])
+        dearest = HEADROOM * cutoff / min(vehicle, instance.flow.max())
         rate = np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest)
-        return (
-            order,
-            Task(
-                np.ascontiguousarray(own[order]),
-                flow,
-                instance.supply[order],
-                expected[order],
-                rate,
-                instance.trunk_vehicle,
-                tolls,
-            ),
-            room,
-        )
+        return order, Task(own, flow, instance.supply[order], expected[order], rate, vehicle, tolls), room

@@ -34,10 +34,8 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
     rows, size = np.arange(len(hubs)), len(supply)
     node_scale = enough * (supply / (supply.sum() or 1) + 0.3 / size)
     multipliers = _Adam(np.tile(linear.min(axis=0), (len(hubs), 1)), node_scale)
-    mutual, tolls = (
-        _Adam(np.zeros(pairs.shape), 0.3 * enough / count),
-        _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1)),
-    )
+    mutual = _Adam(np.zeros(pairs.shape), 0.3 * enough / count)
+    tolls = _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1))
     best, gains = -np.inf, np.zeros(pairs.shape)
     for step in np.geomspace(FIRST_STEP, LAST_STEP, steps):
         clock.check()
@@ -50,10 +48,8 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
         chosen = order.argpartition(count - 1, axis=1)[:, :count].copy()
         views = multipliers.values.sum(axis=1) + np.take_along_axis(values, chosen, axis=1).sum(axis=1)
         lowest = np.sort(views)[:count]
-        size_of_terms = abs(multipliers.values).sum(axis=1).max() + count * (
-            abs(values).max() + abs(mutual.values).max()
-        )
-        best = max(best, lowest.mean() - ROUNDING * (size_of_terms + tolls.values @ capacity))
+        terms = abs(multipliers.values).sum(axis=1).max() + count * (abs(values).max() + abs(mutual.values).max())
+        best = max(best, lowest.mean() - ROUNDING * (terms + tolls.values @ capacity))
         if best >= enough:
             break
         weights = 1 / (1 + np.exp(((views - lowest[-1]) / (SOFTNESS * step * enough)).clip(-30, 30)))

@@ -168,7 +168,9 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
         )
         advice = f"Every pair needs one, with flow or without. Give --distances, or {coordinates}."
     elif mapping.demand:
-        advice = "Each customer needs one to each node that may be a hub. Add them, or give --candidates."
+        advice = (
+            "Each customer needs one to each node that may be a hub, or is one today. Add them, or give --candidates."
+        )
     elif 4 * pairs >= size * (size - 1) / 2:
         advice = "Every pair needs one. If these are road links, --shortest-paths gives the rest."
     else:

@@ -23,27 +23,21 @@ def as_facility_location(mapping: Mapping, demand: Floats, options: Options, rea
     if sites := int((demand == 0).sum()):
         reading.note(f"Without a demand, {counted(sites, 'site')} can only be a hub or stay closed.")
     for column in (mapping.fixed_cost, mapping.capacity):
-        if (
-            sites
-            and mapping.candidate is None
-            and isinstance(column, Column)
-            and (column.table.holding(column.codes, MISSING) == (demand > 0)).all()
-        ):
+        blank = column.table.holding(column.codes, MISSING) if isinstance(column, Column) else ()
+        if sites and mapping.candidate is None and np.array_equal(blank, demand > 0):
             mapping.candidate = column
             reading.note(f"Only the sites have a value under '{column.heading}', so only they may be hubs.")
 
 
-def needed_distances(is_missing: Flags, demand: Floats, forbidden: list[int], reading: Reading) -> Flags:
-    """Those between a customer and a candidate. Customers without any to each other are added to `forbidden`."""
+def needed_distances(missing: Flags, demand: Floats, forbidden: list[int], mapping: Mapping, reading: Reading) -> Flags:
+    """Customers to candidates and today's hubs. Customers that have none to each other become `forbidden`."""
     customers, may_open = demand > 0, ~np.isin(np.arange(len(demand)), forbidden)
-    if (
-        is_missing[np.ix_(customers, customers)].sum() == customers.sum() * (customers.sum() - 1) > 0
-        and may_open[~customers].any()
-        and may_open[customers].all()
-    ):
+    are_unlinked = 0 < missing[np.ix_(customers, customers)].sum() == customers.sum() * (customers.sum() - 1)
+    if are_unlinked and may_open[~customers].any() and may_open[customers].all():
         reading.note("There are no distances between the customers, so only the sites without a demand may be hubs.")
         forbidden += np.flatnonzero(customers).tolist()
         may_open &= ~customers
+    may_open[(mapping.todays_hubs or []) if mapping.today is None else mapping.today] = True
     return np.outer(may_open, customers) | np.outer(customers, may_open)
 
 

@@ -38,7 +38,7 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
         forbidden += np.setdiff1d(range(len(roster)), mapping.candidates).tolist()
     coordinates = coordinates_of(mapping, roster)
     flow = flow_matrix(mapping.flow, len(roster)) if demand is None else np.diag(demand)
-    needed = None if demand is None else lambda missing: needed_distances(missing, demand, forbidden, reading)
+    needed = None if demand is None else lambda missing: needed_distances(missing, demand, forbidden, mapping, reading)
     distance = _distances(mapping, coordinates, needed, options, reading)
     fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
     if mapping.todays_hubs is not None:
