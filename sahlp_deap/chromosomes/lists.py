@@ -3,6 +3,7 @@
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled.finding import find
 
 LOOSE = -1
 
@@ -26,28 +27,15 @@ def hub_of(genes: Ints, node: int) -> int:
 
 
 def list_hubs(genes: Ints, found: Ints) -> int:
-    count = 0
-    for node in range(len(genes)):
-        if genes[node] == node:
-            found[count] = node
-            count += 1
-    return count
+    return find(genes, 0, 1, LOOSE, found)
 
 
 def list_spokes(genes: Ints, hub: int, found: Ints) -> int:
-    count = 0
-    for node in range(len(genes)):
-        found[np.uint64(count)] = node
-        count += (genes[node] == hub) & (node != hub)
-    return count
+    return find(genes, hub, 0, hub, found)
 
 
 def list_loose(genes: Ints, found: Ints) -> int:
-    count = 0
-    for node in range(len(genes)):
-        found[np.uint64(count)] = node
-        count += genes[node] == LOOSE
-    return count
+    return find(genes, LOOSE, 0, LOOSE, found)
 
 
 def count_spokes(genes: Ints, hub: int) -> int:

@@ -9,6 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sahlp_deap.chromosomes.lists import LOOSE
 from sahlp_deap.compiled import Floats, Ints, inlined
+from sahlp_deap.compiled.finding import list_bits
 
 CLUSTERS, NODES, FIRST = 0, 1, 2
 
@@ -38,15 +39,6 @@ def _find(genes: Ints, hub: int) -> int:
     return _start(genes, before)
 
 
-@inlined
-def _unpack(bits: int, word: int, found: Ints, count: int) -> int:
-    while bits:
-        found[count] = 64 * word + trailing_zeros(bits)
-        bits &= bits - 1
-        count += 1
-    return count
-
-
 def clear(genes: Ints) -> None:
     genes[CLUSTERS] = 0
 
@@ -74,7 +66,7 @@ def list_spokes(genes: Ints, hub: int, found: Ints) -> int:
     start, count = _find(genes, hub), 0
     for word in range(_words(genes)):
         itself = (word == hub >> 6) << (hub & 63)
-        count = _unpack(genes[start + 1 + word] & ~itself, word, found, count)
+        count = list_bits(genes[start + 1 + word] & ~itself, 64 * word, found, count)
     return count
 
 
@@ -85,7 +77,7 @@ def list_loose(genes: Ints, found: Ints) -> int:
         bits = -1 if remaining >= 64 else (1 << remaining) - 1
         for cluster in range(genes[CLUSTERS]):
             bits &= ~genes[_start(genes, cluster) + 1 + word]
-        count = _unpack(bits, word, found, count)
+        count = list_bits(bits, 64 * word, found, count)
     return count
 
 

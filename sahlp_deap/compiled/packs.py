@@ -1,4 +1,4 @@
-"""Packs of single-precision numbers that kernels work on at once, in the processor's vector registers.
+"""Packs of numbers that kernels work on at once, in the processor's vector registers.
 
 The compiler vectorises long loops well. These are for short ones, where its checks cost more than the work.
 """
@@ -11,39 +11,33 @@ from numba import types
 from numba.extending import intrinsic, models, register_model
 
 PACK = 16  # numbers
-_VECTOR = ir.VectorType(ir.FloatType(), PACK)
 
 
-def aligned(*shape: int) -> np.ndarray:
+def aligned(*shape: int, dtype: Any = np.float32) -> np.ndarray:
     """Zeros, with rows that are padded to whole packs, none of which straddles two cache lines."""
     shape = (*shape[:-1], -(-shape[-1] // PACK) * PACK)
-    room = np.zeros((size := int(np.prod(shape))) + PACK, np.float32)
+    room = np.zeros((size := int(np.prod(shape))) + PACK, dtype)
     start = -room.ctypes.data // room.itemsize % PACK
     return room[start : start + size].reshape(shape)
 
 
 class _PackType(types.Type):
-    pass
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(f"pack of {dtype}")
+        self.dtype = dtype
 
 
 @register_model(_PackType)
 class _PackModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
-
-
-_pack = _PackType("pack")
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), PACK))
 
 
 @intrinsic
-def spread(_: Any, number: Any) -> Any:
-    """A pack that is full of one number."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), PACK), None))
-
-    return _pack(types.float32), generate
+def spread(_: Any, number: Any, like: Any) -> Any:
+    """A pack that is full of one number, in the precision of the array `like`."""
+    signature = _PackType(like.dtype)(like.dtype, like)
+    return signature, lambda context, builder, signature, arguments: _spread(builder, arguments[0])
 
 
 @intrinsic
@@ -53,7 +47,7 @@ def load(_: Any, row: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, row, *arguments), align=4)
 
-    return _pack(row, types.intp), generate
+    return _PackType(row.dtype)(row, types.intp), generate
 
 
 @intrinsic
@@ -65,11 +59,16 @@ def store(_: Any, row: Any, start: Any, pack: Any) -> Any:
 
 
 @intrinsic
+def add(_: Any, first: Any, second: Any) -> Any:
+    return first(first, second), lambda context, builder, signature, arguments: builder.fadd(*arguments)
+
+
+@intrinsic
 def multiply_add(_: Any, first: Any, second: Any, added: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fadd(builder.fmul(*arguments[:2], flags=["contract"]), arguments[2], flags=["contract"])
 
-    return _pack(first, second, added), generate
+    return first(first, second, added), generate
 
 
 @intrinsic
@@ -77,9 +76,27 @@ def lower(_: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
 
-    return _pack(first, second), generate
+    return first(first, second), generate
+
+
+@intrinsic
+def equal_bits(_: Any, pack: Any, first: Any, step: Any) -> Any:
+    """Of a pack of whole numbers: bit k says whether its number k is `first + k * step`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        numbers, first, step = arguments[0], *(_spread(builder, number) for number in arguments[1:])
+        wanted = builder.add(first, builder.mul(step, ir.Constant(numbers.type, list(range(PACK)))))
+        bits = builder.bitcast(builder.icmp_signed("==", numbers, wanted), ir.IntType(PACK))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(pack, pack.dtype, pack.dtype), generate
+
+
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(number.type, PACK), None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), PACK), None))
 
 
 def _address(context: Any, builder: Any, kind: Any, row: Any, start: Any) -> Any:
     data = context.make_array(kind)(context, builder, row).data
-    return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [start]), context.get_value_type(_PackType(kind.dtype)).as_pointer())

@@ -13,23 +13,28 @@ FULL = 1e300
 
 
 @inlined
-def nearest_hub(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> int:
-    nearest, shortest = LOOSE, np.inf
+def nearest_place(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> np.uint64:
+    """Of the node's nearest hub, in `scratch.hubs`."""
+    nearest, shortest = 0, np.inf
     for place in range(hub_count):
-        hub = scratch.hubs[place]
-        distance = problem.distance[np.uint64(node), np.uint64(hub)]
-        if distance < shortest:
-            nearest, shortest = hub, distance
-    return nearest
+        distance = problem.distance_to[np.uint64(scratch.hubs[place]), np.uint64(node)]
+        nearest += (place - nearest) * (distance < shortest)
+        shortest = min(shortest, distance)
+    return np.uint64(nearest)
 
 
 @inlined
-def nearest_with_room(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> int:
+def has_room(hub: int, node: int, problem: Problem, scratch: Scratch) -> bool:
+    return scratch.load[np.uint64(hub)] + problem.supply[np.uint64(node)] <= problem.limit[np.uint64(hub)]
+
+
+@inlined
+def _nearest_with_room(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> int:
     """The nearest hub that can take the node's flow, or LOOSE."""
     nearest, shortest, supply = LOOSE, FULL, problem.supply[np.uint64(node)]
     for place in range(hub_count):
         hub = np.uint64(scratch.hubs[place])
-        distance = problem.distance[np.uint64(node), hub]
+        distance = problem.distance_to[hub, np.uint64(node)]
         distance += FULL * (scratch.load[hub] + supply > problem.limit[hub])
         nearest += (scratch.hubs[place] - nearest) * (distance < shortest)
         shortest = min(shortest, distance)
@@ -47,9 +52,10 @@ def assign_loose(genes: Ints, mind_capacity: bool, problem: Problem, scratch: Sc
         tally(genes, problem.supply, scratch.load)
     for place in range(loose):
         node = scratch.nodes[place]
-        hub = nearest_with_room(node, hub_count, problem, scratch) if mind_capacity else LOOSE
-        if hub == LOOSE:
-            hub = nearest_hub(node, hub_count, problem, scratch)
-        attach(genes, node, hub)
+        hub = scratch.hubs[nearest_place(node, hub_count, problem, scratch)]
         if mind_capacity:
-            scratch.load[hub] += problem.supply[node]
+            if not has_room(hub, node, problem, scratch):
+                other = _nearest_with_room(node, hub_count, problem, scratch)
+                hub = hub if other == LOOSE else other
+            scratch.load[np.uint64(hub)] += problem.supply[np.uint64(node)]
+        attach(genes, node, hub)

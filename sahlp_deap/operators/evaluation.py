@@ -46,7 +46,7 @@ def evaluate(population: Population, memory: Memory, problem: Problem, scratch: 
         key, entry = place_in(memory, allocation)
         if memory.keys[entry] != key:
             memory.keys[entry] = key
-            memory.costs[entry] = network_cost(allocation, problem, scratch.nodes, scratch.load)
+            memory.costs[entry] = network_cost(allocation, problem, scratch.hubs, scratch.nodes, scratch.load)
         population.cost[row] = memory.costs[entry]
         population.state[row] = COSTED
 

@@ -15,7 +15,8 @@ from sahlp_deap.chromosomes.primitives import (
     tally,
 )
 from sahlp_deap.compiled import Ints, inlined, kernel
-from sahlp_deap.operators.assignment import assign_loose, nearest_with_room
+from sahlp_deap.compiled.finding import find
+from sahlp_deap.operators.assignment import assign_loose, has_room, nearest_place
 from sahlp_deap.operators.chance import below
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
@@ -55,40 +56,53 @@ def _overflows(genes: Ints, problem: Problem, scratch: Scratch) -> bool:
 @inlined
 def _detach_lightest_spokes(genes: Ints, problem: Problem, scratch: Scratch) -> int:
     """Fill `scratch.nodes`, the overflow list, lightest node first. A hub too small for itself closes."""
-    # Written without branches, which the processor could not predict.
-    waiting, hub_of_node = 0, scratch.picks
+    hub_of_node, order = scratch.picks, problem.lightest_first
     decode(genes, hub_of_node)
-    for place in range(len(problem.lightest_first)):
-        node = np.uint64(problem.lightest_first[place])
-        hub = np.uint64(hub_of_node[node])
-        limit = problem.limit[hub]
-        leaves = ((scratch.load[hub] > limit) & (hub != node)) | (problem.supply[hub] > limit)
-        scratch.load[hub] -= problem.supply[node] * leaves
-        scratch.nodes[np.uint64(waiting)] = node
-        waiting += leaves
+    for hub in scratch.hubs[: list_hubs(genes, scratch.hubs)]:
+        load, limit, place = scratch.load[hub], problem.limit[hub], 0
+        if problem.supply[hub] > limit:
+            close_hub(genes, hub)
+            for node in range(len(order)):
+                hub_of_node[node] = LOOSE if hub_of_node[node] == hub else hub_of_node[node]
+            continue
+        while load > limit and place < len(order):
+            # Written without a branch, which the processor could not predict.
+            spoke = np.uint64(order[place])
+            leaves = (hub_of_node[spoke] == hub) & (order[place] != hub)
+            load -= problem.supply[spoke] * leaves
+            hub_of_node[spoke] = LOOSE if leaves else hub_of_node[spoke]
+            place += 1
+        scratch.load[hub] = load
+    waiting = 0
+    for place in range(len(order)):
+        scratch.nodes[np.uint64(waiting)] = order[place]
+        waiting += hub_of_node[np.uint64(order[place])] == LOOSE
     for place in range(waiting):
-        leaver = scratch.nodes[place]
-        if hub_of_node[leaver] == leaver:
-            close_hub(genes, leaver)
-        else:
-            detach(genes, leaver)
+        detach(genes, scratch.nodes[place])
     return waiting
 
 
 @inlined
 def _assign_waiting(genes: Ints, waiting: int, newest_hub: int, problem: Problem, scratch: Scratch) -> int:
-    hub_count, left = list_hubs(genes, scratch.hubs), 0
+    """The nodes come lightest first, so a hub that has no room for one has none for the rest."""
+    hubs = scratch.hubs
+    hub_count, left = list_hubs(genes, hubs), 0
     for place in range(waiting):
         node = scratch.nodes[place]
         if node == newest_hub:
             continue
-        hub = nearest_with_room(node, hub_count, problem, scratch)
-        if hub == LOOSE:
+        while hub_count:
+            nearest = nearest_place(node, hub_count, problem, scratch)
+            if has_room(hubs[nearest], node, problem, scratch):
+                attach(genes, node, hubs[nearest])
+                scratch.load[np.uint64(hubs[nearest])] += problem.supply[np.uint64(node)]
+                break
+            hub_count -= 1
+            for later in range(np.int64(nearest), hub_count):
+                hubs[later] = hubs[later + 1]
+        else:
             scratch.nodes[left] = node
             left += 1
-        else:
-            attach(genes, node, hub)
-            scratch.load[hub] += problem.supply[node]
     return left
 
 
@@ -98,15 +112,15 @@ def _open_new_hub(genes: Ints, waiting: int, problem: Problem, scratch: Scratch)
     unplaced = 0.0
     for place in range(waiting):
         unplaced += problem.supply[scratch.nodes[place]]
+    is_fit = scratch.picks
     for hold_all in (True, False):
-        count = 0
-        for node in range(len(problem.supply)):
+        for node in range(len(is_fit)):
             hub, own = hub_of(genes, node), problem.supply[node]
             needed = unplaced + own * (hub != LOOSE) if hold_all else own
-            scratch.picks[np.uint64(count)] = node
-            count += (hub != node) & (needed <= problem.limit[node])
+            is_fit[node] = (hub != node) & (needed <= problem.limit[node])
+        count = find(is_fit, 1, 0, LOOSE, scratch.hubs)
         if count:
-            successor = scratch.picks[below(scratch.rng, count)]
+            successor = scratch.hubs[below(scratch.rng, count)]
             home = hub_of(genes, successor)
             if home != LOOSE:
                 scratch.load[home] -= problem.supply[successor]

@@ -8,12 +8,14 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, needs_a_hub, possible_assignments
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.row_sums import packed
 from sahlp_deap.problem.vehicles import paid_for
 
 
 class Problem(NamedTuple):
     flow: Floats
     distance: Floats
+    distance_to: Floats  # transposed, so that the distances to one hub lie together in memory
     access: Floats  # [hub, node]: collecting and distributing the node's flow through that hub, and its assignment cost
     fixed_cost: Floats
     supply: Floats
@@ -39,13 +41,16 @@ def problem_of(instance: Instance) -> Problem:
     if instance.assignment_cost is not None:
         prohibitive = model_of(instance).ceiling
         access += np.minimum(instance.assignment_cost.T, prohibitive) * needs_a_hub(instance)
+    flow, distance = packed(instance.flow), instance.distance
+    distance_to = distance if np.array_equal(distance, distance.T) else distance.T.copy()
     # Unpickled instances come back writable, which numba would take for another type.
-    for values in (instance.flow, instance.distance, instance.fixed_cost):
+    for values in (flow, distance, distance_to, instance.fixed_cost):
         values.flags.writeable = False
     capacitated = instance.capacity is not None and instance.direct is None  # else any hubs will do
     return Problem(
-        flow=instance.flow,
-        distance=instance.distance,
+        flow=flow,
+        distance=distance,
+        distance_to=distance_to,
         access=access,
         fixed_cost=instance.fixed_cost,
         supply=instance.supply,

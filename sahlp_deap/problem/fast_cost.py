@@ -2,25 +2,22 @@
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints, helper, inlined
+from sahlp_deap.compiled import Floats, Ints, helper
+from sahlp_deap.compiled.finding import find
 from sahlp_deap.problem.arrays import Problem
+from sahlp_deap.problem.row_sums import sum_rows
 from sahlp_deap.problem.vehicles import FULL
 
 
 @helper
-def network_cost(hub_of: Ints, problem: Problem, members: Ints, outflow: Floats) -> float:
-    """Algorithm 4, a cluster at a time; infinite if it is infeasible. The last two arguments are buffers.
+def network_cost(hub_of: Ints, problem: Problem, hubs: Ints, members: Ints, outflow: Floats) -> float:
+    """Algorithm 4, a cluster at a time; infinite if it is infeasible. The last three arguments are buffers.
 
     The order of every sum is fixed, so one network has one cost on every processor.
     """
     size, total = len(hub_of), 0.0
-    for hub in range(size):
-        if hub_of[hub] != hub:
-            continue
-        count = 0
-        for node in range(size):
-            members[np.uint64(count)] = node
-            count += hub_of[node] == hub
+    for hub in hubs[: find(hub_of, 0, 1, -1, hubs)]:
+        count = find(hub_of, hub, 0, -1, members)
         load, access = 0.0, 0.0
         for place in range(count):
             load += problem.supply[np.uint64(members[place])]
@@ -47,20 +44,3 @@ def _load_vehicles(hub: int, hub_of: Ints, size: float, outflow: Floats) -> None
     for node in range(len(hub_of)):
         if node != hub:
             outflow[node] = size * np.ceil(outflow[node] * FULL / size)
-
-
-@inlined
-def sum_rows(matrix: Floats, rows: Ints, total: Floats) -> None:
-    """Four rows at a time, which spares three stores in four."""
-    for column in range(len(total)):
-        total[column] = 0.0
-    whole = len(rows) // 4 * 4
-    for place in range(0, whole, 4):
-        first, second = matrix[rows[place]], matrix[rows[place + 1]]
-        third, fourth = matrix[rows[place + 2]], matrix[rows[place + 3]]
-        for column in range(len(total)):
-            total[column] += (first[column] + second[column]) + (third[column] + fourth[column])
-    for place in range(whole, len(rows)):
-        row = matrix[rows[place]]
-        for column in range(len(total)):
-            total[column] += row[column]

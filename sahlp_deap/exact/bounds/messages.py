@@ -61,12 +61,13 @@ def _least(
     least: Singles, outward: float, forth: Singles, back: Singles, duals: PairDuals, node: int, partner: int
 ) -> None:
     """A pack of the node's hubs at a time. The buffers are padded for that."""
-    sent, inward, received = spread(outward), spread(1 - outward), duals.messages[node]
+    sent, inward, received = spread(outward, least), spread(1 - outward, least), duals.messages[node]
     for start in range(0, len(least), PACK):
-        lowest = spread(np.inf)
+        lowest = spread(np.inf, least)
         for place in range(duals.lists.starts[partner], duals.lists.starts[partner + 1]):
             entry = np.uint64(place)
-            hub, rest = np.uint64(duals.lists.rows[entry]), spread(-received[entry] - duals.log_marginals[entry])
+            hub = np.uint64(duals.lists.rows[entry])
+            rest = spread(-received[entry] - duals.log_marginals[entry], least)
             cost = multiply_add(sent, load(forth[hub], start), multiply_add(inward, load(back[hub], start), rest))
             lowest = lower(cost, lowest)
         store(least, start, lowest)

@@ -47,4 +47,4 @@ def hand_in(job: int, jobs: Jobs, memory: Memory, partners: Partners, problem: P
     elif partners.are_few:
         jobs.costs[job] = sparse_cost(allocation, partners, problem, scratch.load)
     else:
-        jobs.costs[job] = network_cost(allocation, problem, scratch.nodes, scratch.load)
+        jobs.costs[job] = network_cost(allocation, problem, scratch.hubs, scratch.nodes, scratch.load)

@@ -9,8 +9,8 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, helper, inlined
 from sahlp_deap.problem.arrays import Problem
-from sahlp_deap.problem.fast_cost import sum_rows
 from sahlp_deap.problem.partners import Partners, partners_of
+from sahlp_deap.problem.row_sums import sum_rows
 
 SCATTERED = 6  # about how many times slower a partner is added than an element of a whole row
 
