@@ -1,14 +1,19 @@
 """The Single Allocation Hub Location Problem. The names exported here are the public interface."""
 
-from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from sahlp_deap.errors import InfeasibleError, InputError, InputWarning, SahlpError
-from sahlp_deap.evolution.result import Result
-from sahlp_deap.exact.certify import Proof, certify
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import evaluate, violations
-from sahlp_deap.reading.load import load
-from sahlp_deap.search.solve import evolve, solve
-from sahlp_deap.search.toolbox import make_toolbox
+
+if TYPE_CHECKING:
+    from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
+    from sahlp_deap.evolution.result import Result
+    from sahlp_deap.exact.certify import Proof, certify
+    from sahlp_deap.problem.instance import Instance
+    from sahlp_deap.problem.model import evaluate, violations
+    from sahlp_deap.reading.load import load
+    from sahlp_deap.search.solve import evolve, solve
+    from sahlp_deap.search.toolbox import make_toolbox
 
 __all__ = [
     "InfeasibleError",
@@ -28,3 +33,28 @@ __all__ = [
     "solve",
     "violations",
 ]
+# Each is imported on first use, since every command starts here and numba takes long to load.
+_HOMES = {
+    "chromosomes.individuals": ("ListChromosome", "SetChromosome"),
+    "evolution.result": ("Result",),
+    "exact.certify": ("Proof", "certify"),
+    "problem.instance": ("Instance",),
+    "problem.model": ("evaluate", "violations"),
+    "reading.load": ("load",),
+    "search.solve": ("evolve", "solve"),
+    "search.toolbox": ("make_toolbox",),
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # or a misspelt name would pass the check
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

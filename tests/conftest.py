@@ -73,17 +73,8 @@ def sahlp_command(capsys):
     return run
 
 
-@pytest.fixture(scope="session")
-def empty_store(tmp_path_factory):
-    from sahlp_deap.store.database import prepare
-
-    prepare(path := tmp_path_factory.mktemp("store") / "mlflow.db")
-    return path.read_bytes()
-
-
 @pytest.fixture
-def sweep(sahlp_command, empty_store, monkeypatch):
-    """A serial sweep of short runs. A new store is a copy of one real one, which saves seconds."""
-    monkeypatch.setattr("sahlp_deap.store.database._create", lambda path: path.write_bytes(empty_store))
+def sweep(sahlp_command):
+    """A serial sweep of short runs."""
     short = ("runs=3", "generations=3", "population_size=20")
     return lambda *overrides: sahlp_command("run", "-m", "hydra/launcher=basic", *short, *overrides)

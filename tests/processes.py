@@ -11,7 +11,7 @@ from pathlib import Path
 
 import requests
 
-from sahlp_deap.cli.ui import server_command, server_environment
+from sahlp_deap.store.database import prepare
 from sahlp_deap.store.location import sqlite_uri, tracking_uri
 from sahlp_deap.store.store import RESULTS, Store
 
@@ -71,9 +71,13 @@ def answers(address):
 
 @contextmanager
 def mlflow_server(database, *options):
+    prepare(database)
     port = free_port()
-    command = [*server_command(sqlite_uri(database), port), *options]
-    with started(*command, "--uvicorn-opts", "--log-level critical", env=server_environment()) as server:
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", sqlite_uri(database), *options]
+    command += ["--host", "127.0.0.1", "--port", str(port), "--workers", "1", "--uvicorn-opts", "--log-level critical"]
+    # No job runner, which costs 14 processes; and no Docker on the PATH, which MLflow would call.
+    own = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
+    with started(*command, env=os.environ | own) as server:
         server.address = f"http://127.0.0.1:{port}"
         wait_for(lambda: answers(server.address))
         yield server

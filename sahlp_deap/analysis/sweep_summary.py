@@ -5,11 +5,9 @@ import re
 
 from sahlp_deap.analysis.runs.samples import Sample
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv, untested
-from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
-from sahlp_deap.analysis.views.rank_figure import critical_difference
+from sahlp_deap.analysis.views import comparison_tables, run_tables
 from sahlp_deap.output.spreadsheets import to_csv
 from sahlp_deap.output.terminal import say, show_table
-from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.store.experiments import COMPARISONS
 from sahlp_deap.store.rows import Row
 from sahlp_deap.store.store import Store
@@ -62,6 +60,11 @@ def _metrics(comparisons: list[Comparison]) -> list[tuple[str, float, int]]:
 
 
 def _plots(samples: list[Sample]) -> dict[str, str | bytes]:
+    # Here, since a sweep that only resumes draws nothing.
+    from sahlp_deap.analysis.views import run_figures
+    from sahlp_deap.analysis.views.rank_figure import critical_difference
+    from sahlp_deap.pictures.canvas import drawing, saved
+
     with drawing():
         figures = {"spread": run_figures.box_plots(samples), "convergence": run_figures.convergence(samples)}
         if ranked := rank(samples):

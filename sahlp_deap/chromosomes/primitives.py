@@ -11,7 +11,8 @@ from numba import types
 from numba.extending import overload
 
 from sahlp_deap.chromosomes import lists, sets
-from sahlp_deap.compiled import INNER, Ints, helper, kernel
+from sahlp_deap.compiled import OPTIONS, Ints, helper, kernel
+from sahlp_deap.compiled.linking import INNER
 
 LOOSE = lists.LOOSE
 
@@ -20,7 +21,7 @@ def _primitive(name: str) -> Callable[..., Any]:
     def primitive(genes: Ints, *arguments: Any) -> Any:
         raise TypeError(f"{name} can be called only from compiled code")
 
-    @overload(primitive, jit_options={**INNER, "forceinline": True}, strict=False)
+    @overload(primitive, jit_options={**OPTIONS, **INNER, "forceinline": True}, strict=False)
     def implementation(genes: Any, *arguments: Any) -> Any:
         return getattr(lists if genes.dtype == types.int32 else sets, name)
 

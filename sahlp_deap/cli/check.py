@@ -6,12 +6,8 @@ from typing import Any
 
 import click
 
-from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.exports.folder import file_names
-from sahlp_deap.cli.delivery import deliver, today_of
-from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, read, show_understood, with_options
+from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, with_options
 from sahlp_deap.output.safe_writing import check_folder
-from sahlp_deap.problem.model import model_of, violations
 from sahlp_deap.reading.options import Purpose
 
 
@@ -25,6 +21,12 @@ from sahlp_deap.reading.options import Purpose
 )
 def command(source: str | None, out: str | None, as_json: bool, allocation: str, **options: Any) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
+    from sahlp_deap.answers.answer import Answer
+    from sahlp_deap.answers.exports.folder import file_names
+    from sahlp_deap.cli.delivery import deliver, today_of
+    from sahlp_deap.cli.network_input import read, show_understood
+    from sahlp_deap.problem.model import model_of, violations
+
     network = read(source, options, Purpose(solves=False, compares_with_today=True), allocation)
     show_understood(network, as_json)
     if out:

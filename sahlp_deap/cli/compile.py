@@ -16,6 +16,7 @@ def command() -> None:
     from sahlp_deap.evolution.settings import settings_for
     from sahlp_deap.exact.certify import rehearse_proof
     from sahlp_deap.search.warm_up import Traits, built_in_parts, rehearse_search
+    from sahlp_deap.store.database import empty_database
 
     def rehearse() -> None:
         rehearse_proof(Traits(linear=True))
@@ -27,4 +28,5 @@ def command() -> None:
                 rehearse_search(rep, has_plugins=True, traits=Traits(), repair=repair)
 
     load_kernels_of(rehearse, thread_count())
+    empty_database()
     say(f"The kernels are compiled, in {writable_cache() / 'kernels'}.")

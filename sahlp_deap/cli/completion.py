@@ -6,11 +6,9 @@ import os
 import re
 from contextlib import redirect_stderr, suppress
 
-import click
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import get_args_parser
 
-from sahlp_deap.cli.main import COMMANDS
 from sahlp_deap.errors import InputError
 from sahlp_deap.sweeps.planning.composition import Composer, explained
 
@@ -23,8 +21,6 @@ def complete(flags: argparse.Namespace) -> None:
     line = os.environ.get("COMP_LINE", "")
     typed = re.match(r"\s*(?:\S*python[\d.]*\s+\S+|\S+\s+run)\s+(.*)", line)
     if typed is None:
-        started = re.fullmatch(r"\s*\S+\s+(\w*)", line)
-        click.echo(" ".join(name for name in COMMANDS if started and name.startswith(started[1])))
         return
     os.environ["COMP_LINE"] = f"sahlp {typed[1]}"
     # A line that is still being typed is often wrong, and then has no completions.

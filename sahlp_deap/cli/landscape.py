@@ -5,11 +5,10 @@ from typing import Any
 
 import click
 
-from sahlp_deap.cli.network_options import NETWORK_OPTIONS, read, show_understood, with_options
+from sahlp_deap.cli.network_options import NETWORK_OPTIONS, with_options
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.output.safe_writing import check_folder, write_folder
 from sahlp_deap.output.terminal import say, show_table, status_line
-from sahlp_deap.problem import checks
 from sahlp_deap.reading.options import Purpose
 
 FUNCTION = "MODULE.FUNCTION"
@@ -26,8 +25,10 @@ FUNCTION = "MODULE.FUNCTION"
 @with_options(*NETWORK_OPTIONS)
 def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, **options: Any) -> None:
     """Measure how each operator sees a network's costs, and where local search ends."""
+    from sahlp_deap.cli.network_input import read, show_understood
     from sahlp_deap.landscape import page
     from sahlp_deap.landscape.survey import OwnOperators, survey
+    from sahlp_deap.problem import checks
 
     operators = {key: options.pop(key) for key in ("mutations", "crossovers", "repair", "improvement")}
     own = OwnOperators(**operators, params=dict(map(_param, params)))

@@ -4,11 +4,14 @@ import atexit
 import gc
 import importlib
 import io
+import os
+import re
 import sys
 
 import click
 
 from sahlp_deap.errors import SahlpError
+from sahlp_deap.output.terminal import say
 
 COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "landscape", "instances", "compile")
 
@@ -30,8 +33,6 @@ def sahlp() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    from sahlp_deap.output.terminal import say
-
     # Importing MLflow and scipy makes millions of objects, which the collector would go through again and again.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -39,13 +40,18 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments[:1] in (["-sc"], ["--shell-completion"]):  # as Hydra's shell function calls us
+        started = re.fullmatch(r"\s*\S+\s+(\w*)", os.environ.get("COMP_LINE", ""))
+        if started and any(one.startswith("query=") for one in arguments):  # a command's name, without loading Hydra
+            click.echo(" ".join(name for name in COMMANDS if name.startswith(started[1])))
+            sys.exit(0)
         arguments = ["run", *arguments]
     try:
         sahlp(arguments, prog_name="sahlp")
     except SahlpError as error:
         say(f"Error: {error}", stderr=True)
     except OSError as error:
-        say(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""), stderr=True)
+        file = error.filename2 or error.filename  # of a move, its target: Windows refuses to replace an open file
+        say(f"Error: {error.strerror or error}" + (f": {file}" if file else ""), stderr=True)
     except MemoryError:
         say("Error: there is not enough memory for this network and these settings.", stderr=True)
     sys.exit(1)

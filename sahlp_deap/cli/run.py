@@ -55,9 +55,11 @@ def _check(flags: argparse.Namespace) -> None:
 
 
 def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
+    from sahlp_deap.store.glance import likely_runs
     from sahlp_deap.store.location import printable, tracking_uri
     from sahlp_deap.sweeps.launching.hooks import hooks_for
-    from sahlp_deap.sweeps.launching.launch import check_launcher
+    from sahlp_deap.sweeps.launching.launch import check_launcher, cores_of, has_workers
+    from sahlp_deap.sweeps.launching.workers import workers_of
     from sahlp_deap.sweeps.planning.plan import plan
 
     master, requests = plan(composer, overrides, multirun)
@@ -66,12 +68,18 @@ def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
     if (baseline := None if master.baseline is None else str(master.baseline)) is not None:
         _check_baseline(baseline, requests)
 
-    from sahlp_deap.store.store import Store
-    from sahlp_deap.sweeps.earlier_releases import as_stored
-    from sahlp_deap.sweeps.sweep import sweep
+    with workers_of(min(cores_of(master), sum(request.runs for request in requests))) as workers:
+        stored = likely_runs(uri)
+        has_work = any(one.rerun or stored.get(one.configuration.identity, 0) < one.runs for one in requests)
+        if has_work and has_workers(master) and not hooks:  # a callback may first prepare their environment
+            workers.start()
 
-    store = Store(uri)
-    outcome = sweep(master, as_stored(requests, store), hooks, store)
+        from sahlp_deap.store.store import Store
+        from sahlp_deap.sweeps.earlier_releases import as_stored
+        from sahlp_deap.sweeps.sweep import sweep
+
+        store = Store(uri)
+        outcome = sweep(master, as_stored(requests, store), hooks, store, workers)
     if outcome.records:
         _conclude(outcome, store, baseline)
     if outcome.problems:

@@ -5,13 +5,9 @@ from typing import Any
 
 import click
 
-from sahlp_deap.answers.exports.folder import file_names
-from sahlp_deap.answers.finding import Effort, find, scenarios
-from sahlp_deap.cli.delivery import deliver, today_of
-from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, read, show_understood, with_options
+from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, with_options
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.output.safe_writing import check_folder
-from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.reading.options import Purpose
 
 
@@ -24,6 +20,12 @@ from sahlp_deap.reading.options import Purpose
 @click.option("--certify", is_flag=True, help="Also prove how far from optimal the network can be.")
 def command(source: str | None, out: str | None, as_json: bool, warm_start: str | None, **options: Any) -> None:
     """Find the cheapest network for a named instance, a file or tables."""
+    from sahlp_deap.answers.exports.folder import file_names
+    from sahlp_deap.answers.finding import Effort, find, scenarios
+    from sahlp_deap.cli.delivery import deliver, today_of
+    from sahlp_deap.cli.network_input import read, show_understood
+    from sahlp_deap.problem.allocations import as_network
+
     chosen = {key: options.pop(key) for key in ("time_limit", "seed", "threads", "certify")}
     counts = options.pop("num_hubs") if isinstance(options["num_hubs"], list) else []
     network = read(source, options, Purpose(varies_hubs=bool(counts), compares_with_today=True), warm_start)

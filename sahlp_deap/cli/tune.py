@@ -27,18 +27,14 @@ def command(
     overrides: tuple[str, ...], trials: int, test: str | None, test_runs: int, out: Path, config_dir: str | None
 ) -> None:
     """Find the best values for the keys that are given as interval(a,b), range(a,b) or a,b,c."""
-    from sahlp_deap.search.warm_up import load_kernels
+    from sahlp_deap.search.warm_up import compile_kernels
     from sahlp_deap.store.location import tracking_uri
-    from sahlp_deap.store.store import Store
     from sahlp_deap.sweeps.launching.hooks import hooks_for
     from sahlp_deap.sweeps.launching.launch import cores_of, is_local
-    from sahlp_deap.sweeps.launching.workers import safe_path
+    from sahlp_deap.sweeps.launching.workers import workers_of
     from sahlp_deap.sweeps.planning.composition import Composer
-    from sahlp_deap.sweeps.sweep import sweep
     from sahlp_deap.tuning.experiment_file import check_place, write_experiment
-    from sahlp_deap.tuning.search import Search, described
     from sahlp_deap.tuning.space import space_of
-    from sahlp_deap.tuning.verdict import judge, relative_cost
 
     space = space_of(Composer(config_dir=config_dir), list(overrides))
     space.check()
@@ -51,12 +47,18 @@ def command(
             "tune runs on this machine, without Hydra's callbacks and job folders. Leave those settings out."
         )
     check_place(out)
-    load_kernels(default[0].configuration.settings)
+    workers = click.get_current_context().with_resource(workers_of(cores_of(master)))
+    workers.start()
+    compile_kernels((request.configuration.settings, request.traits) for request in default)
+
+    from sahlp_deap.store.store import Store
+    from sahlp_deap.sweeps.sweep import sweep
+    from sahlp_deap.tuning.search import Search, described
+
     space.store = store = Store(tracking_uri())
     default, default_tests = space.requests(usual), space.planned(usual, *fresh)[1]
-    search = Search(space, default, store, cores_of(master))
-    with safe_path():
-        search.run(trials)
+    search = Search(space, default, store, workers)
+    search.run(trials)
     best = search.best
     say(
         f"The best is trial {best.number}, {described(best.values)}, at {search.score(best):.5f} of the default's cost."
@@ -67,9 +69,12 @@ def command(
     )
     tuned_tests = space.planned(best.values, *fresh)[1]
     requests = {request.configuration.identity: request for request in (*tuned_tests, *default_tests)}
-    outcome = sweep(master, list(requests.values()), None, store)
+    outcome = sweep(master, list(requests.values()), None, store, workers)
     if outcome.problems:
         raise SahlpError("\n  ".join(["The test is incomplete.", *outcome.problems]))
+
+    from sahlp_deap.tuning.verdict import judge, relative_cost
+
     records = {record.configuration.identity: record for record in outcome.records}
     sides = [[records[one.configuration.identity] for one in side] for side in (tuned_tests, default_tests)]
     table, verdict = judge(*sides)

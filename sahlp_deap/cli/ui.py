@@ -1,34 +1,25 @@
 """`sahlp ui`"""
 
-import os
-import signal
 import socket
-import subprocess
-import sys
-import tempfile
-import time
+import threading
 import webbrowser
-from contextlib import suppress
-from importlib.metadata import entry_points
-from pathlib import Path
 
 import click
 
 from sahlp_deap.errors import SahlpError
-from sahlp_deap.store.location import printable, tracking_uri
 
-HOST = "127.0.0.1"
-ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
+HOST, USUAL_PORT = "127.0.0.1", 5000
 
 
 @click.command("ui")
-@click.option("--port", type=click.IntRange(1, 65535), default=5000, show_default=True)
+@click.option("--port", type=click.IntRange(1, 65535), help=f"Default: {USUAL_PORT}, or else any free one.")
 @click.option("--browser/--no-browser", default=True, help="Open the runs table in a browser.")
-def command(port: int, browser: bool) -> None:
+def command(port: int | None, browser: bool) -> None:
     """Show the stored runs in the MLflow UI."""
-    from sahlp_deap.store.artifacts import DESTINATION
     from sahlp_deap.store.experiments import RESULTS, VIEW, VIEW_TAG
+    from sahlp_deap.store.location import printable, tracking_uri
     from sahlp_deap.store.store import Store
+    from sahlp_deap.store.ui_app import serve
 
     store = Store(tracking_uri(), create=False)
     store.retire_abandoned()
@@ -38,62 +29,22 @@ def command(port: int, browser: bool) -> None:
     if store.uri.startswith("http"):
         _show(printable(store.uri).rstrip("/") + page, browser)
         return
-    if _answers(port):
-        raise SahlpError(f"Port {port} is in use. Choose another with --port.")
-    click.echo(f"Starting the MLflow UI on {printable(store.uri)}. Ctrl-C stops it.")
-    for ending in ENDINGS:
-        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
-            signal.signal(ending, _stop_once)
-    environment = server_environment() | ({DESTINATION: str(store.destination)} if store.destination else {})
-    with tempfile.TemporaryFile("w+") as log:
-        server = subprocess.Popen(
-            server_command(store.uri, port) + _app(), env=environment, stdout=log, stderr=log, start_new_session=True
-        )
-        try:
-            while server.poll() is None and not _answers(port):
-                time.sleep(0.2)
-            if server.poll() is None:
-                _show(f"http://{HOST}:{port}{page}", browser)
-                server.wait()
-            log.seek(0)
-            raise SahlpError(f"The MLflow server stopped: {log.read()[-600:].strip()}")
-        except KeyboardInterrupt:
-            pass
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(server.pid, signal.SIGTERM)
-            server.wait()
+    with _listener(port) as listener:
+        click.echo(f"Starting the MLflow UI on {printable(store.uri)}. Ctrl-C stops it.")
+        address = f"http://{HOST}:{listener.getsockname()[1]}{page}"
+        serve(store.uri, store.destination, listener, lambda: _show(address, browser))
 
 
-def server_command(uri: str, port: int) -> list[str]:
-    options = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
-    return [sys.executable, "-m", "mlflow", "server", *options]
-
-
-def server_environment() -> dict[str, str]:
-    """No job runner, which costs 14 processes; and no Docker on the PATH, which MLflow would call."""
-    own = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PATH": str(Path(sys.executable).parent)}
-    return {**os.environ, **own, "PYTHONSAFEPATH": "1"}  # the last against a stray random.py
-
-
-def _app() -> list[str]:
-    """The entry point is missing if the package is imported from a checkout without being installed."""
-    return ["--app-name", "sahlp"] if entry_points(group="mlflow.app", name="sahlp") else []
-
-
-def _stop_once(*_: object) -> None:
-    """A closing terminal sends several signals, and the second must not cut short the end of the server."""
-    for ending in ENDINGS:
-        signal.signal(ending, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
-def _answers(port: int) -> bool:
+def _listener(port: int | None) -> socket.socket:
+    """Some systems would let us bind beside a program that listens on all addresses, as AirPlay does on 5000."""
     with socket.socket() as probe:
-        return probe.connect_ex((HOST, port)) == 0
+        is_taken = probe.connect_ex((HOST, port or USUAL_PORT)) == 0
+    if is_taken and port:
+        raise SahlpError(f"Port {port} is in use. Choose another with --port.")
+    return socket.create_server((HOST, 0 if is_taken else port or USUAL_PORT))
 
 
 def _show(address: str, browser: bool) -> None:
     click.echo(f"The runs table is at {address}")
     if browser:
-        webbrowser.open(address)
+        threading.Thread(target=webbrowser.open, args=[address]).start()  # some browsers return only when closed

@@ -24,7 +24,12 @@ Wanted = list[tuple[Any, Any]]  # kernels, with their argument types
 
 
 def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
-    """`rehearse` calls each kernel once. It must not need their results."""
+    for dispatcher, signature in compile_kernels_of(rehearse, cores):
+        dispatcher.compile(signature)
+
+
+def compile_kernels_of(rehearse: Callable[[], object], cores: int) -> Wanted:
+    """Have them on disk. `rehearse` calls each kernel once, and must not need their results."""
     wanted: Wanted = []
     token = REHEARSAL.set(wanted)
     try:
@@ -42,8 +47,7 @@ def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
                     stack.enter_context(_assistant((missing[start:] + missing[:start])[::-1]))
             while missing := _compile_unclaimed(missing):
                 time.sleep(0.05)
-    for dispatcher, signature in wanted:
-        dispatcher.compile(signature)
+    return wanted
 
 
 def assist() -> None:

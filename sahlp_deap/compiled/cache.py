@@ -99,8 +99,10 @@ class _Cache(caching.FunctionCache):
             return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first import all that it can compile, which takes longer than the loading."""
         try:
-            return super().load_overload(signature, context)
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(signature, context)
         except Exception:
             say_once("A file of compiled kernels was damaged, and is discarded.")
             self.flush()

@@ -31,7 +31,7 @@ def thread_count(wanted: Any = None) -> int:
 
 def on_each(threads: int, work: Callable[[int], object]) -> None:
     """Call `work` with each number below `threads`, all at once."""
-    others = [_pool(threads, "kernels").submit(work, number) for number in range(1, threads)]
+    others = [_pool(threads, "kernels", os.getpid()).submit(work, number) for number in range(1, threads)]
     try:
         work(0)
     finally:
@@ -47,7 +47,7 @@ class Line(Generic[Answer]):
     """
 
     def __init__(self, threads: int, pool: str = "kernels") -> None:
-        self._pool = _pool(threads, pool) if threads > 1 else None
+        self._pool = _pool(threads, pool, os.getpid()) if threads > 1 else None
         self._jobs: deque[Future[Answer] | Callable[[], Answer]] = deque()
 
     def __len__(self) -> int:
@@ -107,9 +107,6 @@ def _cores() -> int:
 
 
 @functools.cache
-def _pool(threads: int, name: str) -> ThreadPoolExecutor:
+def _pool(threads: int, name: str, process: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked one has none of its parent's threads."""
     return ThreadPoolExecutor(threads, f"sahlp-{name}")
-
-
-# A forked process has none of its parent's threads.
-os.register_at_fork(after_in_child=_pool.cache_clear)

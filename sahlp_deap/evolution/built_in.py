@@ -15,6 +15,7 @@ from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators import creation, crossover, evaluation, mutation, repair, selection
 from sahlp_deap.operators.memetic import covering, hub_rules, kick, niches
+from sahlp_deap.operators.recipes import CROSSOVERS, Recipe
 from sahlp_deap.problem.feasibility import is_restricted
 
 # Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
@@ -52,7 +53,7 @@ def winners(workspace: Workspace, cost: Floats, count: int) -> np.ndarray:
     return rows
 
 
-def _crossover(recipe: crossover.Recipe, workspace: Workspace) -> Step:
+def _crossover(recipe: Recipe, workspace: Workspace) -> Step:
     parents, offers = workspace.blank(2).genes, np.zeros((2, workspace.instance.size), dtype=np.int32)
     shared = (workspace.settings.demote_lone_hubs, parents, offers, workspace.problem, workspace.scratch)
     return lambda population, rate: crossover.cross(population, recipe, rate, *shared)
@@ -113,7 +114,7 @@ def _elitist(workspace: Workspace) -> Step:
 
 
 BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
-    "crossover": {name: partial(_crossover, recipe) for name, recipe in crossover.CROSSOVERS.items()},
+    "crossover": {name: partial(_crossover, recipe) for name, recipe in CROSSOVERS.items()},
     "mutation": {
         "mixed": _mixed,
         "shift": partial(_mutation, 1.0, 0.0),

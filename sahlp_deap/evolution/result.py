@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-
-from deap import tools
+from typing import TYPE_CHECKING
 
 from sahlp_deap.operators.census import CENSUS_FIELDS
+
+if TYPE_CHECKING:
+    from deap.tools import Logbook
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,11 @@ class Result:
         return None if math.isnan(mean) else mean
 
     @property
-    def logbook(self) -> tools.Logbook:
+    def logbook(self) -> "Logbook":
         """For each whole generation `gen`: `min`, `avg`, `max` and `std` of its `counted` finite fitnesses."""
-        logbook = tools.Logbook()
+        from deap.tools import Logbook  # slow to import
+
+        logbook = Logbook()
         logbook.header = ["gen", *CENSUS_FIELDS]
         for generation, figures in enumerate(self._censuses):
             logbook.record(gen=generation, **dict(zip(CENSUS_FIELDS, figures, strict=True)))

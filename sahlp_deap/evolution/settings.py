@@ -8,7 +8,7 @@ from typing import Any
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, Algorithm, algorithm_of
-from sahlp_deap.operators.crossover import CROSSOVERS
+from sahlp_deap.operators.recipes import CROSSOVERS
 from sahlp_deap.problem import checks
 
 MAX_POPULATION = 100_000

@@ -11,6 +11,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.problem.models.base import Model
+from sahlp_deap.system.processor_time import refined
 
 # Relative differences below this are rounding, not progress.
 ROUNDING = 1e-12
@@ -34,6 +35,11 @@ class Progress:
     def seconds(self) -> float:
         return time.perf_counter() - self.started
 
+    @property
+    def processor_seconds(self) -> float:
+        measured = refined(time.process_time() - self.processor_started, self.seconds)
+        return max([measured, *self.processor_times[-1:]])  # leaving out a whole tick could turn it back
+
     def describe(self) -> str:
         best = "no feasible network yet" if self.allocation is None else f"best cost {self.cost:,.2f}"
         return f"{self.seconds:.0f} s, generation {self.generation}: {best}"
@@ -48,11 +54,11 @@ class Progress:
     def improve(self, cost: float, allocation: Ints) -> None:
         self.cost, self.allocation = cost, allocation
         self.improvements.append((self.generation, self.seconds, cost))
-        self.processor_times.append(time.process_time() - self.processor_started)
+        self.processor_times.append(self.processor_seconds)
 
     def result(self, model: Model, stopped_by: str) -> Result:
         assert self.allocation is not None
-        history = (self.improvements, time.process_time() - self.processor_started, self.processor_times, self.censuses)
+        history = (self.improvements, self.processor_seconds, self.processor_times, self.censuses)
         cost, allocation = model.cost(self.allocation), model.allocation(self.allocation).tolist()
         return Result(cost, allocation, self.generation, self.seconds, stopped_by, *history, self.compiling)
 

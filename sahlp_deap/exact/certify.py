@@ -99,6 +99,8 @@ def certify(
     except InfeasibleError:
         return Proof(math.inf, math.inf, None, 0.0)
     load_once(rehearse_proof, threads, traits=traits_of(instance))  # which the time limit does not count
+    if time_limit is not None:
+        Brancher(Traits().tiny, np.arange(2))  # nor loading scipy's clustering, which a first split would do
     with catching_interrupt() as interrupt, status_line(progress) as show:
         clock, limit = Clock(time_limit, interrupt), None if time_limit is None else SEARCH_SHARE * time_limit
         try:
@@ -151,8 +153,7 @@ def prove(
 
 
 def rehearse_proof(traits: Traits) -> None:
-    """Bound a tiny network, which calls each of the kernels, and group its hubs, which loads scipy's clustering."""
+    """Bound a tiny network, which calls each of the kernels."""
     rehearse_search(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
     tiny, clock = Traits(multiple=traits.multiple, vehicles=traits.vehicles).tiny, Clock(None, threading.Event())
     bounder_for(Incumbent(tiny, None), clock).rehearse()
-    Brancher(tiny, np.arange(tiny.size))

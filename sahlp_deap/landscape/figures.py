@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sahlp_deap.analysis.runs.samples import grouped
-from sahlp_deap.analysis.views.parts import WIDTH, shortened
+from sahlp_deap.analysis.views.panels import WIDTH
+from sahlp_deap.analysis.views.parts import shortened
 from sahlp_deap.compiled import Floats
 from sahlp_deap.landscape.optima import HubSet, hub_set
 from sahlp_deap.landscape.survey import Landscape

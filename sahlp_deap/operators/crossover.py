@@ -1,6 +1,4 @@
-"""The cluster crossovers (thesis 3.4), in each reading that its text allows, and one of ours."""
-
-from typing import NamedTuple
+"""Exchanging clusters between two networks, by any of the recipes."""
 
 from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.chromosomes.primitives import (
@@ -18,34 +16,9 @@ from sahlp_deap.chromosomes.primitives import (
 from sahlp_deap.compiled import Ints, helper, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
 from sahlp_deap.operators.chance import below, draw, uniform
+from sahlp_deap.operators.recipes import ALL, DUPLICATES, INHERITED, KEPT, NEARBY, SEVERAL, Recipe
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
-
-# Which of its k clusters a parent offers: one, from 1 to k - 1 at random, or as many around a node that both share.
-ONE, SEVERAL, NEARBY = 0, 1, 2
-# Which spokes of an incoming cluster leave it for the nearest hub: none, those that the child has elsewhere, or all.
-NONE, DUPLICATES, ALL = 0, 1, 2
-# What becomes of the cluster that the child gives: it comes loose, it stays, or the incoming hub takes its spokes.
-DISSOLVED, KEPT, INHERITED = 0, 1, 2
-
-
-class Recipe(NamedTuple):
-    reassigned: int
-    outgoing: int = DISSOLVED
-    exchanges: int = 1
-    offered: int = ONE
-
-
-CROSSOVERS = {
-    "dcec": Recipe(NONE, exchanges=2),
-    "mcec": Recipe(DUPLICATES, offered=SEVERAL),
-    "bcrc": Recipe(ALL),
-    "dcec_nearest": Recipe(DUPLICATES, exchanges=2),
-    "bcrc_steps": Recipe(ALL, KEPT),
-    "bcrc_inherit": Recipe(ALL, INHERITED),
-    "scec": Recipe(NONE),
-    "regional": Recipe(NONE, offered=NEARBY),  # ours
-}
 
 
 @kernel

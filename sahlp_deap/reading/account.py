@@ -1,11 +1,13 @@
 """What the user has settled, and an account of what was read, assumed and doubted."""
 
-import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sahlp_deap.errors import named
+from sahlp_deap.system.shell import for_shell
+
+DECIMALS = ("point", "comma")
 
 
 @dataclass
@@ -66,4 +68,4 @@ class Reading:
 
 def column_option(role: str, *headings: str) -> str:
     """The option as it is typed in a shell. Without headings, it turns the role off."""
-    return " ".join(f"--column {shlex.quote(f'{role}={heading}')}" for heading in headings or [""])
+    return " ".join(f"--column {for_shell(f'{role}={heading}')}" for heading in headings or [""])

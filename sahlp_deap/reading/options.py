@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict, cast
 
 from sahlp_deap.errors import InputError, shown, unknown
-from sahlp_deap.reading.tables.numbers import DECIMALS
+from sahlp_deap.reading.account import DECIMALS
 from sahlp_deap.reading.tables.text import tidy
 
 LAYOUTS = ("ap", "matrices", "list")

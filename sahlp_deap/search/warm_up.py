@@ -1,12 +1,12 @@
 """Having a search's kernels in memory before it starts, so that compiling is never counted as its time."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled.ahead import load_kernels_of
+from sahlp_deap.compiled.ahead import compile_kernels_of, load_kernels_of
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.evolution.algorithms import GA_2
 from sahlp_deap.evolution.built_in import BUILT_IN, overloads
@@ -48,12 +48,20 @@ def traits_of(instance: Instance) -> Traits:
     return Traits(*limited, is_linear, bool(instance.num_hubs), instance.multiple_allocation, has_vehicles)
 
 
-USUAL = Traits(capacitated=True)
-
-
-def load_kernels(settings: Settings, traits: Traits = USUAL, threads: int | None = None) -> None:
+def load_kernels(settings: Settings, traits: Traits, threads: int | None = None) -> None:
     if settings.algorithm.function is None:
         load_once(rehearse_search, thread_count(threads), traits=traits, **built_in_parts(settings))
+
+
+def compile_kernels(searches: Iterable[tuple[Settings, Traits]]) -> None:
+    """For all these searches at once, so that workers find them on disk."""
+    built_in = [(built_in_parts(one), traits) for one, traits in searches if one.algorithm.function is None]
+
+    def rehearse() -> None:
+        for parts, traits in {repr(one): one for one in built_in}.values():
+            rehearse_search(traits=traits, **parts)
+
+    compile_kernels_of(rehearse, thread_count())
 
 
 def built_in_parts(settings: Settings) -> dict[str, Any]:

@@ -1,25 +1,31 @@
 """The care that an embedded SQLite store needs."""
 
 import functools
+import gzip
+import shutil
 import sqlite3
 import tempfile
-from contextlib import closing
+import zlib
+from contextlib import closing, suppress
 from pathlib import Path
 
 from alembic.script import ScriptDirectory
 from mlflow.store.db import utils
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+from mlflow.version import VERSION
 from sqlalchemy import create_engine
 
 from sahlp_deap.errors import StoreError
 from sahlp_deap.output.safe_writing import write_atomically
 from sahlp_deap.output.terminal import say
 from sahlp_deap.store import location
+from sahlp_deap.system.paths import cache_folder
 
 
 def prepare(database: Path) -> None:
     """Make it ready for writing. MLflow itself would migrate an old one without a word."""
     if not database.exists() or database.stat().st_size == 0:
-        _create(database)
+        write_atomically(database, empty_database())  # a kill part-way would leave a schema that never opens
     elif revision := _old_revision(database):
         backup = database.with_name(f"{database.name}.{revision}.backup")
         if not backup.exists():  # one from an upgrade that was cut short is the sound one
@@ -38,6 +44,13 @@ def snapshot(database: Path, folder: Path) -> Path:
         say(f"{database} was written by an older MLflow. An upgraded copy is read, and it stays as it is.", stderr=True)
         _migrate(copy)
     return copy
+
+
+def discard_snapshot(folder: Path) -> None:
+    """Windows cannot delete it while MLflow holds it open."""
+    if engine := SqlAlchemyStore._engine_map.pop(location.sqlite_uri(folder / "mlflow.db"), None):
+        engine.dispose()
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def follow_move(database: Path, tag: str) -> None:
@@ -63,12 +76,19 @@ def follow_move(database: Path, tag: str) -> None:
             )
 
 
-def _create(database: Path) -> None:
-    """Build it elsewhere and move it in whole: a kill part-way would leave a schema that never opens."""
+def empty_database() -> bytes:
+    """Making one takes a second, so the cache keeps it; compressed, for the checksum."""
+    kept = cache_folder() / f"empty-mlflow-{VERSION}.db.gz"
+    with suppress(OSError, EOFError, zlib.error):
+        if content := gzip.decompress(kept.read_bytes()):
+            return content
     with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder) / "mlflow.db"
-        _migrate(draft, is_new=True)
-        write_atomically(database, draft.read_bytes())
+        _migrate(draft := Path(folder) / "mlflow.db", is_new=True)
+        content = draft.read_bytes()
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(kept, gzip.compress(content))
+    return content
 
 
 def _migrate(database: Path, is_new: bool = False) -> None:

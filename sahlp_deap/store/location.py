@@ -34,6 +34,8 @@ def artifact_root(database: Path) -> Path:
 
 def local_path(address: str) -> Path | None:
     """The folder that an artifact address means, if it is one on some disk."""
+    from mlflow.utils.file_utils import local_file_uri_to_path
+
     if address.startswith("file:"):
-        return Path(unquote(urlsplit(address).path))
-    return None if urlsplit(address).scheme else Path(address)
+        return Path(local_file_uri_to_path(address))
+    return None if len(urlsplit(address).scheme) > 1 else Path(address)  # one letter is a drive

@@ -19,7 +19,7 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store.records import Configuration, Record, flattened
 from sahlp_deap.system.paths import PACKAGE
 
-RECORD_FILE = "runs.json"
+RECORD_FILE, IDENTITY_TAG = "runs.json", "sahlp.identity"
 TRACEBACK = "The full traceback is in error.txt of its FAILED row, which `sahlp ui` shows."
 
 

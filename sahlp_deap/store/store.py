@@ -3,6 +3,7 @@
 import json
 import tempfile
 import time
+import weakref
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -20,10 +21,9 @@ from sahlp_deap.output.terminal import say
 from sahlp_deap.store import artifacts, database, location
 from sahlp_deap.store.experiments import FORMAT_TAG, KINDS, RESULTS, Experiments
 from sahlp_deap.store.records import Configuration, Record
-from sahlp_deap.store.rows import RECORD_FILE, Row
+from sahlp_deap.store.rows import IDENTITY_TAG, RECORD_FILE, Row
 
-IDENTITY_TAG, LOGGED_TAG = "sahlp.identity", "sahlp.logged_at"
-USED_TAG, GA_FILE_TAG = "sahlp.used_at", "sahlp.ga_file"
+LOGGED_TAG, USED_TAG, GA_FILE_TAG = "sahlp.logged_at", "sahlp.used_at", "sahlp.ga_file"
 # Other tags, among them the row's notes, are the user's, and pass to the row that replaces it.
 OUR_TAGS = ("sahlp.", "version.", "mlflow.source.", "mlflow.runName")
 PAGE_SIZE = 1000
@@ -69,8 +69,9 @@ class Store:
         self._lock: Any = FileLock(f"{self.database}.lock", timeout=120) if is_locked else nullcontext()
         with self._explained("open"), self._lock:
             if self.database and read_only:
-                self._scratch = tempfile.TemporaryDirectory(prefix="sahlp-")
-                uri = location.sqlite_uri(database.snapshot(self.database, Path(self._scratch.name)))
+                scratch = Path(tempfile.mkdtemp(prefix="sahlp-"))
+                weakref.finalize(self, database.discard_snapshot, scratch)
+                uri = location.sqlite_uri(database.snapshot(self.database, scratch))
             elif self.database:
                 database.prepare(self.database)
                 database.follow_move(self.database, FORMAT_TAG)

@@ -1,12 +1,15 @@
 """Going on with rows that earlier releases stored under identities which we no longer give."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.planning.plan import Request
 
+if TYPE_CHECKING:
+    from sahlp_deap.store.store import Store
 
-def as_stored(requests: list[Request], store: Store) -> list[Request]:
+
+def as_stored(requests: list[Request], store: "Store") -> list[Request]:
     """An instance keeps the hash that the store knows it by, or its new rows could not be compared with its old."""
     if not any(request.former_hashes or request.former_parameters for request in requests):
         return requests

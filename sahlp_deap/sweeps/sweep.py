@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 
 from sahlp_deap.errors import SahlpError, StoreError
 from sahlp_deap.output.terminal import say
-from sahlp_deap.search.warm_up import load_kernels
+from sahlp_deap.search.warm_up import compile_kernels
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Record
 from sahlp_deap.store.rows import failure_row, result_row
@@ -18,6 +18,8 @@ from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.job import Task
 from sahlp_deap.sweeps.launching.launch import CRASH, is_local, launch
 from sahlp_deap.sweeps.launching.monitor import Monitor
+from sahlp_deap.sweeps.launching.storing import RowWriter
+from sahlp_deap.sweeps.launching.workers import Workers
 from sahlp_deap.sweeps.planning.plan import Request
 
 
@@ -28,7 +30,7 @@ class Outcome:
     store_works: bool = True
 
 
-def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, store: Store) -> Outcome:
+def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, store: Store, workers: Workers) -> Outcome:
     if recovered := unsaved.deliver(store):
         say(f"Stored {recovered} results that an earlier sweep left unsaved.")
     store.retire_abandoned()
@@ -48,7 +50,7 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
     if tasks:
         for task in tasks:
             records.pop(task.configuration.identity, None)
-        records |= _run(master, hooks, tasks, store, outcome)
+        records |= _run(master, hooks, workers, tasks, store, outcome)
     outcome.records = [
         Record(request.configuration, record.runs[: request.runs])
         for request in requests
@@ -80,14 +82,13 @@ def _task(request: Request, place: int, held: Holdings, outcome: Outcome) -> Tas
         say(f"{gap.message} Its {gap.runs} runs are made again.")
         runs = max(runs, gap.runs)
     numbers = range(0 if request.rerun else len(stored), runs)
-    return Task(request.configuration, numbers, stored, place, request.overrides, request.fingerprint)
+    return Task(request.configuration, numbers, stored, place, request.overrides, request.fingerprint, request.traits)
 
 
 def _run(
-    master: DictConfig, hooks: Hooks | None, tasks: list[Task], store: Store, outcome: Outcome
+    master: DictConfig, hooks: Hooks | None, workers: Workers, tasks: list[Task], store: Store, outcome: Outcome
 ) -> dict[str, Record]:
-    for task in tasks:
-        load_kernels(task.configuration.settings)
+    compile_kernels((task.configuration.settings, task.traits) for task in tasks)
     # A cluster's jobs need a folder that they all see; local ones leave nothing behind.
     shared = None if is_local(master) else Path(master.hydra.sweep.dir).resolve()
     if shared:
@@ -96,10 +97,10 @@ def _run(
         if not (shared or (hooks and not hooks.uses_run_dir)):
             master = copy.deepcopy(master)
             master.hydra.sweep.dir = folder
-        monitor = Monitor(tasks, Path(folder))
+        monitor = Monitor(tasks, RowWriter(store.uri, Path(folder)))
         try:
             with monitor.watching():
-                launch(master, hooks, store.uri, Path(folder), monitor)
+                launch(master, hooks, workers, monitor)
         except SahlpError as error:
             outcome.problems.append(str(error))
         finally:

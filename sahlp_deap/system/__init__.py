@@ -1,1 +1,1 @@
-"""What the operating system gives us: places on disk, and Ctrl-C."""
+"""What the operating system gives us: places on disk, Ctrl-C, its shell and its clocks."""

@@ -2,7 +2,7 @@
 
 import os
 import re
-import shlex
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from sahlp_deap.output.safe_writing import check_folder, write_atomically
 from sahlp_deap.sweeps.planning.overrides import quoted
 from sahlp_deap.sweeps.planning.plan import Request
 from sahlp_deap.system.paths import shipped
+from sahlp_deap.system.shell import for_shell
 
 START = "# @package _global_\n# Written by sahlp tune, which replaces it when it runs again.\n"
 
@@ -46,6 +47,7 @@ def write_experiment(path: Path, requests: list[Request], is_default: bool) -> s
         path,
         START + "# No trial beat the default setting, so this is that.\n" * is_default + OmegaConf.to_yaml(content),
     )
-    return shlex.join(
-        ["sahlp", "run", "--config-dir", os.path.relpath(path.resolve().parents[1]), f"experiment={path.stem}"]
-    )
+    folder = path.resolve().parents[1]
+    with suppress(ValueError):  # on another drive
+        folder = Path(os.path.relpath(folder))
+    return f"sahlp run --config-dir {for_shell(str(folder))} {for_shell(f'experiment={path.stem}')}"

@@ -20,7 +20,7 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store.records import Configuration
 from sahlp_deap.store.rows import TRACEBACK
 from sahlp_deap.store.store import Store
-from sahlp_deap.sweeps.launching.workers import tied_pool
+from sahlp_deap.sweeps.launching.workers import Workers
 from sahlp_deap.sweeps.planning.plan import Request
 from sahlp_deap.tuning import trials
 from sahlp_deap.tuning.space import Space
@@ -32,8 +32,8 @@ STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed"
 class Search:
     """It minimises the mean cost relative to the default setting's, so it needs no known optimum."""
 
-    def __init__(self, space: Space, default: list[Request], store: Store, cores: int) -> None:
-        self._space, self._default, self._store, self._cores = space, default, store, cores
+    def __init__(self, space: Space, default: list[Request], store: Store, workers: Workers) -> None:
+        self._space, self._default, self._store, self._workers = space, default, store, workers
         self._steps = default[0].runs * len(default)
         self._instances = clipped(", ".join(request.configuration.instance for request in default), 100)
         described = {key: optuna.distributions.distribution_to_json(one) for key, one in space.distributions.items()}
@@ -51,18 +51,14 @@ class Search:
     def run(self, count: int) -> None:
         done = next(number for number in range(count + 1) if number == count or number not in self.trials)
         say(f"{count} trials of up to {self._steps} runs: {done} already stored, {count - done} to do.")
-        pool = tied_pool(self._cores)
-        try:
-            self._measure_default(pool)
-            self.trials = {number: trial for number, trial in self.trials.items() if number < done}
-            for number in range(done):
-                self._study.add_trial(self._frozen(self.trials[number]))
-            # A trial's runs fill the cores; where there are more cores than that, several trials run at once.
-            at_once = -(-self._cores // self._steps)
-            for first in range(done, count, at_once):
-                self._run_round(range(first, min(first + at_once, count)), pool)
-        finally:
-            pool.shutdown(kill_workers=True)
+        self._measure_default()
+        self.trials = {number: trial for number, trial in self.trials.items() if number < done}
+        for number in range(done):
+            self._study.add_trial(self._frozen(self.trials[number]))
+        # A trial's runs fill the cores; where there are more cores than that, several trials run at once.
+        at_once = -(-self._workers.count // self._steps)
+        for first in range(done, count, at_once):
+            self._run_round(range(first, min(first + at_once, count)))
 
     @property
     def best(self) -> Trial:
@@ -74,11 +70,9 @@ class Search:
     def score(self, trial: Trial) -> float:
         return fmean(trial.relative(self._usual))
 
-    def _measure_default(self, pool: Any) -> None:
+    def _measure_default(self) -> None:
         is_new = DEFAULT not in self.trials
-        default = (
-            self._make(Trial(DEFAULT, {}, []), self._default, pool, lambda _: False) if is_new else self.trials[DEFAULT]
-        )
+        default = self._make(Trial(DEFAULT, {}, []), self._default, lambda _: False) if is_new else self.trials[DEFAULT]
         if default.error:
             trials.save(default, [1.0], f"{self._identity}-failed", self._instances, self._store)
             raise SahlpError(f"The default setting fails, so there is nothing to compare with: {default.error}")
@@ -86,7 +80,7 @@ class Search:
         if is_new:
             self._keep(default)
 
-    def _run_round(self, numbers: range, pool: Any) -> None:
+    def _run_round(self, numbers: range) -> None:
         asked, work = [], []
         for number in numbers:
             # A seed for each trial makes a resumed search go as one that was never stopped.
@@ -99,7 +93,7 @@ class Search:
                 requests = self._space.requests(trial.values)
             except SahlpError as error:  # such as more elites than individuals
                 trial.state, trial.error, requests = "failed", str(error), []
-            work.append((trial, requests, pool, functools.partial(self._is_hopeless, proposal)))
+            work.append((trial, requests, functools.partial(self._is_hopeless, proposal)))
         threads = ThreadPoolExecutor(len(work))
         try:
             finished = list(threads.map(lambda arguments: self._make(*arguments), work))
@@ -109,10 +103,10 @@ class Search:
             self._study.tell(proposal, self.score(trial) if trial.state == "complete" else None, STATES[trial.state])
             self._keep(trial)
 
-    def _make(self, trial: Trial, requests: list[Request], pool: Any, is_hopeless: Callable[[Trial], bool]) -> Trial:
+    def _make(self, trial: Trial, requests: list[Request], is_hopeless: Callable[[Trial], bool]) -> Trial:
         """Runs are judged in their order, so the outcome does not depend on how many run at once."""
         steps = [(request.configuration, number) for number in range(self._default[0].runs) for request in requests]
-        running = deque(pool.submit(_run, *step) for step in steps[: self._cores + 1])
+        running = deque(self._workers.submit(_run, *step) for step in steps[: self._workers.count + 1])
         try:
             while running and trial.state == "complete":
                 cost, seconds = running.popleft().result()
@@ -121,7 +115,7 @@ class Search:
                 if is_hopeless(trial) and running:
                     trial.state = "pruned"
                 elif (following := len(trial.costs) + len(running)) < len(steps):
-                    running.append(pool.submit(_run, *steps[following]))
+                    running.append(self._workers.submit(_run, *steps[following]))
         except BrokenExecutor:
             raise SahlpError(
                 f"A process died in the trial of {trial.values or 'the default'}; it may have run out of memory."

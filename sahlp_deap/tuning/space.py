@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.settings import PARAMETERS
-from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.earlier_releases import as_stored
 from sahlp_deap.sweeps.planning.composition import Composer, explained
 from sahlp_deap.sweeps.planning.key_usage import KeyUsage
 from sahlp_deap.sweeps.planning.overrides import key_of
 from sahlp_deap.sweeps.planning.plan import Request, plan
+
+if TYPE_CHECKING:
+    from sahlp_deap.store.store import Store
 
 WHOLE_KEYS = ("population_size", "tournament_size", "elites", "generations", "patience")
 
@@ -24,7 +26,7 @@ class Space:
     fixed: list[str]
     distributions: dict[str, BaseDistribution]
     usage: KeyUsage = field(default_factory=KeyUsage)
-    store: Store | None = None  # once the arguments have been checked
+    store: "Store | None" = None  # once the arguments have been checked
 
     def planned(self, values: dict[str, Any], *others: str) -> tuple[Any, list[Request]]:
         """The master config, and a request for each instance. Without values, for the default setting."""

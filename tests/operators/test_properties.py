@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.operators.crossover import CROSSOVERS
 from sahlp_deap.operators.local_search import price_table as tables
+from sahlp_deap.operators.recipes import CROSSOVERS
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.instance import changed
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds

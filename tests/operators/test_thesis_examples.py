@@ -6,7 +6,8 @@ import pytest
 
 import sahlp_deap as sahlp
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
-from sahlp_deap.operators.crossover import CROSSOVERS, exchange
+from sahlp_deap.operators.crossover import exchange
+from sahlp_deap.operators.recipes import CROSSOVERS
 
 pytestmark = pytest.mark.parametrize("rep", ["list", "set"])
 

@@ -71,9 +71,8 @@ def test_the_users_folder_comes_before_the_checkout(package, write, monkeypatch)
         plugins_of(settings_for(2, mutation="random.mutate"))
 
 
-def test_workers_pass_over_a_stray_module(write, empty_store):
+def test_workers_pass_over_a_stray_module(write):
     write(random="raise SystemExit('stray')", mine=IDLE)
-    Path("mlflow.db").write_bytes(empty_store)
     with run_py("runs=2", "generations=1", "mutation=mine.mutate", "hydra.launcher.n_jobs=2") as process:
         assert finish(process)[0] == 0
 

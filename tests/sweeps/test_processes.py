@@ -26,14 +26,6 @@ def find_own_operators(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
 
 
-@pytest.fixture(autouse=True)
-def ready_stores(request, empty_store):
-    """Each process would take seconds to make its own."""
-    if "fresh_store" not in request.node.name:
-        for name in ("mlflow.db", "server.db"):
-            Path(name).write_bytes(empty_store)
-
-
 def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp_path, monkeypatch):
     with run_py(*SHORT, "ga=1,2,memetic") as first, run_py(*SHORT, "ga=2,3", SERIAL) as second:
         assert (finish(first)[0], finish(second)[0]) == (0, 0)

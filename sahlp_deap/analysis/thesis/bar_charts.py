@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from sahlp_deap.analysis.runs.samples import Sample, grouped
 from sahlp_deap.analysis.statistics.comparisons import Wins
 from sahlp_deap.analysis.thesis.counts import Standings, optima_reached, printed_significant
-from sahlp_deap.analysis.views.parts import legend, panels
+from sahlp_deap.analysis.views.panels import legend, panels
 from sahlp_deap.instances.catalogue import FAMILY_TITLES
 from sahlp_deap.pictures.scene import COLOURS
 

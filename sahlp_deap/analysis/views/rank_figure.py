@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sahlp_deap.analysis.statistics.significance import Ranking
-from sahlp_deap.analysis.views.parts import WIDTH, shortened
+from sahlp_deap.analysis.views.panels import WIDTH
+from sahlp_deap.analysis.views.parts import shortened
 from sahlp_deap.pictures.scene import COLOURS
 
 

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.views.parts import LINE_LETTERS, legend, panels, shortened
+from sahlp_deap.analysis.views.panels import LINE_LETTERS, legend, panels
+from sahlp_deap.analysis.views.parts import shortened
 from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.catalogue import FAMILY_TITLES, best_known
 from sahlp_deap.pictures.scene import COLOURS

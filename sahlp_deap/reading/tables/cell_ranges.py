@@ -1,7 +1,6 @@
 """Ranges of cells, as a spreadsheet's user writes them: flows.csv:B3:F9."""
 
 import re
-import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, listed
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.unpacking import is_file
+from sahlp_deap.system.shell import for_shell
 
 _CORNER = r"\$?([A-Z]{0,3})\$?([1-9]\d{0,8})?"
 _RANGE = re.compile(rf"(.+)[:!]((?=[$\w]){_CORNER}:{_CORNER})", re.IGNORECASE | re.ASCII)
@@ -63,9 +63,9 @@ def range_advice(table: Table, only_for_blocks: bool = False) -> str:
     """How to read only a part. It names the parts, if blank rows or columns set a few apart."""
     blocks, file = _blocks(table), split_range(table.source)[0]
     if 1 < len(blocks) <= MOST_BLOCKS and max(blocks.values()) > 3:
-        largest = shlex.quote(f"{file}:{max(blocks, key=blocks.__getitem__)}")
+        largest = for_shell(f"{file}:{max(blocks, key=blocks.__getitem__)}")
         return f" It has separate blocks of cells, {_blocks_named(table)}. To read one, name it, as in {largest}."
-    example = shlex.quote(f"{file}:B3:F9")
+    example = for_shell(f"{file}:B3:F9")
     return "" if only_for_blocks else f" If only a part is the table, name its cells, as in {example}."
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.problem.checks import MAX_VALUE
+from sahlp_deap.reading.account import DECIMALS
 
 Cell = str | float
 Where = Callable[[int], str]
-DECIMALS = ("point", "comma")
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:

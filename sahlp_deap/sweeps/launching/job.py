@@ -6,19 +6,17 @@ import socket
 import traceback
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sahlp_deap.errors import SahlpError, StoreError, message_of
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.search.warm_up import Traits
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Configuration, Record, Run
 from sahlp_deap.store.rows import TRACEBACK, Row, failure_row, result_row
 from sahlp_deap.sweeps.launching.hooks import Hooks
-
-if TYPE_CHECKING:
-    from sahlp_deap.store.store import Store
+from sahlp_deap.sweeps.launching.storing import RowWriter
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,7 @@ class Task:
     place: int  # in the sweep
     overrides: list[str]
     fingerprint: str  # of the instance as it was planned
+    traits: Traits
     is_share: bool = False  # of a configuration's runs, which the sweep puts together and stores
 
     def record(self, runs: list[Run]) -> Record:
@@ -38,9 +37,14 @@ class Task:
 @dataclass(frozen=True)
 class Job:
     batches: list[list[Task]]
-    uri: str
-    folder: Path  # where the sweep reads news of its jobs
+    writer: RowWriter
     hooks: Hooks | None
+    hands_over: bool = False  # its rows to the sweep, so that its process need not load MLflow
+
+    @property
+    def folder(self) -> Path:
+        """Where the sweep reads news of its jobs."""
+        return self.writer.folder
 
     def __call__(self, config: Any) -> None:
         for task in self.batches[config.job]:
@@ -51,7 +55,8 @@ class Job:
             except (Exception, SystemExit) as error:
                 message = message_of(error)
                 self._tell(task, "failed", message if isinstance(error, SahlpError) else f"{message}. {TRACEBACK}")
-                self._store(task, failure_row(task.configuration, task.numbers.stop, message, traceback.format_exc()))
+                row = failure_row(task.configuration, task.numbers.stop, message, traceback.format_exc())
+                self._store(task, row, None)
                 continue
             finally:
                 for problem in self.hooks.callbacks.take_errors() if self.hooks else []:
@@ -63,10 +68,7 @@ class Job:
                 continue
             record = task.record(runs)
             copy = unsaved.keep(record)
-            stored = self._store(task, result_row(record, instance))
-            if copy and stored:
-                copy.unlink(missing_ok=True)
-            if not (copy or stored):
+            if not self._store(task, result_row(record, instance), copy):
                 raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
             self._tell(task, "finished", record.to_json())
 
@@ -90,19 +92,12 @@ class Job:
             work()
         return runs
 
-    def _store(self, task: Task, row: Row) -> bool:
-        """After one failure the jobs leave the store alone, since each try may wait; the sweep tries last."""
-        broken = self.folder / "store-failed"
-        if broken.exists():
-            return False
-        try:
-            _open(self.uri, self.folder).write(row)
-        except StoreError as error:
-            with suppress(OSError):
-                broken.touch()
-            self._tell(task, "unstored", str(error))
-            return False
-        return True
+    def _store(self, task: Task, row: Row, copy: Path | None) -> bool:
+        """Whether the row is stored, or else will be."""
+        if self.hands_over and (copy or row.status == "FAILED"):
+            self._tell(task, "row", [vars(row), str(copy or "")])
+            return True
+        return self.writer.write(row, copy, lambda message: self._tell(task, "unstored", message)) or bool(copy)
 
     def _tell(self, task: Task, event: str, detail: Any = None) -> None:
         # A file for each process: appends from several machines to one file can overwrite each other.
@@ -110,11 +105,3 @@ class Job:
         # The folder is gone if the sweep was stopped while a cluster's jobs go on.
         with suppress(FileNotFoundError), (self.folder / name).open("a", encoding="utf-8") as file:
             file.write(json.dumps([task.configuration.identity, event, detail]) + "\n")
-
-
-@cache
-def _open(uri: str, sweep: Path) -> "Store":
-    """Once for each process and sweep. A process that only makes shares never loads MLflow."""
-    from sahlp_deap.store.store import Store
-
-    return Store(uri)

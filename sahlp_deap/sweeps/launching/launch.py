@@ -18,7 +18,8 @@ from sahlp_deap.errors import InputError, SahlpError
 from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.job import Job, Task
 from sahlp_deap.sweeps.launching.monitor import Monitor, effort
-from sahlp_deap.sweeps.launching.workers import safe_path, tie_workers_to_sweep
+from sahlp_deap.sweeps.launching.storing import RowWriter
+from sahlp_deap.sweeps.launching.workers import Workers, lent_to_joblib
 from sahlp_deap.sweeps.planning.composition import explained
 
 SHARES_FOR_A_CORE = 3  # runs differ in length, so one each would leave cores idle at the end
@@ -30,13 +31,15 @@ def is_local(master: DictConfig) -> bool:
     return str(master.hydra.launcher.get("_target_")).endswith(("BasicLauncher", "JoblibLauncher", "LocalLauncher"))
 
 
-def is_serial(master: DictConfig) -> bool:
-    return str(master.hydra.launcher.get("_target_")).endswith("BasicLauncher")
+def has_workers(master: DictConfig) -> bool:
+    """Otherwise jobs run in this process, or in those of another launcher."""
+    launcher = master.hydra.launcher
+    return str(launcher.get("_target_")).endswith("JoblibLauncher") and joblib.effective_n_jobs(launcher.n_jobs) > 1
 
 
 def check_launcher(master: DictConfig, uri: str) -> None:
     with explained():
-        _launcher(master, Job([], uri, Path(), None))
+        _launcher(master, Job([], RowWriter(uri, Path()), None))
         cores_of(master)
     if not is_local(master) and uri.startswith("sqlite"):
         raise InputError(
@@ -45,18 +48,19 @@ def check_launcher(master: DictConfig, uri: str) -> None:
         )
 
 
-def launch(master: DictConfig, hooks: Hooks | None, uri: str, folder: Path, monitor: Monitor) -> None:
+def launch(master: DictConfig, hooks: Hooks | None, workers: Workers, monitor: Monitor) -> None:
     """Run the monitor's tasks. A worker that dies takes the pool with it, so its suspects are retried alone."""
-    tie_workers_to_sweep()
     rounds = [list(monitor.tasks.values())]
     while rounds:
         tasks = rounds.pop()
         # A callback expects one job for a configuration.
         work = tasks if hooks and hooks.callbacks.callbacks else _shared(tasks, cores_of(master))
         try:
-            with nullcontext() if is_serial(master) else safe_path():
-                _launch_once(master, Job(_dealt(work, _job_count(work, master)), uri, folder, hooks))
+            with lent_to_joblib(workers) if has_workers(master) else nullcontext():
+                batches = _dealt(work, _job_count(work, master))
+                _launch_once(master, Job(batches, monitor.writer, hooks, has_workers(master)))
         except BrokenExecutor:
+            workers.stop(kill=True)
             monitor.update()
             left = {task.configuration.identity: task for task in tasks}
             left = {key: task for key, task in left.items() if key not in monitor.finished | monitor.failed}
@@ -66,11 +70,11 @@ def launch(master: DictConfig, hooks: Hooks | None, uri: str, folder: Path, moni
                 continue
             rounds += filter(None, [[task for key, task in left.items() if key not in suspects]])
             rounds += [[left[key]] for key in suspects]
+    workers.stop(kill=False)
 
 
 def cores_of(master: DictConfig) -> int:
-    is_parallel = str(master.hydra.launcher.get("_target_")).endswith("JoblibLauncher")
-    return min(master.max_jobs, joblib.effective_n_jobs(master.hydra.launcher.n_jobs)) if is_parallel else 1
+    return min(master.max_jobs, joblib.effective_n_jobs(master.hydra.launcher.n_jobs)) if has_workers(master) else 1
 
 
 def _shared(tasks: list[Task], cores: int) -> list[Task]:

@@ -1,4 +1,4 @@
-"""One display of all jobs' progress, fed by the news that they write to files."""
+"""Following the news that jobs write to files: their progress, and the rows that they hand over."""
 
 import json
 import threading
@@ -15,18 +15,20 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from sahlp_deap.output.terminal import console, plain
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Record, Run
+from sahlp_deap.store.rows import Row
 from sahlp_deap.sweeps.launching.job import Task
+from sahlp_deap.sweeps.launching.storing import RowWriter
 
 LOG_EVERY_SECONDS = 30
 
 
 class Monitor:
-    def __init__(self, tasks: list[Task], folder: Path) -> None:
+    def __init__(self, tasks: list[Task], writer: RowWriter) -> None:
         self.tasks = {task.configuration.identity: task for task in tasks}
         self.started: set[str] = set()
         self.finished: dict[str, Record] = {}
         self.failed: dict[str, str] = {}
-        self._folder, self._read = folder, Counter[Path]()
+        self.writer, self._read = writer, Counter[Path]()
         self.unkept: list[Record] = []  # put together here, when no disk had room for a copy
         self.problems: list[str] = []
         self._runs: dict[str, set[int]] = {identity: set() for identity in self.tasks}
@@ -63,7 +65,7 @@ class Monitor:
 
     def update(self) -> None:
         with self._lock:
-            for path in self._folder.glob("*.news"):
+            for path in self.writer.folder.glob("*.news"):
                 with path.open("rb") as file:
                     file.seek(self._read[path])
                     *lines, _unfinished = file.read().split(b"\n")
@@ -94,9 +96,15 @@ class Monitor:
             self.finished[identity] = Record.from_json(detail)
         elif event == "failed":
             self.fail(identity, detail)
-        elif not self.store_failed:
+        elif event == "row":
+            self.writer.write(Row(**detail[0]), Path(detail[1]) if detail[1] else None, self._note_unstored)
+        else:
+            self._note_unstored(detail)
+
+    def _note_unstored(self, message: str) -> None:
+        if not self.store_failed:
             self.store_failed = True
-            self._display.console.print(plain(f"{detail} The sweep goes on, and keeps its results in files."))
+            self._display.console.print(plain(f"{message} The sweep goes on, and keeps its results in files."))
 
     def _gather(self, task: Task, share: list[Any]) -> None:
         identity = task.configuration.identity

@@ -1,60 +1,115 @@
-"""Local worker processes, which live and die with their sweep."""
+"""Local worker processes, which start ahead of their work, and live and die with their sweep."""
 
+import atexit
+import functools
 import gc
+import importlib
+import multiprocessing
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from typing import Any
 
-from joblib import register_parallel_backend
+from joblib import ParallelBackendBase, register_parallel_backend
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.parallel import LokyBackend
 
 SAFE_PATH, OURS = "PYTHONSAFEPATH", "sahlp"
+NEEDED = ("sahlp_deap.sweeps.launching.job", "hydra_plugins.hydra_joblib_launcher._core")
 
 
-def tie_workers_to_sweep() -> None:
-    """Hydra's launcher asks joblib for "loky" by name, so that is where an initializer can be slipped in."""
-    register_parallel_backend("loky", _TiedBackend)
+class Workers:
+    """After `stop`, the next work starts new ones."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._pool: Any = None
+
+    def start(self) -> None:
+        """They import what they need while we go on."""
+        self.submit(int)
+
+    def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        self._pool = self._pool or ProcessPoolExecutor(
+            self.count,
+            initializer=_initializer(),
+            initargs=(_lifeline()[0], NEEDED),
+            env=LokyBackend()._prepare_worker_env(self.count),
+        )
+        return self._pool.submit(work, *arguments)
+
+    def stop(self, kill: bool) -> None:
+        """Unless killed, they end in their own time, and close the files that users' functions left open."""
+        if pool := self._pool:
+            self._pool = None
+            pool.shutdown(wait=kill, kill_workers=kill)
 
 
 @contextmanager
-def safe_path() -> Iterator[None]:
+def workers_of(count: int) -> Iterator[Workers]:
     """Workers start as `python -m`, which would import a stray random.py from the working directory."""
-    is_ours = SAFE_PATH not in os.environ
+    is_ours, workers = SAFE_PATH not in os.environ, Workers(count)
     os.environ.setdefault(SAFE_PATH, OURS)
     try:
-        yield
+        yield workers
     finally:
+        workers.stop(kill=True)
         if is_ours:
             del os.environ[SAFE_PATH]
 
 
-def tied_pool(workers: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, initializer=_follower())
+@contextmanager
+def lent_to_joblib(workers: Workers) -> Iterator[None]:
+    """Hydra's launcher asks joblib for "loky" by name, so that is where ours can be slipped in."""
+
+    class Backend(ParallelBackendBase):
+        supports_retrieve_callback = True
+
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            return LokyBackend(nesting_level=0).effective_n_jobs(n_jobs)
+
+        def submit(self, work: Callable[[], Any], callback: Any) -> Future[Any]:
+            (future := workers.submit(work)).add_done_callback(callback)
+            return future
+
+        def retrieve_result_callback(self, future: Future[Any]) -> Any:
+            return future.result()
+
+        def abort_everything(self, ensure_ready: bool = True) -> None:
+            workers.stop(kill=True)
+
+    register_parallel_backend("loky", Backend)
+    try:
+        yield
+    finally:
+        register_parallel_backend("loky", LokyBackend)
 
 
-class _TiedBackend(LokyBackend):
-    def __init__(self, **options: object) -> None:
-        super().__init__(initializer=_follower(), **options)
+@functools.cache
+def _lifeline() -> tuple[Any, Any]:
+    """Nothing is ever sent. The system closes our end when we die, however that happens."""
+    return multiprocessing.Pipe(duplex=False)
 
 
-def _follower() -> Callable[[], None]:
-    sweep = os.getpid()
-
+def _initializer() -> Callable[..., None]:
     # Nested, so that it is pickled by value and runs before the worker's slow imports.
-    def follow_sweep() -> None:
+    def follow_sweep(lifeline: Any, modules: tuple[str, ...]) -> None:
         def watch() -> None:
-            while os.getppid() == sweep:
-                time.sleep(0.2)
+            with suppress(EOFError, OSError):
+                lifeline.recv_bytes()
             os._exit(1)
 
         gc.set_threshold(100_000)  # as the command does
+        atexit.register(gc.freeze)
         if os.environ.get(SAFE_PATH) == OURS:  # and not for the scripts that a user's function starts
             del os.environ[SAFE_PATH]
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C
         threading.Thread(target=watch, daemon=True).start()
+        for name in modules:
+            importlib.import_module(name)
+        gc.freeze()  # loky collects garbage every second
 
     return follow_sweep

@@ -27,6 +27,7 @@ from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance, changed
 from sahlp_deap.reading.load import IN_A_SWEEP, read_network, translated
 from sahlp_deap.search.toolbox import check_search
+from sahlp_deap.search.warm_up import Traits, traits_of
 from sahlp_deap.store.records import Configuration, flattened
 from sahlp_deap.sweeps.planning import schema
 from sahlp_deap.sweeps.planning.composition import Composer, explained, other_sweeper
@@ -53,6 +54,7 @@ class Request:
     rerun: bool
     overrides: list[str]  # that compose its config
     fingerprint: str  # of its instance
+    traits: Traits
     # What earlier releases put into its identity, where that differs:
     former_hashes: tuple[str, ...]
     former_parameters: dict[str, Any] | None
@@ -162,7 +164,9 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
             configuration = _configuration(json.loads(source), instance, settings, values)
             runs, former_parameters = checks.whole_number("runs", values["runs"], 1), former.identifying()
             earlier = (former_hashes, None if former_parameters == configuration.parameters else former_parameters)
-            yield Request(configuration, runs, values["rerun"], overrides, instance.fingerprint, *earlier)
+            yield Request(
+                configuration, runs, values["rerun"], overrides, instance.fingerprint, traits_of(instance), *earlier
+            )
 
 
 def _variant(composer: Composer, ga_file: str) -> tuple[str, dict[str, Any]]:

@@ -1,6 +1,5 @@
 """Which tables the source holds: it is an instance's name, a benchmark file, a table of flows or a workbook."""
 
-import shlex
 from collections.abc import Collection
 from contextlib import suppress
 
@@ -27,6 +26,7 @@ from sahlp_deap.reading.tables.numbers import is_number
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.unpacking import is_file, split_part
 from sahlp_deap.reading.tables.workbooks.workbook import Workbook
+from sahlp_deap.system.shell import for_shell
 
 NODE_SHEETS = ("nodes", "depots", "cities", "sites", "locations")
 PARTS = {"distance": "--distances", "capacity": "--capacities", "fixed_cost": "--fixed-costs"}
@@ -181,4 +181,4 @@ def _role(title: str, roles: Collection[str]) -> tuple[str, int] | None:
 
 
 def _address(book: str, sheet: str) -> str:
-    return shlex.quote(f"{book}:{clipped(sheet)}")
+    return for_shell(f"{book}:{clipped(sheet)}")
