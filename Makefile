@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
 
-.PHONY: run install test lint bench bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -21,15 +21,18 @@ $(INSTALLED): requirements.lock pyproject.toml
 	touch $@
 
 test: $(INSTALLED)
-	"$(BIN)/pytest" -n auto --maxprocesses 4 --dist worksteal
+	"$(BIN)/pytest" -n auto
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	"$(BIN)/mypy"
+	for system in linux darwin win32; do "$(BIN)/mypy" --platform $$system --cache-dir .mypy_cache/$$system || exit 1; done
 
 bench: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.thesis_gas
+
+bench-commands: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.commands $(BESIDE)
 
 bench-memetic: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.memetic

@@ -2,10 +2,10 @@
 
 import sys
 
-try:
-    from sahlp_deap.cli.main import main
-except ModuleNotFoundError as error:
-    sys.exit(f"Error: {error.name} is not installed. Run `make install`, then `source .venv/bin/activate`.")
-
 if __name__ == "__main__":
-    main(["run", *sys.argv[1:]])
+    try:
+        from sahlp_deap.cli.main import main
+
+        main(["run", *sys.argv[1:]])
+    except ModuleNotFoundError as error:
+        sys.exit(f"Error: {error.name} is not installed. Install as the README says, and activate that environment.")

@@ -9,6 +9,8 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
+import pytest
 import requests
 
 from sahlp_deap.store.database import prepare
@@ -16,11 +18,15 @@ from sahlp_deap.store.location import sqlite_uri, tracking_uri
 from sahlp_deap.store.store import RESULTS, Store
 
 ROOT = Path(__file__).resolve().parents[1]
+MAIN = "from sahlp_deap.cli.main import main; main()"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs the signals, limits or file names of POSIX")
 
 
 @contextmanager
 def started(*command, env=None):
-    """In a process group of its own, which ends with the block."""
+    """It ends with the block, and so do its children. On POSIX it leads a process group."""
+    # A shell's background jobs ignore Ctrl-C, and nohup's a hang-up. They would inherit that.
+    own = {"preexec_fn": lambda: [signal.signal(one, signal.SIG_DFL) for one in (signal.SIGINT, signal.SIGHUP)]}
     process = subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
@@ -28,16 +34,21 @@ def started(*command, env=None):
         text=True,
         env=env,
         start_new_session=True,
-        # A shell's background jobs ignore Ctrl-C, and nohup's a hang-up. They would inherit that.
-        preexec_fn=lambda: [signal.signal(one, signal.SIG_DFL) for one in (signal.SIGINT, signal.SIGHUP)],
+        **(own if os.name == "posix" else {}),
     )
     try:
         yield process
     finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+        kill_with_children(process)
         process.stdout.close()
+
+
+def kill_with_children(process):
+    for one in psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []:
+        with suppress(psutil.NoSuchProcess):
+            one.kill()
+    process.kill()
+    process.wait()
 
 
 def run_py(*arguments):

@@ -3,7 +3,7 @@
 import inspect
 import re
 import shlex
-from pathlib import Path
+import shutil
 
 import pytest
 
@@ -25,7 +25,7 @@ PAGES = [page.relative_to(ROOT).as_posix() for page in (ROOT / "README.md", *sor
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "$ sahlp" in (ROOT / page).read_text()])
 def test_each_transcript_is_true(page, sahlp_command):
-    Path("examples").symlink_to(ROOT / "examples")
+    shutil.copytree(ROOT / "examples", "examples")
     transcripts = [block.splitlines() for block in blocks(page, "console") if block.startswith("$ sahlp")]
     assert transcripts
     for command, *shown in transcripts:

@@ -8,6 +8,7 @@ from importlib.util import resolve_name
 import pytest
 
 from sahlp_deap.system.paths import PACKAGE
+from tests.processes import MAIN
 
 SOLVERS = ("operators", "evolution", "plugins", "search", "exact")
 # As docs/development.md lists them.
@@ -46,8 +47,14 @@ def reached_from(paths):
 
 def test_import_loads_no_heavy_tools():
     heavy = ("hydra", "mlflow", "matplotlib", "scipy.cluster")
-    code = f"import sys, sahlp_deap; print([name for name in {heavy} if name in sys.modules])"
+    code = f"import sys; from sahlp_deap import *; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_help_loads_no_numerics():
+    code = f"import atexit, sys; atexit.register(lambda: print('numpy' in sys.modules)); {MAIN}"
+    output = subprocess.check_output([sys.executable, "-c", code, "--help"], text=True)
+    assert ("Find the cheapest network" in output, output.split()[-1]) == (True, "False")
 
 
 def test_imports_point_up_the_layers():

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numba
@@ -20,7 +21,7 @@ def blocks(language):
 
 
 def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page):
-    Path("examples").symlink_to(ROOT / "examples")
+    shutil.copytree(ROOT / "examples", "examples")
     outputs = []
     for _, name, *arguments in map(shlex.split, "".join(blocks("sh")).splitlines()):
         # In one process, which spares starting workers for each command.
@@ -31,8 +32,10 @@ def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page
         assert code == 0, errors
         outputs.append(output)
     assert ("3 configurations, 30 runs" in outputs[0], outputs[0].count(" vs ")) == (True, 1 + 3)
-    shown = re.findall(r"\| (not significant) \| (\S+) \| (\S+) \|", TUTORIAL)
-    assert shown == re.findall(r"(not significant) +(\S+) +(\S+)", outputs[0]) != []
+    shown = re.findall(r"\| not significant \| (\S+) \| (\S+) \|", TUTORIAL)
+    tests = outputs[0].partition("better: not significant")[2]
+    assert shown == re.findall(r"([\d,]+\.\d\d) +(\S+) .*", tests) != []
+    assert max(len(line) for output in outputs[:2] for line in output.splitlines()[:-1]) <= 80
     for name in ("ttests.csv", "ttests_equal_time.csv"):
         assert {"mutation", "params.reach", "improvement", "survival", "repair", "selection", "ga"} <= set(
             pd.read_csv(f"report/{name}").factor

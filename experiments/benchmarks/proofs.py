@@ -1,6 +1,5 @@
 """`certify` on every named instance, against the textbook formulation."""
 
-import resource
 from typing import Any
 
 import sahlp_deap as sahlp
@@ -19,7 +18,6 @@ def measure(name: str) -> dict[str, Any]:
         "lower_bound": round(proof.lower_bound, 4),
         "proven": proof.proven,
         "seconds": round(proof.seconds, 2),
-        "peak_mb_so_far": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
     }
 
 

@@ -12,6 +12,7 @@ from experiments.benchmarks.probes import peak_megabytes
 NODES, REPEATS = 100, 3
 LOAD = """
 import time
+sahlp.load  # which imports it
 start = time.perf_counter()
 sahlp.load(nodes={!r}, flows={!r}, transfer=0.5, num_hubs=2)
 print(time.perf_counter() - start)"""

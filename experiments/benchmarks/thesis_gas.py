@@ -24,7 +24,7 @@ SEEDS = range(3)
 def speed() -> None:
     """All three start from a random population, and take turns so that they meet the same noise."""
     print("instance  stock ms  list ms  set ms  stock/list  stock/set  set/list")
-    for name in (f"{size}{kind}" for size in (25, 50, 100, 200) for kind in ("L", "TT")):
+    for name in ("25L", "25TT", "50L", "50TT", "100L", "100TT", "200L", "200LL", "200TT"):
         instance, seconds = sahlp.load(name), dict.fromkeys(("stock", "list", "set"), 0.0)
         for seed in SEEDS:
             random.seed(seed)

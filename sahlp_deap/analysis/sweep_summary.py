@@ -3,32 +3,42 @@
 import hashlib
 import re
 
-from sahlp_deap.analysis.runs.samples import Sample
+from sahlp_deap.analysis.runs.samples import Sample, spelt
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv, untested
 from sahlp_deap.analysis.views import comparison_tables, run_tables
+from sahlp_deap.output.fitting import show_fitted, terminal_width, wrapped
 from sahlp_deap.output.spreadsheets import to_csv
-from sahlp_deap.output.terminal import say, show_table
+from sahlp_deap.output.terminal import say
 from sahlp_deap.store.experiments import COMPARISONS
 from sahlp_deap.store.rows import Row
 from sahlp_deap.store.store import Store
 
 # Beyond this many comparisons, counts stand in for the single tests on screen and among the metrics.
 MOST_LISTED = 60
+UNBROKEN = "\N{NO-BREAK SPACE}"
 
 
 def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
-    shown = [run_tables.overview(samples)]
+    if shared := {key: text for key, text in samples[0].shared.items() if key != "algorithm"}:
+        _say(f"All have {spelt(shared)}.")
+    left_out = show_fitted(run_tables.overview(samples, is_brief=True), run_tables.LESSER)
     if len(comparisons) > MOST_LISTED:
-        shown.append(comparison_tables.wins(count_wins(comparisons), ""))
+        left_out += show_fitted(comparison_tables.wins(count_wins(comparisons), ""), comparison_tables.LESSER)
     elif comparisons:
-        shown.append(comparison_tables.tests_in_brief(comparisons))
-    for table in shown:
-        show_table(table)
+        left_out += show_fitted(comparison_tables.tests_in_brief(comparisons), comparison_tables.LESSER)
+    say("")
     for sentence in untested(samples, comparisons):
-        say(sentence)
+        _say(sentence)
     if ranked := rank(samples):
         order = sorted(zip(ranked[1].ranks, ranked[0], strict=True))
-        say(f"Friedman ranks (p = {ranked[1].p:.2g}): " + ", ".join(f"{name} {place:.2f}" for place, name in order))
+        places = (f"{name} {place:.2f}".replace(" ", UNBROKEN) for place, name in order)
+        _say(f"Friedman ranks (p = {ranked[1].p:.2g}): {', '.join(places)}")
+    if left_out:
+        _say(f"`sahlp report` also has what does not fit here: {', '.join(left_out)}.")
+
+
+def _say(sentence: str) -> None:
+    say("\n".join(wrapped(sentence, terminal_width())).replace(UNBROKEN, " "))
 
 
 def log(samples: list[Sample], comparisons: list[Comparison], store: Store) -> None:

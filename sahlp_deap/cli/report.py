@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sahlp_deap.cli.network_options import TEXT_OPTIONS, with_options
-from sahlp_deap.errors import InputError
+from sahlp_deap.errors import InputError, counted
 from sahlp_deap.output.safe_writing import write_folder
 from sahlp_deap.output.terminal import say
 from sahlp_deap.reading.account import Reading
@@ -53,4 +53,4 @@ def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: s
     for kind, text in reading.lines():
         say(f"{kind}: {text}")
     write_folder(out, report_files(samples, chosen["baseline"], remarks), reading.files)
-    say(f"Wrote {out / 'index.html'} from {sum(len(sample.costs) for sample in samples):,} runs.")
+    say(f"Wrote {out / 'index.html'} from {counted(sum(len(sample.costs) for sample in samples), 'run')}.")

@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from sahlp_deap.errors import InputError, SahlpError
-from sahlp_deap.output.terminal import say, show_table
+from sahlp_deap.output.fitting import show_fitted
+from sahlp_deap.output.terminal import say
 from sahlp_deap.system.interrupts import resumable
 
 
@@ -78,8 +79,8 @@ def command(
     records = {record.configuration.identity: record for record in outcome.records}
     sides = [[records[one.configuration.identity] for one in side] for side in (tuned_tests, default_tests)]
     table, verdict = judge(*sides)
-    show_table(table)
-    say(verdict)
+    show_fitted(table, ["default s", "tuned s", "default mean"])
+    say(f"\n{verdict}")
     if has_lost := max(search.score(best), relative_cost(*sides)) > 1 + 1e-9:
         say("The best trial cost more than the default, in the search or in the test. So the file holds the default.")
     written = default if has_lost else space.requests(best.values)

@@ -6,6 +6,9 @@ from typing import Any
 
 import jinja2
 
+from sahlp_deap.errors import counted
+from sahlp_deap.output.terminal import as_shown
+
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
@@ -13,6 +16,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals.update(counted=counted, as_shown=as_shown)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 # XML has no way to write these.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")

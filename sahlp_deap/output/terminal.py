@@ -1,10 +1,12 @@
 """Printing for people. Users' text is never taken for markup or for control codes."""
 
+import io
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from numbers import Integral
 
 import rich.box
 import rich.table
@@ -35,16 +37,36 @@ def say(text: object, stderr: bool = False) -> None:
 
 
 def show_table(table: Table, stderr: bool = False) -> None:
+    say("\n".join(lines_of(table)), stderr)
+
+
+def lines_of(table: Table) -> list[str]:
+    """A blank line, the headings, a rule, a line for each row, and another blank one."""
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for place, title in enumerate(table.header):
-        drawn.add_column(plain(title), justify="left" if place < table.text_columns else "right")
+        drawn.add_column(one_line(title), justify="left" if place < table.text_columns else "right")
     for row in table.rows:
-        drawn.add_row(*map(plain, row))
-    Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=UNLIMITED).print(drawn)
+        drawn.add_row(*map(one_line, row))
+    page = Console(file=io.StringIO(), markup=False, emoji=False, width=UNLIMITED, color_system=None)
+    return ["".join(part.text for part in line).rstrip() for line in page.render_lines(drawn, pad=False)]
+
+
+def one_line(text: object) -> str:
+    return " ".join(plain(as_shown(text)).splitlines())
+
+
+def as_shown(cell: object) -> str:
+    """A count has its digits grouped."""
+    return f"{cell:,}" if isinstance(cell, Integral) else str(cell)
 
 
 def figure(value: float, pattern: str = ",.2f") -> str:
     return "–" if value != value else format(value, pattern)
+
+
+def three_digits(value: float) -> str:
+    """Or all of a larger whole part."""
+    return figure(value, ",.0f" if abs(value) >= 999.5 else ".3g")
 
 
 @contextmanager

@@ -20,7 +20,8 @@ SEA, GROUND, BORDER, STATE = "#dcebf5", "#f7f5ef", "#a9a59b", "#d9d5ca"  # as in
 def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
     nodes, halo = scene.nodes, [withStroke(linewidth=2.5, foreground="white")]
     with drawing():
-        figure = Figure((scene.width / 100, scene.height / 100), facecolor=SEA if land else "white", layout="none")
+        figure = Figure((scene.width / 100, scene.height / 100), facecolor=SEA if land else "white")
+        figure.set_layout_engine("none")  # or it is drawn twice
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))
         axes.set_axis_off()
         if land:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
-from sahlp_deap.errors import SahlpError, StoreError
+from sahlp_deap.errors import SahlpError, StoreError, counted
 from sahlp_deap.output.terminal import say
 from sahlp_deap.search.warm_up import compile_kernels
 from sahlp_deap.store import unsaved
@@ -32,7 +32,7 @@ class Outcome:
 
 def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, store: Store, workers: Workers) -> Outcome:
     if recovered := unsaved.deliver(store):
-        say(f"Stored {recovered} results that an earlier sweep left unsaved.")
+        say(f"Stored {counted(recovered, 'result')} that an earlier sweep left unsaved.")
     store.retire_abandoned()
     held, outcome = store.holdings({request.configuration.identity for request in requests}), Outcome()
     tasks = [task for place, request in enumerate(requests) if (task := _task(request, place, held, outcome))]
@@ -43,7 +43,8 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
         if request.configuration.identity in records and not request.rerun
     )
     wanted, missing = sum(request.runs for request in requests), sum(len(task.numbers) for task in tasks)
-    say(f"{len(requests):,} configurations, {wanted:,} runs: {stored:,} already stored, {missing:,} to do.")
+    counts = f"{counted(len(requests), 'configuration')}, {counted(wanted, 'run')}"
+    say(f"{counts}: {stored:,} already stored, {missing:,} to do.")
     if hooks:
         hooks.start()
         outcome.problems += hooks.callbacks.take_errors()

@@ -7,7 +7,7 @@ import traceback
 import warnings
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from statistics import fmean
 from typing import Any
 
@@ -106,16 +106,21 @@ class Search:
     def _make(self, trial: Trial, requests: list[Request], is_hopeless: Callable[[Trial], bool]) -> Trial:
         """Runs are judged in their order, so the outcome does not depend on how many run at once."""
         steps = [(request.configuration, number) for number in range(self._default[0].runs) for request in requests]
-        running = deque(self._workers.submit(_run, *step) for step in steps[: self._workers.count + 1])
+        waiting, running = deque(steps), deque[Future[Any]]()
         try:
-            while running and trial.state == "complete":
-                cost, seconds = running.popleft().result()
-                trial.costs.append(cost)
-                trial.seconds += seconds
-                if is_hopeless(trial) and running:
-                    trial.state = "pruned"
-                elif (following := len(trial.costs) + len(running)) < len(steps):
-                    running.append(self._workers.submit(_run, *steps[following]))
+            while (running or waiting) and trial.state == "complete":
+                # Later runs go ahead while we wait for a long one.
+                unfinished = [future for future in running if not future.done()]
+                if waiting and len(unfinished) <= self._workers.count:
+                    running.append(self._workers.submit(_run, *waiting.popleft()))
+                elif running[0] in unfinished:
+                    wait(unfinished, return_when=FIRST_COMPLETED)
+                else:
+                    cost, seconds = running.popleft().result()
+                    trial.costs.append(cost)
+                    trial.seconds += seconds
+                    if is_hopeless(trial) and (running or waiting):
+                        trial.state = "pruned"
         except BrokenExecutor:
             raise SahlpError(
                 f"A process died in the trial of {trial.values or 'the default'}; it may have run out of memory."

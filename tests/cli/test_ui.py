@@ -1,15 +1,14 @@
-import signal
 import sys
 
-from tests.processes import answers, free_port, started
+import requests
+
+from tests.processes import MAIN, answers, free_port, started
 
 
 def test_the_ui_opens_on_the_runs_table(sweep, page):
     sweep("ga=1,2")
     port = free_port()
-    with started(
-        sys.executable, "-c", "from sahlp_deap.cli.main import main; main()", "ui", "--no-browser", "--port", str(port)
-    ) as ui:
+    with started(sys.executable, "-c", MAIN, "ui", "--no-browser", "--port", str(port)) as ui:
         try:
             address = next(line for line in ui.stdout if "http://" in line).split()[-1]
             page.context.set_offline(False)
@@ -21,7 +20,14 @@ def test_the_ui_opens_on_the_runs_table(sweep, page):
             page.get_by_text("demo GA-1 list").first.click()
             page.get_by_role("tab", name="Model metrics").wait_for()
             assert page.get_by_text("Model registry").is_visible()  # which the GenAI view lacks
+            # A page elsewhere could reach it under a name of its own.
+            api = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get?experiment_id=0"
+            statuses = [
+                requests.get(api, headers={"Host": host}, timeout=30).status_code
+                for host in ("localhost", "other.example")
+            ]
+            assert statuses == [200, 403]
         finally:
-            ui.send_signal(signal.SIGHUP)  # as a terminal does when it closes
+            ui.terminate()
             ui.wait(30)
     assert not answers(f"http://127.0.0.1:{port}")

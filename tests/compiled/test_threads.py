@@ -1,4 +1,5 @@
 import multiprocessing
+import sys
 import threading
 
 import pytest
@@ -27,6 +28,7 @@ def solve_on_two_threads():
     return sahlp.solve(generated(70), generations=1, threads=2).cost
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_process_gets_threads_of_its_own():
     cost = solve_on_two_threads()

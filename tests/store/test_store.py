@@ -1,3 +1,4 @@
+import gzip
 import shutil
 import sqlite3
 from contextlib import closing
@@ -6,10 +7,13 @@ from pathlib import Path
 import pytest
 from alembic import command
 from mlflow.store.db.utils import _get_alembic_config
+from mlflow.version import VERSION
 
+from sahlp_deap.store.database import empty_database
+from sahlp_deap.store.glance import likely_runs
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import RESULTS, Store
-from tests.processes import rows, stored_costs
+from tests.processes import posix_only, rows, stored_costs
 
 
 def the_record():
@@ -84,6 +88,7 @@ def test_the_users_experiment_is_used_and_ours_still_found(sweep, monkeypatch):
     assert list(map(len, stored_costs().values())) == [4] * 3
 
 
+@posix_only
 def test_a_report_changes_nothing_even_in_a_store_that_has_moved(sweep, sahlp_command, tmp_path, monkeypatch):
     Path("old").mkdir()
     monkeypatch.chdir("old")
@@ -106,6 +111,21 @@ def test_an_old_database_is_upgraded_only_for_writing_and_with_a_backup(sweep, s
     assert ("3 already stored" in output, backup.name in errors) == (True, True)
     with closing(sqlite3.connect(backup)) as database:
         assert database.execute("SELECT version_num FROM alembic_version").fetchone()[0] in backup.name
+
+
+@pytest.mark.parametrize("kept", [0, 100])
+def test_a_damaged_empty_store_in_the_cache_is_made_again(kept, tmp_path, monkeypatch):
+    whole = empty_database()
+    monkeypatch.setenv("SAHLP_CACHE", str(tmp_path))
+    (cached := tmp_path / f"empty-mlflow-{VERSION}.db.gz").write_bytes(gzip.compress(whole)[:kept])
+    assert len(empty_database()) == len(gzip.decompress(cached.read_bytes())) == len(whole)
+
+
+def test_a_glance_sees_what_the_store_holds(sweep):
+    assert likely_runs(tracking_uri()) == {}
+    sweep("runs=2")
+    sweep("ga=1,2")
+    assert likely_runs(tracking_uri()) == dict.fromkeys(Store(tracking_uri()).records(), 3)
 
 
 def test_a_database_of_a_newer_mlflow_is_refused(sweep):

@@ -1,6 +1,7 @@
 """Operators that misbehave, for sweeps to name."""
 
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -21,6 +22,8 @@ def mark(individual):
 def wait(individual):
     """Holds its job until the test says go."""
     Path("waiting").touch()
+    if "mlflow" in sys.modules:
+        Path("loaded mlflow").touch()
     while not Path("go").exists():
         time.sleep(0.02)
     return (individual,)

@@ -15,7 +15,7 @@ from sahlp_deap.errors import InputError
 from sahlp_deap.sweeps.planning.composition import Composer
 from sahlp_deap.sweeps.planning.overrides import normalised
 from sahlp_deap.sweeps.planning.plan import plan
-from tests.processes import ROOT, rows
+from tests.processes import ROOT, posix_only, rows
 
 GLOBAL = "# @package _global_\n"
 CALLBACK = """
@@ -277,6 +277,7 @@ def test_a_plain_sweep_leaves_only_the_store(sweep):
     )
 
 
+@posix_only
 def test_tab_completion_in_bash():
     write(experiment__mine=GLOBAL)
     Path("run.py").write_text((ROOT / "run.py").read_text())
@@ -288,7 +289,8 @@ def test_tab_completion_in_bash():
         offer 'sahlp run -m ga=1,2 mutation_r'
         offer 'sahlp run ga=1 --config-dir my experiment=m'
         offer 'python run.py ga=me'
+        offer 'sahlp so'
     """
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(["bash", "-c", script], env=environment, capture_output=True, text=True)
-    assert (done.stdout.split(), done.stderr) == (["2", "mutation_rate=", "experiment=mine", "ga=memetic"], "")
+    assert (done.stdout.split(), done.stderr) == (["2", "mutation_rate=", "experiment=mine", "ga=memetic", "solve"], "")

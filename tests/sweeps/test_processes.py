@@ -13,7 +13,18 @@ import pytest
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import Store
-from tests.processes import ROOT, finish, mlflow_server, rows, run_py, started, stored_costs, wait_for
+from tests.processes import (
+    ROOT,
+    finish,
+    kill_with_children,
+    mlflow_server,
+    posix_only,
+    rows,
+    run_py,
+    started,
+    stored_costs,
+    wait_for,
+)
 
 SHORT = ("-m", "runs=3", "generations=3", "population_size=20")
 OWN = "tests.sweeps.operators"
@@ -37,15 +48,15 @@ def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp
     assert stored_costs() == parallel
 
 
-@pytest.mark.parametrize("kill", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("kill", [pytest.param("Ctrl-C", marks=posix_only), "kill"])
 def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
     mutations = f"mutation=shift,swap,{OWN}.wait"
     with run_py(*SHORT, "max_jobs=1", mutations) as process:
         wait_for(Path("waiting").exists)
-        # Ctrl-C reaches the whole group. SIGKILL hits the sweep alone, whose workers must then end by themselves.
-        (os.killpg if kill == signal.SIGINT else os.kill)(process.pid, kill)
+        # Ctrl-C reaches the whole group. A kill hits the sweep alone, whose workers must then end by themselves.
+        os.killpg(process.pid, signal.SIGINT) if kill == "Ctrl-C" else process.kill()
         code, output = finish(process)
-    assert code == -kill or (code, "the same command resumes" in output) == (130, True)
+    assert kill == "kill" or (code, "the same command resumes" in output) == (130, True)
     Path("go").touch()
     assert "6 already stored, 3 to do" in sweep(mutations)[1]
     assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 3
@@ -54,15 +65,28 @@ def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
 def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):
     code = (
         "import os, sys, sahlp_deap.store, mlflow; from sahlp_deap.cli.main import main\n"
-        "mlflow.MlflowClient.set_terminated = lambda *_: os.kill(os.getpid(), 9)\n"
+        "mlflow.MlflowClient.set_terminated = lambda *_: os._exit(9)\n"
         "main(sys.argv[1:])"
     )
     with started(sys.executable, "-c", code, "run", *SHORT, SERIAL) as process:
-        assert finish(process)[0] == -9
+        assert finish(process)[0] == 9
     assert [row.info.status for row in rows()] == ["RUNNING"]
     assert "3 already stored, 0 to do" in sweep()[1]
     assert sorted(row.info.status for row in rows(view=EVERY_ROW)) == ["FINISHED", "KILLED"]
     assert len(rows()) == 1
+
+
+def test_workers_leave_the_store_to_the_sweep_and_lose_nothing_when_it_is_locked(sweep):
+    with run_py(*SHORT, "hydra.launcher.n_jobs=2", "seed=1,2,3", f"mutation={OWN}.wait") as process:
+        wait_for(Path("waiting").exists)
+        with closing(sqlite3.connect("mlflow.db")) as other:
+            other.execute("BEGIN EXCLUSIVE")
+            Path("go").touch()
+            wait_for(lambda: len(unsaved.waiting()) == 3)
+            process.kill()
+            finish(process)
+    assert not Path("loaded mlflow").exists()
+    assert "9 already stored, 0 to do" in sweep("seed=1,2,3", f"mutation={OWN}.wait")[1]
 
 
 def test_a_worker_that_dies_fails_only_its_own_configuration():
@@ -72,6 +96,7 @@ def test_a_worker_that_dies_fails_only_its_own_configuration():
     assert sorted(row.info.status for row in rows()) == ["FAILED", "FINISHED"]
 
 
+@posix_only
 def test_a_store_that_cannot_grow_loses_no_result(sweep):
     sweep("seed=9")
     code = (
@@ -85,6 +110,7 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
     assert "6 already stored, 0 to do" in sweep("seed=1,2")[1]
 
 
+@posix_only
 def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkeypatch):
     with mlflow_server(tmp_path / "server.db", "--artifacts-destination", tmp_path / "served") as server:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
@@ -95,7 +121,7 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
         assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
         with run_py(*SHORT, SERIAL, f"mutation={OWN}.wait") as process:
             wait_for(Path("waiting").exists)
-            os.killpg(server.pid, signal.SIGKILL)
+            kill_with_children(server)
             Path("go").touch()
             code, output = finish(process)
     assert (code, "the server does not answer" in output) == (1, True)
@@ -113,6 +139,7 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
     assert "8 already stored, 0 to do" in sweep("ga=1,2", "runs=4")[1]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
 def test_a_local_store_works_through_a_server_whose_disk_the_client_cannot_see(sweep, tmp_path, monkeypatch):
     sweep("runs=5")
     (before,) = stored_costs().values()

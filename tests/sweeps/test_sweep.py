@@ -13,7 +13,7 @@ from sahlp_deap.store import location, store
 from sahlp_deap.store.experiments import COMPARISONS, FORMAT_TAG
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import Store
-from tests.processes import ROOT, rows, stored_costs
+from tests.processes import ROOT, posix_only, rows, stored_costs
 
 OWN = "tests.sweeps.operators"
 
@@ -124,6 +124,7 @@ def test_sqlite_is_refused_on_a_cluster(sahlp_command):
     assert "cannot share an SQLite store" in errors
 
 
+@posix_only
 def test_results_survive_a_move_to_an_awkward_path(sweep, tmp_path, monkeypatch):
     (tmp_path / "old").mkdir()
     monkeypatch.chdir("old")

@@ -36,10 +36,10 @@ def report_files(
                 files[f"figures/{section.name}.pdf"] = saved(section.figure, "pdf")
                 images[section.name] = base64.b64encode(png).decode()
     counts = {
-        "instances": len({sample.instance for sample in samples}),
-        "configurations": len(samples),
-        "runs": sum(len(sample.costs) for sample in samples),
-        "comparisons": len(comparisons),
+        "instance": len({sample.instance for sample in samples}),
+        "configuration": len(samples),
+        "run": sum(len(sample.costs) for sample in samples),
+        "comparison": len(comparisons),
     }
     opening = findings(main_and_others(samples)[0], samples, comparisons)
     opening += [*untested(samples, comparisons), *remarks]

@@ -7,10 +7,12 @@ from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side, spel
 from sahlp_deap.analysis.statistics import timing
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank
 from sahlp_deap.analysis.thesis import sections as thesis
-from sahlp_deap.analysis.thesis.tables import costs
+from sahlp_deap.analysis.thesis.tables import costs, legend
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
 from sahlp_deap.analysis.views.parts import Section
 from sahlp_deap.analysis.views.rank_figure import critical_difference
+from sahlp_deap.errors import counted
+from sahlp_deap.output.terminal import three_digits
 from sahlp_deap.pictures.scene import COLOURS
 
 MOST_COLUMNS, MOST_LINES = 8, len(COLOURS)
@@ -23,7 +25,13 @@ def sections(
     shared = f" The main tables and figures are for {spelt(main[0].shared)}." if main[0].shared else ""
     totals = run_tables.totals(main, "Totals")
     found = [
-        Section("summary", "Summary", f"Each method over all its instances.{shared}", None, [totals]),
+        Section(
+            "summary",
+            "Summary",
+            f"Each method over all its instances.{shared}",
+            None,
+            [totals, run_tables.overview(samples)],
+        ),
         *thesis.results(main),
         *thesis.chapter_6(main),
         *_statistics(main, comparisons),
@@ -58,8 +66,9 @@ def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator
     if ranked := rank(samples):
         ranking = ranked[1]
         text = (
-            f"Friedman's test on the mean costs of {ranking.instances} instances: chi-squared {ranking.statistic:.1f}, "
-            f"p = {ranking.p:.2g}. Rank 1 is best. A bar joins methods that Nemenyi's test cannot tell apart at 95%."
+            f"Friedman's test on the mean costs of {ranking.instances} instances: chi-squared "
+            f"{ranking.statistic:,.1f}, p = {ranking.p:.2g}. Rank 1 is best. "
+            "A bar joins methods that Nemenyi's test cannot tell apart at 95%."
         )
         yield Section("ranks", "Ranks", text, critical_difference(*ranked))
 
@@ -83,7 +92,7 @@ def _in_time(
     if not any(sample.traces for sample in samples):
         return
     best, untimed = timing.best_costs(samples), sum(len(sample.costs) - len(sample.traces) for sample in samples)
-    left_out = f" {untimed:,} runs were stored without times, and are left out." if untimed else ""
+    left_out = f" That leaves out {counted(untimed, 'run')} stored without times." if untimed else ""
     text = (
         f"For at most {MOST_LINES} methods: "
         "the share of runs that have come within each gap of the best known cost, against processor time, on the "
@@ -104,7 +113,7 @@ def _in_time(
             "median lengths, or later if some run has no network by then. A run that has ended keeps its cost."
         )
         table = comparison_tables.tests([one for one, _ in at_equal_time])
-        rows = [[*row, f"{at:.3g}"] for row, (_, at) in zip(table.rows, at_equal_time, strict=True)]
+        rows = [[*row, three_digits(at)] for row, (_, at) in zip(table.rows, at_equal_time, strict=True)]
         table = replace(table, title="Every comparison at equal time", header=[*table.header, "seconds"], rows=rows)
         yield Section("equal-time", "At equal time", text, None, [table])
 
@@ -133,5 +142,5 @@ def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> I
         )
     parts += [costs(side_by_side(group), "best", f"Best of the runs: {name}") for name, group in others.items()]
     yield Section(
-        "settings", "Other settings", f"Appendix A and other departures from the defaults. {thesis.LEGEND}", None, parts
+        "settings", "Other settings", f"Appendix A and other departures from the defaults. {legend(parts)}", None, parts
     )

@@ -90,10 +90,15 @@ class Sample:
 
     @property
     def variant(self) -> str:
-        """Its label: its method, and the changes that neither go without saying nor are those of all."""
+        """Its label."""
+        return f"{self.method} {self.own_setting}".strip()
+
+    @property
+    def own_setting(self) -> str:
+        """The changes that neither go without saying nor are those of all."""
         named = {"algorithm", *self.ga_file_keys, *(["rates"] if set(self.ga_file_keys) & set(RATE_KEYS) else [])}
         silent = (named | self.shared.keys()) - self.telling
-        return f"{self.method} {spelt({key: text for key, text in self.changes.items() if key not in silent})}".strip()
+        return spelt({key: text for key, text in self.changes.items() if key not in silent})
 
     @property
     def key(self) -> str:

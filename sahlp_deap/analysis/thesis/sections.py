@@ -10,12 +10,6 @@ from sahlp_deap.analysis.views import comparison_tables
 from sahlp_deap.analysis.views.parts import Section
 from sahlp_deap.instances.catalogue import FAMILY_TITLES, THESIS_FAMILIES
 
-LEGEND = (
-    "The thesis's value stands in orange under ours: ✓ equal to its reference, ? illegible in the scan, "
-    "† impossible, ‡ a digit slip, ~ within 3.5 of the optimum, * printed as optimal but not. Bold "
-    "marks the best known cost."
-)
-
 
 def results(samples: list[Sample]) -> Iterator[Section]:
     by_family = grouped(samples, "family")
@@ -30,7 +24,7 @@ def results(samples: list[Sample]) -> Iterator[Section]:
         parts = [
             tables.costs(group, statistic, f"{title}: {FAMILY_TITLES[family]}") for family, group in by_family.items()
         ]
-        yield Section(statistic, title, LEGEND, None, parts)
+        yield Section(statistic, title, tables.legend(parts), None, parts)
     if published := {family: group for family, group in by_family.items() if family in THESIS_FAMILIES}:
         text = (
             "Other authors' values as appendices B and C quote them, beside our best runs. The chart counts today's "
@@ -40,6 +34,7 @@ def results(samples: list[Sample]) -> Iterator[Section]:
             tables.against_published(group, f"Published methods: {FAMILY_TITLES[family]}")
             for family, group in published.items()
         ]
+        text = f"{text} {tables.legend(parts)}"
         yield Section("published", "Published methods", text, bar_charts.against_published(published), parts)
 
 

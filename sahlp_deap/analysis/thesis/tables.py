@@ -1,5 +1,7 @@
 """Tables with the thesis's printed values under ours."""
 
+import re
+
 from sahlp_deap.analysis.runs.samples import Sample, grouped
 from sahlp_deap.analysis.thesis import printed as thesis
 from sahlp_deap.analysis.thesis.counts import Standings
@@ -8,6 +10,27 @@ from sahlp_deap.instances.catalogue import FAMILY_TITLES, HIT_TOLERANCE, best_kn
 from sahlp_deap.output.terminal import Table, figure
 
 FLAG_MARKS = {"impossible": "†", "slip": "‡", "imprecise": "~", "not optimal": "*"}
+MEANINGS = {
+    "✓": "equal to its reference",
+    "?": "illegible in the scan",
+    "†": "impossible",
+    "‡": "a digit slip",
+    "~": "within 3.5 of the optimum",
+    "*": "printed as optimal but not",
+}
+
+
+def legend(tables: list[Table]) -> str:
+    """Of the marks that these tables use."""
+    cells = [cell for table in tables for row in table.rows for cell in row if isinstance(cell, Cell)]
+    used = {letter for cell in cells for letter in cell.text + cell.printed}
+    marks = ", ".join(f"{mark} {meaning}" for mark, meaning in MEANINGS.items() if mark in used)
+    sentences = {
+        "The thesis's value stands in orange under ours.": any(cell.printed for cell in cells),
+        f"Its marks: {marks}.": marks,
+        "Bold marks the best known cost.": any(cell.strong for cell in cells),
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def costs(samples: list[Sample], statistic: str, title: str) -> Table:
@@ -30,7 +53,7 @@ def against_published(samples: list[Sample], title: str) -> Table:
     rows = []
     for instance, group in by_instance.items():
         theirs, ours = thesis.published(instance), {one.variant: _ours(one, "best", "") for one in group}
-        cells = [*(as_printed(theirs.get(key)) for key in methods), *(ours.get(key, "") for key in variants)]
+        cells = [*(Cell(as_printed(theirs.get(key))) for key in methods), *(ours.get(key, "") for key in variants)]
         rows.append([instance, _optimum(instance), *cells])
     return Table(title, ["instance", "best known", *methods, *variants], rows)
 
@@ -55,9 +78,9 @@ def impossible_values() -> Table:
             "instance": instance,
             "column": ", ".join(grouped(group, "method")),
             "tables": ", ".join(grouped(group, "table")),
-            "printed": printed,
-            "our bound": f"{catalogue()[instance].lower_bound:.2f}",
-            "short by": f"{catalogue()[instance].lower_bound - float(printed):.2f}",
+            "printed": _with_commas(printed),
+            "our bound": f"{catalogue()[instance].lower_bound:,.2f}",
+            "short by": f"{catalogue()[instance].lower_bound - float(printed):,.2f}",
         }
         for (instance, printed), group in grouped(cells, lambda cell: (cell.instance, cell.printed)).items()
     ]
@@ -67,16 +90,22 @@ def impossible_values() -> Table:
 def as_printed(cell: thesis.Printed | None) -> str:
     if cell is None:
         return ""
-    return {"tick": "✓", "illegible": "?", "none": "–"}.get(cell.printed, cell.printed) + FLAG_MARKS.get(cell.flag, "")
+    text = {"tick": "✓", "illegible": "?", "none": "–"}.get(cell.printed) or _with_commas(cell.printed)
+    return text + FLAG_MARKS.get(cell.flag, "")
+
+
+def _with_commas(number: str) -> str:
+    """Its digits stay as they were printed."""
+    return re.sub(r"^[1-9]\d{3,}", lambda whole: f"{int(whole[0]):,}", number)
 
 
 def _ours(sample: Sample, statistic: str, printed: str) -> Cell:
     value = sample.costs.min() if statistic == "best" else sample.costs.mean()
-    return Cell(f"{value:.2f}", value <= best_known(sample.instance) + HIT_TOLERANCE, printed)
+    return Cell(f"{value:,.2f}", value <= best_known(sample.instance) + HIT_TOLERANCE, printed)
 
 
 def _optimum(instance: str) -> Cell:
-    return Cell(figure(best_known(instance), ".2f"), printed=as_printed(thesis.reference(instance)))
+    return Cell(figure(best_known(instance)), printed=as_printed(thesis.reference(instance)))
 
 
 def _status(instance: str) -> str:

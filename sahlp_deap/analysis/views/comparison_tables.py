@@ -5,7 +5,11 @@ from collections.abc import Callable
 from sahlp_deap.analysis.statistics.comparisons import Comparison, Wins
 from sahlp_deap.analysis.views.parts import Cell
 from sahlp_deap.instances.catalogue import FAMILY_TITLES
-from sahlp_deap.output.terminal import Table, figure
+from sahlp_deap.output.terminal import Table, figure, three_digits
+
+# For a narrow terminal.
+LESSER = ("A12", "Welch p", "t", "of which identical", "insignificant", "significant")
+LONGEST_REPEATED = 15  # letters in a method's name
 
 
 def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] = lambda _: None) -> Table:
@@ -13,7 +17,7 @@ def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] =
     rows = [
         [
             *(FAMILY_TITLES[one.first.a.family], one.first.pair, len(one.comparisons)),
-            Cell(str(one.significant), printed="" if printed(one) is None else str(printed(one))),
+            Cell(f"{one.significant:,}", printed="" if printed(one) is None else str(printed(one))),
             *(one.judged("a"), one.judged("b"), len(one.comparisons) - one.significant),
             *(one.judged("identical"), one.after_holm),
         ]
@@ -30,19 +34,18 @@ def tests(comparisons: list[Comparison]) -> Table:
         row = [one.a.instance, one.pair, Cell(one.better, strong=one.verdict in ("a", "b"))]
         row.append(f"{found.mean:,.2f} [{figure(found.student.ci_low)}, {figure(found.student.ci_high)}]")
         for test in (found.student, found.welch):
-            row += [f"{figure(test.t)} ({figure(test.df, '.3g')})", figure(test.p, ".2g")]
+            row += [f"{figure(test.t)} ({three_digits(test.df)})", figure(test.p, ".2g")]
         rows.append([*row, figure(one.welch_holm_p, ".2g"), figure(found.mann_whitney_p, ".2g"), figure(found.a12)])
     header = ["instance", "a vs b", "better (Student)", "a - b [95% CI]", "Student t (df)", "p", "Welch t (df)", "p"]
     return Table("Every comparison", [*header, "Holm p", "M-W p", "A12"], rows, 3)
 
 
 def tests_in_brief(comparisons: list[Comparison]) -> Table:
-    """Narrow enough for a terminal."""
-    rows = []
+    rows, are_short = [], all(len(one.better) <= LONGEST_REPEATED for one in comparisons)
     for one in comparisons:
         found = one.difference
         p_values = (figure(p, ".2g") for p in (found.student.p, found.welch.p, one.welch_holm_p))
         figures = (figure(found.mean), figure(found.student.t), *p_values, figure(found.a12))
-        rows.append([one.a.instance, one.pair, one.better, *figures])
+        rows.append([one.a.instance, one.pair, one.better if are_short else one.verdict, *figures])
     header = ["instance", "a vs b", "better", "a - b", "t", "Student p", "Welch p", "Holm p", "A12"]
     return Table("Comparisons", header, rows, 3)

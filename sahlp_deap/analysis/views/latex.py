@@ -1,7 +1,7 @@
 """Tables as LaTeX. They need the packages booktabs and longtable."""
 
 from sahlp_deap.analysis.views.parts import Cell
-from sahlp_deap.output.terminal import Table, plain
+from sahlp_deap.output.terminal import Table, as_shown, plain
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"}
 _NAMED = {
@@ -33,7 +33,7 @@ def to_latex(table: Table) -> str:
     ]
     lines += [r"\toprule", " & ".join(map(escape, table.header)) + r" \\", r"\midrule", r"\endhead"]
     for row in table.rows:
-        cells = [cell if isinstance(cell, Cell) else Cell(str(cell)) for cell in row]
+        cells = [cell if isinstance(cell, Cell) else Cell(as_shown(cell)) for cell in row]
         lines.append(
             " & ".join(rf"\textbf{{{escape(cell)}}}" if cell.strong else escape(cell) for cell in cells) + r" \\"
         )

@@ -122,5 +122,5 @@ def _styles(samples: list[Sample]) -> dict[str, dict[str, Any]]:
 
 def _plain_numbers(axes: Any) -> None:
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:g}")
+        axis.set_major_formatter("{x:,g}")
         axis.set_minor_formatter(NullFormatter())

@@ -35,7 +35,7 @@ class Monitor:
         self._shares: dict[str, dict[int, Run]] = {identity: {} for identity in self.tasks}
         self.store_failed, self._first_news = False, 0.0
         self._lock = threading.Lock()
-        columns = (BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn())
+        columns = (BarColumn(30), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn())
         self._display = Progress(
             *columns, TextColumn("{task.description}"), console=console(stderr=True), auto_refresh=False
         )

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from joblib import ParallelBackendBase, register_parallel_backend
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import ProcessPoolExecutor, process_executor
 from joblib.parallel import LokyBackend
 
 SAFE_PATH, OURS = "PYTHONSAFEPATH", "sahlp"
@@ -110,6 +110,8 @@ def _initializer() -> Callable[..., None]:
         threading.Thread(target=watch, daemon=True).start()
         for name in modules:
             importlib.import_module(name)
-        gc.freeze()  # loky collects garbage every second
+        # With psutil, loky would take a large network for a leak. Without, it collects garbage every second.
+        process_executor._USE_PSUTIL = False
+        gc.freeze()
 
     return follow_sweep

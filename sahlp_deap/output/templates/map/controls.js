@@ -25,7 +25,7 @@ function show(index) {
 
 function fill(id, title, header, textColumns, rows) {
   const table = byId(id).querySelector("table");
-  byId(id).querySelector("summary").textContent = `${title} (${rows.length} rows)`;
+  byId(id).querySelector("summary").textContent = `${title} (${rows.length.toLocaleString("en")} row${rows.length === 1 ? "" : "s"})`;
   table.replaceChildren();
   for (const cells of [header, ...rows]) {
     const row = add(table, "tr");
