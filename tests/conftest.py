@@ -14,8 +14,7 @@ settings.register_profile(
 settings.load_profile("quick")
 if os.environ.get("SAHLP_DATA"):
     os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())
-# For the tests' own files, and for what they expect of a table.
-os.environ |= {"PYTHONUTF8": "1", "COLUMNS": "80"}
+os.environ["PYTHONUTF8"] = "1"  # for the files that tests read and write in pytest's workers
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the processes that tests start, since the cores are busy already
 for name in ("TRACKING_URI", "EXPERIMENT_NAME", "EXPERIMENT_ID", "ARTIFACTS_DESTINATION"):
     os.environ.pop(f"MLFLOW_{name}", None)
@@ -29,6 +28,7 @@ def need(present, reason):
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "400")
 
 
 @pytest.fixture

@@ -24,7 +24,8 @@ from sahlp_deap.system.shell import for_shell
 from tests.processes import MAIN, finish, started, stored_costs
 
 WITHOUT_POSIX = """
-import builtins, os, signal, sys, warnings
+import os, signal, warnings
+import platformdirs  # which goes by the name of the system
 for name in '''fork forkpty register_at_fork killpg getpgid getpgrp setsid setpgid getuid geteuid getgid nice mkfifo
         chown sched_getaffinity getloadavg wait4'''.split():
     vars(os).pop(name, None)

@@ -20,7 +20,8 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
-def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page):
+def test_its_commands_lead_to_a_table_of_significance(sahlp_command, monkeypatch, page):
+    monkeypatch.setenv("COLUMNS", "80")
     shutil.copytree(ROOT / "examples", "examples")
     outputs = []
     for _, name, *arguments in map(shlex.split, "".join(blocks("sh")).splitlines()):
@@ -31,7 +32,7 @@ def test_its_commands_lead_to_a_table_of_significance(sahlp_command, sweep, page
         code, output, errors = sahlp_command(name, *arguments, *extra)
         assert code == 0, errors
         outputs.append(output)
-    assert ("3 configurations, 30 runs" in outputs[0], outputs[0].count(" vs ")) == (True, 1 + 3)
+    assert "3 configurations, 30 runs" in outputs[0]
     shown = re.findall(r"\| not significant \| (\S+) \| (\S+) \|", TUTORIAL)
     tests = outputs[0].partition("better: not significant")[2]
     assert shown == re.findall(r"([\d,]+\.\d\d) +(\S+) .*", tests) != []

@@ -25,7 +25,8 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
     if len(comparisons) > MOST_LISTED:
         left_out += show_fitted(comparison_tables.wins(count_wins(comparisons), ""), comparison_tables.LESSER)
     elif comparisons:
-        left_out += show_fitted(comparison_tables.tests_in_brief(comparisons), comparison_tables.LESSER)
+        tests = comparison_tables.tests_in_brief(comparisons, terminal_width())
+        left_out += show_fitted(tests, comparison_tables.LESSER)
     say("")
     for sentence in untested(samples, comparisons):
         _say(sentence)

@@ -110,7 +110,7 @@ def _commit() -> str:
     try:
         if (PACKAGE.parent / ".git").exists():
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
-            return subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True).stdout.strip()
+            return subprocess.run(command, cwd=PACKAGE, capture_output=True, check=True).stdout.decode().strip()
         return json.loads(distribution("sahlp-deap").read_text("direct_url.json") or "")["vcs_info"]["commit_id"]
     except (OSError, subprocess.CalledProcessError, PackageNotFoundError, ValueError, KeyError):
         return "unknown"

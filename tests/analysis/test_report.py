@@ -67,9 +67,17 @@ def test_the_report_of_a_file(sahlp_command, page):
         in Path("out/tables/best-3.tex").read_text()
     )
     page.goto(Path("out/index.html").resolve().as_uri())
-    assert all(text in page.inner_text("#best") for text in (HOSTILE, "418269.90", "233425.75†", "proven by us"))
+    assert all(text in page.inner_text("#best") for text in (HOSTILE, "418,269.90", "233,425.75†", "proven by us"))
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6
     assert page.trouble == []
+
+
+def test_the_report_explains_only_the_marks_that_it_uses_and_counts_one_row(sahlp_command):
+    for name, marks in (("200L", True), ("mine", False)):
+        sahlp_command("report", runs_file((name,)), "--out", name)
+        text = Path(name, "index.html").read_text()
+        assert ("† impossible" in text, "in orange under ours" in text, "‡ a digit" in text) == (marks, marks, False)
+        assert ("(1 row)" in text, "1 rows" in text, "<b>1</b>instance<" in text) == (True, False, True)
 
 
 def opening(path):

@@ -83,4 +83,4 @@ def test_its_runs_have_no_times_and_are_left_out_of_those_statistics(sweep, sahl
     sweep(*SWEEP.split(), "ga=1", "runs=5")
     assert "from 8 runs" in sahlp_command("report", "--out", "out")[1]
     assert {row["run"] for row in table("out/times.csv")} == {"3", "4"}
-    assert "6 runs were stored without times" in Path("out/index.html").read_text()
+    assert "6 runs stored without times" in Path("out/index.html").read_text()

@@ -9,7 +9,7 @@ from sahlp_deap.output.terminal import Table, figure, three_digits
 
 # For a narrow terminal.
 LESSER = ("A12", "Welch p", "t", "of which identical", "insignificant", "significant")
-LONGEST_REPEATED = 15  # letters in a method's name
+FIGURES_WIDTH = 35  # that the figures of a test need at least
 
 
 def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] = lambda _: None) -> Table:
@@ -40,12 +40,14 @@ def tests(comparisons: list[Comparison]) -> Table:
     return Table("Every comparison", [*header, "Holm p", "M-W p", "A12"], rows, 3)
 
 
-def tests_in_brief(comparisons: list[Comparison]) -> Table:
-    rows, are_short = [], all(len(one.better) <= LONGEST_REPEATED for one in comparisons)
+def tests_in_brief(comparisons: list[Comparison], width: int) -> Table:
+    """Long names get a column each, and are not said again as the better."""
+    rows, are_short = [], all(len(one.pair + one.better) + FIGURES_WIDTH < width for one in comparisons)
     for one in comparisons:
         found = one.difference
         p_values = (figure(p, ".2g") for p in (found.student.p, found.welch.p, one.welch_holm_p))
         figures = (figure(found.mean), figure(found.student.t), *p_values, figure(found.a12))
-        rows.append([one.a.instance, one.pair, one.better if are_short else one.verdict, *figures])
-    header = ["instance", "a vs b", "better", "a - b", "t", "Student p", "Welch p", "Holm p", "A12"]
-    return Table("Comparisons", header, rows, 3)
+        names = (one.pair, one.better) if are_short else (one.a.variant, one.b.variant, one.verdict)
+        rows.append([one.a.instance, *names, *figures])
+    texts = ["instance", *(["a vs b"] if are_short else ["a", "b"]), "better"]
+    return Table("Comparisons", [*texts, "a - b", "t", "Student p", "Welch p", "Holm p", "A12"], rows, len(texts))
