@@ -35,7 +35,7 @@ def _find(genes: Ints, hub: int) -> int:
     """Where the hub's cluster starts, or would start."""
     before = 0
     for cluster in range(genes[CLUSTERS]):
-        before += genes[_start(genes, cluster)] < hub
+        before += genes[np.uint64(_start(genes, cluster))] < hub
     return _start(genes, before)
 
 
@@ -52,7 +52,8 @@ def hub_of(genes: Ints, node: int) -> int:
     hub = LOOSE
     for cluster in range(genes[CLUSTERS]):
         start = _start(genes, cluster)
-        hub += (genes[start] - LOOSE) * (genes[start + 1 + (node >> 6)] >> (node & 63) & 1)
+        is_member = genes[np.uint64(start + 1 + (node >> 6))] >> (node & 63) & 1
+        hub += (genes[np.uint64(start)] - LOOSE) * is_member
     return hub
 
 
@@ -105,18 +106,19 @@ def tally(genes: Ints, supply: Floats, load: Floats) -> None:
 
 
 def detach(genes: Ints, node: int) -> None:
+    stride = 1 + _words(genes)  # read once, which the compiler cannot know is safe beside the writes
     for cluster in range(genes[CLUSTERS]):
-        genes[_start(genes, cluster) + 1 + (node >> 6)] &= ~(1 << (node & 63))
+        genes[np.uint64(FIRST + cluster * stride + 1 + (node >> 6))] &= ~(1 << (node & 63))
 
 
 def attach(genes: Ints, node: int, hub: int) -> None:
-    genes[_find(genes, hub) + 1 + (node >> 6)] |= 1 << (node & 63)
+    genes[np.uint64(_find(genes, hub) + 1 + (node >> 6))] |= 1 << (node & 63)
 
 
 def open_hub(genes: Ints, node: int) -> None:
     start, stride = _find(genes, node), 1 + _words(genes)
     for index in range(_start(genes, genes[CLUSTERS]) - 1, start - 1, -1):
-        genes[index + stride] = genes[index]
+        genes[np.uint64(index + stride)] = genes[np.uint64(index)]
     genes[start] = node
     for word in range(stride - 1):
         genes[start + 1 + word] = (word == node >> 6) << (node & 63)
@@ -127,7 +129,7 @@ def close_hub(genes: Ints, hub: int) -> None:
     start, stride = _find(genes, hub), 1 + _words(genes)
     genes[CLUSTERS] -= 1
     for index in range(start, _start(genes, genes[CLUSTERS])):
-        genes[index] = genes[index + stride]
+        genes[np.uint64(index)] = genes[np.uint64(index + stride)]
 
 
 def decode(genes: Ints, allocation: Ints) -> None:

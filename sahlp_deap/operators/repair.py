@@ -112,13 +112,16 @@ def _open_new_hub(genes: Ints, waiting: int, problem: Problem, scratch: Scratch)
     unplaced = 0.0
     for place in range(waiting):
         unplaced += problem.supply[scratch.nodes[place]]
-    is_fit = scratch.picks
+    homes, is_fit = scratch.hubs, scratch.picks
+    for node in range(len(homes)):
+        homes[node] = LOOSE
+    decode(genes, homes)
     for hold_all in (True, False):
         for node in range(len(is_fit)):
-            hub, own = hub_of(genes, node), problem.supply[node]
+            hub, own = homes[node], problem.supply[node]
             needed = unplaced + own * (hub != LOOSE) if hold_all else own
             is_fit[node] = (hub != node) & (needed <= problem.limit[node])
-        count = find(is_fit, 1, 0, LOOSE, scratch.hubs)
+        count = find(is_fit, 1, 0, LOOSE, scratch.hubs)  # over `homes`, which is then no longer needed
         if count:
             successor = scratch.hubs[below(scratch.rng, count)]
             home = hub_of(genes, successor)
