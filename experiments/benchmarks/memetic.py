@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 import sahlp_deap as sahlp
-from experiments.benchmarks import textbook
 from experiments.benchmarks.generated import generated, shuffled_and_rescaled
 from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue, families
@@ -72,8 +71,6 @@ def main() -> None:
     print(measure_missing("memetic_unseen", [*DISGUISED, *GENERATED], unseen).to_string())
     largest = [name for name in families()["thesis"] if catalogue()[name].nodes == 200]
     print(measure_missing("memetic_against_ga2", largest, against_ga2).to_string())
-    both = table[table["nodes"] == 50].join(textbook.results(), how="inner")
-    print("Times sooner than HiGHS:", (both["seconds"] / both["median_seconds_to_optimum"]).round().to_dict())
 
 
 if __name__ == "__main__":

@@ -26,8 +26,8 @@ def main() -> None:
     table["family"] = [catalogue()[name].family for name in table.index]
     groups = table.groupby(["family", "nodes"])
     print(groups.agg(instances=("proven", "size"), proven=("proven", "sum"), slowest=("seconds", "max")))
-    ours, theirs = (one.loc[textbook.CAPACITATED, "seconds"].sum() for one in (table, textbook.results()))
-    print(f"Capacitated, 40 and 50 nodes: {ours:.1f} s against {theirs:.0f} s, {theirs / ours:.0f} times faster.")
+    for name, each in (("certify", table.loc[textbook.CAPACITATED]), ("HiGHS", textbook.results())):
+        print(f"Capacitated, 40 and 50 nodes: {name} proves {each['proven'].sum()} in {each['seconds'].sum():.1f} s.")
 
 
 if __name__ == "__main__":

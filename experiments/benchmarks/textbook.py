@@ -14,9 +14,8 @@ from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap import Instance, load
 from sahlp_deap.problem.arrays import problem_of
 
-TIME_LIMIT = 600.0
+TIME_LIMIT = 60.0
 CAPACITATED = [f"{size}{kind}" for size in (40, 50) for kind in ("LL", "LT", "TL", "TT")]
-INSTANCES = [*CAPACITATED, "50L", "50T"]
 
 
 def flow_formulation(instance: Instance) -> highspy.Highs:
@@ -66,7 +65,7 @@ def measure(name: str) -> dict[str, Any]:
 
 
 def results() -> Any:
-    return measure_missing("textbook", INSTANCES, measure)
+    return measure_missing("textbook", CAPACITATED, measure)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -22,10 +22,10 @@ NEEDED = ("sahlp_deap.sweeps.launching.job", "hydra_plugins.hydra_joblib_launche
 
 
 class Workers:
-    """After `stop`, the next work starts new ones."""
+    """After `stop`, the next work starts new ones, unless they are closed."""
 
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count, self.is_closed = count, False
         self._pool: Any = None
 
     def start(self) -> None:
@@ -33,6 +33,8 @@ class Workers:
         self.submit(int)
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        if self.is_closed:  # as for a thread that outlives Ctrl-C
+            raise BrokenExecutor
         self._pool = self._pool or ProcessPoolExecutor(
             self.count,
             initializer=_initializer(),
@@ -56,6 +58,7 @@ def workers_of(count: int) -> Iterator[Workers]:
     try:
         yield workers
     finally:
+        workers.is_closed = True
         workers.stop(kill=True)
         if is_ours:
             del os.environ[SAFE_PATH]
