@@ -1,5 +1,6 @@
 """Finding the answer for one instance, or one for each number of hubs."""
 
+import gc
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -69,6 +70,7 @@ def scenarios(instance: Instance, counts: Sequence[int], effort: Effort, today: 
             scenario = _scenario(instance, count, own, today)
             # A search's own seconds leave out compiling.
             left -= scenario.answer.details["seconds"] if scenario.answer else min(time.perf_counter() - began, limit)
+            gc.collect()  # a proof's tables, which the command would otherwise keep for long
             yield scenario
 
 

@@ -34,7 +34,7 @@ def sahlp() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     # Importing MLflow and scipy makes millions of objects, which the collector would go through again and again.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

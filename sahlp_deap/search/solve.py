@@ -79,7 +79,11 @@ def solve_watched(
         )
     load_kernels(settings, traits_of(instance), threads)
     progress = Progress()
-    return run(toolbox_for(instance, settings, seed, threads), initial, progress, watcher)
+    toolbox = toolbox_for(instance, settings, seed, threads)
+    try:
+        return run(toolbox, initial, progress, watcher)
+    finally:
+        vars(toolbox).clear()  # its operators refer back to it, so its arrays would wait for the garbage collector
 
 
 def evolve(toolbox: Any, initial: Any = None) -> Result:

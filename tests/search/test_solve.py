@@ -1,3 +1,4 @@
+import gc
 import signal
 
 import numpy as np
@@ -82,6 +83,15 @@ def test_a_warm_start_never_ends_worse(instance, seed):
     start = seed % min(len(costs), 3)
     result = sahlp.solve(instance, seed=seed, initial=networks[start], generations=0, population_size=4)
     assert result.cost <= costs[start] * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("ga", [2, "memetic"])
+def test_a_search_frees_its_arrays_without_the_garbage_collector(ga):
+    instance = sahlp.load("demo")
+    sahlp.solve(instance, ga, generations=1)
+    gc.collect()
+    sahlp.solve(instance, ga, generations=1)
+    assert gc.collect() == 0
 
 
 def test_an_infeasible_warm_start_is_mended():

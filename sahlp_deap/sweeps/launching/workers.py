@@ -105,7 +105,7 @@ def _initializer() -> Callable[..., None]:
                 lifeline.recv_bytes()
             os._exit(1)
 
-        gc.set_threshold(100_000)  # as the command does
+        gc.set_threshold(1_000_000)  # as the command does
         atexit.register(gc.freeze)
         if os.environ.get(SAFE_PATH) == OURS:  # and not for the scripts that a user's function starts
             del os.environ[SAFE_PATH]
