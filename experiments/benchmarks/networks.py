@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import sahlp_deap as sahlp
 from experiments.benchmarks.generated import equal_towns, p_median
+from experiments.benchmarks.ledger import MissingSampleError
 from sahlp_deap.instances.geometry import euclidean
 
 
@@ -21,14 +22,16 @@ class Case(NamedTuple):
     published_seconds: float | None = None
 
 
-def samples() -> Path:
-    return Path(os.environ.get("SAHLP_DATA", ".")).parent / "samples"
+def sample(name: str) -> Path:
+    if not (path := Path(os.environ.get("SAHLP_DATA", ".")).parent / "samples" / name).is_file():
+        raise MissingSampleError(path)
+    return path
 
 
 def beijing(side: int, hubs: int) -> sahlp.Instance:
     """Taxi trips between the cells of a grid (Chen et al., doi 10.1287/ijoc.2021.1109)."""
     flow, distance, forbidden = (
-        np.loadtxt(samples() / f"{name}{side}.csv", delimiter=",", skiprows=1) for name in ("wij", "cij", "non_hub")
+        np.loadtxt(sample(f"{name}{side}.csv"), delimiter=",", skiprows=1) for name in ("wij", "cij", "non_hub")
     )
     return sahlp.Instance(flow, distance, transfer=0.5, num_hubs=hubs, forbidden_hubs=forbidden.astype(int))
 
@@ -46,24 +49,24 @@ def finer_beijing(side: int, hubs: int) -> sahlp.Instance:
 
 def turkey() -> sahlp.Instance:
     """From github.com/fjzs/turkey_network."""
-    book = samples() / "turkey81.xlsx"
+    book = sample("turkey81.xlsx")
     with warnings.catch_warnings(action="ignore", category=sahlp.InputWarning):
         return sahlp.load(flows=f"{book}:flow_original", distances=f"{book}:distance_km", transfer=0.8, num_hubs=10)
 
 
 def towns(size: int) -> sahlp.Instance:
-    nodes, flows = (samples() / f"towns{size}_{name}.csv" for name in ("nodes", "flows"))
+    nodes, flows = (sample(f"towns{size}_{name}.csv") for name in ("nodes", "flows"))
     return sahlp.load(nodes=nodes, flows=flows, transfer=0.5)
 
 
 def zetina(size: int) -> sahlp.Instance:
     """From github.com/czet88/Benders_4_Quadratic_Facility_Location."""
-    return sahlp.load(samples() / f"{size}IIIi.txt", distance_scale=0.005)
+    return sahlp.load(sample(f"{size}IIIi.txt"), distance_scale=0.005)
 
 
 def or_library(number: int) -> sahlp.Instance:
     """A p-median network of Beasley's OR-Library. Of a link that is given twice, the last counts."""
-    (size, _, hubs), *links = np.loadtxt(samples() / "pmed" / f"pmed{number}.txt", dtype=int).tolist()
+    (size, _, hubs), *links = np.loadtxt(sample(f"pmed/pmed{number}.txt"), dtype=int).tolist()
     lengths = np.zeros((size, size))
     for start, end, length in links:
         lengths[start - 1, end - 1] = lengths[end - 1, start - 1] = length

@@ -10,7 +10,7 @@ import sahlp_deap as sahlp
 from experiments.benchmarks.generated import equal_towns, generated
 from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.memetic import hits
-from experiments.benchmarks.networks import CASES, LIKE_TOWNS, samples
+from experiments.benchmarks.networks import CASES, LIKE_TOWNS
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.tree import ROOT_STALLS, Tree
@@ -83,8 +83,6 @@ def distance_limit(name: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    if not samples().is_dir():
-        raise SystemExit(f"The networks' files belong in {samples()}. docs/benchmarks.md says where they come from.")
     for table, names, measure in (
         ("time_limits", HURRIED, time_limit),
         ("distance_limits", LIMITED, distance_limit),

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -25,6 +25,21 @@ def test_students_sleep_data():
     assert (found.mann_whitney_p, found.a12) == pytest.approx((0.06933, 0.745), rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:Precision loss")
+@settings(max_examples=300)
+@given(st.integers(2, 40), st.integers(2, 40), st.sampled_from([2, 10, 10**6]), st.floats(0, 3), st.integers(0, 999))
+def test_every_figure_is_scipys(first, second, values, shift, seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.integers(values, size=first) + 0.0, rng.integers(values, size=second) + round(shift * values)
+    assume(np.ptp(a) or np.ptp(b))
+    found, ranks = of(a, b), stats.mannwhitneyu(b, a)
+    for ours, equal in ((found.student, True), (found.welch, False)):
+        theirs = stats.ttest_ind(a, b, equal_var=equal)
+        assert (ours.t, *ours[3:]) == pytest.approx((theirs.statistic, *theirs.confidence_interval()), 1e-9, 1e-9)
+        assert (ours.df, ours.p) == pytest.approx((theirs.df, theirs.pvalue), 1e-9, 0)
+    assert (found.mann_whitney_p, found.a12) == pytest.approx((ranks.pvalue, ranks.statistic / first / second), 1e-9, 0)
+
+
 def test_constant_samples():
     same = of([238977.95] * 30, [238977.95 * (1 + 2e-16)] * 20)
     assert (same.verdict(same.student.p), same.student.t, same.welch.p, same.a12) == ("identical", 0, 1, 0.5)
@@ -41,6 +56,7 @@ def test_one_constant_sample_of_another_size():
 def test_a_single_run_decides_nothing():
     found = of([1], [2, 2, 2])
     assert (found.verdict(found.student.p), found.mean) == ("too few runs", -1)
+    assert of([1], [2]).mann_whitney_p == 1
 
 
 @given(*[st.lists(st.integers(0, 3).map(lambda k: 1e6 + k), min_size=2, max_size=12)] * 2)

@@ -1,17 +1,20 @@
-"""Tests of significance. Lower costs are better, and a difference is a minus b."""
+"""Tests of significance. Lower costs are better, and a difference is a minus b.
+
+Importing scipy.stats would be a sixth of a short sweep's time, so the usual tests are made from scipy.special.
+"""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from sahlp_deap.compiled import Floats
 
 ALPHA = 0.05
 # Costs this close, relatively, are one cost summed in two orders.
 NOISE = 1e-9
+MOST_FOR_EXACT = 8  # runs
 
 
 class TTest(NamedTuple):
@@ -52,14 +55,13 @@ def difference(first: Floats, second: Floats) -> Difference:
     mean, df = float(a.mean() - b.mean()), len(a) + len(b) - 2
     if not (a.any() or b.any()):
         return Difference(0.0, TTest(0.0, df, 1.0, 0.0, 0.0), TTest(0.0, df, 1.0, 0.0, 0.0), 1.0, 0.5, True)
-    ranks = stats.mannwhitneyu(b, a)
     if min(len(a), len(b)) < 2:
         student = welch = TTest(*[math.nan] * 5)
     elif np.ptp(a) == np.ptp(b) == 0:
         student = welch = TTest(math.copysign(math.inf, mean), df, 0.0, mean, mean)
     else:
         student, welch = _t_test(a, b, equal_variances=True), _t_test(a, b, equal_variances=False)
-    return Difference(mean, student, welch, float(ranks.pvalue), float(ranks.statistic) / (len(a) * len(b)), False)
+    return Difference(mean, student, welch, *_mann_whitney(a, b), False)
 
 
 def holm(p_values: list[float]) -> list[float]:
@@ -72,14 +74,14 @@ def holm(p_values: list[float]) -> list[float]:
 
 def friedman(means: Floats) -> Ranking:
     """Mean ranks of the columns over the rows, with Nemenyi's critical difference (Demšar 2006)."""
-    ranks = stats.rankdata([without_noise(row) for row in means], axis=1)
+    ranks = scipy.stats.rankdata([without_noise(row) for row in means], axis=1)
     instances, methods = ranks.shape
     # Conover's form, which corrects for ties and, unlike scipy's, takes two methods or none that differ.
     spread = ((ranks - (methods + 1) / 2) ** 2).sum()
     statistic = (methods - 1) * ((ranks.sum(axis=0) - instances * (methods + 1) / 2) ** 2).sum() / (spread or 1)
-    q = stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / math.sqrt(2)
+    q = scipy.stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / math.sqrt(2)
     critical = q * math.sqrt(methods * (methods + 1) / (6 * instances))
-    return Ranking(ranks.mean(axis=0), statistic, stats.chi2.sf(statistic, methods - 1), critical, instances)
+    return Ranking(ranks.mean(axis=0), statistic, scipy.stats.chi2.sf(statistic, methods - 1), critical, instances)
 
 
 def correlation(first: Floats, second: Floats) -> float:
@@ -96,7 +98,24 @@ def without_noise(values: Floats) -> Floats:
 
 
 def _t_test(a: Floats, b: Floats, equal_variances: bool) -> TTest:
-    # scipy warns of lost precision when one sample is constant, which is usual here.
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        test = stats.ttest_ind(a, b, equal_var=equal_variances)
-        return TTest(*map(float, (test.statistic, test.df, test.pvalue, *test.confidence_interval(1 - ALPHA))))
+    sizes, variances = np.array([len(a), len(b)]), np.array([a.var(ddof=1), b.var(ddof=1)])
+    if equal_variances:
+        df = sizes.sum() - 2
+        error = math.sqrt((sizes - 1) @ variances / df * (1 / sizes).sum())
+    else:
+        shares = variances / sizes / (variances / sizes).sum()
+        df, error = 1 / (shares**2 / (sizes - 1)).sum(), math.sqrt((variances / sizes).sum())
+    mean, margin = a.mean() - b.mean(), error * scipy.special.stdtrit(df, 1 - ALPHA / 2)
+    p = 2 * scipy.special.stdtr(df, -abs(mean) / error)
+    return TTest(*map(float, (mean / error, df, p, mean - margin, mean + margin)))
+
+
+def _mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
+    """Its p, and A12. As in scipy: exact for a small sample without ties, else normal with both corrections."""
+    pairs, size = len(a) * len(b), len(a) + len(b)
+    wins = sum(np.searchsorted(np.sort(a), b, side).sum() for side in ("left", "right")) / 2
+    ties = np.unique(np.concatenate([a, b]), return_counts=True)[1].astype(float)
+    if min(len(a), len(b)) <= MOST_FOR_EXACT and len(ties) == size > 2:
+        return float(scipy.stats.mannwhitneyu(b, a).pvalue), float(wins / pairs)
+    deviation = math.sqrt(pairs / 12 * (size + 1 - (ties**3 - ties).sum() / (size * (size - 1))))
+    return min(2 * float(scipy.special.ndtr((0.5 - abs(wins - pairs / 2)) / deviation)), 1.0), float(wins / pairs)
