@@ -23,7 +23,7 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
         _say(f"All have {spelt(shared)}.")
     left_out = show_fitted(run_tables.overview(samples, is_brief=True), run_tables.LESSER)
     if len(comparisons) > MOST_LISTED:
-        left_out += show_fitted(comparison_tables.wins(count_wins(comparisons), ""), comparison_tables.LESSER)
+        left_out += show_fitted(comparison_tables.wins_in_brief(count_wins(comparisons)), comparison_tables.LESSER)
     elif comparisons:
         tests = comparison_tables.tests_in_brief(comparisons, terminal_width())
         left_out += show_fitted(tests, comparison_tables.LESSER)

@@ -1,6 +1,7 @@
 """Tables of significance tests."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from sahlp_deap.analysis.statistics.comparisons import Comparison, Wins
 from sahlp_deap.analysis.views.parts import Cell
@@ -25,6 +26,11 @@ def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] =
     ]
     header = ["instances", "a vs b", "tests", "significant", "a better", "b better", "insignificant"]
     return Table(title, [*header, "of which identical", "significant by Welch + Holm"], rows, 2)
+
+
+def wins_in_brief(counts: list[Wins]) -> Table:
+    table = wins(counts, "")
+    return replace(table, header=[*table.header[:-1], "by Holm"])
 
 
 def tests(comparisons: list[Comparison]) -> Table:
