@@ -22,8 +22,8 @@ def measure_missing(name: str, instances: Iterable[str], measure: Callable[[str]
             continue
         try:
             row = {"instance": instance, **measure(instance)}
-        except MissingSampleError as path:
-            print(f"{instance} is left out: there is no {path}. docs/benchmarks.md says where it comes from.")
+        except MissingSampleError as missing:
+            print(f"{instance} is left out: there is no {missing}. docs/benchmarks.md says where it comes from.")
             continue
         print(*(f"{key}={value}" for key, value in row.items()), flush=True)
         with path.open("a", newline="") as file:
