@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 
 ROOT = Path(__file__).resolve().parents[2]
-TURNS = 3
+TURNS = 5
 SWEEP = ["run", "-m", "ga=1,2,3", "rep=set,list"]
 SOLVE = ["solve", "--nodes", "examples/depots.csv", "--flows", "examples/shipments.csv", "--transfer", "0.6"]
 
@@ -40,8 +40,8 @@ def turn(checkout: Path) -> Iterator[tuple[str, float]]:
 def main(checkouts: list[Path]) -> None:
     seconds: dict[str, dict[Path, list[float]]] = defaultdict(lambda: defaultdict(list))
     for _ in range(TURNS):
-        for checkout in checkouts:
-            for name, taken in turn(checkout):
+        for command in zip(*map(turn, checkouts), strict=True):  # side by side, so that they meet the same noise
+            for checkout, (name, taken) in zip(checkouts, command, strict=True):
                 seconds[name][checkout].append(taken)
     print("Seconds, by the median and the range:", *checkouts)
     for name, each in seconds.items():

@@ -40,7 +40,7 @@ def test_multiple_allocation_against_todays_single_one(solve, page):
     for network in ("out/allocation.csv", "out/solution.json", ",".join(answer["hub_names"])):
         checked = solve(*model, "--allocation", network, command="check")
         assert (checked["cost"], checked["allocation"]) == (answer["cost"], answer["allocation"])
-    routes = pd.read_excel("out/network.xlsx", "routes")
+    routes = pd.read_excel("out/network.xlsx", "routes", engine="openpyxl")
     assert routes["transport cost"].sum() + answer["breakdown"]["hubs"] == pytest.approx(answer["cost"])
     assert routes["transport cost"][routes["first hub"].isna()].sum() == pytest.approx(answer["breakdown"]["direct"])
     assert any(tip.count("% by ") > 1 for tip in tips(page, "circle"))
@@ -49,7 +49,7 @@ def test_multiple_allocation_against_todays_single_one(solve, page):
 
 def test_each_lanes_vehicles(solve, page):
     answer = solve(*NETWORK, "--trunk-vehicle", "100", "--feeder-vehicle", "40", "--out", "out")
-    lanes = pd.read_excel("out/network.xlsx", "lanes")
+    lanes = pd.read_excel("out/network.xlsx", "lanes", engine="openpyxl")
     space = lanes["vehicles"] * np.where(lanes["kind"] == "transfer", 100, 40)
     assert (space * lanes["share full"]).tolist() == pytest.approx(lanes["flow"].tolist())
     empty = sum(amount for name, amount in answer["breakdown"].items() if "empty" in name)
@@ -67,7 +67,7 @@ def test_facility_location_from_one_table(solve, page):
     answer = solve("--nodes", EXAMPLES / "shops.csv", "--hubs", "3", "--capacities", "1e9", "--certify", "--out", "out")
     assert (answer["cost"], answer["proven"], answer["warnings"]) == (pytest.approx(min(costs)), True, [])
     assert answer["mean_distance"] == pytest.approx(APART.loc[answer["hub_names"], CUSTOMERS].min().mean())
-    assert pd.read_excel("out/network.xlsx", "lanes")["kind"].tolist() == ["distribution"] * 12
+    assert pd.read_excel("out/network.xlsx", "lanes", engine="openpyxl")["kind"].tolist() == ["distribution"] * 12
     assert sum("closed site" in tip for tip in tips(page, "circle")) == 3
     assert (page.locator(".trunk").count(), page.trouble) == (0, [])
 
