@@ -1,7 +1,8 @@
 import pytest
 
-from experiments.benchmarks import ledger
+from experiments.benchmarks import ledger, textbook
 from experiments.benchmarks.networks import sample
+from sahlp_deap import load
 
 
 @pytest.fixture
@@ -22,3 +23,12 @@ def test_a_benchmark_goes_on_past_a_missing_sample(measure, capsys):
 def test_a_benchmark_without_any_sample_says_so(measure):
     with pytest.raises(SystemExit, match="Nothing of sizes"):
         ledger.measure_missing("sizes", ["gone"], measure)
+
+
+def test_the_textbook_baseline_runs_after_highs_has_used_more_threads(data):
+    earlier = textbook.flow_formulation(load("10LL"))
+    earlier.resetGlobalScheduler(True)
+    earlier.setOptionValue("threads", 2)
+    earlier.run()
+    row = textbook.measure("10LT")
+    assert (row["cost"], row["proven"]) == (pytest.approx(250992.26, abs=0.01), True)

@@ -50,11 +50,13 @@ def flow_formulation(instance: Instance) -> highspy.Highs:
 
 def measure(name: str) -> dict[str, Any]:
     model = flow_formulation(load(name))
+    model.resetGlobalScheduler(True)  # HiGHS refuses another number of threads than it last ran with
     model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 1e-6)
     model.setOptionValue("time_limit", TIME_LIMIT)
     start = time.perf_counter()
-    model.run()
+    if model.run() == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS could not run {name}.")
     seconds, info = min(time.perf_counter() - start, TIME_LIMIT), model.getInfo()
     return {
         "seconds": round(seconds, 1),
