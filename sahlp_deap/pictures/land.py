@@ -57,22 +57,24 @@ def _shapes(kind: str, levels: tuple[int, ...], resolution: str, globe: Globe, b
     corners = [globe.place(extreme.reduceat(degrees, starts[:-1])) for extreme in (np.minimum, np.maximum)]
     lowest, highest, shapes = np.minimum(*corners), np.maximum(*corners), []
     is_wanted = np.isin(level_of, levels) & ((highest - lowest).max(axis=1) > 1)
+    shape_of = np.repeat(np.arange(len(level_of)), np.diff(starts))
     first, last = (box[:, 0] - globe.x) / globe.period
     for turn in range(math.floor(first - 1), math.ceil(last + 1)):
         shift = np.array([turn * globe.period, 0])
         is_near = ((highest + shift > box[0]) & (lowest + shift < box[1])).all(axis=1)
-        for place in np.flatnonzero(is_wanted & is_near):
-            shapes.append(_within(globe.place(degrees[starts[place] : starts[place + 1]]) + shift, box))
+        is_taken = (is_wanted & is_near)[shape_of]
+        shapes += _within(globe.place(degrees[is_taken]) + shift, shape_of[is_taken], box)
     return [shape for shape in shapes if len(shape) > 1]
 
 
-def _within(shape: Floats, box: Floats) -> Floats:
-    """Without the points that lie beyond the same side of the box as both their neighbours, or on the one before."""
-    beyond = np.hstack([shape < box[0], shape > box[1]])
-    sides = beyond @ (1, 2, 4, 8)
-    needed = np.r_[True, (sides[1:-1] == 0) | (sides[1:-1] != sides[:-2]) | (sides[1:-1] != sides[2:]), True]
-    shape = (shape[needed] * GRID).round() / GRID
-    return shape[np.r_[True, np.diff(shape, axis=0).any(axis=1)]]
+def _within(points: Floats, shape_of: np.ndarray, box: Floats) -> list[Floats]:
+    """The shapes, without points that lie beyond the same side of the box as both neighbours, or on the one before."""
+    sides = np.hstack([points < box[0], points > box[1]]) @ (1, 2, 4, 8)
+    changes = np.diff(16 * shape_of + sides, prepend=-1, append=-1) != 0
+    needed = (sides == 0) | changes[:-1] | changes[1:]
+    points, shape_of = (points[needed] * GRID).round() / GRID, shape_of[needed]
+    moves = np.diff(np.column_stack([points, shape_of]), axis=0, prepend=-1).any(axis=1)
+    return np.split(points[moves], np.flatnonzero(np.diff(shape_of[moves])) + 1)
 
 
 @functools.cache
