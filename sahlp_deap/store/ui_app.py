@@ -2,6 +2,7 @@
 
 import os
 import socket
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -38,8 +39,9 @@ def serve(uri: str, destination: Path | None, listener: socket.socket, when_read
 
 def create_app() -> Any:
     """Also for `mlflow server --app-name sahlp`."""
-    from mlflow.server import app as pages
-    from mlflow.server.fastapi_app import app
+    with warnings.catch_warnings(action="ignore"):  # of deprecations within MLflow, which no user can mend
+        from mlflow.server import app as pages
+        from mlflow.server.fastapi_app import app
 
     index = (Path(str(pages.static_folder)) / "index.html").read_text(encoding="utf-8")
     pages.view_functions["serve"] = lambda: index.replace("<head>", f"<head>{PREFERENCE}", 1)

@@ -10,7 +10,9 @@ def test_the_ui_opens_on_the_runs_table(sweep, page):
     port = free_port()
     with started(sys.executable, "-c", MAIN, "ui", "--no-browser", "--port", str(port)) as ui:
         try:
-            address = next(line for line in ui.stdout if "http://" in line).split()[-1]
+            next(line for line in ui.stdout if line.startswith("Starting"))
+            words, address = ui.stdout.readline().strip().rsplit(" ", 1)
+            assert words == "The runs table is at"  # with no warning before it
             page.context.set_offline(False)
             page.route(lambda url: not url.startswith(f"http://127.0.0.1:{port}/"), lambda route: route.abort())
             page.set_viewport_size({"width": 2400, "height": 800})
