@@ -45,11 +45,9 @@ def labels_in(table: Table, rows: Ints, *ends: Sequence[int]) -> Labels:
     for place, end in enumerate(ends):
         codes[:, place] = table.codes[rows, end[0]]
         for column in end[1:]:
-            both, codes[:, place], count = (
-                *np.unique(codes[:, place].astype(np.int64) << 32 | table.codes[rows, column], return_inverse=True),
-                len(cells),
-            )
-            codes[:, place] += count
+            joined = codes[:, place].astype(np.int64) << 32 | table.codes[rows, column]
+            both, which = np.unique(joined, return_inverse=True)
+            codes[:, place] = which + len(cells)
             cells += [
                 ", ".join(filter(None, (as_label(cells[k >> 32]), as_label(cells[k & 0xFFFFFFFF]))))
                 for k in both.tolist()
