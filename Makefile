@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 UV := uv==0.13.15
+# What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
+STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
 .PHONY: run install test lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
@@ -26,7 +28,8 @@ test: $(INSTALLED)
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	for system in linux darwin win32; do "$(BIN)/mypy" --platform $$system --cache-dir .mypy_cache/$$system || exit 1; done
+	"$(BIN)/mypy" --platform linux
+	for system in darwin win32; do "$(BIN)/mypy" --platform $$system --cache-dir .mypy_cache/$$system $(STDLIB_ONLY) || exit 1; done
 
 bench: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.thesis_gas

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 import sahlp_deap.store  # noqa: F401 - turns MLflow's telemetry off before any test imports it
 from sahlp_deap.cli.main import main
 
+gc.set_threshold(1_000_000)  # as the command does; collecting otherwise slows every import
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
