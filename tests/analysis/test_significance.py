@@ -26,7 +26,7 @@ def test_students_sleep_data():
 
 
 @pytest.mark.filterwarnings("ignore:Precision loss")
-@settings(max_examples=100)
+@settings(max_examples=300)
 @given(st.integers(2, 40), st.integers(2, 40), st.sampled_from([2, 10, 10**6]), st.floats(0, 3), st.integers(0, 999))
 def test_every_figure_is_scipys(first, second, values, shift, seed):
     rng = np.random.default_rng(seed)
@@ -95,6 +95,5 @@ def test_a_known_winner():
 
 
 def test_one_configuration_under_two_seeds_differs_one_time_in_twenty():
-    pairs = 150  # enough that none at all would fail too
-    significant = sum(difference(costs(2 * k, 0), costs(2 * k + 1, 0)).student.p < 0.05 for k in range(pairs))
-    assert 0 < stats.binom.ppf(0.005, pairs, 0.05) <= significant <= stats.binom.ppf(0.995, pairs, 0.05)
+    significant = sum(difference(costs(2 * k, 1), costs(2 * k + 1, 1)).student.p < 0.05 for k in range(300))
+    assert stats.binom.ppf(0.005, 300, 0.05) <= significant <= stats.binom.ppf(0.995, 300, 0.05)

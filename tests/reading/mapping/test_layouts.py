@@ -125,7 +125,7 @@ tables = st.builds(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=600)
 @given(st.one_of(st.binary(max_size=60), st.text(max_size=40).map(str.encode), tables, tables))
 def test_any_bytes_give_an_instance_or_our_own_error(content):
     with suppress(sahlp.InputError):

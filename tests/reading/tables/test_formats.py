@@ -99,7 +99,7 @@ def test_unpacking_stops_at_the_limit():
         "From,To,Qty\n" + "".join(f"Town {k},Alder,{k}\n" for k in range(20_000)),
         "From,To,Qty\nAlder,Elm," + "x" * 100_000 + "\n",
         "From,To,Qty\n" + "x" * 100_000 + ",Elm,1\n",
-        ",".join(["From", "To", *(f"Qty {k}" for k in range(1000))]) + "\nAlder,Elm" + ",1" * 1000,
+        ",".join(["From", "To", *(f"Qty {k}" for k in range(5000))]) + "\nAlder,Elm" + ",1" * 5000,
         json.dumps({f"key {k}": k for k in range(20_000)}, indent=0),
         "Some words. " * 10_000 + "\n" + "More words. " * 10_000,
     ],

@@ -73,7 +73,7 @@ dialects = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(dialects, dialects, st.sampled_from(list(SHAPES)))
 def test_the_result_is_the_same_however_a_file_was_saved(first, second, shape):
     assert_is_the_network(
