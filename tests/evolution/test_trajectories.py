@@ -1,0 +1,60 @@
+"""What one seed of the memetic GA does under each model. Stored runs are reused only while this stays the same.
+
+If a pin no longer holds, raise the version of MEMETIC, and pin the new trajectories under that version.
+"""
+
+import hashlib
+
+import numpy as np
+import pytest
+
+import sahlp_deap as sahlp
+from sahlp_deap.evolution.algorithms import MEMETIC
+
+MODELS = {
+    "single": {},
+    "counted": {"num_hubs": 6},
+    "multiple": {"multiple_allocation": True},
+    "direct": {"multiple_allocation": True, "direct": 1.6},
+    "vehicles": {"trunk_vehicle": 900.0, "feeder_vehicle": 70.0},
+    "facilities": {"collection": 0, "transfer": 0},
+}
+# By version, model and capacities: the cost, and a hash of each generation's best and mean cost and of the network.
+PINS = {
+    3: {
+        ("single", False): (30441044.0, "5a26fea8"),
+        ("single", True): (30615245.5, "3f8f579a"),
+        ("counted", False): (30524477.0, "b86961c7"),
+        ("counted", True): (31271504.0, "97d46d91"),
+        ("multiple", False): (5881738.5, "c4e15067"),
+        ("multiple", True): (5884433.5, "4e27a891"),
+        ("direct", False): (5731954.1, "e23da91e"),
+        ("direct", True): (5716033.4, "8595979c"),
+        ("vehicles", False): (7948330.0, "314ace74"),
+        ("vehicles", True): (11291580.0, "75f07258"),
+        ("facilities", False): (38023182.0, "bc79f1d6"),
+        ("facilities", True): (38549511.0, "5badd2c9"),
+    }
+}
+
+
+def network(model, capacitated):
+    rng, size = np.random.RandomState(7), 30 if model in ("multiple", "direct", "vehicles") else 64
+    places, flow = rng.randint(0, 1000, (size, 2)), rng.randint(0, 20, (size, size))
+    flow = np.diag(3 * flow.sum(axis=1)) if model == "facilities" else flow
+    distance = abs(places[:, None] - places).sum(axis=2)
+    capacity = flow.sum() * rng.randint(16, 22, size) / 100 if capacitated else None
+    fixed_cost = flow.sum() * rng.randint(20, 40, size)
+    return sahlp.Instance(flow, distance, fixed_cost, capacity, **{"transfer": 0.5} | MODELS[model])
+
+
+def trajectory(model, capacitated):
+    result = sahlp.solve(network(model, capacitated), seed=1, generations=12)
+    course = [(f"{record['min']:.9g}", f"{record['avg']:.9g}") for record in result.logbook]
+    return round(result.cost, 2), hashlib.sha256(repr((course, result.allocation)).encode()).hexdigest()[:8]
+
+
+@pytest.mark.parametrize("capacitated", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_a_seed_keeps_its_trajectory_within_a_version(model, capacitated):
+    assert trajectory(model, capacitated) == PINS[MEMETIC.version][model, capacitated]
