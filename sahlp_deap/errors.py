@@ -28,6 +28,10 @@ class StoreError(SahlpError):
     """The store cannot be read or written."""
 
 
+class RowRefusedError(StoreError):
+    """The store works, but cannot take this one row."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but may not mean what it was taken to mean."""
 
@@ -40,6 +44,17 @@ def message_of(error: BaseException) -> str:
     own = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(installed)]
     place = f" ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})" if own else ""
     return f"{type(error).__name__}: {error}{place}"
+
+
+@contextmanager
+def naming_users_errors() -> Iterator[None]:
+    """Turn what a user's function raises into one of our errors, which names the line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, SahlpError | MemoryError):
+            raise
+        raise SahlpError(message_of(error)) from None
 
 
 @contextmanager

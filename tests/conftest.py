@@ -81,4 +81,10 @@ def sahlp_command(capsys):
 def sweep(sahlp_command):
     """A serial sweep of short runs."""
     short = ("runs=3", "generations=3", "population_size=20")
-    return lambda *overrides: sahlp_command("run", "-m", "hydra/launcher=basic", *short, *overrides)
+
+    def run(*overrides):
+        given = {one.partition("=")[0].lstrip("+") for one in overrides}
+        usual = [one for one in ("hydra/launcher=basic", *short) if one.partition("=")[0] not in given]
+        return sahlp_command("run", "-m", *usual, *overrides)
+
+    return run

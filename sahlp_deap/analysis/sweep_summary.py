@@ -4,7 +4,8 @@ import hashlib
 import re
 
 from sahlp_deap.analysis.runs.samples import Sample, spelt
-from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank, ttests_csv, untested
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, ttests_csv, untested
+from sahlp_deap.analysis.statistics.ranked_methods import rank
 from sahlp_deap.analysis.views import comparison_tables, run_tables
 from sahlp_deap.output.fitting import show_fitted, terminal_width, wrapped
 from sahlp_deap.output.spreadsheets import to_csv
@@ -31,9 +32,9 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
     for sentence in untested(samples, comparisons):
         _say(sentence)
     if ranked := rank(samples):
-        order = sorted(zip(ranked[1].ranks, ranked[0], strict=True))
+        order = sorted(zip(ranked.ranking.ranks, ranked.methods, strict=True))
         places = (f"{name} {place:.2f}".replace(" ", UNBROKEN) for place, name in order)
-        _say(f"Friedman ranks (p = {ranked[1].p:.2g}): {', '.join(places)}")
+        _say(" ".join([f"Mean ranks: {', '.join(places)}.", ranked.ranking.describe(), *ranked.left_out]))
     if left_out:
         _say(f"`sahlp report` also has what does not fit here: {', '.join(left_out)}.")
 
@@ -79,5 +80,5 @@ def _plots(samples: list[Sample]) -> dict[str, str | bytes]:
     with drawing():
         figures = {"spread": run_figures.box_plots(samples), "convergence": run_figures.convergence(samples)}
         if ranked := rank(samples):
-            figures["ranks"] = critical_difference(*ranked)
+            figures["ranks"] = critical_difference(ranked.methods, ranked.ranking)
         return {f"{name}.png": saved(figure) for name, figure in figures.items() if figure}

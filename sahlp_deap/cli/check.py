@@ -6,12 +6,13 @@ from typing import Any
 
 import click
 
+from sahlp_deap.cli.arguments import Command
 from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, with_options
 from sahlp_deap.output.safe_writing import check_folder
 from sahlp_deap.reading.options import Purpose
 
 
-@click.command("check")
+@click.command("check", cls=Command)
 @with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
 @click.option(
     "--allocation",
@@ -19,7 +20,7 @@ from sahlp_deap.reading.options import Purpose
     required=True,
     help="Rows of node and hub, or a file that solve --out wrote. With multiple allocation, the hubs will do.",
 )
-def command(source: str | None, out: str | None, as_json: bool, allocation: str, **options: Any) -> None:
+def command(source: str | None, out: Path | None, as_json: bool, allocation: str, **options: Any) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
     from sahlp_deap.answers.answer import Answer
     from sahlp_deap.answers.exports.folder import file_names
@@ -30,7 +31,7 @@ def command(source: str | None, out: str | None, as_json: bool, allocation: str,
     network = read(source, options, Purpose(solves=False, compares_with_today=True), allocation)
     show_understood(network, as_json)
     if out:
-        check_folder(Path(out), file_names(), network.reading.files)
+        check_folder(out, file_names(), network.reading.files)
     assert network.allocation is not None
     broken = violations(network.instance, network.allocation)
     standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
+from sahlp_deap.cli.arguments import Command, UserPath
 from sahlp_deap.cli.network_options import NETWORK_OPTIONS, with_options
-from sahlp_deap.errors import InputError, shown
+from sahlp_deap.errors import InputError, naming_users_errors, shown
 from sahlp_deap.output.safe_writing import check_folder, write_folder
 from sahlp_deap.output.terminal import say, show_table, status_line
 from sahlp_deap.reading.options import Purpose
@@ -14,8 +15,8 @@ from sahlp_deap.reading.options import Purpose
 FUNCTION = "MODULE.FUNCTION"
 
 
-@click.command("landscape")
-@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+@click.command("landscape", cls=Command)
+@click.option("--out", required=True, type=UserPath(file_okay=False), metavar="DIR")
 @click.option("--mutation", "mutations", metavar=FUNCTION, multiple=True, help="Yours, beside the built-in ones.")
 @click.option("--crossover", "crossovers", metavar=FUNCTION, multiple=True, help="Yours, beside the built-in ones.")
 @click.option("--repair", metavar=FUNCTION, help="Yours, after each mutation and crossover, in place of ours.")
@@ -35,11 +36,11 @@ def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, *
     network = read(source, options, Purpose())
     show_understood(network, stderr=False)
     check_folder(out, page.FILES, network.reading.files)
-    with status_line() as show:
+    with status_line() as show, naming_users_errors():
         landscape = survey(
             network.instance, checks.whole_number("seed", seed, 0), own, lambda part: show(lambda: f"Measuring {part}")
         )
-    write_folder(out, page.landscape_files(landscape, source or options["flows"]), network.reading.files)
+    write_folder(out, page.landscape_files(landscape, source or options["flows"]).items(), network.reading.files)
     show_table(page.mutations_table(landscape))
     show_table(page.crossovers_table(landscape))
     say(page.optima_sentence(landscape))

@@ -4,15 +4,18 @@ import csv
 from collections.abc import Sequence
 from typing import Any
 
+import click
 import numpy as np
 
+from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.answers.tables import PART_NAMES
+from sahlp_deap.cli.arguments import DOUBTS
 from sahlp_deap.errors import InputError, clipped, listed, shown
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.instance import VEHICLES, Instance
 from sahlp_deap.problem.model import model_of
 from sahlp_deap.reading.load import Network, read_network
-from sahlp_deap.reading.mapping.parts import FACTORS
+
 from sahlp_deap.reading.options import Purpose
 
 
@@ -31,7 +34,9 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
         if not equals:
             raise InputError(f"--column takes ROLE=HEADING, such as flow=Kg, not {shown(text)}.")
         columns.setdefault(role.strip(), []).append(heading)
-    return read_network(source, options | {"columns": columns}, purpose, allocation)
+    network = read_network(source, options | {"columns": columns}, purpose, allocation)
+    network.reading.warnings += click.get_current_context().meta[DOUBTS]
+    return network
 
 
 def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from sahlp_deap.cli.arguments import UserPath
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.account import DECIMALS
 from sahlp_deap.reading.options import LAYOUTS
@@ -91,13 +92,14 @@ NETWORK_OPTIONS = [
     click.option("--separator", metavar="[TABLE=]CHARACTER", multiple=True, help="Between cells: ';' or flows=tab."),
     click.option("--count-rows", is_flag=True, help="Each row of the flows is one unit of flow."),
     click.option("--shortest-paths", is_flag=True, help="The distances are road links; use the shortest paths."),
+    click.option("--keep-shortest", is_flag=True, help="Of several distances for one pair, take the shortest."),
     click.option("--distances-first", is_flag=True, help="A benchmark file has its distances before its flows."),
     click.option("--layout", type=click.Choice(LAYOUTS), help="The layout of a benchmark file. Default: detected."),
     *TEXT_OPTIONS,
 ]
 ANSWER_OPTIONS = [
     click.option(
-        "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write a map, a workbook and the data here."
+        "--out", type=UserPath(file_okay=False), metavar="DIR", help="Write a map, a workbook and the data here."
     ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to standard error."),
 ]

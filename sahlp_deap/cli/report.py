@@ -5,16 +5,17 @@ from typing import Any
 
 import click
 
+from sahlp_deap.cli.arguments import Command, UserPath
 from sahlp_deap.cli.network_options import TEXT_OPTIONS, with_options
 from sahlp_deap.errors import InputError, counted
-from sahlp_deap.output.safe_writing import write_folder
+from sahlp_deap.output.safe_writing import check_folder, write_folder
 from sahlp_deap.output.terminal import say
 from sahlp_deap.reading.account import Reading
 
 
-@click.command("report")
-@click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+@click.command("report", cls=Command)
+@click.argument("files", metavar="[RUNS.CSV]...", nargs=-1, type=UserPath())
+@click.option("--out", required=True, type=UserPath(file_okay=False), metavar="DIR")
 @click.option(
     "--instance", "instances", multiple=True, metavar="NAME", help="Only this instance or family. Repeatable."
 )
@@ -26,7 +27,7 @@ from sahlp_deap.reading.account import Reading
 @with_options(*TEXT_OPTIONS)
 def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: str | None, **chosen: Any) -> None:
     """Write the statistics, tables and figures of the stored runs, or of those in the given files."""
-    from sahlp_deap.analysis.report.folder import report_files
+    from sahlp_deap.analysis.report.folder import earlier_files, report_files
     from sahlp_deap.analysis.runs.choosing import newest_drafts, of_instances, of_methods
     from sahlp_deap.analysis.runs.csv_tables import read_runs
     from sahlp_deap.analysis.runs.samples import in_order, samples_of
@@ -52,5 +53,7 @@ def command(files: tuple[Path, ...], out: Path, decimal: str | None, encoding: s
         reading.note(remark)
     for kind, text in reading.lines():
         say(f"{kind}: {text}")
-    write_folder(out, report_files(samples, chosen["baseline"], remarks), reading.files)
+    written = report_files(samples, chosen["baseline"], remarks)
+    check_folder(out, written, reading.files)
+    write_folder(out, written.items(), reading.files, earlier_files(out))
     say(f"Wrote {out / 'index.html'} from {counted(sum(len(sample.costs) for sample in samples), 'run')}.")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from sahlp_deap.cli.arguments import warn_of_repeats
 from sahlp_deap.errors import InputError, SahlpError
 from sahlp_deap.system.interrupts import resumable
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from sahlp_deap.sweeps.planning.composition import Composer
     from sahlp_deap.sweeps.planning.plan import Request
     from sahlp_deap.sweeps.sweep import Outcome
+
+FLAG_NAMES = {"-cd": "--config-dir", "-cp": "--config-path", "-cn": "--config-name"}  # Hydra's that take one value
 
 
 @click.command("run", add_help_option=False, context_settings={"ignore_unknown_options": True})
@@ -23,6 +26,7 @@ def command(arguments: tuple[str, ...]) -> None:
 
     from sahlp_deap.cli.completion import complete
     from sahlp_deap.sweeps.planning.composition import Composer, explained
+    from sahlp_deap.sweeps.planning.overrides import key_of
 
     parser = get_args_parser()
     parser.prog, parser.usage = (
@@ -34,6 +38,8 @@ def command(arguments: tuple[str, ...]) -> None:
     if flags.shell_completion:
         complete(flags)
         return
+    typed = [FLAG_NAMES.get(word := one.partition("=")[0], word) for one in arguments]
+    warn_of_repeats([*map(key_of, flags.overrides), *(word for word in typed if word in FLAG_NAMES.values())])
     with explained():
         composer = Composer(flags.config_name, flags.config_path, flags.config_dir)
         if flags.help or flags.hydra_help or flags.cfg or flags.info:

@@ -5,20 +5,21 @@ from typing import Any
 
 import click
 
+from sahlp_deap.cli.arguments import Command
 from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, with_options
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.output.safe_writing import check_folder
 from sahlp_deap.reading.options import Purpose
 
 
-@click.command("solve")
+@click.command("solve", cls=Command)
 @with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
 @click.option("--warm-start", metavar="FILE", help="A network to start from, as --out writes it or as node, hub rows.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long at most.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--threads", type=int, help="How many cores to use. Default: all. The result does not depend on it.")
 @click.option("--certify", is_flag=True, help="Also prove how far from optimal the network can be.")
-def command(source: str | None, out: str | None, as_json: bool, warm_start: str | None, **options: Any) -> None:
+def command(source: str | None, out: Path | None, as_json: bool, warm_start: str | None, **options: Any) -> None:
     """Find the cheapest network for a named instance, a file or tables."""
     from sahlp_deap.answers.exports.folder import file_names
     from sahlp_deap.answers.finding import Effort, find, scenarios
@@ -34,7 +35,7 @@ def command(source: str | None, out: str | None, as_json: bool, warm_start: str 
     effort = Effort(**chosen, initial=initial)
     show_understood(network, as_json, counts)
     if out:
-        check_folder(Path(out), file_names(counts), network.reading.files)
+        check_folder(out, file_names(counts), network.reading.files)
     if not counts:
         deliver(find(instance, effort, today), [], network.reading, as_json, out)
         return

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import click
 
+from sahlp_deap.cli.arguments import Command, UserPath, warn_of_repeats
 from sahlp_deap.errors import InputError, SahlpError
 from sahlp_deap.output.fitting import show_fitted
 from sahlp_deap.output.terminal import say
 from sahlp_deap.system.interrupts import resumable
 
 
-@click.command("tune")
+@click.command("tune", cls=Command)
 @click.argument("overrides", metavar="KEY=VALUE...", nargs=-1)
 @click.option(
     "--trials", type=click.IntRange(1), default=25, show_default=True, help="In all, with those already stored."
@@ -19,9 +20,7 @@ from sahlp_deap.system.interrupts import resumable
     "--test", metavar="INSTANCES", help="For the final test, separated by commas. Default: the same instances."
 )
 @click.option("--test-runs", type=click.IntRange(2), default=30, show_default=True, help="Of each setting on each.")
-@click.option(
-    "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Such as my/experiment/tuned.yaml."
-)
+@click.option("--out", required=True, type=UserPath(dir_okay=False), help="Such as my/experiment/tuned.yaml.")
 @click.option("--config-dir", help="A folder of your own configs, as for run.")
 @resumable("trials")
 def command(
@@ -34,9 +33,11 @@ def command(
     from sahlp_deap.sweeps.launching.launch import cores_of, is_local
     from sahlp_deap.sweeps.launching.workers import workers_of
     from sahlp_deap.sweeps.planning.composition import Composer
+    from sahlp_deap.sweeps.planning.overrides import key_of
     from sahlp_deap.tuning.experiment_file import check_place, write_experiment
     from sahlp_deap.tuning.space import space_of
 
+    warn_of_repeats(map(key_of, overrides))
     space = space_of(Composer(config_dir=config_dir), list(overrides))
     space.check()
     default = space.requests(usual := space.default_values())

@@ -6,12 +6,13 @@ import webbrowser
 
 import click
 
+from sahlp_deap.cli.arguments import Command
 from sahlp_deap.errors import SahlpError
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 
 
-@click.command("ui")
+@click.command("ui", cls=Command)
 @click.option("--port", type=click.IntRange(1, 65535), help=f"Default: {USUAL_PORT}, or else any free one.")
 @click.option("--browser/--no-browser", default=True, help="Open the runs table in a browser.")
 def command(port: int | None, browser: bool) -> None:

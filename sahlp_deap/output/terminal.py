@@ -14,6 +14,8 @@ from rich.console import Console
 
 # Tables are never squeezed, since a number cut short would mislead.
 UNLIMITED = 10_000
+# Our own signs, for an output whose encoding lacks them.
+STAND_INS = {"─": "-", "–": "-", "…": "...", "\ufffd": "?"}
 
 
 @dataclass
@@ -33,7 +35,11 @@ def plain(text: object) -> str:
 
 
 def say(text: object, stderr: bool = False) -> None:
-    console(stderr).print(plain(text))
+    output, text = console(stderr), plain(text)
+    for letter, stand_in in STAND_INS.items():
+        if not letter.encode(output.encoding, "ignore"):
+            text = text.replace(letter, stand_in)
+    output.print(text)
 
 
 def show_table(table: Table, stderr: bool = False) -> None:

@@ -34,7 +34,7 @@ class HubRules(NamedTuple):
 
 
 def problem_of(instance: Instance) -> Problem:
-    sent, received = (paid_for(each, instance.feeder_vehicle) for each in (instance.supply, instance.flow.sum(axis=0)))
+    sent, received = (paid_for(each, instance.feeder_vehicle) for each in (instance.supply, instance.received))
     access = np.multiply(instance.distance.T, instance.collection * sent, order="C")
     access += instance.distance * (instance.distribution * received)
     prohibitive = np.inf

@@ -1,13 +1,14 @@
 """Turning arguments into clean numbers, or saying what is wrong with them."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError
+from sahlp_deap.errors import InputError, listed, named
 
 MAX_NODES = 5000
 # Products and sums of values up to this size cannot overflow.
@@ -30,6 +31,21 @@ def number(name: str, value: Any, most: float = MAX_VALUE) -> float:
         bounds = "a finite number of at least 0" if most == MAX_VALUE else f"a number from 0 to {most:g}"
         raise InputError(f"{name} must be {bounds}, not {value!r}.")
     return float(value)
+
+
+def node_index(node: Any, size: int) -> int:
+    if isinstance(node, bool) or not isinstance(node, Integral) or not 0 <= int(node) < size:
+        raise InputError(f"{node!r} is not a node: give a name, or an index from 0 to {size - 1}.")
+    return int(node)
+
+
+def positions_doubt(what: str, positions: Sequence[int], names: Sequence[str]) -> str:
+    """The warning for numbers that we take as positions, and that also name other nodes."""
+    return (
+        f"{what}: numbers are positions from 0, so {listed(list(map(str, positions)), 60)} is taken as the node named "
+        f"{named((names[node] for node in positions), 100)}. If you mean a name or an id, give it as text, as in "
+        f"'{positions[0]}'."
+    )
 
 
 def square_matrix(name: str, value: Any, size: int | None = None, may_be_infinite: bool = False) -> Floats:

@@ -3,20 +3,21 @@
 import functools
 import hashlib
 import inspect
+import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError, suggestion
+from sahlp_deap.errors import InputError, InputWarning, suggestion
 from sahlp_deap.problem import checks
 
-COST_PARTS = ("collection", "transfer", "distribution", "hubs")
+FACTORS = ("collection", "transfer", "distribution")
+COST_PARTS = (*FACTORS, "hubs")
 OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
 VEHICLES = ("trunk_vehicle", "feeder_vehicle")
 EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
@@ -133,7 +134,8 @@ class Instance:
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
         )
-        vars(self).update(forced_hubs=self._indices(forced_hubs), forbidden_hubs=self._indices(forbidden_hubs))
+        for rule, nodes in (("forced_hubs", forced_hubs), ("forbidden_hubs", forbidden_hubs)):
+            vars(self)[rule] = _indices(rule, nodes, self.names, are_own_names=names is not None)
         self._check_hub_rules()
         self._check_model()
 
@@ -147,9 +149,14 @@ class Instance:
         return self.flow.sum(axis=1)
 
     @cached_property
+    def received(self) -> Floats:
+        """The flow that ends at each node."""
+        return self.flow.sum(axis=0)
+
+    @cached_property
     def traffic(self) -> Floats:
         """All that each node sends and receives."""
-        return self.supply + self.flow.sum(axis=0)
+        return self.supply + self.received
 
     @cached_property
     def fingerprint(self) -> str:
@@ -169,20 +176,6 @@ class Instance:
     def __repr__(self) -> str:
         kind = ", multiple allocation" * self.multiple_allocation
         return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated{kind})"
-
-    def _indices(self, nodes: Any) -> tuple[int, ...]:
-        if nodes is None:
-            return ()
-        return tuple(sorted({self._index(node) for node in ([nodes] if np.isscalar(nodes) else nodes)}))
-
-    def _index(self, node: Any) -> int:
-        if isinstance(node, str):
-            if node not in self.names:
-                raise InputError(f"Unknown node '{node}'.{suggestion(node, self.names)}")
-            return self.names.index(node)
-        if isinstance(node, bool) or not isinstance(node, Integral) or not 0 <= int(node) < self.size:
-            raise InputError(f"{node!r} is not a node: give a name, or an index from 0 to {self.size - 1}.")
-        return int(node)
 
     def _check_model(self) -> None:
         if self.direct is not None and not self.multiple_allocation:
@@ -215,6 +208,8 @@ def changed(instance: Instance, **arguments: Any) -> Instance:
     """A copy with other values for some of its arguments."""
     kept = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
     kept["assignment_cost"] = instance.assignment_parts
+    names = _names(arguments["names"], instance.size) if "names" in arguments else instance.names
+    kept |= {rule: [names[node] for node in kept[rule]] for rule in ("forced_hubs", "forbidden_hubs")}
     return Instance(**kept | arguments)
 
 
@@ -222,6 +217,18 @@ def extensions_of(instance: Instance) -> list[str]:
     """The arguments that it has beyond the thesis's model."""
     given = [name for name in EXTENSIONS[:-1] if getattr(instance, name)]
     return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
+
+
+def _indices(rule: str, nodes: Any, names: tuple[str, ...], are_own_names: bool) -> tuple[int, ...]:
+    given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
+    index_of, texts = {name: index for index, name in enumerate(names)}, [one for one in given if isinstance(one, str)]
+    for text in (text for text in texts if text not in index_of):
+        raise InputError(f"Unknown node '{text}'.{suggestion(text, names)}")
+    positions = [checks.node_index(one, len(names)) for one in given if not isinstance(one, str)]
+    as_names = {index_of.get(str(position)) for position in positions}
+    if are_own_names and None not in as_names and as_names != set(positions):
+        warnings.warn(checks.positions_doubt(rule, positions, names), InputWarning, stacklevel=3)
+    return tuple(sorted({*positions, *(index_of[text] for text in texts)}))
 
 
 def _vehicle(name: str, size: Any, flow: Floats) -> float | None:

@@ -80,6 +80,7 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         drop_incomplete: Leave out flows with a blank or unknown end, or with no quantity.
         count_rows: Each row of the flows is one unit.
         shortest_paths: The distances are road links.
+        keep_shortest: Of several distances for one pair, take the shortest.
         distances_first: A benchmark file has its distances before its flows.
         layout, decimal, encoding: What a file leaves open: "ap", "matrices" or "list"; "point" or "comma";
             a code page such as "cp1254".

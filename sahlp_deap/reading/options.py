@@ -11,7 +11,7 @@ from sahlp_deap.reading.tables.text import tidy
 LAYOUTS = ("ap", "matrices", "list")
 TABLES = ("nodes", "flows", "distances", "fixed_costs", "capacities", "handling_costs")
 PLANS = ("assignments", "today", "candidates")  # tables that are read once the nodes are known
-FLAGS = ("count_rows", "shortest_paths", "distances_first", "drop_incomplete", "multiple_allocation")
+FLAGS = ("count_rows", "shortest_paths", "keep_shortest", "distances_first", "drop_incomplete", "multiple_allocation")
 POSITIONS = ("lat_lon", "lon_lat", "x_y")  # both coordinates in one cell
 AXES = ("latitude", "longitude", "x", "y", *POSITIONS)
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
@@ -54,6 +54,7 @@ class Options(TypedDict, total=False):
     drop_incomplete: bool
     count_rows: bool
     shortest_paths: bool
+    keep_shortest: bool
     distances_first: bool
     layout: Literal["ap", "matrices", "list"] | None
     decimal: Literal["point", "comma"] | None

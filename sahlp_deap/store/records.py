@@ -1,6 +1,5 @@
 """A configuration, its runs, and the form in which they are stored."""
 
-import copy
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field
@@ -9,16 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.errors import SahlpError
 from sahlp_deap.evolution.algorithms import ga_name
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.output.format_versions import RECORD_FORMAT, require_known_format
-from sahlp_deap.plugins.functions import code_version
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.reading.load import read_network
-from sahlp_deap.search.solve import solve
-
-NOTABLE_COMPILING = 0.01  # of a run's time
 
 
 @dataclass(frozen=True)
@@ -44,37 +36,9 @@ class Configuration:
         """Independent across configurations and runs; 48 bits, which metrics and spreadsheets hold exactly."""
         return int(_digest(self.instance_hash, self.parameters, self.seed, run)[:12], 16)
 
-    def load(self) -> Instance:
-        """Without warnings: the sweep's plan has given them once."""
-        options = dict(self.source)
-        return read_network(options.pop("source"), options).instance
-
     @property
     def settings(self) -> Settings:
         return settings_for(**self.parameters)
-
-    def require_same_code(self) -> None:
-        """Call it before the runs: a worker may have imported the user's files after an edit."""
-        if code_version(self.settings) != self.algorithm:
-            raise SahlpError("Your code was edited while it ran. Run the same command again for the new draft.")
-
-    def run(self, instance: Instance, number: int) -> "Run":
-        seed = self.run_seed(number)
-        # A copy, since a function may change a list among its params.
-        result = solve(instance, seed=seed, threads=1, **copy.deepcopy(self.parameters))
-        if result._compiling > NOTABLE_COMPILING * result.seconds and result.stopped_by != "interrupt":
-            # We can stop our clock for that, but not the one by which the user's algorithm keeps to a time limit.
-            result = solve(instance, seed=seed, threads=1, **copy.deepcopy(self.parameters))
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        curve = list({generation: cost for generation, _, cost in result.improvements}.items())
-        costs = [*(cost for _, _, cost in result.improvements), result.cost]
-        trace = [
-            (round(at, 6), cost)
-            for at, cost in zip([*result.processor_times, result.processor_seconds], costs, strict=True)
-        ]
-        figures = (result.cost, result.seconds, result.generations)
-        return Run(seed, *figures, result.allocation, curve, trace, result.population_mean)
 
     @property
     def label(self) -> str:

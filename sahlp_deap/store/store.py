@@ -1,6 +1,8 @@
 """The MLflow store: one run for each configuration."""
 
+import hashlib
 import json
+import re
 import tempfile
 import time
 import weakref
@@ -15,7 +17,7 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
 
-from sahlp_deap.errors import SahlpError, StoreError
+from sahlp_deap.errors import RowRefusedError, SahlpError, StoreError
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.terminal import say
 from sahlp_deap.store import artifacts, database, location
@@ -203,7 +205,7 @@ class Store:
         self.client.log_batch(
             row.info.run_id,
             [Metric(key, float(value), now, step) for key, value, step in new.metrics],
-            [Param(key, str(value)[:6000]) for key, value in new.params.items()],
+            [Param(_storable(key), str(value)[:6000]) for key, value in new.params.items()],
         )
         self._files(row).write(
             {name: text.encode() if isinstance(text, str) else text for name, text in new.files.items()}
@@ -261,7 +263,17 @@ class Store:
         except SahlpError:
             raise
         except Exception as error:  # MLflow lets through those of SQLAlchemy, sqlite3, requests and the OS
-            raise StoreError(f"Cannot {action} the store at {location.printable(self.uri)}: {_cause(error)}") from None
+            is_refusal = action == "write to" and getattr(error, "error_code", "") == "INVALID_PARAMETER_VALUE"
+            kind = RowRefusedError if is_refusal or isinstance(error, UnicodeError) else StoreError
+            raise kind(f"Cannot {action} the store at {location.printable(self.uri)}: {_cause(error)}") from None
+
+
+def _storable(key: str) -> str:
+    """A name that MLflow takes for a param on any system. One that must change gets a hash, so that none is alike."""
+    if re.fullmatch(r"\w[\w. -]{0,249}", key):
+        return key
+    digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:6]
+    return re.sub(r"[^\w. -]|^\W", "_", key)[:240] + f"_{digest}"
 
 
 def _with_tags(record: Record, row: Any) -> Record:

@@ -18,7 +18,7 @@ from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.job import Task
 from sahlp_deap.sweeps.launching.launch import CRASH, is_local, launch
 from sahlp_deap.sweeps.launching.monitor import Monitor
-from sahlp_deap.sweeps.launching.storing import RowWriter
+from sahlp_deap.sweeps.launching.storing import RowWriter, store_the_rest
 from sahlp_deap.sweeps.launching.workers import Workers
 from sahlp_deap.sweeps.planning.plan import Request
 
@@ -28,13 +28,17 @@ class Outcome:
     records: list[Record] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     store_works: bool = True
+    refused_before: set[Path] = field(default_factory=set)  # unsaved results that are no fault of this sweep
 
 
 def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, store: Store, workers: Workers) -> Outcome:
-    if recovered := unsaved.deliver(store):
+    recovered, refusals = store_the_rest(store)
+    if recovered:
         say(f"Stored {counted(recovered, 'result')} that an earlier sweep left unsaved.")
-    store.retire_abandoned()
-    held, outcome = store.holdings({request.configuration.identity for request in requests}), Outcome()
+    for refusal in refusals.values():
+        say(f"Warning: {refusal}", stderr=True)
+    held = store.holdings({request.configuration.identity for request in requests})
+    outcome = Outcome(refused_before=set(refusals))
     tasks = [task for place, request in enumerate(requests) if (task := _task(request, place, held, outcome))]
     records = held.records
     stored = sum(
@@ -114,14 +118,15 @@ def _settle(store: Store, monitor: Monitor, outcome: Outcome) -> None:
     tasks = monitor.tasks
     outcome.problems += [f"FAILED {tasks[key].configuration.label}: {text}" for key, text in monitor.failed.items()]
     outcome.problems += list(dict.fromkeys(monitor.problems))
+    rows = [result_row(record, None) for record in monitor.unkept]
+    rows += [
+        failure_row(tasks[key].configuration, tasks[key].numbers.stop, text, text)
+        for key, text in monitor.failed.items()
+        if text == CRASH or monitor.store_failed
+    ]
     try:
-        for record in monitor.unkept:
-            store.write(result_row(record, None))
-        unsaved.deliver(store)
-        store.retire_abandoned()
-        for key, text in monitor.failed.items():
-            if text == CRASH or monitor.store_failed:
-                store.write(failure_row(tasks[key].configuration, tasks[key].numbers.stop, text, text))
+        refusals = store_the_rest(store, rows)[1]
+        outcome.problems += [text for path, text in refusals.items() if path not in outcome.refused_before]
     except StoreError as error:
         outcome.store_works = False
         waiting = unsaved.waiting()

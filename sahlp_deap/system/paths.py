@@ -9,7 +9,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("SAHLP_CACHE") or platformdirs.user_cache_dir("sahlp-deap"))
+    return Path(os.environ.get("SAHLP_CACHE") or platformdirs.user_cache_dir("sahlp-deap")).expanduser()
 
 
 def shipped(folder: str) -> Path:

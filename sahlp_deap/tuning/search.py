@@ -22,6 +22,7 @@ from sahlp_deap.store.rows import TRACEBACK
 from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.launching.workers import Workers
 from sahlp_deap.sweeps.planning.plan import Request
+from sahlp_deap.sweeps.running import load_instance, make_run, require_same_code
 from sahlp_deap.tuning import trials
 from sahlp_deap.tuning.space import Space
 from sahlp_deap.tuning.trials import DEFAULT, Trial
@@ -172,11 +173,11 @@ class _Failure(Exception):
 
 def _run(configuration: Configuration, number: int) -> tuple[float, float]:
     """In a worker, which reads each instance once."""
-    configuration.require_same_code()
+    require_same_code(configuration)
     try:
         if configuration.instance_hash not in _INSTANCES:
-            _INSTANCES[configuration.instance_hash] = configuration.load()
-        run = configuration.run(_INSTANCES[configuration.instance_hash], number)
+            _INSTANCES[configuration.instance_hash] = load_instance(configuration)
+        run = make_run(configuration, _INSTANCES[configuration.instance_hash], number)
     except (Exception, SystemExit) as error:  # a user's function may raise anything
         message = message_of(error) + ("" if isinstance(error, SahlpError) else f". {TRACEBACK}")
         raise _Failure(message, traceback.format_exc()) from None

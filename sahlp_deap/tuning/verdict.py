@@ -3,7 +3,7 @@
 from statistics import fmean
 
 from sahlp_deap.analysis.runs.samples import sample_of
-from sahlp_deap.analysis.statistics.significance import difference, holm
+from sahlp_deap.analysis.statistics.significance import difference, holm, p_value
 from sahlp_deap.errors import listed
 from sahlp_deap.output.terminal import Table, figure
 from sahlp_deap.store.records import Record
@@ -20,7 +20,7 @@ def judge(tuned: list[Record], default: list[Record]) -> tuple[Table, str]:
     rows = [
         [
             *(a.instance, WORDS.get(verdict, verdict), figure(a.costs.mean()), figure(b.costs.mean())),
-            *(f"{a.costs.mean() / (b.costs.mean() or 1) - 1:+.3%}", figure(p, ".2g")),
+            *(f"{a.costs.mean() / (b.costs.mean() or 1) - 1:+.3%}", p_value(p)),
             *(figure(side.runs["seconds"].mean(), ".3g") for side in (a, b)),
         ]
         for (a, b), verdict, p in zip(pairs, verdicts, p_values, strict=True)

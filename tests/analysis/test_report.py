@@ -94,11 +94,45 @@ def test_the_findings_follow_from_the_runs():
     runs.to_csv("runs.csv", index=False)
     assert opening(Path("runs.csv")) == [
         "Over 30 instances, GA-3 set ranks first, but cannot be told from GA-3 list. The last place goes to GA-1 set "
-        "and GA-1 list.",
+        "and GA-1 list. Friedman's test on the mean costs of 30 instances gives p = 5e-05.",
         "Where two samples differ in one respect, Student's test finds a difference in 0 of 90 for the "
         "representation, 180 of 180 for the GA. Chance alone gives up to 1 in 20.",
         "The best known cost is reached on 29 of 30 instances; no run reaches it on cab10-0.2-100.",
     ]
+
+
+def test_four_instances_show_nothing_of_two_methods():
+    runs = pd.read_csv(runs_file(families()["cab"][:4])).query("rep == 'list' and ga < 3")
+    runs.assign(cost=runs.cost + 100 * runs.ga).to_csv("runs.csv", index=False)
+    assert opening(Path("runs.csv"))[0] == (
+        "Over 4 instances, the methods' ranks do not differ significantly. Wilcoxon's signed-rank test on the mean "
+        "costs of 4 instances gives p = 0.125. These are too few instances: no result on 4 can reach 5%."
+    )
+
+
+@pytest.mark.parametrize("pilots", [1, 2])
+def test_a_pilot_run_is_named_and_the_rest_is_ranked(pilots):
+    runs = pd.read_csv(runs_file(families()["cab"][:7])).query("rep == 'list'")
+    pd.concat([runs[runs.ga < 3], runs.query("ga == 3 and run == 0")[:pilots]]).to_csv("runs.csv", index=False)
+    verdict = opening(Path("runs.csv"))[0]
+    assert verdict.startswith("Over 7 instances")
+    assert verdict.endswith("Not ranked, for lack of runs on some of these instances: 'GA-3 list'.")
+
+
+def test_a_report_removes_what_an_earlier_one_wrote_and_nothing_else(sahlp_command):
+    def files(folder):
+        return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file()}
+
+    runs = pd.read_csv(runs_file(("a", "b"))).query("rep == 'list' and ga < 3")
+    runs.to_csv("runs.csv", index=False)
+    sahlp_command("report", "runs.csv", "--out", "old")
+    assert {"figures/ranks.pdf", "figures/ranks.png", "tables/tests-2.tex"} <= files("old")
+    mine = {"figures/mine.png", "figures/targets.pdf", "tables/tests-3.tex", "times.csv"}
+    for name in mine:
+        Path("old", name).write_text("mine")
+    for out in ("old", "new"):
+        sahlp_command("report", "runs.csv", "--instance", "a", "--method", "1", "--out", out)
+    assert files("old") == files("new") | mine
 
 
 def test_the_gas_are_ranked_under_each_reading_that_ran():

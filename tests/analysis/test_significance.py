@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sahlp_deap as sahlp
-from sahlp_deap.analysis.statistics.significance import difference, friedman, holm
+from sahlp_deap.analysis.statistics.significance import difference, holm, p_value
 from sahlp_deap.store.records import Configuration
 
 
@@ -70,12 +70,14 @@ def test_holm():
     assert holm([0.01, 0.04, math.nan, 0.03, 0.005]) == pytest.approx([0.03, 0.06, math.nan, 0.06, 0.02], nan_ok=True)
 
 
-def test_friedman_agrees_with_scipy_and_demsar():
-    means = np.random.default_rng(0).integers(1, 5, (14, 4)).astype(float)
-    ranking = friedman(means)
-    assert (ranking.statistic, ranking.p) == pytest.approx(tuple(stats.friedmanchisquare(*means.T)))
-    assert ranking.critical_difference == pytest.approx(1.25, abs=0.005)  # for 4 methods on 14 data sets
-    assert friedman(np.ones((5, 3))).p == 1
+@given(st.floats(0.04, 0.06) | st.floats(0, 1))
+def test_no_p_is_rounded_across_the_threshold_or_onto_it(p):
+    assert np.sign(float(p_value(p)) - 0.05) == np.sign(p - 0.05)
+    assert float(p_value(p)) == pytest.approx(p, rel=0.05)
+
+
+def test_a_p_has_two_digits_unless_it_needs_more():
+    assert list(map(p_value, (0.0504, 0.0496, 0.05, 0.0123, math.nan))) == ["0.0504", "0.0496", "0.05", "0.012", "–"]
 
 
 def costs(base_seed, generations, runs=10):

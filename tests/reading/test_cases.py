@@ -44,9 +44,20 @@ READ = {
     "distance-matrix-number-and-name": (ROADS, 2047685.0),
     "ods": (flows_in("flows.ods"), BY_AIR),
     "gzip": (flows_in("flows.csv.gz"), BY_AIR),
+    "merged-cells-in-ods": (flows_in("flows.ods"), 580006.1175),
+    "strict-ooxml": (flows_in("flows.xlsx"), 550022.6672),
+    "escaped-line-break-in-names": (USUAL.replace("nodes.csv", "nodes.xlsx"), 1158548.7427),
+    "units-row-under-the-header": (flows_in("flows.xlsx"), 575974.2359),
+    "markdown-in-a-code-fence": (flows_in("flows.md"), 725359.7718),
 }
 # The message names these options, which then give the cost without a warning.
 ASKED = {
+    "two-routes-for-a-pair": ("--nodes places.csv --distances routes.csv", "--keep-shortest", 126825),
+    "two-columns-of-hub-values": (
+        "--nodes markets.csv --fixed-costs costs.csv",
+        "--column fixed_cost=Large",
+        61301.355,
+    ),
     "shipment-log-id-as-flow": (USUAL, "--count-rows", COUNTED),
     "one-row-per-shipment": (USUAL, "--count-rows", COUNTED),
     "unit-cost-as-hub-cost": (COSTED, "--column fixed_cost=Rent", 117478.71),
@@ -63,6 +74,18 @@ ASKED = {
     ),
 }
 WARNED_WITH_REMEDY = {
+    "candidate-costs-unused": (
+        "--nodes towns.csv --candidates candidates.csv --hubs 2",
+        "--fixed-costs candidates.csv",
+        136715.5983,
+    ),
+    "demand-from-a-side-column": ("--nodes towns.xlsx --hubs 2", "--column demand=Population", 27930978.3629),
+    "filler-changes-the-role": ("--nodes places.csv", "--candidates Northgate,Millfield,Quarry", 139470.13),
+    "must-open-column-unused": (
+        "--nodes places.csv --column candidate=Candidate --hubs 2",
+        "--force Northgate",
+        84348.0075,
+    ),
     "distance-column-ignored": (USUAL, "--column distance=Distance", BY_ROAD),
     "sheet-ignored": (
         f"book.xlsx {TWO}",
@@ -76,6 +99,12 @@ WARNED_WITH_REMEDY = {
     "json-records": (flows_in("flows.json"), "--column distance=", BY_AIR),
 }
 WARNED = {
+    "nodes-given-twice": ("--nodes sites.csv --nodes customers.csv --hubs 2", "--nodes is given 2 times", 35717.179),
+    "one-demand-left-blank": (
+        "--nodes places.csv --candidates Northgate,Millfield,Quarry --hubs 2",
+        "the demand is blank for 'Eskley'",
+        33162.134,
+    ),
     "distance-triangle-zeros": (ROADS, "one triangle is all zeros", BY_ROAD),
     "distance-one-way-pair": (f"--flows flows.csv {TWO}", "from 'Elm' to 'Alder' is taken from the way back", 148755.0),
     "pivot-not-square": (USUAL, "without a row for 'Elm'", 94443.96),
@@ -83,6 +112,8 @@ WARNED = {
     "null-island": (USUAL, "'Elm' at 0, 0", 425165.0),
 }
 EXPLAINED = {
+    "formulas-in-manual-mode": (flows_in("flows.xlsx"), "row 3, column C: the formula .* never calculated"),
+    "formulas-in-xls": (flows_in("flows.xls"), "row 2, column E: the formula .* never calculated"),
     "formula-never-calculated": (
         flows_in("flows.xlsx"),
         "row 2, column C: the formula .* never calculated.*recalculate",

@@ -22,6 +22,7 @@ def mark(individual):
 def wait(individual):
     """Holds its job until the test says go."""
     Path("waiting").touch()
+    Path(f"{os.getpid()}.waits").touch()
     if "mlflow" in sys.modules:
         Path("loaded mlflow").touch()
     while not Path("go").exists():
@@ -38,4 +39,8 @@ def meet(individual):
 
 
 def one_hub(instance):
+    return [0] * instance.size
+
+
+def takes_any(instance, params):
     return [0] * instance.size

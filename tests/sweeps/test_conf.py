@@ -1,3 +1,4 @@
+from sahlp_deap.sweeps.running import load_instance
 from pathlib import Path
 
 import pytest
@@ -74,7 +75,7 @@ def test_the_exact_options_of_reading_work_in_a_sweep():
     options = ["input.separator=;", "input.drop_incomplete=true", "input.candidates=[Birch,Dünes]"]
     for where in ("input.where=Año=2020", "input.where.Pallets=[12,30]"):
         (request,) = planned(*map(normalised, [*tables, *options, where]))
-        instance = request.configuration.load()
+        instance = load_instance(request.configuration)
         assert (instance.flow.sum(), instance.forbidden_hubs) == (FLOW.sum() if "ñ" in where else 42, (0, 2, 4))
 
 
@@ -84,5 +85,5 @@ def test_the_other_models_work_in_a_sweep(data):
         planned(*map(normalised, ["instance=20LT", "input.multiple_allocation=true"]))[0],
     )
     assert (by_key.configuration.instance, by_key.fingerprint) == ("20LT-ma", named.fingerprint)
-    assert planned(normalised("input.trunk_vehicle=9000"))[0].configuration.load().trunk_vehicle == 9000
+    assert load_instance(planned(normalised("input.trunk_vehicle=9000"))[0].configuration).trunk_vehicle == 9000
     assert planned(normalised(f"instance={ROOT}/examples/shops.csv"), "ga=memetic")[0].configuration.nodes == 18

@@ -14,6 +14,7 @@ from sahlp_deap.store import unsaved
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import Store
 from tests.processes import (
+    MAIN,
     ROOT,
     finish,
     kill_with_children,
@@ -60,6 +61,34 @@ def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
     Path("go").touch()
     assert "6 already stored, 3 to do" in sweep(mutations)[1]
     assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 3
+
+
+@posix_only
+def test_ctrl_c_needs_neither_psutil_nor_pgrep(monkeypatch):
+    monkeypatch.setenv("PATH", "nowhere")
+    code = f"import sys; sys.modules['psutil'] = None; {MAIN}"
+    with started(
+        sys.executable, "-c", code, "run", *SHORT, "hydra.launcher.n_jobs=2", f"mutation={OWN}.wait"
+    ) as process:
+        wait_for(Path("waiting").exists)
+        os.killpg(process.pid, signal.SIGINT)
+        process.wait(30)
+        assert finish(process)[0] == 130
+
+
+@posix_only
+def test_a_job_that_submitit_requeues_goes_on_where_it_was():
+    mutations = f"mutation={OWN}.mark,{OWN}.wait"
+    with run_py(*SHORT, "hydra/launcher=submitit_local", "max_jobs=1", mutations) as process:
+        wait_for(lambda: list(Path().glob("*.waits")))
+        Path("marked").unlink()
+        os.kill(int(next(Path().glob("*.waits")).stem), signal.SIGUSR2)  # as Slurm does before it preempts
+        wait_for(lambda: len(list(Path().glob("*.waits"))) == 2 or process.poll() is not None)
+        Path("go").touch()
+        code, output = finish(process)
+    assert code == 0, output
+    assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 2
+    assert not Path("marked").exists()
 
 
 def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):

@@ -9,7 +9,7 @@ import pytest
 
 import sahlp_deap as sahlp
 from sahlp_deap.evolution.algorithms import GAS
-from sahlp_deap.store import location, store
+from sahlp_deap.store import location, store, unsaved
 from sahlp_deap.store.experiments import COMPARISONS, FORMAT_TAG
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import Store
@@ -188,3 +188,29 @@ def test_a_whole_algorithm_is_stored_resumed_and_compared(sweep):
 def test_an_operator_that_is_the_default_changes_no_identity(sweep):
     sweep("ga=2,memetic")
     assert "6 already stored, 6 to do" in sweep("ga=2,memetic", "improvement=none,local_search")[1]
+
+
+def test_any_name_of_a_param_is_stored(sahlp_command):
+    own = ("run", "hydra/launcher=basic", "runs=1", "ga=tests.sweeps.operators.takes_any", "input.capacities=1e12")
+    assert sahlp_command(*own, "params={mu+lambda:3,mu*lambda:4,a//b:5}")[0] == 0
+    (row,) = rows()
+    assert sorted(text for key, text in row.data.params.items() if key.startswith("params.")) == ["3", "4", "5"]
+    assert "1 already stored" in sahlp_command(*own, "params={mu+lambda:3,mu*lambda:4,a//b:5}")[1]
+
+
+def test_an_unsaved_result_that_cannot_be_stored_stops_no_other(sweep, monkeypatch):
+    sweep()
+    (record,) = Store(tracking_uri()).records().values()
+    other, refused = (replace(record.configuration, seed=seed) for seed in (1, 2))
+    unsaved.keep(replace(record, configuration=other))
+    unsaved.keep(replace(record, configuration=replace(refused, parameters=refused.parameters | {"params": {"+": 1}})))
+    Path("unsaved-results/damaged.json").write_text("[]")
+    monkeypatch.setattr("sahlp_deap.store.store._storable", str)  # so that MLflow refuses that row
+    code, output, errors = sweep("seed=1,3")
+    assert code == 0
+    assert "3 already stored, 3 to do" in output
+    assert errors.count("stays where it is") == len(unsaved.waiting()) == 2
+
+
+def test_a_key_that_is_given_twice_draws_a_warning(sweep):
+    assert "Warning: seed is given 2 times" in sweep("seed=1", "++seed=2")[2]

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.statistics.comparisons import Comparison, rank, tested
-from sahlp_deap.analysis.statistics.significance import ALPHA
+from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
+from sahlp_deap.analysis.statistics.ranked_methods import rank, why_unranked
 from sahlp_deap.analysis.thesis import readings
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.instances.catalogue import catalogue
@@ -23,16 +23,19 @@ def _best_method(samples: list[Sample]) -> str:
     if len({one.instance for one in samples}) == 1:
         return _best_on_one_instance(samples)
     if not (ranked := rank(samples)):
-        return ""
-    variants, ranking = ranked
+        return " ".join(why_unranked(samples))
+    methods, ranking, left_out = ranked
     over = f"Over {ranking.instances} instances"
-    if ranking.p >= ALPHA:
-        return f"{over}, the methods' ranks do not differ significantly (p = {ranking.p:.2g})."
-    best, *rest = np.argsort(ranking.ranks, kind="stable")
-    level = [variants[k] for k in rest if ranking.ranks[k] - ranking.ranks[best] < ranking.critical_difference]
-    lead = f"but cannot be told from {listed(level)}" if level else "significantly ahead of every other method"
-    last = [variants[k] for k in rest if ranking.ranks[k] == ranking.ranks.max()]
-    return f"{over}, {variants[best]} ranks first, {lead}. The last place goes to {listed(last, separator=' and ')}."
+    if ranking.is_significant:
+        level = ranked.level_with_leader
+        lead = f"but cannot be told from {listed(level)}" if level else "significantly ahead of every other method"
+        verdict = f"{over}, {methods[ranking.leader]} ranks first, {lead}."
+        if len(methods) > 2:
+            last = [methods[place] for place in np.flatnonzero(ranking.ranks == ranking.ranks.max())]
+            verdict += f" The last place goes to {listed(last, separator=' and ')}."
+    else:
+        verdict = f"{over}, the methods' ranks do not differ significantly."
+    return " ".join([verdict, ranking.describe(), *left_out])
 
 
 def _best_on_one_instance(samples: list[Sample]) -> str:

@@ -1,7 +1,9 @@
 """The report's files."""
 
 import base64
+import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from sahlp_deap.analysis.report.findings import findings
 from sahlp_deap.analysis.report.outline import main_and_others, sections
@@ -12,6 +14,8 @@ from sahlp_deap.analysis.statistics.comparisons import compare, ttests_csv, unte
 from sahlp_deap.analysis.views.latex import to_latex
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.canvas import drawing, saved
+
+OPTIONAL_TABLES = ("curves.csv", "times.csv", "ttests_equal_time.csv")
 
 
 def report_files(
@@ -45,3 +49,22 @@ def report_files(
     opening += [*untested(samples, comparisons), *remarks]
     files["index.html"] = render("report.html", findings=opening, sections=parts, images=images, counts=counts)
     return files
+
+
+def earlier_files(folder: Path) -> list[str]:
+    """The files that an earlier report wrote into this folder, as its page and the tables' headings show."""
+    page = _start_of(folder / "index.html")
+    if 'id="findings"' not in page:
+        return []
+    names = [name for name in OPTIONAL_TABLES if "format_version" in _start_of(folder / name, 2000).partition("\n")[0]]
+    for name, section in re.findall(r'<section id="([\w-]+)">(.*?)</section>', page, re.DOTALL):
+        names += [f"tables/{name}-{number + 1}.tex" for number in range(section.count("<table"))]
+        names += [f"figures/{name}.{kind}" for kind in ("png", "pdf") if "<img" in section]
+    return names
+
+
+def _start_of(path: Path, length: int = -1) -> str:
+    if not path.is_file():
+        return ""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        return file.read(length)

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side, spelt
 from sahlp_deap.analysis.statistics import timing
-from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, rank
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins
+from sahlp_deap.analysis.statistics.ranked_methods import rank
 from sahlp_deap.analysis.thesis import sections as thesis
 from sahlp_deap.analysis.thesis.tables import costs, legend
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
 from sahlp_deap.analysis.views.parts import Section
 from sahlp_deap.analysis.views.rank_figure import critical_difference
-from sahlp_deap.errors import counted
+from sahlp_deap.errors import counted, named
 from sahlp_deap.output.terminal import three_digits
 from sahlp_deap.pictures.scene import COLOURS
 
@@ -34,7 +35,8 @@ def sections(
         ),
         *thesis.results(main),
         *thesis.chapter_6(main),
-        *_statistics(main, comparisons),
+        *_tests(comparisons),
+        *_ranks(main, others),
         *thesis.other_readings(samples),
         *_behaviour(main),
         *_in_time(main, samples, at_equal_time),
@@ -53,7 +55,7 @@ def main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list
     return side_by_side(by_setting.pop(leading)), by_setting
 
 
-def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator[Section]:
+def _tests(everything: list[Comparison]) -> Iterator[Section]:
     if everything:
         which = "against the baseline" if everything[0].factor == "baseline" else "that differ in one respect"
         text = (
@@ -63,14 +65,15 @@ def _statistics(samples: list[Sample], everything: list[Comparison]) -> Iterator
         )
         counts = comparison_tables.wins(count_wins(everything), "Significant differences on all instances")
         yield Section("tests", "All comparisons", text, None, [counts, comparison_tables.tests(everything)])
+
+
+def _ranks(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[Section]:
     if ranked := rank(samples):
-        ranking = ranked[1]
-        text = (
-            f"Friedman's test on the mean costs of {ranking.instances} instances: chi-squared "
-            f"{ranking.statistic:,.1f}, p = {ranking.p:.2g}. Rank 1 is best. "
-            "A bar joins methods that Nemenyi's test cannot tell apart at 95%."
-        )
-        yield Section("ranks", "Ranks", text, critical_difference(*ranked))
+        sentences = [ranked.ranking.describe(), "Rank 1 is best. A bar joins methods that cannot be told apart at 95%."]
+        sentences += ranked.left_out
+        if others:
+            sentences.append(f"These other settings are not ranked: {named(others, 600)}. --method chooses among them.")
+        yield Section("ranks", "Ranks", " ".join(sentences), critical_difference(ranked.methods, ranked.ranking))
 
 
 def _behaviour(samples: list[Sample]) -> Iterator[Section]:

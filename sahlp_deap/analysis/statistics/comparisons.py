@@ -3,11 +3,9 @@
 import itertools
 from typing import NamedTuple
 
-import numpy as np
-
 from sahlp_deap.analysis.runs.choosing import baselines
 from sahlp_deap.analysis.runs.samples import RATE_KEYS, Sample, defaults, grouped, operators
-from sahlp_deap.analysis.statistics.significance import Difference, Ranking, TTest, difference, friedman, holm
+from sahlp_deap.analysis.statistics.significance import Difference, TTest, difference, holm
 from sahlp_deap.errors import named
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
@@ -78,14 +76,6 @@ def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
     differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
     student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
     return [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
-
-
-def rank(samples: list[Sample]) -> tuple[list[str], Ranking] | None:
-    """Friedman ranks of mean cost, over the instances on which every variant ran."""
-    variants = list(grouped(samples, "variant"))
-    blocks = [{one.variant: one.costs.mean() for one in rivals} for rivals in grouped(samples, "instance").values()]
-    means = [[block[variant] for variant in variants] for block in blocks if len(block) == len(variants)]
-    return (variants, friedman(np.array(means))) if min(len(means), len(variants)) > 1 else None
 
 
 def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from sahlp_deap.compiled import Floats
+from sahlp_deap.output.terminal import figure
 
 ALPHA = 0.05
 # Costs this close, relatively, are one cost summed in two orders.
@@ -41,14 +42,6 @@ class Difference(NamedTuple):
         return "not significant" if p >= ALPHA else "a" if self.mean < 0 else "b"
 
 
-class Ranking(NamedTuple):
-    ranks: Floats
-    statistic: float
-    p: float
-    critical_difference: float
-    instances: int
-
-
 def difference(first: Floats, second: Floats) -> Difference:
     pooled = without_noise(np.concatenate([first, second]))
     a, b = np.split(pooled - pooled.min(), [len(first)])
@@ -72,16 +65,11 @@ def holm(p_values: list[float]) -> list[float]:
     return p.tolist()
 
 
-def friedman(means: Floats) -> Ranking:
-    """Mean ranks of the columns over the rows, with Nemenyi's critical difference (Demšar 2006)."""
-    ranks = scipy.stats.rankdata([without_noise(row) for row in means], axis=1)
-    instances, methods = ranks.shape
-    # Conover's form, which corrects for ties and, unlike scipy's, takes two methods or none that differ.
-    spread = ((ranks - (methods + 1) / 2) ** 2).sum()
-    statistic = (methods - 1) * ((ranks.sum(axis=0) - instances * (methods + 1) / 2) ** 2).sum() / (spread or 1)
-    q = scipy.stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / math.sqrt(2)
-    critical = q * math.sqrt(methods * (methods + 1) / (6 * instances))
-    return Ranking(ranks.mean(axis=0), statistic, scipy.stats.chi2.sf(statistic, methods - 1), critical, instances)
+def p_value(p: float, digits: int = 2) -> str:
+    """A p as text, with as many more digits as it takes to stay on its side of the threshold."""
+    while math.isfinite(p) and np.sign(float(f"{p:.{digits}g}") - ALPHA) != np.sign(p - ALPHA):
+        digits += 1
+    return figure(p, f".{digits}g")
 
 
 def correlation(first: Floats, second: Floats) -> float:
@@ -93,7 +81,7 @@ def correlation(first: Floats, second: Floats) -> float:
 
 def without_noise(values: Floats) -> Floats:
     distinct, place = np.unique(values, return_inverse=True)
-    starts = np.r_[True, np.diff(distinct) > NOISE * abs(distinct[1:])]
+    starts = np.diff(distinct, prepend=-np.inf) > NOISE * abs(distinct)
     return distinct[starts][np.cumsum(starts) - 1][place]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sahlp_deap.analysis.runs.samples import Sample
 from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
-from sahlp_deap.analysis.statistics.significance import Ranking, friedman
+from sahlp_deap.analysis.statistics.ranks import Ranking, rank_test
 from sahlp_deap.analysis.thesis.printed import in_chapter_6, standing
 from sahlp_deap.instances.catalogue import (
     FAMILY_TITLES,
@@ -38,7 +38,7 @@ def by_crossover(samples: list[Sample]) -> ByCrossover:
 def rankings(samples: ByCrossover) -> dict[tuple[str, ...], Ranking]:
     """Of GA-1, GA-2 and GA-3, for each reading."""
     means = {crossover: [one.costs.mean() for one in group] for crossover, group in samples.items()}
-    return {reading: friedman(np.transpose([means[name] for name in reading])) for reading in _readings(samples)}
+    return {reading: rank_test(np.transpose([means[name] for name in reading])) for reading in _readings(samples)}
 
 
 def crossovers_table(samples: ByCrossover) -> Table:
@@ -64,7 +64,8 @@ def rankings_table(samples: ByCrossover) -> Table:
         rows.append(
             [
                 *(reading[0], reading[2]),
-                *(f"{value:.2f}" for value in (*ranking.ranks, ranking.critical_difference)),
+                *(f"{value:.2f}" for value in ranking.ranks),
+                f"{ranking.critical_difference:.2f}" if ranking.is_significant else "none differ",
                 *(f"{count['a']} : {count['b']}" for count in wins),
                 f"{sum(chapter)} of {len(chapter)}",
             ]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sahlp_deap.analysis.statistics.comparisons import Comparison, Wins
+from sahlp_deap.analysis.statistics.significance import p_value
 from sahlp_deap.analysis.views.parts import Cell
 from sahlp_deap.instances.catalogue import FAMILY_TITLES
 from sahlp_deap.output.terminal import Table, figure, three_digits
@@ -40,8 +41,8 @@ def tests(comparisons: list[Comparison]) -> Table:
         row = [one.a.instance, one.pair, Cell(one.better, strong=one.verdict in ("a", "b"))]
         row.append(f"{found.mean:,.2f} [{figure(found.student.ci_low)}, {figure(found.student.ci_high)}]")
         for test in (found.student, found.welch):
-            row += [f"{figure(test.t)} ({three_digits(test.df)})", figure(test.p, ".2g")]
-        rows.append([*row, figure(one.welch_holm_p, ".2g"), figure(found.mann_whitney_p, ".2g"), figure(found.a12)])
+            row += [f"{figure(test.t)} ({three_digits(test.df)})", p_value(test.p)]
+        rows.append([*row, p_value(one.welch_holm_p), p_value(found.mann_whitney_p), figure(found.a12)])
     header = ["instance", "a vs b", "better (Student)", "a - b [95% CI]", "Student t (df)", "p", "Welch t (df)", "p"]
     return Table("Every comparison", [*header, "Holm p", "M-W p", "A12"], rows, 3)
 
@@ -51,7 +52,7 @@ def tests_in_brief(comparisons: list[Comparison], width: int) -> Table:
     rows, are_short = [], all(len(one.pair + one.better) + FIGURES_WIDTH < width for one in comparisons)
     for one in comparisons:
         found = one.difference
-        p_values = (figure(p, ".2g") for p in (found.student.p, found.welch.p, one.welch_holm_p))
+        p_values = map(p_value, (found.student.p, found.welch.p, one.welch_holm_p))
         figures = (figure(found.mean), figure(found.student.t), *p_values, figure(found.a12))
         names = (one.pair, one.better) if are_short else (one.a.variant, one.b.variant, one.verdict)
         rows.append([one.a.instance, *names, *figures])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from sahlp_deap.analysis.statistics.significance import Ranking
+from sahlp_deap.analysis.statistics.ranks import Ranking
 from sahlp_deap.analysis.views.panels import WIDTH
 from sahlp_deap.analysis.views.parts import shortened
 from sahlp_deap.pictures.scene import COLOURS
@@ -23,8 +23,9 @@ def critical_difference(variants: list[str], ranking: Ranking) -> Figure:
     axes.plot(range(1, count + 1), [0] * count, color="black", marker=2, linewidth=1)
     for tick in range(1, count + 1):
         axes.text(tick, -0.4, str(tick), ha="center")
-    axes.plot([1, 1 + ranking.critical_difference], [-1.4, -1.4], color="black", marker="|", linewidth=1)
-    axes.text(1, -1.7, f"critical difference {ranking.critical_difference:.2f}")
+    if 0 < ranking.critical_difference < math.inf:
+        axes.plot([1, 1 + ranking.critical_difference], [-1.4, -1.4], color="black", marker="|", linewidth=1)
+        axes.text(1, -1.7, f"critical difference {ranking.critical_difference:.2f}")
     for level, (first, last) in enumerate(bars):
         axes.plot(
             [ranks[first] - 0.03, ranks[last] + 0.03], [0.5 + 0.5 * level] * 2, color=COLOURS[1], linewidth=4, zorder=3

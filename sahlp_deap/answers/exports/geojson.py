@@ -10,7 +10,7 @@ from sahlp_deap.output.format_versions import FORMAT_VERSION
 
 def geojson(answer: Answer) -> str:
     """Plane coordinates are written as they are, with no reference system. Without any, features have no geometry."""
-    instance, names, received = answer.instance, answer.instance.names, answer.instance.flow.sum(axis=0)
+    instance, names, received = answer.instance, answer.instance.names, answer.instance.received
     places = [] if instance.coordinates is None else instance.coordinates.tolist()
     features = []
     for node, hub in enumerate(answer.hub_of.tolist()):

@@ -26,7 +26,7 @@ def map_page(
         "names": instance.names,
         "points": layout.points.round(3).tolist(),
         "sends": _rounded(instance.supply),
-        "receives": _rounded(instance.flow.sum(axis=0)),
+        "receives": _rounded(instance.received),
         "isFacilityLocation": model_of(instance).is_facility_location,
         "globe": layout.globe and layout.globe._asdict(),
         "networks": [_drawing(one, layout) for one in shown.values()],

@@ -7,6 +7,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.bounds.rounding import ROUNDING
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.problem.highs import new_model, run
 
 ALL, NO_GROUP = -1, -2  # in place of a row's group: a cut on the sum of all groups, and a rule on hubs alone
 SCALE = 1e4  # the reference cost, in the solver's units
@@ -25,15 +26,11 @@ class Master:
     """Each row says `cost of its group + slopes @ openness >= constant`. HiGHS only proposes the duals."""
 
     def __init__(self, fixed_cost: Floats, groups: int, reference: float) -> None:
-        import highspy
-
         self.fixed_cost, self.groups, self.unit = fixed_cost, groups, reference / SCALE
         self.slopes, self.constants = np.zeros((0, len(fixed_cost))), np.zeros(0)
         self.group, self.idle = np.zeros(0, np.int64), np.zeros(0, np.int64)
         # The columns: each group's cost, what cuts on all groups add to their sum, the breach, and then the hubs.
-        self._first_hub, self._highs = groups + 2, highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
+        self._first_hub, self._highs = groups + 2, new_model(presolve="off")
         costs = np.r_[np.ones(groups + 1), BREACH, np.minimum(fixed_cost / self.unit, BREACH)]
         self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), np.inf))
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
@@ -71,7 +68,7 @@ class Master:
         highs.changeColsBounds(len(least), np.arange(first, first + len(least), dtype=np.int32), least, most)
         while True:  # in slices, for Ctrl-C; each goes on from the basis of the last
             highs.setOptionValue("time_limit", highs.getRunTime() + 0.5)
-            highs.run()
+            run(highs)
             clock.check()
             if highs.getModelStatus().name != "kTimeLimit":
                 break

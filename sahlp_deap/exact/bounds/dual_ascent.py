@@ -27,7 +27,7 @@ class DualAscent:
     def __init__(self, instance: Instance, clock: Clock, has_pairs: bool) -> None:
         self.instance, self.clock = instance, clock
         self._partners = instance.size * has_pairs  # for which messages are kept
-        traffic = instance.supply + instance.flow.sum(axis=0)
+        traffic = instance.traffic
         self.traffic = np.maximum(traffic, LEAST_TRAFFIC * traffic.mean()) if traffic.any() else traffic + 1
 
     def round(

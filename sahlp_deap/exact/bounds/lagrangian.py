@@ -28,7 +28,7 @@ HUB_WEIGHT = 0.05  # of a hub's own excess, in candidate lists. With less, they 
 class LagrangianDual:
     def __init__(self, instance: Instance, problem: Problem, clock: Clock, list_length: int) -> None:
         self.instance, self.problem, self.clock, self.list_length = instance, problem, clock, list_length
-        traffic = instance.supply + instance.flow.sum(axis=0)
+        traffic = instance.traffic
         self.scale = traffic / (traffic.mean() or 1) + 0.1
         self.best_bound = 0.0  # of any region so far; while there is only the root, it serves if time runs out
 

@@ -13,15 +13,15 @@ from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
 
-class Lane(NamedTuple):
-    start: int
-    end: int
-    kind: str  # collection, transfer, distribution or direct
-    flow: float
-    distance: float
-    cost: float
-    vehicles: int | None = None
-    fill: float | None = None  # the share of their space that is used
+# Lanes are the rows of a record array, since direct shipping has one for each pair. The kind is collection, transfer,
+# distribution or direct. A lane that is paid by the vehicle has their number, and the share of their space that it fills.
+LANE = np.dtype(
+    {
+        "names": ["start", "end", "kind", "flow", "distance", "cost", "vehicles", "fill"],
+        "formats": ["i4", "i4", "O", "f8", "f8", "f8", "i8", "f8"],
+    }
+)
+Lanes = np.recarray[Any, Any]
 
 
 class Hub(NamedTuple):
@@ -48,7 +48,7 @@ class Model(ABC):
         """A forbidden assignment counts as nothing here, so that a network that breaks a limit still has its costs."""
 
     @abstractmethod
-    def lanes(self, hub_of: Ints) -> list[Lane]:
+    def lanes(self, hub_of: Ints) -> Lanes:
         """Each direction that carries flow. Their costs add up to the transport costs."""
 
     @abstractmethod
@@ -104,14 +104,19 @@ class Model(ABC):
     def _forbidden(self, hub_of: Ints) -> dict[str, Ints]:
         """For each part of the assignment cost, the nodes whose hub it forbids."""
 
-    def _costed(self, carried: Iterable[tuple[Any, Any, str, Any]]) -> list[Lane]:
-        """From the start, the end, the kind and the flow of each."""
-        instance = self.instance
-        return [
-            Lane(int(start), int(end), kind, float(flow), length, float(getattr(instance, kind) * flow * length))
-            for start, end, kind, flow in carried
-            if flow > 0 and ((length := float(instance.distance[start, end])) > 0 or start != end)
-        ]
+    def _lanes(self, kind: str, start: Ints, end: Ints, flow: Floats) -> Lanes:
+        """The lanes of one kind that carry flow over some way, with their costs."""
+        length = self.instance.distance[start, end]
+        is_used = (flow > 0) & ((length > 0) | (start != end))
+        lanes = np.zeros(is_used.sum(), LANE).view(np.recarray)
+        lanes.start, lanes.end, lanes.kind = start[is_used], end[is_used], kind
+        lanes.flow, lanes.distance = flow[is_used], length[is_used]
+        lanes.cost = (getattr(self.instance, kind) or 0.0) * lanes.flow * lanes.distance
+        return lanes
+
+    def _trunk_lanes(self, hub_of: Ints) -> Lanes:
+        hubs = np.unique(hub_of)
+        return self._lanes("transfer", hubs.repeat(len(hubs)), np.tile(hubs, len(hubs)), self.trunk_flows(hub_of).ravel())
 
     def _described(self, hubs: Ints, served: Any, loads: Any, furthest: Any) -> list[Hub]:
         capacities = [None if each == math.inf else each for each in limits(self.instance, 0)[hubs].tolist()]
@@ -124,3 +129,7 @@ class Model(ABC):
             found.append(f"The network has {len(hubs)} hubs, but must have {instance.num_hubs}.")
         found += [f"Node {names[hub]} must be a hub." for hub in instance.forced_hubs if hub not in hubs]
         return found + [f"Node {names[hub]} may not be a hub." for hub in instance.forbidden_hubs if hub in hubs]
+
+
+def joined(*lanes: Lanes) -> Lanes:
+    return np.concatenate(lanes).view(np.recarray)

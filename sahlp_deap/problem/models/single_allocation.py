@@ -7,7 +7,7 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.problem.allocations import misrouted
 from sahlp_deap.problem.feasibility import limits
-from sahlp_deap.problem.models.base import Hub, Lane, Model
+from sahlp_deap.problem.models.base import Hub, Lanes, Model, joined
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,12 @@ class SingleAllocation(Model):
             parts[name] = np.nan_to_num(part[nodes, hub_of], posinf=0).sum()
         return {name: float(amount) for name, amount in parts.items()}
 
-    def lanes(self, hub_of: Ints) -> list[Lane]:
-        instance, ends, hubs = self.instance, list(enumerate(hub_of.tolist())), np.unique(hub_of).tolist()
-        between, received = self.trunk_flows(hub_of), instance.flow.sum(axis=0)
-        carried = [(hubs[k], hubs[m], "transfer", between[k, m]) for k, m in np.argwhere(between)]
-        carried += [(node, hub, "collection", instance.supply[node]) for node, hub in ends]
-        carried += [(hub, node, "distribution", received[node]) for node, hub in ends]
-        return self._costed(carried[-len(ends) :] if self.is_facility_location else carried)
+    def lanes(self, hub_of: Ints) -> Lanes:
+        instance, nodes = self.instance, np.arange(len(hub_of))
+        delivery = self._lanes("distribution", hub_of, nodes, instance.received)
+        if self.is_facility_location:
+            return delivery
+        return joined(self._trunk_lanes(hub_of), self._lanes("collection", nodes, hub_of, instance.supply), delivery)
 
     def trunk_flows(self, hub_of: Ints) -> Floats:
         hubs, cluster = np.unique(hub_of, return_inverse=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sahlp_deap.compiled import Ints
-from sahlp_deap.problem.instance import OPTIONAL_PARTS
-from sahlp_deap.problem.models.base import Lane
+from sahlp_deap.problem.instance import FACTORS, OPTIONAL_PARTS
+from sahlp_deap.problem.models.base import Lanes
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
 from sahlp_deap.problem.vehicles import paid_for
 
@@ -26,7 +26,7 @@ class WholeVehicles(SingleAllocation):
             )
         if instance.feeder_vehicle:
             sent, received = (
-                paid_for(each, instance.feeder_vehicle) - each for each in (instance.supply, instance.flow.sum(axis=0))
+                paid_for(each, instance.feeder_vehicle) - each for each in (instance.supply, instance.received)
             )
             there, back = sent * distance[nodes, hub_of], received * distance[hub_of, nodes]
             parts[OPTIONAL_PARTS["feeder_vehicle"]] = float(
@@ -34,17 +34,17 @@ class WholeVehicles(SingleAllocation):
             )
         return parts
 
-    def lanes(self, hub_of: Ints) -> list[Lane]:
-        return list(map(self._in_vehicles, super().lanes(hub_of)))
+    def lanes(self, hub_of: Ints) -> Lanes:
+        instance, lanes = self.instance, super().lanes(hub_of)
+        for kind in FACTORS:
+            if size := instance.trunk_vehicle if kind == "transfer" else instance.feeder_vehicle:
+                rows = (lanes.kind == kind) & ((lanes.start != lanes.end) | (kind != "transfer"))
+                space = paid_for(lanes.flow[rows], size)
+                lanes.cost[rows] = getattr(instance, kind) * lanes.distance[rows] * space
+                lanes.vehicles[rows], lanes.fill[rows] = (space / size).round(), np.minimum(lanes.flow[rows] / space, 1)
+        return lanes
 
     @property
     def has_whole_costs(self) -> bool:
         return False
 
-    def _in_vehicles(self, lane: Lane) -> Lane:
-        size = self.instance.trunk_vehicle if lane.kind == "transfer" else self.instance.feeder_vehicle
-        if not size or (lane.kind == "transfer" and lane.start == lane.end):
-            return lane
-        space = float(paid_for(lane.flow, size))
-        cost = getattr(self.instance, lane.kind) * lane.distance * space
-        return lane._replace(cost=cost, vehicles=round(space / size), fill=min(lane.flow / space, 1.0))

@@ -15,7 +15,7 @@ from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
 
 
 def distance_matrix(
-    mapping: Mapping, roster: Roster, needed: Callable[[Flags], Flags] | None, reading: Reading
+    mapping: Mapping, roster: Roster, needed: Callable[[Flags], Flags] | None, keep_shortest: bool, reading: Reading
 ) -> Floats:
     """A pair that is given one way has that distance both ways. `needed` tells which may not be missing, if not all."""
     table = mapping.distance
@@ -23,7 +23,9 @@ def distance_matrix(
     if isinstance(table, Array):
         return table.values
     distance = (
-        arranged(table, table.nodes, len(roster)) if isinstance(table, Matrix) else _from_rows(table, len(roster))
+        arranged(table, table.nodes, len(roster))
+        if isinstance(table, Matrix)
+        else _from_rows(table, len(roster), keep_shortest)
     )
     np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
     _blank_triangle_of_zeros(distance, table.source, reading)
@@ -120,16 +122,20 @@ def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
     return starts, ends, lengths[starts, ends], count
 
 
-def _from_rows(table: Rows, size: int) -> Floats:
+def _from_rows(table: Rows, size: int, keep_shortest: bool) -> Floats:
     nodes, values = table.nodes[table.labels.codes], row_values(table)
     rows = np.flatnonzero((nodes >= 0).all(axis=1) & ~np.isnan(values))
     (starts, ends), values = nodes[rows].T, values[rows]
     distance = np.full((size, size), np.nan)
     distance[starts, ends] = values
+    if keep_shortest:
+        np.minimum.at(distance, (starts, ends), values)
+        return distance
     for row in rows[distance[starts, ends] != values][:1].tolist():
         start, end = (shown(table.labels.texts[code]) for code in table.labels.codes[row])
         raise InputError(
-            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. Make them agree."
+            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. "
+            "Make them agree, or give --keep-shortest."
         )
     return distance
 

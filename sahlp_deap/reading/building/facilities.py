@@ -7,7 +7,7 @@ from sahlp_deap.errors import InputError, counted
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.parts import Column, Mapping
 from sahlp_deap.reading.options import Options
-from sahlp_deap.reading.tables.numbers import MISSING
+from sahlp_deap.reading.tables.numbers import DASHES, MISSING
 
 MEANINGLESS = ("transfer", "collection", "trunk_vehicle", "multiple_allocation", "direct")
 
@@ -39,6 +39,21 @@ def needed_distances(missing: Flags, demand: Floats, forbidden: list[int], mappi
         may_open &= ~customers
     may_open[(mapping.todays_hubs or []) if mapping.today is None else mapping.today] = True
     return np.outer(may_open, customers) | np.outer(customers, may_open)
+
+
+def doubt_idle_rows(mapping: Mapping, idle: list[int], reading: Reading) -> None:
+    """Warn of rows with a blank demand that may not open either. `idle` has the nodes that are no candidates."""
+    assert mapping.demand and mapping.roster
+    is_blank = mapping.demand.table.holding(mapping.demand.codes, DASHES)
+    for column in (mapping.fixed_cost, mapping.capacity):
+        if isinstance(column, Column):  # a site that is ruled out still has these
+            is_blank &= column.table.holding(column.codes, MISSING)
+    todays_hubs = (mapping.todays_hubs or []) if mapping.today is None else mapping.today
+    if len(nodes := np.setdiff1d(np.intersect1d(np.flatnonzero(is_blank), idle), todays_hubs).astype(int)):
+        reading.warn(
+            f"{mapping.demand.where(nodes[0])}: the demand is blank for {mapping.roster.named(nodes)}, which may not "
+            "be a hub either, and so is not served. Fill in the demand, or write 0 to confirm that."
+        )
 
 
 def filled_in(distance: Floats) -> Floats:

@@ -13,7 +13,7 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
-from sahlp_deap.reading.building.facilities import as_facility_location, needed_distances
+from sahlp_deap.reading.building.facilities import as_facility_location, doubt_idle_rows, needed_distances
 from sahlp_deap.reading.building.flows import flow_matrix
 from sahlp_deap.reading.building.node_values import coordinates_of, demands, not_candidates, per_hub
 from sahlp_deap.reading.building.odd_numbers import no_route
@@ -31,11 +31,14 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
     if (demand := demands(mapping)) is not None:
         as_facility_location(mapping, demand, options, reading)
     forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
-    forbidden = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading) + not_candidates(mapping)
+    ruled_out = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading)
+    forbidden = ruled_out + not_candidates(mapping)
     if mapping.multiple_allocation:  # where nothing else would open it, if the node can ship directly
         forced += [rule.hub for rule in mapping.assignments or () if rule.must]
     if mapping.candidates is not None:
         forbidden += np.setdiff1d(range(len(roster)), mapping.candidates).tolist()
+    if demand is not None:
+        doubt_idle_rows(mapping, sorted(set(forbidden) - set(ruled_out)), reading)
     coordinates = coordinates_of(mapping, roster)
     flow = flow_matrix(mapping.flow, len(roster)) if demand is None else np.diag(demand)
     needed = None if demand is None else lambda missing: needed_distances(missing, demand, forbidden, mapping, reading)
@@ -57,8 +60,8 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
         distribution=mapping.distribution,
         num_hubs=num_hubs,
         assignment_cost=assignment_parts(mapping, options, flow, distance, handling, reading),
-        forced_hubs=forced,
-        forbidden_hubs=forbidden,
+        forced_hubs=[roster.names[node] for node in forced],
+        forbidden_hubs=[roster.names[node] for node in forbidden],
         multiple_allocation=mapping.multiple_allocation,
         direct=options.get("direct"),
         trunk_vehicle=options.get("trunk_vehicle"),
@@ -85,7 +88,7 @@ def _distances(mapping: Mapping, coordinates: Any, needed: Any, options: Options
         distance, lengths = shortest_paths(mapping.distance, mapping.roster, reading)
         mapping.no_route = no_route(distance, lengths)
     else:
-        distance = distance_matrix(mapping, mapping.roster, needed, reading)
+        distance = distance_matrix(mapping, mapping.roster, needed, options.get("keep_shortest", False), reading)
         mapping.no_route = no_route(distance, distance)
     if (scale := options.get("distance_scale")) is None:
         return distance

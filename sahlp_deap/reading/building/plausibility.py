@@ -1,13 +1,17 @@
 """Signs that a valid instance is not the network that its files mean."""
 
+from itertools import compress
+
 import numpy as np
 
-from sahlp_deap.compiled import Floats
+from sahlp_deap.compiled import Flags, Floats
 from sahlp_deap.errors import counted, named, shown
 from sahlp_deap.instances import geometry
+from sahlp_deap.problem.feasibility import candidates
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.parts import Column, Mapping
+from sahlp_deap.system.shell import for_shell
 
 SAMPLE_NODES, MANY_VEHICLES = 60, 100
 # Roads are seldom twice as long one way as the other, or shorter by way of a third place.
@@ -25,6 +29,8 @@ def check_plausibility(instance: Instance, mapping: Mapping, reading: Reading) -
         _degrees_as_plane,
         _null_island,
         _tiny_hub_costs,
+        _free_hubs,
+        _unforced_hubs,
     ):
         if doubt := check(instance, mapping):
             reading.warn(doubt)
@@ -201,3 +207,33 @@ def _tiny_hub_costs(instance: Instance, mapping: Mapping) -> str | None:
         f"The hub costs under {shown(column.heading)} are tiny beside the transport costs, as a price per unit would "
         f"be. Check their unit and period; {column_option('fixed_cost', column.heading)} confirms them."
     )
+
+
+def _free_hubs(instance: Instance, mapping: Mapping) -> str | None:
+    """People fill the hub costs of nodes that are no candidates with 0."""
+    column, may_open = mapping.fixed_cost, candidates(instance)
+    if not isinstance(column, Column) or mapping.candidates is not None:
+        return None
+    free, priced = may_open & (instance.fixed_cost == 0), may_open & (instance.fixed_cost > 0)
+    are_the_customers = mapping.demand is not None and (free >= (instance.supply > 0)).all()
+    if not (priced.any() and free.any() and (are_the_customers or free.sum() > priced.sum())):
+        return None
+    return (
+        f"The hub cost is 0 for {counted(free.sum(), 'node')}, such as {shown(instance.names[free.argmax()])}, which "
+        f"makes each a free hub. If 0 means that a node may not be a hub, "
+        f"give {_option('candidates', instance, priced)}."
+    )
+
+
+def _unforced_hubs(instance: Instance, mapping: Mapping) -> str | None:
+    for column, nodes in mapping.marked_to_open.items():
+        if not set(nodes) <= set(instance.forced_hubs):
+            option = _option("force", instance, np.isin(range(instance.size), nodes))
+            return f"The column {column} is not used, so the nodes that it marks may stay closed. {option} opens them."
+    return None
+
+
+def _option(name: str, instance: Instance, nodes: Flags) -> str:
+    """The option with these nodes' names, if they are few enough to type."""
+    text = ",".join(f'"{one}"' if "," in one else one for one in compress(instance.names, nodes))
+    return f"--{name} {for_shell(text)}" if len(text) < 200 else f"--{name} with their names"

@@ -12,7 +12,6 @@ from sahlp_deap.reading.tables.numbers import MISSING, Where
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.workbooks.workbook import Workbook
 
-FACTORS = ("collection", "transfer", "distribution")
 
 
 class Rule(NamedTuple):
@@ -122,6 +121,7 @@ class Mapping:
     today: Ints | None = None  # each node's present hub
     todays_hubs: list[int] | None = None  # if only they are given
     spare_costs: list[str] = field(default_factory=list)  # options that would take an unused column as the hub cost
+    marked_to_open: dict[str, list[int]] = field(default_factory=dict)  # by the unused column that seems to say so
     collection: float = 1.0
     transfer: float | None = None
     distribution: float = 1.0

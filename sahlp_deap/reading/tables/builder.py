@@ -31,6 +31,7 @@ class TableBuilder:
         self._unshared: list[Cell] = []
         self.merged: list[tuple[int, int, int]] = []
         self.currency: set[int] = set()
+        self.hidden: list[range] = []  # the lines that a sheet does not show
 
     def encode(self, cells: Iterable[Cell]) -> Ints:
         return np.fromiter(map(self._codes.__getitem__, cells), np.int32)

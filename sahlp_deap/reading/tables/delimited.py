@@ -31,6 +31,8 @@ def read_delimited(text: str, source: str, option: str, reading: Reading, cells:
     """The standard library splits uneven rows, such as titles and totals. pyarrow takes the rest of a long log."""
     declared = re.match(r'"?sep=([\t;|, :])"?\n', text)
     text = text[declared.end() :] if declared else text
+    if "```" in text[:2000] or "~~~" in text[:2000]:  # the fences around a table that was copied from Markdown
+        text = re.sub(r"(?m)^ *(`{3,}|~{3,}) *\w* *$", "", text)
     delimiter = reading.separator_for(option, text) or (declared and declared[1])
     start = text[:2_000_000].split("\n", cells.rows.start - 1)[-1]
     # Tabs that never stand between two values only pad them.

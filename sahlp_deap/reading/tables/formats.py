@@ -68,6 +68,14 @@ def open_package(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
+def package(parts: dict[str, bytes]) -> bytes:
+    """A zip file of these members."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return content.getvalue()
+
+
 def is_parquet(content: bytes) -> bool:
     return content.startswith(b"PAR1") and b"\0" in content[:1000]
 

@@ -17,6 +17,7 @@ from sahlp_deap.store.records import Configuration, Record, Run
 from sahlp_deap.store.rows import TRACEBACK, Row, failure_row, result_row
 from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.storing import RowWriter
+from sahlp_deap.sweeps.running import load_instance, make_run, require_same_code
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,15 @@ class Job:
 
     def __call__(self, config: Any) -> None:
         for task in self.batches[config.job]:
+            if self._mark_of(task).exists():  # the cluster has started this job again
+                continue
             self._tell(task, "started")
             try:
-                instance = task.configuration.load()
+                instance = load_instance(task.configuration)
                 runs = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
+                if _comes_from_submitit(error):
+                    raise
                 message = message_of(error)
                 self._tell(task, "failed", message if isinstance(error, SahlpError) else f"{message}. {TRACEBACK}")
                 row = failure_row(task.configuration, task.numbers.stop, message, traceback.format_exc())
@@ -61,16 +66,23 @@ class Job:
             finally:
                 for problem in self.hooks.callbacks.take_errors() if self.hooks else []:
                     self._tell(task, "problem", problem)
-            if task.is_share:
-                self._tell(
-                    task, "shared", [[number, vars(run)] for number, run in zip(task.numbers, runs, strict=True)]
-                )
-                continue
-            record = task.record(runs)
-            copy = unsaved.keep(record)
-            if not self._store(task, result_row(record, instance), copy):
-                raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
-            self._tell(task, "finished", record.to_json())
+            self._hand_in(task, instance, runs)
+            with suppress(OSError):
+                self._mark_of(task).touch()
+
+    def _mark_of(self, task: Task) -> Path:
+        """The file that says that a task is done."""
+        return self.folder / f"{task.configuration.identity}-{task.numbers.start}.done"
+
+    def _hand_in(self, task: Task, instance: Instance, runs: list[Run]) -> None:
+        if task.is_share:
+            self._tell(task, "shared", [[number, vars(run)] for number, run in zip(task.numbers, runs, strict=True)])
+            return
+        record = task.record(runs)
+        copy = unsaved.keep(record)
+        if not self._store(task, result_row(record, instance), copy):
+            raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
+        self._tell(task, "finished", record.to_json())
 
     def _make_runs(self, task: Task, instance: Instance) -> list[Run]:
         configuration = task.configuration
@@ -78,11 +90,11 @@ class Job:
         if instance.fingerprint != task.fingerprint:
             raise SahlpError(f"The data of {configuration.instance} changed while the sweep ran.")
 
-        configuration.require_same_code()  # which also imports it, before Hydra may change directory
+        require_same_code(configuration)  # which also imports it, before Hydra may change directory
 
         def work() -> list[float]:
             for number in task.numbers:
-                runs.append(configuration.run(instance, number))
+                runs.append(make_run(configuration, instance, number))
                 self._tell(task, "ran", number)
             return [run.cost for run in task.record(runs).runs]
 
@@ -105,3 +117,11 @@ class Job:
         # The folder is gone if the sweep was stopped while a cluster's jobs go on.
         with suppress(FileNotFoundError), (self.folder / name).open("a", encoding="utf-8") as file:
             file.write(json.dumps([task.configuration.identity, event, detail]) + "\n")
+
+
+def _comes_from_submitit(error: BaseException | None) -> bool:
+    """Whether submitit is ending the job. Its signal handler raises in the middle of whatever code is running."""
+    if error is None:
+        return False
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(module.startswith("submitit.") for module in modules) or _comes_from_submitit(error.__context__)

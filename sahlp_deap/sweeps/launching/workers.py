@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ from typing import Any
 
 from joblib import ParallelBackendBase, register_parallel_backend
 from joblib.externals.loky import ProcessPoolExecutor, process_executor
+from joblib.externals.loky.backend.utils import kill_process_tree
 from joblib.parallel import LokyBackend
 
 SAFE_PATH, OURS = "PYTHONSAFEPATH", "sahlp"
@@ -35,6 +37,7 @@ class Workers:
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
         if self.is_closed:  # as for a thread that outlives Ctrl-C
             raise BrokenExecutor
+        process_executor.kill_process_tree = _kill
         self._pool = self._pool or ProcessPoolExecutor(
             self.count,
             initializer=_initializer(),
@@ -89,6 +92,16 @@ def lent_to_joblib(workers: Workers) -> Iterator[None]:
         yield
     finally:
         register_parallel_backend("loky", LokyBackend)
+
+
+def _kill(worker: Any) -> None:
+    """End a worker, and its children if psutil or pgrep can find them. Without either, loky's own way hangs."""
+    with suppress(AttributeError), warnings.catch_warnings(action="ignore"):
+        kill_process_tree(worker)
+    if worker.is_alive():
+        with suppress(ProcessLookupError):
+            os.kill(worker.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        worker.join()
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Hydra's own composition, with our schema under it and our checks after it."""
 
 import copy
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -208,6 +209,6 @@ def _follow_groups(config: DictConfig, overridden: list[str], repository: Any) -
 
 
 def _folder(path: str | Path) -> str:
-    if not Path(path).is_dir():
+    if not Path(path := os.path.expanduser(path)).is_dir():  # noqa: PTH111 - Path's own raises on an unknown user
         raise InputError(f"There is no folder of configs {path}.")
     return f"file://{Path(path).resolve()}"

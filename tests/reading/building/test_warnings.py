@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import sahlp_deap as sahlp
 from sahlp_deap.instances.geometry import euclidean, great_circle
 from tests.reading.five import FLOW, LANES, NAMES, ROADS, clean, lanes, load, matrix, nodes, pivot
 
@@ -145,3 +146,48 @@ def test_distances_to_itself_and_links_of_no_length():
     assert "'Alder' to itself is 12" in load(distances=matrix(ROADS + 12 * np.eye(5, dtype=int)))[1][0]
     links = lanes("From,To,Km", "{o},{d},{km}") + "Alder,J1,0\nJ1,Alder,0\n"
     assert "row 22, row 23: the link has a length of 0" in load(distances=links, shortest_paths=True)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "option"),
+    [
+        ("Scenario", ["Base", "Peak"], "Scenario=Base"),
+        ("Scenario", ["Base", "Base", "Peak"], "Scenario=Base"),
+        ("Outlook", ["low", "mid", "high"], "Outlook=low"),
+        ("Year,Mode", ["2020,Road", "2020,Rail", "2021,Road", "2021,Rail"], "Year=2020"),
+    ],
+)
+def test_alternatives_are_not_added_up_without_a_word(heading, rows, option):
+    flows = lanes(f"{heading},From,To,Pallets", "\n".join(row + ",{o},{d},{f}" for row in rows))
+    (doubt,) = load(flows=flows)[1]
+    assert f"--where {option}" in doubt
+    every = {heading.partition(",")[0]: sorted({row.partition(",")[0] for row in rows})}
+    if "," not in heading:
+        clean(flows=flows, where=every, flow=len(rows) * FLOW)
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        ("Carrier", ["Red", "Red", "Blue"]),
+        ("Date", ["2024-03-01", "2024-03-02"]),
+        ("Shipment ID,Carrier", ["a{id},Red", "b{id},Blue"]),
+    ],
+)
+def test_a_log_is_added_up_quietly(heading, rows):
+    flows = lanes(f"{heading},From,To,Pallets", "\n".join(row + ",{o},{d},{f}" for row in rows))
+    clean(flows=flows, flow=len(rows) * FLOW)
+
+
+@pytest.mark.parametrize("option", ["forced_hubs", "forbidden_hubs", "candidates"])
+def test_numbers_are_positions_and_draw_a_warning_if_they_also_name_nodes(option):
+    numbered = {"nodes": nodes("Name,Lat,Lon", "{i},{y},{x}"), "flows": lanes("From,To,Qty", "{i},{j},{f}")}
+    instance, (doubt,) = load(**numbered, **{option: [1, 3]})
+    assert "1, 3 is taken as the node named '2', '4'" in doubt
+    assert clean(**numbered, **{option: ["2", "4"]}).fingerprint == instance.fingerprint
+    assert clean(**{option: [1, 3]}).fingerprint == instance.fingerprint
+
+
+def test_an_instance_with_numbers_for_names_warns_too():
+    with pytest.warns(sahlp.InputWarning, match="1 is taken as the node named '2'"):
+        assert sahlp.Instance(FLOW, ROADS, names=range(1, 6), forced_hubs=[1]).forced_hubs == (1,)

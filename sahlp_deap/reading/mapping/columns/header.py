@@ -10,7 +10,7 @@ import numpy as np
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, counted, shown
 from sahlp_deap.reading.account import column_option
-from sahlp_deap.reading.mapping.columns.headings import role_of
+from sahlp_deap.reading.mapping.columns.headings import names_unit, role_of
 from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import DASHES, is_number
 from sahlp_deap.reading.tables.table import Table
@@ -121,13 +121,17 @@ class Header:
         units, below = self.table.texts(self.row + 1), self.table.texts(self.row + 2)
         numeric = [unit for unit, cell in zip(units, below, strict=True) if is_number(cell)]
         others = [unit for unit, cell in zip(units, below, strict=True) if not is_number(cell)]
-        return not "".join(units).strip("-–:") or (
-            not any(map(is_number, units))
-            and any(unit not in DASHES for unit in numeric)
-            and all(
-                unit in DASHES or re.fullmatch(r"\(.*\)|\[.*\]|(?i:units?|text|string)", unit) for unit in others[:1]
-            )
-        )
+        if not "".join(units).strip("-–:"):
+            return True
+        if any(map(is_number, units)) or all(unit in DASHES for unit in numeric):
+            return False
+        if all(unit in DASHES or re.fullmatch(r"\(.*\)|\[.*\]|(?i:units?|text|string)", unit) for unit in others[:1]):
+            return True
+        # Such as "depot, depot, t/year": true units, beside words that name no node further down.
+        codes = self.table.codes
+        labels = [code for code, cell in zip(codes[self.row + 1], below, strict=True) if code and not is_number(cell)]
+        are_units = all(unit in DASHES or names_unit(unit) for unit in numeric)
+        return are_units and not np.isin(codes[self.row + 2 :], labels).any()
 
     @cached_property
     def _title_counts(self) -> Counter[str]:

@@ -61,6 +61,7 @@ MEASURES = (
 )
 MONEY = "cost price revenue fee charge tariff rate value spend sale rent fare margin profit invoice kosten preis umsatz"
 CURRENCY = "usd eur gbp chf euro dollar"
+OTHER_UNITS = "km m mi mile metre meter kilometre kilometer deg degree min minute h hour percent people person"
 PERIODS = "year yr annum a month quarter week day period"
 KINDS = {
     "an id": "id no nr ref reference code key uuid index zip postcode centre center",
@@ -116,6 +117,13 @@ def names_quantity(title: str) -> bool:
     return plural or has_word(words, MEASURES) or _is_count(words)
 
 
+def names_unit(text: str) -> bool:
+    """Whether a cell is a unit of measure, such as "km" or "t/year"."""
+    words = words_of(text, with_units=True)
+    is_known = has_word(words, f"{MEASURES} {COUNTABLE} {CURRENCY} {OTHER_UNITS}") or text.strip("()[]") == "°"
+    return is_known and not text[0].isdigit()
+
+
 def is_per_period(title: str) -> bool:
     return any(one == "per" and has_word([unit], PERIODS) for one, unit in pairwise(words_of(title, with_units=True)))
 
@@ -124,6 +132,13 @@ def names_candidates(title: str) -> bool:
     words = words_of(title)
     return has_word(words, "candidate eligible") or (
         "hub" in words and has_word(words, "can may allowed potential possible")
+    )
+
+
+def names_forced_hubs(title: str) -> bool:
+    words = words_of(title)
+    return has_word(words, "force forced mandatory compulsory") or (
+        has_word(words, "must always keep required stay fixed") and has_word(words, "open hub")
     )
 
 

@@ -119,9 +119,19 @@ def demand_column(header: Header, taken: Collection[int]) -> int | None:
     if (given := header.given("demand")) is not None:
         return given[0] if given else None
     free = [k for k in _free(header, taken) if kind_of(header.with_unit(k)) is None]
-    found = [k for k in header.claims("demand", ["demand"]) if k in free]
-    found = found or [k for k in free if _as_flow(header, header.body, k) in (OWN_NAME, USUAL, POSSIBLE)]
-    return only_one(header, "demand", found) if found else None
+    if headed := [k for k in header.claims("demand", ["demand"]) if k in free]:
+        return only_one(header, "demand", headed)
+    standings = {k: standing for k in free if isinstance(standing := _as_flow(header, header.body, k), int)}
+    if not (quantities := [k for k in standings if standings[k] != SILENT]):
+        return None
+    column = only_one(header, "demand", quantities)
+    if rivals := [k for k in standings if k != column]:
+        options = listed([header.option("demand", k) for k in (column, *rivals)], 300, " or ")
+        header.reading.warn(
+            f"{header.table.source}: {header.name(column)} is taken as the demand, but {header.name(rivals[0])} could "
+            f"be too. Settle it with {options}."
+        )
+    return column
 
 
 def possible_flows(header: Header, rows: Ints, taken: Collection[int]) -> list[int]:

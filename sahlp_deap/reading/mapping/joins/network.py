@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.errors import InputError, named, shown, suggestion
 from sahlp_deap.problem.checks import check_size
 from sahlp_deap.reading.account import Reading, column_option
@@ -22,7 +23,7 @@ from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, list
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable, map_nodes
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable
-from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping, Pairs, Rows
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Pairs, Rows
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, map_pairs
 from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_table
@@ -132,7 +133,7 @@ def _add_nodes(mapping: Mapping, nodes: NodeTable, needs_positions: bool) -> Non
     nodes.require_distinct()
     nodes.header.record(nodes.columns)
     mapping.roster = by_label.follow_node_table(mapping, nodes.roster)
-    mapping.spare_costs = nodes.spare_costs()
+    mapping.spare_costs, mapping.marked_to_open = nodes.spare_costs(), nodes.marked_to_open()
     if nodes.axes:
         x, y = map(nodes.column, nodes.axes)
         assert x and y
@@ -214,5 +215,7 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
         )
     if options.get("shortest_paths") and mapping.distance is None:
         raise InputError("--shortest-paths needs road links. Give them with --distances.")
+    if options.get("keep_shortest") and not isinstance(mapping.distance, Rows):
+        raise InputError("--keep-shortest needs distances with a row for each pair, and these are not.")
     if options.get("layout") and (mapping.layout == "tables" or mapping.demand or not reading.files):
         reading.warn("--layout has no effect: it is for benchmark files, and none is given.")

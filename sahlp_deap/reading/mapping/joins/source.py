@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.errors import InputError, clipped, named, shown, suggestion
 from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.instances.catalogue import catalogue
@@ -16,7 +17,7 @@ from sahlp_deap.reading.mapping.columns.headings import HINT, KEYWORD, PRICE, ki
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.frame import pivot_frame
 from sahlp_deap.reading.mapping.node_tables.node_list import ROLES as NODE_ROLES
-from sahlp_deap.reading.mapping.parts import FACTORS, Array, Mapping
+from sahlp_deap.reading.mapping.parts import Array, Mapping
 from sahlp_deap.reading.mapping.rows_or_matrix import pair_header
 from sahlp_deap.reading.options import Options
 from sahlp_deap.reading.tables.any_format import open_file
@@ -121,7 +122,10 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
             f"{book.source}: cannot tell which of the sheets {named(book.sheets)} holds the flows. "
             f"Name them, as in --nodes {book.source}:SHEET --flows {book.source}:SHEET."
         )
-    return {role: book.table(sheets[0]) for role, sheets in roles.items() if sheets}
+    chosen = {role: sheets[0] for role, sheets in roles.items() if sheets}
+    for sheet in chosen.values():
+        book.doubt_if_hidden(sheet)
+    return {role: book.table(sheet) for role, sheet in chosen.items()}
 
 
 def account_for_sheets(mapping: Mapping, reading: Reading) -> None:

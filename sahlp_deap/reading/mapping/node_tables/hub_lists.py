@@ -7,28 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.errors import InputError, nearest, shown
+from sahlp_deap.errors import InputError, advising, nearest, shown
+from sahlp_deap.problem import checks
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Header, first_full_row
 from sahlp_deap.reading.mapping.columns.headings import KEYWORD, names_candidates, role_of
 from sahlp_deap.reading.mapping.columns.values import is_flag, says
 from sahlp_deap.reading.mapping.labels.cells import are_distinct, labels_in, labels_of
 from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.node_tables.node_list import is_row_number, key_column, without_totals
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.text import tidy
 from sahlp_deap.reading.tables.unpacking import is_file
+from sahlp_deap.system.shell import for_shell
 
 ROLES = ("hub", "id", "name")
 
 
-def typed_nodes(nodes: Any, what: str, roster: Roster, reading: Reading) -> list[Any]:
+def typed_nodes(nodes: Any, what: str, roster: Roster, reading: Reading) -> list[int]:
     """Text is a name or an id; a number is an index, as for `Instance`."""
     given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
     texts = [roster.spelling_of(node, reading) for node in given if isinstance(node, str)]
     located = roster.locate(labels_of(texts, lambda _: what, what)).tolist()
-    return [*located, *(node for node in given if not isinstance(node, str))]
+    positions = [checks.node_index(node, len(roster)) for node in given if not isinstance(node, str)]
+    as_labels = roster.find(list(map(str, positions))).tolist()
+    if min(as_labels, default=-1) >= 0 and set(as_labels) != set(positions):
+        reading.warn(checks.positions_doubt(what, positions, roster.names))
+    return located + positions
 
 
 def list_or_table(given: Any, option: str, roster: Roster, reading: Reading) -> list[Any] | Table:
@@ -44,10 +51,10 @@ def list_or_table(given: Any, option: str, roster: Roster, reading: Reading) -> 
 def listed_nodes(given: list[Any] | Table, what: str, roster: Roster, reading: Reading) -> list[int]:
     if isinstance(given, Table):
         return _in_table(given, what, roster)
-    nodes = typed_nodes(given, what, roster, reading)
-    if not nodes or not all(type(node) is not bool and node in range(len(roster)) for node in nodes):
+    if not given:
         raise InputError(f"{what}: give a table, or at least one name or index from 0 to {len(roster) - 1}.")
-    return list(map(int, nodes))
+    with advising(lambda message: "" if message.startswith(what) else f" It is among the {what}."):
+        return typed_nodes(given, what, roster, reading)
 
 
 def lists_only_hubs(given: list[Any] | Table, roster: Roster) -> bool:
@@ -87,5 +94,19 @@ def _in_table(table: Table, what: str, roster: Roster) -> list[int]:
         table.reading.warn(
             f"{table.source} names {'every' if len(rows) else 'no'} node among the {what}. List only those."
         )
+    _doubt_unused_values(header, what)
     header.record(columns)
     return roster.locate(labels_in(table, rows, key)).tolist()
+
+
+def _doubt_unused_values(header: Header, what: str) -> None:
+    """Only the nodes are taken from a list of candidates, so its hub costs or capacities need their own option."""
+    source, reading = header.table.source, header.reading
+    used = reading.sources[source].roles if source in reading.sources else {}
+    for role in ("fixed_cost", "capacity") if what == "candidates" else ():
+        for column in list(header.claims(role, (*ROLES, "fixed_cost", "capacity")))[:1]:
+            if role not in used and role not in reading.columns:
+                reading.warn(
+                    f"{source}: {header.name(column)} is not used, since only the candidates are taken from this "
+                    f"table. --{OPTIONS[role].replace('_', '-')} {for_shell(source)} uses it."
+                )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Ints
-from sahlp_deap.errors import InputError, shown
+from sahlp_deap.errors import InputError, listed, shown
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.columns.header import Columns, Header, find_header
 from sahlp_deap.reading.mapping.columns.headings import PRICE, kind_of, role_of, words_of
@@ -58,9 +58,13 @@ def map_per_node(value: Any, role: str, roster: Roster, reading: Reading) -> Any
             else Header(table.only(slice(first, None)), -1)
         )
         return _by_label(header, (0,), 1, role, roster)
-    if first and table.filled[first - 1] > 2 and table.height > first + 1:
+    has_blank_corner = first and not titles[0] and table.filled[first - 1] == table.filled[first] - 1 > 1
+    if first and (table.filled[first - 1] > 2 or has_blank_corner) and table.height > first + 1:
+        header, cells = Header(table, first - 1), table.texts(first)
+        options = [header.option(role, k) for k in range(1, table.width) if titles[k] and is_number(cells[k])]
         raise InputError(
-            f"{table.at(first - 1)}: no column is headed as the {role}. Name it with --column {role}=HEADING."
+            f"{header.at}: no column is headed as the {role}. "
+            f"Name it with {listed(options, 200, ' or ') or f'--column {role}=HEADING'}."
         )
     rows, columns = np.nonzero(table.codes[first:])
     reading.record(table.source, {role: "its values, in the nodes' order"})

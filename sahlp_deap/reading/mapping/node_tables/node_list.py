@@ -18,10 +18,18 @@ from sahlp_deap.reading.mapping.columns.header import (
     top_row_header,
     without_title,
 )
-from sahlp_deap.reading.mapping.columns.headings import CASH, GLOBE, PLANE, kind_of, names_candidates, words_of
+from sahlp_deap.reading.mapping.columns.headings import (
+    CASH,
+    GLOBE,
+    PLANE,
+    kind_of,
+    names_candidates,
+    names_forced_hubs,
+    words_of,
+)
 from sahlp_deap.reading.mapping.columns.positions import position_column
 from sahlp_deap.reading.mapping.columns.quantities import node_column
-from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, is_flag, kind_of_values
+from sahlp_deap.reading.mapping.columns.values import EMPTY, TEXT, is_flag, kind_of_values, says
 from sahlp_deap.reading.mapping.labels.cells import are_distinct, counts_up, labels_in, require_distinct
 from sahlp_deap.reading.mapping.labels.roster import Key, Roster, fit_of, numbered
 from sahlp_deap.reading.mapping.labels.totals import agree, is_total
@@ -105,6 +113,13 @@ class NodeTable:
         if money:
             return [header.option("fixed_cost", column) for column in money]
         return ["--column fixed_cost=HEADING"] if spare else []
+
+    def marked_to_open(self) -> dict[str, list[int]]:
+        """For each column that is headed like "Must open", the nodes that it marks."""
+        header, table = self.header, self.header.table
+        columns = [k for k, title in enumerate(header.titles) if names_forced_hubs(title) and kind_of(title) is None]
+        marks = {header.name(k): table.where(table.codes[self.rows, k], says(True)) for k in columns}
+        return {name: np.flatnonzero(marked).tolist() for name, marked in marks.items()}
 
     def require_distinct(self) -> None:
         if columns := self.columns.get("id") or self.columns.get("name"):

@@ -14,6 +14,7 @@ from sahlp_deap.reading.mapping.columns.quantities import distance_column, dista
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.labels.totals import add_up, agree, is_grand_total, is_total
+from sahlp_deap.reading.mapping.pair_rows.alternatives import doubt_alternatives
 from sahlp_deap.reading.mapping.pair_rows.ends import Ends, find_ends, find_points
 from sahlp_deap.reading.mapping.pair_rows.return_flows import doubt_directions, is_one_way
 from sahlp_deap.reading.mapping.pair_rows.row_filter import filter_columns, matching
@@ -100,6 +101,8 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
     pairs = Rows(table, rows, column, labels_in(table, rows, *ends), back[0] if back else None)
     if role == "flow" and column is not None:
         doubt_directions(header, pairs, [*taken, column])
+    if role == "flow":
+        doubt_alternatives(header, pairs, [*taken, *filters, *_used(columns)])
     return PairTable(header, columns | {"the rows kept": tuple(filters)}, points, pairs)
 
 

@@ -1,0 +1,25 @@
+"""How often the test across instances calls equal methods different. It should be at most 5%."""
+
+import numpy as np
+
+from sahlp_deap.analysis.statistics.ranks import rank_test
+
+STUDIES = 400  # of each size
+SIZES = range(2, 31)
+
+
+def main() -> None:
+    rng = np.random.default_rng(0)
+    for methods in (2, 3, 6):
+        for kind, levels in (("without ties", 10**6), ("with ties", 3)):
+            shares = [
+                np.mean(
+                    [rank_test(rng.integers(1, levels + 1, (size, methods))).is_significant for _ in range(STUDIES)]
+                )
+                for size in SIZES
+            ]
+            print(f"{methods} methods, {kind}: {np.mean(shares):.2%} in all, and {max(shares):.2%} at most for a size")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""Making the runs of a configuration, for sweeps and for tuning."""
+
+import copy
+
+from sahlp_deap.errors import SahlpError
+from sahlp_deap.plugins.functions import code_version
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.reading.load import read_network
+from sahlp_deap.search.solve import solve
+from sahlp_deap.store.records import Configuration, Run
+
+NOTABLE_COMPILING = 0.01  # of a run's time
+
+
+def load_instance(configuration: Configuration) -> Instance:
+    """Read a configuration's instance, without the warnings that the sweep's plan has given once."""
+    options = dict(configuration.source)
+    return read_network(options.pop("source"), options).instance
+
+
+def require_same_code(configuration: Configuration) -> None:
+    """Refuse to run if the user's files have changed since the plan. A worker may have imported them after an edit."""
+    if code_version(configuration.settings) != configuration.algorithm:
+        raise SahlpError("Your code was edited while it ran. Run the same command again for the new draft.")
+
+
+def make_run(configuration: Configuration, instance: Instance, number: int) -> Run:
+    """Solve the instance with the seed of this run number, on one thread."""
+    seed = configuration.run_seed(number)
+    # A copy, since a function may change a list among its params.
+    result = solve(instance, seed=seed, threads=1, **copy.deepcopy(configuration.parameters))
+    if result._compiling > NOTABLE_COMPILING * result.seconds and result.stopped_by != "interrupt":
+        # We can stop our clock for that, but not the one by which the user's algorithm keeps to a time limit.
+        result = solve(instance, seed=seed, threads=1, **copy.deepcopy(configuration.parameters))
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    curve = list({generation: cost for generation, _, cost in result.improvements}.items())
+    costs = [*(cost for _, _, cost in result.improvements), result.cost]
+    times = [round(at, 6) for at in (*result.processor_times, result.processor_seconds)]
+    figures = (result.cost, result.seconds, result.generations)
+    return Run(seed, *figures, result.allocation, curve, list(zip(times, costs, strict=True)), result.population_mean)
