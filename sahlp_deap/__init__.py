@@ -8,10 +8,11 @@ from sahlp_deap.errors import InfeasibleError, InputError, InputWarning, SahlpEr
 if TYPE_CHECKING:
     from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
     from sahlp_deap.evolution.result import Result
-    from sahlp_deap.exact.certify import Proof, certify
+    from sahlp_deap.exact.certify import Proof
+    from sahlp_deap.models.costing import evaluate, violations
     from sahlp_deap.problem.instance import Instance
-    from sahlp_deap.problem.model import evaluate, violations
     from sahlp_deap.reading.load import load
+    from sahlp_deap.search.proving import certify
     from sahlp_deap.search.solve import evolve, solve
     from sahlp_deap.search.toolbox import make_toolbox
 
@@ -37,9 +38,10 @@ __all__ = [
 _HOMES = {
     "chromosomes.individuals": ("ListChromosome", "SetChromosome"),
     "evolution.result": ("Result",),
-    "exact.certify": ("Proof", "certify"),
+    "exact.certify": ("Proof",),
+    "search.proving": ("certify",),
     "problem.instance": ("Instance",),
-    "problem.model": ("evaluate", "violations"),
+    "models.costing": ("evaluate", "violations"),
     "reading.load": ("load",),
     "search.solve": ("evolve", "solve"),
     "search.toolbox": ("make_toolbox",),

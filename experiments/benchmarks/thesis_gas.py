@@ -15,7 +15,7 @@ import sahlp_deap as sahlp
 from experiments.benchmarks.probes import peak_megabytes
 from experiments.benchmarks.stock_deap import StockGA
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, families
-from sahlp_deap.operators.census import census
+from sahlp_deap.operators.population_statistics import fitness_statistics
 
 GENERATIONS = 100
 SEEDS = range(3)
@@ -68,7 +68,7 @@ def logbook() -> None:
     """The share of a generation that goes to its statistics, where generations are shortest."""
     instance, costs = sahlp.load("cab10-0.2-100"), np.random.default_rng(0).random(500)
     generation = min(sahlp.solve(instance, 2, generations=500, patience=None).seconds for _ in range(5)) / 500
-    statistics = min(timeit.repeat(lambda: census(costs), number=1000)) / 1000
+    statistics = min(timeit.repeat(lambda: fitness_statistics(costs), number=1000)) / 1000
     print(f"The logbook takes {statistics / generation:.1%} of a generation on 10 nodes.")
 
 

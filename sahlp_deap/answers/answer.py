@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
-from sahlp_deap.problem.models.base import Hub, Lane
-from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
+from sahlp_deap.problem.models.base import Hub, Lanes, Model
 
 
 @dataclass(frozen=True)
@@ -22,12 +21,16 @@ class Answer:
     today: "Answer | None" = None
 
     @cached_property
+    def model(self) -> Model:
+        return model_of(self.instance)
+
+    @cached_property
     def hubs(self) -> list[int]:
         return np.unique(self.hub_of).tolist()
 
     @cached_property
     def parts(self) -> dict[str, float]:
-        return model_of(self.instance).breakdown(self.hub_of)
+        return self.model.breakdown(self.hub_of)
 
     @property
     def cost(self) -> float:
@@ -35,11 +38,11 @@ class Answer:
 
     @cached_property
     def hub_figures(self) -> list[Hub]:
-        return model_of(self.instance).hubs(self.hub_of)
+        return self.model.hubs(self.hub_of)
 
     @cached_property
     def distances(self) -> Floats:
-        return model_of(self.instance).distances(self.hub_of)
+        return self.model.distances(self.hub_of)
 
     @property
     def mean_distance(self) -> float:
@@ -47,27 +50,22 @@ class Answer:
 
     @cached_property
     def customers(self) -> Flags:
-        return model_of(self.instance).customers
+        return self.model.customers
 
     @property
     def shown_parts(self) -> dict[str, float]:
         """Without those that the problem does not have."""
-        absent = ("collection", "transfer") if model_of(self.instance).is_facility_location else ()
+        absent = ("collection", "transfer") if self.model.is_facility_location else ()
         return {name: amount for name, amount in self.parts.items() if name not in absent}
 
     @cached_property
-    def lanes(self) -> list[Lane]:
-        return model_of(self.instance).lanes(self.hub_of)
+    def lanes(self) -> Lanes:
+        return self.model.lanes(self.hub_of)
 
     @property
-    def vehicle_lanes(self) -> list[Lane]:
-        has_vehicles = self.instance.trunk_vehicle or self.instance.feeder_vehicle
-        return [lane for lane in self.lanes if lane.vehicles] if has_vehicles else []
-
-    @property
-    def multiple(self) -> MultipleAllocation | None:
-        """The model, if it is this one, which has more to tell."""
-        return MultipleAllocation(self.instance) if self.instance.multiple_allocation else None
+    def vehicle_lanes(self) -> list[Any]:
+        """The lanes that are paid by the vehicle."""
+        return list(self.lanes[self.lanes.vehicles > 0]) if self.model.has_vehicles else []
 
     def part_of_today(self, name: str) -> float:
         """Today's network has single allocation, and so no direct shipping."""

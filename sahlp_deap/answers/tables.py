@@ -1,10 +1,9 @@
 """Answers as people read them, on screen and on the page."""
 
 from sahlp_deap.answers.answer import Answer, changes
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.terminal import Table, figure
-from sahlp_deap.problem.models.multiple_allocation import DIRECT
 
 PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
 
@@ -33,11 +32,11 @@ def vehicles_table(answer: Answer) -> Table:
     """The trunk lanes come first. Empty if nothing is paid by the vehicle."""
     rows = [
         (
-            *answer.named(lane[:2]),
+            *answer.named([lane.start, lane.end]),
             lane.kind,
             figure(lane.flow),
             f"{lane.vehicles:,}",
-            f"{lane.fill:.1%}",
+            f"{lane.share_full:.1%}",
             figure(lane.cost),
         )
         for lane in answer.vehicle_lanes
@@ -51,30 +50,19 @@ def moves_table(answer: Answer, today: Answer) -> Table:
     return Table("Nodes that move", ("node", "from", "to"), list(rows), 3)
 
 
-def about_routes(answer: Answer) -> list[str]:
-    if not (model := answer.multiple):
-        return []
-    several = int(((model.usage(answer.hub_of) > 0).sum(axis=0) > 1).sum())
-    sentences = [f"{counted(several, 'node')} of {answer.instance.size:,} use{'s' * (several == 1)} more than one hub."]
-    if (alone := model.all_direct_cost) is not None:
-        routes = model.routes(answer.hub_of)
-        share = routes.flow[routes.first == DIRECT].sum() / (routes.flow.sum() or 1)
-        less = f", which is {answer.cost - alone:,.2f} less than this network" if alone < answer.cost else ""
-        sentences.append(f"{share:.1%} of the flow goes direct.")
-        sentences.append(f"Shipping everything direct, with no hubs, would cost {alone:,.2f}{less}.")
-    return sentences
-
-
 def against_today(answer: Answer, today: Answer) -> list[str]:
     saving, (opened, closed, moved) = today.cost - answer.cost, changes(answer, today)
     share = f" ({abs(saving) / today.cost:.1%})" if today.cost else ""
     verdict = f"saves {saving:,.2f}{share} against" if saving >= 0 else f"costs {-saving:,.2f}{share} more than"
-    by_hub = " to another main hub" if answer.multiple else ""
+    by_hub, todays_way = (
+        ("", "") if answer.model.has_one_hub_per_node else (" to another main hub", ", with one hub for each node")
+    )
     sentences = [
-        f"This network {verdict} today's {today.cost:,.2f}{', with one hub for each node' * bool(answer.multiple)}.",
+        f"This network {verdict} today's {today.cost:,.2f}{todays_way}.",
         f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
         f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
-        f"{counted(len(moved), 'node')} of {answer.customers.sum():,} move{'s' * (len(moved) == 1)}{by_hub}.",
+        f"{counted(len(moved), 'node')} of {answer.customers.sum():,} "
+        f"{'moves' if len(moved) == 1 else 'move'}{by_hub}.",
         f"The furthest node is {_furthest(answer)}; today it is {_furthest(today)}.",
     ]
     if "assigned_by" in today.details:
@@ -87,7 +75,8 @@ def against_today(answer: Answer, today: Answer) -> list[str]:
 def _furthest(answer: Answer) -> str:
     node = int(answer.distances.argmax())
     name, hub = answer.named([node, answer.hub_of[node]])
-    return f"{name}, {figure(answer.distances[node])} from {'one of its hubs' if answer.multiple else hub}"
+    whence = hub if answer.model.has_one_hub_per_node else "one of its hubs"
+    return f"{name}, {figure(answer.distances[node])} from {whence}"
 
 
 def scenarios_table(scenarios: list[Scenario]) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.compiled.finding import find
+from sahlp_deap.compiled.index_search import find
 
 LOOSE = -1
 

@@ -55,9 +55,16 @@ def encode(genes: Ints, allocation: Ints) -> None:
 
 
 @kernel
-def encode_all(genes: Ints, allocations: Ints) -> None:
+def encode_all(genes: Ints, allocations: Ints) -> bool:
+    """Write allocations as chromosomes. Returns False, part of the way, if one of them is no network."""
     for row in range(len(genes)):
-        encode(genes[row], allocations[row])
+        allocation = allocations[row]
+        for node in range(len(allocation)):
+            hub = allocation[node]
+            if not 0 <= hub < len(allocation) or allocation[hub] != hub:
+                return False
+        encode(genes[row], allocation)
+    return True
 
 
 @kernel

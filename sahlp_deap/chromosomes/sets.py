@@ -9,7 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sahlp_deap.chromosomes.lists import LOOSE
 from sahlp_deap.compiled import Floats, Ints, inlined
-from sahlp_deap.compiled.finding import list_bits
+from sahlp_deap.compiled.index_search import list_bits
 
 CLUSTERS, NODES, FIRST = 0, 1, 2
 

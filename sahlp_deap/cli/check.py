@@ -26,17 +26,18 @@ def command(source: str | None, out: Path | None, as_json: bool, allocation: str
     from sahlp_deap.answers.exports.folder import file_names
     from sahlp_deap.cli.delivery import deliver, today_of
     from sahlp_deap.cli.network_input import read, show_understood
-    from sahlp_deap.problem.model import model_of, violations
+    from sahlp_deap.models.choice import model_of
 
     network = read(source, options, Purpose(solves=False, compares_with_today=True), allocation)
     show_understood(network, as_json)
     if out:
         check_folder(out, file_names(), network.reading.files)
     assert network.allocation is not None
-    broken = violations(network.instance, network.allocation)
+    model = model_of(network.instance)
+    broken = model.violations(network.allocation)
     standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
     details = {"feasible": not broken, "violations": broken}
-    hub_of = model_of(network.instance).allocation(network.allocation)
+    hub_of = model.allocation(network.allocation)
     answer = Answer(network.instance, hub_of, standing, details, today_of(network))
     deliver(answer, [], network.reading, as_json, out)
     sys.exit(1 if broken else 0)

@@ -14,19 +14,22 @@ def command() -> None:
     from sahlp_deap.compiled.threads import thread_count
     from sahlp_deap.evolution.algorithms import MEMETIC
     from sahlp_deap.evolution.settings import settings_for
-    from sahlp_deap.exact.certify import rehearse_proof
-    from sahlp_deap.search.warm_up import Traits, built_in_parts, rehearse_search
+    from sahlp_deap.models.choice import MODELS
+    from sahlp_deap.search.proving import call_proof_kernels
+    from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels
     from sahlp_deap.store.database import empty_database
 
-    def rehearse() -> None:
-        rehearse_proof(Traits(linear=True))
-        rehearse_proof(Traits(capacitated=True, multiple=True))
-        rehearse_proof(Traits(vehicles=True))
+    def call_kernels() -> None:
+        for model in MODELS:
+            call_proof_kernels(Traits(model, capacitated=True))
+        call_proof_kernels(Traits(linear=True))
         for rep in REPRESENTATIONS:
-            rehearse_search(**built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(True, True))
+            call_search_kernels(
+                **built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(capacitated=True, restricted=True)
+            )
             for repair in ("capacity", "penalty"):
-                rehearse_search(rep, has_plugins=True, traits=Traits(), repair=repair)
+                call_search_kernels(rep, has_plugins=True, traits=Traits(), repair=repair)
 
-    load_kernels_of(rehearse, thread_count())
+    load_kernels_of(call_kernels, thread_count())
     empty_database()
     say(f"The kernels are compiled, in {writable_cache() / 'kernels'}.")

@@ -1,21 +1,23 @@
 """Handing an answer over: on screen, as JSON, and as files."""
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from sahlp_deap.answers import tables
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.exports.folder import answer_files, left_over
+from sahlp_deap.answers.exports.folder import answer_files, earlier_long_tables, left_over
 from sahlp_deap.answers.exports.solution import solution
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
 from sahlp_deap.errors import counted, listed
-from sahlp_deap.output.safe_writing import write_folder
-from sahlp_deap.output.terminal import Table, say, show_table
+from sahlp_deap.models.costing import violations
+from sahlp_deap.output.safe_writing import Content, write_folder
+from sahlp_deap.output.terminal import Table, say, show_table, status_line
 from sahlp_deap.problem.instance import changed
-from sahlp_deap.problem.model import violations
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.load import Network
 
@@ -34,7 +36,9 @@ def today_of(network: Network) -> Answer | None:
     return Answer(instance, network.today, "Today's network.", details)
 
 
-def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, as_json: bool, out: str | None) -> None:
+def deliver(
+    answer: Answer | None, scenarios: list[Scenario], reading: Reading, as_json: bool, out: Path | None
+) -> None:
     """With scenarios, `answer` is the cheapest of them, or None if none has a network."""
     if scenarios:
         show_table(tables.scenarios_table(scenarios), as_json)
@@ -49,19 +53,30 @@ def deliver(answer: Answer | None, scenarios: list[Scenario], reading: Reading, 
     if as_json:
         click.echo(json.dumps(solution(answer, reading, scenarios)))
     if answer and out:
-        files = answer_files(answer, reading, scenarios)
-        write_folder(Path(out), files, reading.files)
-        folders = ", and a folder for each number of hubs," if scenarios else ""
-        say(f"Wrote {', '.join(name for name in files if '/' not in name)}{folders} to {out}", as_json)
-        if stale := left_over(Path(out), files):
-            say(f"Warning: left from an earlier run in {out}: {listed(stale)}.", as_json)
+        _save(answer, scenarios, reading, out, as_json)
+
+
+def _save(answer: Answer, scenarios: list[Scenario], reading: Reading, out: Path, stderr: bool) -> None:
+    earlier = earlier_long_tables(out, ["", *(f"{one.hubs}-hubs/" for one in scenarios if one.answer)])
+    with status_line(delay=2) as show:
+
+        def shown(files: Iterable[tuple[str, Content]]) -> Iterator[tuple[str, Content]]:
+            for name, content in files:
+                show(partial(str.format, "Writing {}", name))
+                yield name, content
+
+        names = write_folder(out, shown(answer_files(answer, reading, scenarios)), reading.files, earlier)
+    folders = ", and a folder for each number of hubs," if scenarios else ""
+    say(f"Wrote {', '.join(name for name in names if '/' not in name)}{folders} to {out}", stderr)
+    if stale := left_over(out, names):
+        say(f"Warning: left from an earlier run in {out}: {listed(stale)}.", stderr)
 
 
 def _show(answer: Answer, stderr: bool) -> None:
     show_table(tables.hubs_table(answer), stderr)
-    _show_start(tables.vehicles_table(answer), "The workbook of --out lists them all.", stderr)
+    _show_start(tables.vehicles_table(answer), "--out lists them all.", stderr)
     show_table(tables.costs_table(answer), stderr)
-    for sentence in tables.about_routes(answer):
+    for sentence in answer.model.remarks(answer.hub_of):
         say(sentence, stderr)
     if answer.today:
         for sentence in tables.against_today(answer, answer.today):

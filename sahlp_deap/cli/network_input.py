@@ -7,15 +7,13 @@ from typing import Any
 import click
 import numpy as np
 
-from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.answers.tables import PART_NAMES
 from sahlp_deap.cli.arguments import DOUBTS
 from sahlp_deap.errors import InputError, clipped, listed, shown
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.output.terminal import say
-from sahlp_deap.problem.instance import VEHICLES, Instance
-from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.instance import FACTORS, VEHICLES, Instance
 from sahlp_deap.reading.load import Network, read_network
-
 from sahlp_deap.reading.options import Purpose
 
 
@@ -56,7 +54,7 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
             for name in VEHICLES
             if (size := getattr(instance, name))
         ),
-        "Allocation": "multiple" * instance.multiple_allocation,
+        "Allocation": "multiple" if instance.multiple_allocation else "",
         "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
         "Hub costs": _span(instance, instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance, instance.capacity),

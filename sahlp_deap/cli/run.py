@@ -61,8 +61,8 @@ def _check(flags: argparse.Namespace) -> None:
 
 
 def _sweep(composer: "Composer", overrides: list[str], multirun: bool) -> None:
-    from sahlp_deap.store.glance import likely_runs
     from sahlp_deap.store.location import printable, tracking_uri
+    from sahlp_deap.store.quick_look import likely_runs
     from sahlp_deap.sweeps.launching.hooks import hooks_for
     from sahlp_deap.sweeps.launching.launch import check_launcher, cores_of, has_workers
     from sahlp_deap.sweeps.launching.workers import workers_of

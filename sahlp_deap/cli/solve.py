@@ -22,16 +22,16 @@ from sahlp_deap.reading.options import Purpose
 def command(source: str | None, out: Path | None, as_json: bool, warm_start: str | None, **options: Any) -> None:
     """Find the cheapest network for a named instance, a file or tables."""
     from sahlp_deap.answers.exports.folder import file_names
-    from sahlp_deap.answers.finding import Effort, find, scenarios
+    from sahlp_deap.answers.solving import Effort, find, scenarios
     from sahlp_deap.cli.delivery import deliver, today_of
     from sahlp_deap.cli.network_input import read, show_understood
-    from sahlp_deap.problem.allocations import as_network
+    from sahlp_deap.models.choice import model_of
 
     chosen = {key: options.pop(key) for key in ("time_limit", "seed", "threads", "certify")}
     counts = options.pop("num_hubs") if isinstance(options["num_hubs"], list) else []
     network = read(source, options, Purpose(varies_hubs=bool(counts), compares_with_today=True), warm_start)
     instance, today = network.instance, today_of(network)
-    initial = network.today if network.allocation is None else as_network(instance, network.allocation)
+    initial = network.today if network.allocation is None else model_of(instance).as_network(network.allocation)
     effort = Effort(**chosen, initial=initial)
     show_understood(network, as_json, counts)
     if out:

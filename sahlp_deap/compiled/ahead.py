@@ -14,7 +14,7 @@ from typing import Any
 
 from filelock import Timeout
 
-from sahlp_deap.compiled.cache import REHEARSAL, announce, is_on_disk, lock_of, writable_cache
+from sahlp_deap.compiled.cache import DRY_RUN, announce, is_on_disk, lock_of, writable_cache
 from sahlp_deap.output.terminal import status_line
 
 # Each takes 300 MB, and beyond these the largest kernel alone sets the time.
@@ -23,19 +23,19 @@ MOST_PROCESSES = 6
 Wanted = list[tuple[Any, Any]]  # kernels, with their argument types
 
 
-def load_kernels_of(rehearse: Callable[[], object], cores: int) -> None:
-    for dispatcher, signature in compile_kernels_of(rehearse, cores):
+def load_kernels_of(call_kernels: Callable[[], object], cores: int) -> None:
+    for dispatcher, signature in compile_kernels_of(call_kernels, cores):
         dispatcher.compile(signature)
 
 
-def compile_kernels_of(rehearse: Callable[[], object], cores: int) -> Wanted:
-    """Have them on disk. `rehearse` calls each kernel once, and must not need their results."""
+def compile_kernels_of(call_kernels: Callable[[], object], cores: int) -> Wanted:
+    """Have them on disk. `call_kernels` calls each kernel once, and must not need their results."""
     wanted: Wanted = []
-    token = REHEARSAL.set(wanted)
+    token = DRY_RUN.set(wanted)
     try:
-        rehearse()
+        call_kernels()
     finally:
-        REHEARSAL.reset(token)
+        DRY_RUN.reset(token)
     if missing := [one for one in dict.fromkeys(wanted) if not is_on_disk(*one)]:
         announce()
         with ExitStack() as stack:

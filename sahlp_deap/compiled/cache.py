@@ -21,7 +21,7 @@ PATIENCE_SECONDS = 2  # loading from the cache holds a lock for less
 # A kernel may call into its own layer and those before it.
 LAYERS = ("compiled", "problem", "chromosomes", "operators", "exact")
 # While this holds a list, a kernel that is not in memory does not run: it adds itself and its argument types.
-REHEARSAL: ContextVar[list[tuple[Any, Any]] | None] = ContextVar("rehearsal", default=None)
+DRY_RUN: ContextVar[list[tuple[Any, Any]] | None] = ContextVar("dry run", default=None)
 
 
 def cached(dispatcher: Any) -> Any:
@@ -29,7 +29,7 @@ def cached(dispatcher: Any) -> Any:
     compile_unlocked = dispatcher.compile
 
     def compile_locked(signature: Any) -> Any:
-        if (wanted := REHEARSAL.get()) is not None and signature not in dispatcher.overloads:
+        if (wanted := DRY_RUN.get()) is not None and signature not in dispatcher.overloads:
             wanted.append((dispatcher, signature))
             return lambda *arguments: None
         # Two processes that write one cache index at once can pair a signature with the wrong code.

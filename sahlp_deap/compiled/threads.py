@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 from sahlp_deap.errors import InputError
 
 Item = TypeVar("Item")
-Answer = TypeVar("Answer")
+Outcome = TypeVar("Outcome")
 
 MOST_THREADS = 256
 
@@ -40,7 +40,7 @@ def on_each(threads: int, work: Callable[[int], object]) -> None:
         other.result()
 
 
-class Line(Generic[Answer]):
+class OrderedPool(Generic[Outcome]):
     """Work that goes on in the background, and is answered in the order in which it was added.
 
     Work that itself waits for threads needs a `pool` of another name.
@@ -48,16 +48,16 @@ class Line(Generic[Answer]):
 
     def __init__(self, threads: int, pool: str = "kernels") -> None:
         self._pool = _pool(threads, pool, os.getpid()) if threads > 1 else None
-        self._jobs: deque[Future[Answer] | Callable[[], Answer]] = deque()
+        self._jobs: deque[Future[Outcome] | Callable[[], Outcome]] = deque()
 
     def __len__(self) -> int:
         return len(self._jobs)
 
-    def add(self, work: Callable[..., Answer], *arguments: Any) -> None:
+    def add(self, work: Callable[..., Outcome], *arguments: Any) -> None:
         job = functools.partial(work, *arguments)
         self._jobs.append(self._pool.submit(job) if self._pool else job)
 
-    def next_answer(self) -> Answer:
+    def next_result(self) -> Outcome:
         job = self._jobs.popleft()
         return job.result() if isinstance(job, Future) else job()
 
@@ -66,13 +66,13 @@ class Line(Generic[Answer]):
         wait([job for job in self._jobs if isinstance(job, Future) and not job.cancel()])
 
 
-def in_order(threads: int, work: Callable[[Item], Answer], items: Iterable[Item]) -> Generator[Answer, None, None]:
+def in_order(threads: int, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Generator[Outcome, None, None]:
     """`map`, with the work spread over the threads. Once it is closed or has raised, nothing of it still runs."""
-    with closing(Line[Answer](threads)) as line:
+    with closing(OrderedPool[Outcome](threads)) as pool:
         for item in items:
-            line.add(work, item)
-        while line:
-            yield line.next_answer()
+            pool.add(work, item)
+        while pool:
+            yield pool.next_result()
 
 
 @intrinsic

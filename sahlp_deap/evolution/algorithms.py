@@ -1,4 +1,9 @@
-"""The algorithms as values: which operators each uses, what it can honour, and how it is batched."""
+"""GA-1, GA-2, GA-3 and the memetic GA, each stated whole: its operators, its rates, its sizes and its limits.
+
+All four run the loop of the thesis's Algorithm 2, which is `loop.py`. It creates, repairs and evaluates a population.
+In each generation it selects parents, crosses and repairs, mutates and repairs, evaluates, and picks the survivors.
+`built_in.py` has the operator of each name.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,7 +21,7 @@ FUTURE_WORK = ("num_hubs", "multiple_allocation", *VEHICLES)
 class Algorithm:
     name: str
     title: str
-    defaults: Mapping[str, Any]  # its operators, and whatever else differs from the defaults of `Settings`
+    defaults: Mapping[str, Any]  # of its `Settings`, but for the rates
     rates: Mapping[str, tuple[float, float]]  # of crossover and mutation, for each name in RATES
     version: int = 1  # raise it whenever a seed's trajectory changes: stored runs of another version are not reused
     former_defaults: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # by version, for stored runs
@@ -30,25 +35,42 @@ class Algorithm:
             raise InputError(f"{self.title} is the thesis's, and {lack}. Use ga={MEMETIC.name}.")
 
 
+# What the thesis's three GAs share, with the sections that describe it.
+THESIS = {
+    "creation": "random_hubs",  # 3.1.3: from 2 to n/2 random hubs, and each node at the nearest
+    "selection": "tournament",  # 3.3
+    "tournament_size": 4,
+    "demote_lone_hubs": True,  # 3.4: a crossover turns a hub without spokes into a spoke
+    "mutation": "mixed",  # 3.5: shift, swap or replace-hub, by these odds
+    "shift_odds": 0.2,
+    "swap_odds": 0.6,
+    "replace_hub_odds": 0.2,
+    "repair": "capacity",  # 3.6: the lightest spokes leave an overloaded hub
+    "improvement": "none",
+    "survival": "elitist",  # 3.3: the best parents replace random children
+    "elites": 4,
+    "population_size": 500,  # 4.1
+    "generations": 1000,
+    "patience": 150,  # generations without improvement
+}
+
+
 def _thesis(name: str, crossover: str, crossover_rate: float, mutation_rates: tuple[float, float]) -> Algorithm:
-    """Table 4.1 prints two mutation rates; appendix A has its own pair."""
-    rates = [*((crossover_rate, rate) for rate in mutation_rates), (0.8, 0.2)]
-    return Algorithm(
-        name=name,
-        title=f"GA-{name}",
-        defaults={"crossover": crossover},
-        rates=dict(zip(RATES, rates, strict=True)),
-        honours=FUTURE_WORK,
-    )
+    """One of the three. Table 4.1 prints two mutation rates, and appendix A has a pair of rates of its own."""
+    rates = dict(zip(RATES, [*((crossover_rate, rate) for rate in mutation_rates), (0.8, 0.2)], strict=True))
+    defaults = THESIS | {"crossover": crossover}
+    return Algorithm(name=name, title=f"GA-{name}", defaults=defaults, rates=rates, honours=FUTURE_WORK)
 
 
-GA_1 = _thesis("1", "dcec", 0.55, (0.2, 0.4))
-GA_2 = _thesis("2", "mcec", 0.6, (0.4, 0.2))
-GA_3 = _thesis("3", "bcrc", 0.6, (0.4, 0.2))
+# They differ only in their crossover and their rates.
+GA_1 = _thesis("1", "dcec", 0.55, (0.2, 0.4))  # the double-cluster exchange crossover, 3.4.2
+GA_2 = _thesis("2", "mcec", 0.6, (0.4, 0.2))  # the multi-cluster exchange crossover, 3.4.1
+GA_3 = _thesis("3", "bcrc", 0.6, (0.4, 0.2))  # the best cost route crossover, 3.4.3
 MEMETIC = Algorithm(
     name="memetic",
     title="memetic",
-    defaults={
+    defaults=THESIS
+    | {
         "creation": "few_hubs",
         "crossover": "regional",
         "mutation": "kick",
@@ -77,7 +99,12 @@ def algorithm_of(ga: Any) -> Algorithm:
     name = ga if isinstance(ga, str) else getattr(ga, "__name__", "your algorithm")
     rates = dict.fromkeys(RATES, (0.0, 0.0))
     return Algorithm(
-        name=name, title=name, defaults={"crossover": "none"}, rates=rates, honours=MEMETIC.honours, function=ga
+        name=name,
+        title=name,
+        defaults=THESIS | {"crossover": "none"},
+        rates=rates,
+        honours=MEMETIC.honours,
+        function=ga,
     )
 
 

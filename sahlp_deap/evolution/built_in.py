@@ -1,4 +1,4 @@
-"""The built-in operators by kind and name. Each entry binds a compiled step to one workspace."""
+"""The built-in operators by kind and name. Each is a step that takes a workspace, and then a whole population."""
 
 import math
 from collections.abc import Callable
@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, VARIED, Population
-from sahlp_deap.compiled import Floats
-from sahlp_deap.evolution.hub_exchange import HubExchange
-from sahlp_deap.evolution.improvement import LocalSearch
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators import creation, crossover, evaluation, mutation, repair, selection
+from sahlp_deap.operators.crossover_variants import CROSSOVERS, Variant
 from sahlp_deap.operators.memetic import covering, hub_rules, kick, niches
-from sahlp_deap.operators.recipes import CROSSOVERS, Recipe
-from sahlp_deap.problem.feasibility import is_restricted
 
 # Local search costs more with each hub. Crossovers and kicks go on from here where more hubs pay.
 MOST_FIRST_HUBS = 16
@@ -27,137 +24,140 @@ PENALTY_STEP, PENALTY_SLOPE = 0.05, 5.0
 Step = Callable[..., None]
 
 
-def _random_hubs(workspace: Workspace) -> Step:
+# The thesis's operators, in the order of its Algorithm 2.
+
+
+def random_hubs(workspace: Workspace, population: Population) -> None:
+    """Open from 2 to n/2 random hubs, and give each node the nearest (3.1.3)."""
     size, count = workspace.instance.size, workspace.instance.num_hubs
-    return _creation(workspace, count or min(2, size), count or max(min(2, size), size // 2))
+    fewest, most = count or min(2, size), count or max(min(2, size), size // 2)
+    creation.create(population, fewest, most, workspace.problem, workspace.scratch)
 
 
-def _few_hubs(workspace: Workspace) -> Step:
+def evaluate(workspace: Workspace, population: Population) -> None:
+    """Give each changed network its cost (3.2). An overloaded one costs infinitely much, unless it is penalised."""
+    problem = workspace.problem
+    if not workspace.settings.is_penalised:
+        workspace.search.evaluate(population, problem)
+        return
+    is_new = population.state != COSTED
+    workspace.search.evaluate(population, problem._replace(limit=np.full_like(problem.limit, np.inf)))
+    excess = overloads(workspace, population) * is_new
+    population.cost[:] *= 1 + PENALTY_STEP * (excess > 0) + PENALTY_SLOPE * excess / (problem.supply.sum() or 1.0)
+
+
+def tournament(workspace: Workspace, parents: Population, chosen: Population) -> None:
+    """Fill each place with the best of a few random parents (3.3)."""
+    selection.copy_rows(parents, winners(workspace, parents.cost, len(chosen.cost)), chosen)
+
+
+def cluster_exchange(variant: Variant, workspace: Workspace, population: Population, rate: float) -> None:
+    """MCEC, DCEC, BCRC or another variant of exchanging clusters (3.4)."""
+    shared = (*workspace.crossover_buffers, workspace.problem, workspace.scratch)
+    crossover.cross(population, variant, rate, workspace.settings.demote_lone_hubs, *shared)
+
+
+def mixed_mutation(workspace: Workspace, population: Population, rate: float) -> None:
+    """Shift, swap or replace-hub, by the odds in the settings (3.5)."""
+    settings = workspace.settings
+    total = settings.shift_odds + settings.swap_odds + settings.replace_hub_odds
+    mutation.mutate(population, rate, settings.shift_odds / total, settings.swap_odds / total, workspace.scratch)
+
+
+def single_mutation(shift: float, swap: float, workspace: Workspace, population: Population, rate: float) -> None:
+    """Always the same one of those three."""
+    mutation.mutate(population, rate, shift, swap, workspace.scratch)
+
+
+def capacity_repair(workspace: Workspace, population: Population) -> None:
+    """Move spokes out of overloaded clusters (3.6). If the number of hubs is given, that is restored first."""
+    if not workspace.instance.num_hubs:
+        repair.repair(population, True, workspace.problem, workspace.scratch)
+        return
+    varied = population.state == VARIED
+    hub_rules.enforce_rules(population, workspace.problem, workspace.rules, workspace.scratch)
+    if workspace.model.has_one_hub_per_node:  # else the routing minds the loads
+        population.state[varied] = VARIED
+        repair.repair(population, False, workspace.problem, workspace.scratch)
+
+
+def elitist(workspace: Workspace, parents: Population, children: Population) -> None:
+    """Let the best few parents replace as many random children (3.3)."""
+    if len(workspace.elite_places) != len(children.cost):
+        workspace.elite_places = np.arange(len(children.cost), dtype=np.int32)
+    elites = np.zeros(min(workspace.settings.elites, len(children.cost)), dtype=np.int32)
+    selection.keep_elites(parents, children, elites, workspace.elite_places, workspace.scratch.rng)
+
+
+# The memetic GA's.
+
+
+def few_hubs(workspace: Workspace, population: Population) -> None:
+    """Open a few random hubs, and give each node the nearest."""
     size, count = workspace.instance.size, workspace.instance.num_hubs
-    return _creation(workspace, count or 1, count or min(size, 1 + math.isqrt(size), MOST_FIRST_HUBS))
+    most = count or min(size, 1 + math.isqrt(size), MOST_FIRST_HUBS)
+    creation.create(population, count or 1, most, workspace.problem, workspace.scratch)
 
 
-def _creation(workspace: Workspace, fewest: int, most: int) -> Step:
-    return lambda population: creation.create(population, fewest, most, workspace.problem, workspace.scratch)
+def kick_mutation(workspace: Workspace, population: Population, rate: float) -> None:
+    """Change a few hubs, or move a group of spokes."""
+    kick.kick(population, rate, workspace.problem, workspace.rules, workspace.scratch)
 
 
-def _tournament(workspace: Workspace) -> Step:
-    return lambda parents, chosen: selection.copy_rows(
-        parents, winners(workspace, parents.cost, len(chosen.cost)), chosen
-    )
+def hub_rules_repair(workspace: Workspace, population: Population) -> None:
+    """Make the hubs legal, and leave each node one that it may use."""
+    shared, varied = (workspace.problem, workspace.rules, workspace.scratch), np.flatnonzero(population.state == VARIED)
+    hub_rules.enforce_rules(population, *shared)
+    if workspace.is_restricted:
+        covering.cover(population, varied, *shared)
 
 
-def winners(workspace: Workspace, cost: Floats, count: int) -> np.ndarray:
+def local_search(workspace: Workspace, population: Population) -> None:
+    """Improve each changed network, in its model's way."""
+    workspace.search.improve(population)
+
+
+def niche_survival(workspace: Workspace, parents: Population, children: Population) -> None:
+    """Keep the best of parents and children, with hub sets that differ."""
+    niches.survive(parents, children, workspace.instance.size)
+
+
+def no_repair(workspace: Workspace, population: Population) -> None:
+    """Leave overloads to the penalty."""
+
+
+BUILT_IN: dict[str, dict[str, Step | None]] = {
+    "crossover": {name: partial(cluster_exchange, variant) for name, variant in CROSSOVERS.items()},
+    "mutation": {
+        "mixed": mixed_mutation,
+        "shift": partial(single_mutation, 1.0, 0.0),
+        "swap": partial(single_mutation, 0.0, 1.0),
+        "replace_hub": partial(single_mutation, 0.0, 0.0),
+        "kick": kick_mutation,
+    },
+    "creation": {"random_hubs": random_hubs, "few_hubs": few_hubs},
+    "selection": {"tournament": tournament},
+    "repair": {"capacity": capacity_repair, "hub_rules": hub_rules_repair, "penalty": no_repair},
+    "improvement": {"none": None, "local_search": local_search},
+    "survival": {"elitist": elitist, "niches": niche_survival},
+}
+
+
+def own_operators(settings: Settings) -> dict[str, Any]:
+    """The operators of these settings that are not built in, by kind."""
+    chosen = {kind: getattr(settings, kind) for kind in BUILT_IN}
+    return {kind: one for kind, one in chosen.items() if not (isinstance(one, str) and one in BUILT_IN[kind])}
+
+
+def winners(workspace: Workspace, cost: Floats, count: int) -> Ints:
+    """The rows that win so many tournaments."""
     rows = np.empty(count, dtype=np.int32)
     selection.hold_tournaments(cost, workspace.settings.tournament_size, rows, workspace.scratch.rng)
     return rows
 
 
-def _crossover(recipe: Recipe, workspace: Workspace) -> Step:
-    parents, offers = workspace.blank(2).genes, np.zeros((2, workspace.instance.size), dtype=np.int32)
-    shared = (workspace.settings.demote_lone_hubs, parents, offers, workspace.problem, workspace.scratch)
-    return lambda population, rate: crossover.cross(population, recipe, rate, *shared)
-
-
-def _mixed(workspace: Workspace) -> Step:
-    settings = workspace.settings
-    total = settings.shift_odds + settings.swap_odds + settings.replace_hub_odds
-    return _mutation(settings.shift_odds / total, settings.swap_odds / total, workspace)
-
-
-def _mutation(shift: float, swap: float, workspace: Workspace) -> Step:
-    return lambda population, rate: mutation.mutate(population, rate, shift, swap, workspace.scratch)
-
-
-def _kick(workspace: Workspace) -> Step:
-    shared = (workspace.problem, workspace.rules, workspace.scratch)
-    return lambda population, rate: kick.kick(population, rate, *shared)
-
-
-def _capacity(workspace: Workspace) -> Step:
-    instance, shared = workspace.instance, (workspace.problem, workspace.scratch)
-    if not instance.num_hubs:
-        return lambda population: repair.repair(population, True, *shared)
-
-    def restore_count_and_loads(population: Population) -> None:
-        varied = population.state == VARIED
-        hub_rules.enforce_rules(population, workspace.problem, workspace.rules, workspace.scratch)
-        if not instance.multiple_allocation:  # where the routing minds the loads
-            population.state[varied] = VARIED
-            repair.repair(population, False, *shared)
-
-    return restore_count_and_loads
-
-
-def _hub_rules(workspace: Workspace) -> Step:
-    shared = (workspace.problem, workspace.rules, workspace.scratch)
-    if not is_restricted(workspace.instance):
-        return lambda population: hub_rules.enforce_rules(population, *shared)
-
-    def enforce_and_cover(population: Population) -> None:
-        varied = np.flatnonzero(population.state == VARIED)
-        hub_rules.enforce_rules(population, *shared)
-        covering.cover(population, varied, *shared)
-
-    return enforce_and_cover
-
-
-def _local_search(workspace: Workspace) -> Step:
-    costs = workspace.hub_set_costs
-    return HubExchange(workspace, costs) if costs else LocalSearch(workspace)
-
-
-def _elitist(workspace: Workspace) -> Step:
-    elites = np.zeros(workspace.settings.elites, dtype=np.int32)
-    places = np.arange(workspace.settings.population_size, dtype=np.int32)
-    return lambda parents, children: selection.keep_elites(parents, children, elites, places, workspace.scratch.rng)
-
-
-BUILT_IN: dict[str, dict[str, Callable[[Workspace], Step | None]]] = {
-    "crossover": {name: partial(_crossover, recipe) for name, recipe in CROSSOVERS.items()},
-    "mutation": {
-        "mixed": _mixed,
-        "shift": partial(_mutation, 1.0, 0.0),
-        "swap": partial(_mutation, 0.0, 1.0),
-        "replace_hub": partial(_mutation, 0.0, 0.0),
-        "kick": _kick,
-    },
-    "creation": {"random_hubs": _random_hubs, "few_hubs": _few_hubs},
-    "selection": {"tournament": _tournament},
-    "repair": {"capacity": _capacity, "hub_rules": _hub_rules, "penalty": lambda _: lambda population: None},
-    "improvement": {"none": lambda _: None, "local_search": _local_search},
-    "survival": {
-        "elitist": _elitist,
-        "niches": lambda workspace: partial(niches.survive, size=workspace.instance.size),
-    },
-}
-
-
-def own_operators(settings: Settings) -> dict[str, Any]:
-    """Those that are not built in, by kind."""
-    chosen = {kind: getattr(settings, kind) for kind in BUILT_IN}
-    return {kind: one for kind, one in chosen.items() if not (isinstance(one, str) and one in BUILT_IN[kind])}
-
-
-def evaluation_step(workspace: Workspace) -> Step:
-    """An overloaded network costs infinitely much, unless it is penalised."""
-    memory, problem, scratch = workspace.memory, workspace.problem, workspace.scratch
-    if workspace.hub_set_costs:
-        return workspace.hub_set_costs.evaluate
-    if not workspace.settings.is_penalised:
-        return lambda population: workspace.kernels.evaluate(population, memory, problem, scratch)
-    unlimited, total = problem._replace(limit=np.full_like(problem.limit, np.inf)), problem.supply.sum() or 1.0
-
-    def evaluate(population: Population) -> None:
-        is_new = population.state != COSTED
-        workspace.kernels.evaluate(population, memory, unlimited, scratch)
-        excess = overloads(workspace, population) * is_new
-        population.cost[:] *= 1 + PENALTY_STEP * (excess > 0) + PENALTY_SLOPE * excess / total
-
-    return evaluate
-
-
 def overloads(workspace: Workspace, population: Population) -> Floats:
+    """For each row, the flow by which its hubs exceed their capacities."""
     found = np.empty(len(population.cost))
     evaluation.measure_overloads(population, found, workspace.problem, workspace.scratch)
     return found

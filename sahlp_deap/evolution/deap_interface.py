@@ -1,41 +1,55 @@
-"""The built-in operators as DEAP calls them, on individuals. Each wraps its form for whole populations."""
+"""The built-in operators as DEAP calls them, on individuals. Each wraps its step for whole populations."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from sahlp_deap.chromosomes.individuals import Chromosome
-from sahlp_deap.chromosomes.population import Population
-from sahlp_deap.evolution.built_in import winners
+from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.evolution.built_in import Step, winners
 from sahlp_deap.evolution.workspace import Workspace
 
 
 @dataclass
 class Operator:
-    """`on_population` is the compiled form. `finish` is what the GA loop would do next: repair, improve."""
+    """A built-in operator. Calling it works on individuals, and `on_population` is its compiled step."""
 
     workspace: Workspace
-    on_population: Callable[..., None]
-    finish: Callable[[Population], None] = lambda population: None
+    on_population: Step
+    # What the GA loop would do next, and so a call on individuals does too: repair and improve.
+    finish: Callable[[Population], None] | None = None
+    # While the loop calls a decorator around this operator, this is what the decorator's own call comes to.
+    stand_in: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        with self.workspace.lock:
+            return (self.stand_in or self.on_individuals)(*arguments, **named)
+
+    def on_individuals(self, *arguments: Any, **named: Any) -> Any:
+        raise NotImplementedError
 
 
 class Creation(Operator):
-    def __call__(self, n: int | None = None) -> list[Chromosome]:
+    """`toolbox.population(n)`: a list of new individuals."""
+
+    def on_individuals(self, n: int | None = None) -> list[Any]:
         population = self.workspace.blank(self.workspace.settings.population_size if n is None else n)
         self.on_population(population)
-        self.finish(population)
-        return self.workspace.unpack(population)
+        if self.finish and not self.stand_in:
+            self.finish(population)
+        return self.workspace.individuals.unpack(population)
 
 
 class Change(Operator):
-    """Changes individuals in place, and returns them in a tuple."""
+    """`toolbox.repair` and `toolbox.improve`: they change individuals in place, and return them in a tuple."""
 
-    def __call__(self, *individuals: Chromosome) -> tuple[Chromosome, ...]:
-        population = self.workspace.pack(individuals)
+    def on_individuals(self, *individuals: Any) -> tuple[Any, ...]:
+        population = self.workspace.individuals.pack_briefly(individuals)
         self._apply(population)
-        self.finish(population)
-        self.workspace.write_back(population, individuals)
+        if self.finish and not self.stand_in:
+            self.finish(population)
+        self.workspace.individuals.write_back(population, individuals)
         return individuals
 
     def _apply(self, population: Population) -> None:
@@ -43,31 +57,40 @@ class Change(Operator):
 
 
 class Variation(Change):
-    """A crossover or mutation. On a population it takes a rate; on individuals the caller has drawn."""
+    """`toolbox.mate` and `toolbox.mutate`. On a population they take a rate; on individuals the caller has drawn."""
 
     def _apply(self, population: Population) -> None:
         self.on_population(population, 1.0)
 
 
 class Evaluation(Operator):
-    def __call__(self, individual: Chromosome) -> tuple[float]:
-        population = self.workspace.pack([individual])
+    """`toolbox.evaluate(individual)`: its cost, in a tuple."""
+
+    def on_individuals(self, individual: Any) -> tuple[float]:
+        population = self.workspace.individuals.pack_briefly([individual])
         self.on_population(population)
-        return (float(population.cost[0]),)
+        return (population.cost.item(0),)
 
 
 class Survival(Operator):
-    def __call__(self, parents: Sequence[Chromosome], children: Sequence[Chromosome]) -> list[Chromosome]:
-        if len(parents) != len(children) or len(parents) != self.workspace.settings.population_size:
-            raise ValueError("survive needs population_size parents and as many children")
-        survivors = self.workspace.pack_costed(children)
-        self.on_population(self.workspace.pack_costed(parents), survivors)
-        return self.workspace.unpack(survivors)
+    """`toolbox.survive(parents, children)`: those of both that make the next generation."""
+
+    def on_individuals(self, parents: Sequence[Any], children: Sequence[Any]) -> list[Any]:
+        if len(parents) != len(children):
+            raise ValueError("survive needs as many children as parents")
+        both, count = [*parents, *children], len(parents)
+        population = self.workspace.individuals.pack(both)
+        population.cost[:], population.state[:] = self.workspace.individuals.costs_of(both), COSTED
+        population.tag[:] = np.arange(2 * count)
+        self.on_population(population.rows(0, count), survivors := population.rows(count, 2 * count))
+        return [both[place] for place in survivors.tag.tolist()]
 
 
 class Tournament(Operator):
-    def __call__(self, individuals: Sequence[Chromosome], k: int) -> list[Chromosome]:
-        cost = np.array([individual.fitness.values[0] for individual in individuals], dtype=np.float64)
-        if k and not len(cost):
+    """`toolbox.select(individuals, k)`: the winners of k tournaments, as in DEAP not copied."""
+
+    def on_individuals(self, individuals: Sequence[Any], k: int) -> list[Any]:
+        if k and not len(individuals):
             raise ValueError("there is nobody to select from")
-        return [individuals[row] for row in winners(self.workspace, cost, k)]
+        costs = self.workspace.individuals.costs_of(individuals)
+        return [individuals[row] for row in winners(self.workspace, costs, k).tolist()]

@@ -7,66 +7,73 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.chromosomes.population import Population
-from sahlp_deap.compiled import Ints
-from sahlp_deap.evolution.built_in import Step, overloads, own_operators
-from sahlp_deap.evolution.hub_exchange import HubExchange
-from sahlp_deap.evolution.improvement import LocalSearch
-from sahlp_deap.evolution.stopping import Progress, halting, stop_after_generation, stop_at_once
+from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.compiled import Flags, Ints
+from sahlp_deap.evolution.built_in import Step, overloads
+from sahlp_deap.evolution.stopping import Progress, evaluations_left, halting, stop_after_generation, stop_at_once
 from sahlp_deap.evolution.workspace import Workspace
-from sahlp_deap.operators.census import census
-from sahlp_deap.problem.allocations import as_network
+from sahlp_deap.operators.population_statistics import fitness_statistics
 from sahlp_deap.problem.cover import covering_hubs
-from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.greedy import greedy_network
 from sahlp_deap.problem.instance import extensions_of
-from sahlp_deap.problem.model import evaluate, violations
 
 # Our local search stops by itself when time is up, so its batches can be large enough to share among threads.
 HALTING_BATCH_PAIRS = 100_000_000
-
-Watcher = Callable[[Progress], None]
+# Under a limit on processor time, a batch aims at this share of it, or at these seconds if they are more.
+BATCH_SHARE, BATCH_SECONDS = 0.01, 0.004
 
 
 class Loop:
-    def __init__(
-        self, workspace: Workspace, steps: dict[str, Step], progress: Progress, watcher: Watcher | None
-    ) -> None:
-        """`steps`: the toolbox's operators by their aliases, each in its form for whole populations."""
-        self.workspace, self.settings, self.steps = workspace, workspace.settings, steps
-        self.progress, self.watcher = progress, watcher
-        self.has_rules = bool(extensions_of(self.workspace.instance))
-        self.can_halt = isinstance(self.steps.get("improve"), LocalSearch | HubExchange) and not own_operators(
-            self.settings
-        )
-        pairs = HALTING_BATCH_PAIRS if self.can_halt else self.settings.algorithm.batch_pairs
-        self.batch = max(2, pairs // self.workspace.instance.size**2 // 2 * 2)
+    """One run of a GA. Children are bred in batches, after each of which the run may stop."""
 
-    def until_stopped(self, initial: Any) -> str:
-        parents, children = (self.workspace.blank(self.settings.population_size) for _ in range(2))
-        starts = self._starts(initial)
+    def __init__(self, workspace: Workspace, steps: dict[str, Step], progress: Progress, can_halt: bool) -> None:
+        """`steps` has the toolbox's operators for whole populations. `can_halt`: whether its long steps heed `halt`."""
+        self.workspace, self.model, self.settings = workspace, workspace.model, workspace.settings
+        self.steps, self.progress, self.can_halt = steps, progress, can_halt
+        self.after_batch: Callable[[Progress], None] = lambda progress: None
+        self.after_generation: Callable[[Population], bool] = lambda population: False  # true stops the run
+        self.has_rules = bool(extensions_of(workspace.instance))
+        pairs = HALTING_BATCH_PAIRS if can_halt else self.settings.algorithm.batch_pairs
+        self.largest_batch = max(2, pairs // workspace.instance.size**2 // 2 * 2)
+        self.is_paced = self.settings.cpu_limit is not None and not can_halt
+        self.batch = 2 if self.is_paced else self.largest_batch
+        self.parents = workspace.blank(0)  # the last whole generation, or the part of the first that is made
 
-        def create(batch: Population) -> None:
-            self.steps["population"](batch)
-            if starts:
-                batch.rows(0, len(starts)).write(starts)
-                starts.clear()
+    def run(self, initial: Any, given: Population | None = None) -> str:
+        """Run until some rule ends it, and return that rule. A `given` population that is COSTED goes on as it is."""
+        self.parents = self.workspace.blank(self.settings.population_size) if given is None else given
+        with halting(self.workspace, self.progress):
+            if given is not None and (given.state == COSTED).all():
+                return self._evolve()
+            starts = self._starts(initial, is_greedy=given is None and self.settings.starts_greedily)
 
-        with halting(self.workspace.halt, self.progress, self.settings):
-            return self._fill(parents, create) or self._evolve(parents, children)
+            def create(batch: Population) -> None:
+                if given is None:
+                    self.steps["population"](batch)
+                if starts:
+                    batch.rows(0, len(starts)).write(starts)
+                    starts.clear()
 
-    def _evolve(self, parents: Population, children: Population) -> str:
-        reason = None
-        while not reason:
-            self.progress.censuses.append(census(parents.cost))
-            if reason := stop_after_generation(self.progress, self.settings):
-                break
+            return (
+                (self._stop() if self.progress.improvements else None)
+                or self._fill(self.parents, create)
+                or self._evolve()
+            )
+
+    def _evolve(self) -> str:
+        children = self.workspace.blank(len(self.parents.cost))
+        while True:
+            self.progress.statistics.append(fitness_statistics(self.parents.cost))
+            self.workspace.individuals.forget_all_but(self.parents)
+            is_broken_off = self.after_generation(self.parents)
+            if reason := stop_after_generation(self.progress, self.settings) or ("callback" if is_broken_off else None):
+                return reason
             self.progress.generation += 1
-            self.steps["select"](parents, children)
-            if not (reason := self._fill(children, self._vary)):
-                self.steps["survive"](parents, children)
-                parents, children = children, parents
-        return reason
+            self.steps["select"](self.parents, children)
+            if reason := self._fill(children, self._vary):
+                return reason
+            self.steps["survive"](self.parents, children)
+            self.parents, children = children, self.parents
 
     def _vary(self, children: Population) -> None:
         self.steps["mate"](children, self.settings.crossover_rate)
@@ -74,52 +81,76 @@ class Loop:
         self.steps["mutate"](children, self.settings.mutation_rate)
 
     def _fill(self, population: Population, breed: Callable[[Population], None]) -> str | None:
-        for start in range(0, len(population.cost), self.batch):
-            began, batch = self.progress.seconds, population.rows(start, start + self.batch)
+        """Breed, repair, improve and evaluate every row. Returns the reason if the run must stop before the end."""
+        start, progress = 0, self.progress
+        while start < len(population.cost):
+            batch, start = population.rows(start, start + self.batch), start + self.batch
+            began, used = progress.seconds, progress.processor_seconds if self.is_paced else 0.0
             breed(batch)
-            self._finish(batch)
-            self.progress.last_step = 0 if self.can_halt else self.progress.seconds - began
-            if self.watcher:
-                self.watcher(self.progress)
-            if reason := stop_at_once(self.progress, self.settings, self.workspace.interrupt):
+            self.steps["repair"](batch)
+            if "improve" in self.steps:
+                self.steps["improve"](batch)
+            is_whole = self._evaluate(batch)
+            progress.last_step = 0 if self.can_halt else progress.seconds - began
+            if self.is_paced:
+                self._pace(len(batch.cost), progress.processor_seconds - used)
+            self.after_batch(progress)
+            if reason := self._stop() or (None if is_whole else "max_evaluations"):
                 return reason
         return None
 
-    def _finish(self, batch: Population) -> None:
-        self.steps["repair"](batch)
-        if "improve" in self.steps:
-            self.steps["improve"](batch)
+    def _stop(self) -> str | None:
+        return stop_at_once(self.progress, self.settings, self.workspace.interrupt)
+
+    def _pace(self, rows: int, seconds: float) -> None:
+        aim = max(BATCH_SHARE * (self.settings.cpu_limit or 0), BATCH_SECONDS)
+        self.batch = max(2, min(int(rows * aim / max(seconds, 1e-9)), 4 * self.batch, self.largest_batch) // 2 * 2)
+
+    def _evaluate(self, batch: Population) -> bool:
+        """Evaluate the changed rows as far as the budget goes, and note the best. True if that was all of them."""
+        progress, is_new = self.progress, batch.state != COSTED
+        count, left = int(np.count_nonzero(is_new)), evaluations_left(progress, self.settings)
+        if count > left:
+            batch = batch.rows(0, int(np.flatnonzero(is_new)[int(left)]))
         self.steps["evaluate"](batch)
-        instance, costs = self.workspace.instance, batch.cost
+        if count and left:
+            progress.evaluations += int(min(count, left))
+            progress.last_evaluated = progress.generation
+            self._note_best(batch, is_new[: len(batch.cost)])
+        return count <= left
+
+    def _note_best(self, batch: Population, is_new: Flags) -> None:
+        costs = batch.cost
         if self.settings.is_penalised:
             costs = np.where(overloads(self.workspace, batch) > 0, np.inf, costs)
         while self.progress.is_better(cost := float(costs[row := int(costs.argmin())])):
-            network = batch.rows(row, row + 1).read(instance.size)[0]
+            network = batch.rows(row, row + 1).read(self.workspace.instance.size)[0]
             # An operator of the user's may break the rules on hubs, which costs do not show.
-            if self.has_rules and violations(instance, network):
+            if self.has_rules and self.model.violations(network):
                 costs[row] = batch.cost[row] = np.inf
             else:
-                self.progress.improve(cost, network)
+                self.progress.improve(cost, network, int(np.count_nonzero(is_new[row + 1 :])))
 
-    def _starts(self, initial: Any) -> list[Ints]:
+    def _starts(self, initial: Any, is_greedy: bool) -> list[Ints]:
         """The networks that take the place of the first random ones. A feasible one is a result from now on."""
-        instance, starts = self.workspace.instance, []
+        progress, starts = self.progress, []
         if initial is not None:
             self.settings.algorithm.require("initial")
-            starts.append(as_network(instance, initial))
-        if self.settings.starts_greedily and (greedy := self._greedy()) is not None:
+            starts.append(self.model.as_network(initial))
+        if is_greedy and (greedy := self._greedy()) is not None:
             starts.append(greedy)
         for network in starts:
             began = time.perf_counter()
-            if not violations(instance, network) and self.progress.is_better(cost := evaluate(instance, network)):
-                self.progress.improve(cost, network)
-                self.progress.ending = 2 * (time.perf_counter() - began)
+            if evaluations_left(progress, self.settings) and self.workspace.search.can_cost(network):
+                progress.evaluations += 1
+                if not self.model.violations(network) and progress.is_better(cost := self.model.cost(network)):
+                    progress.improve(cost, network)
+                    progress.ending = 2 * (time.perf_counter() - began)
         return starts
 
     def _greedy(self) -> Ints | None:
-        instance, limit = self.workspace.instance, self.settings.time_limit
-        rules, seconds = self.workspace.rules, math.inf if limit is None else (limit - self.progress.seconds) / 2
-        cover = (
-            covering_hubs(instance, rules.forced, self.workspace.interrupt, seconds) if is_restricted(instance) else []
-        )
-        return greedy_network(self.workspace.problem, rules, cover)
+        workspace, limits, cover = self.workspace, (self.settings.time_limit, self.settings.cpu_limit), []
+        if workspace.is_restricted:
+            seconds = (min(math.inf if one is None else one for one in limits) - self.progress.seconds) / 2
+            cover = covering_hubs(self.model, workspace.rules.forced, workspace.interrupt, seconds)
+        return greedy_network(workspace.problem, workspace.rules, cover)

@@ -1,10 +1,12 @@
 """What a search returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
-from sahlp_deap.operators.census import CENSUS_FIELDS
+from sahlp_deap.operators.population_statistics import STATISTICS
 
 if TYPE_CHECKING:
     from deap.tools import Logbook
@@ -20,11 +22,16 @@ class Result:
             that the node uses most; a hub is always its own.
         generations: How many the search made.
         seconds: How long it took, without compiling.
-        stopped_by: "generations", "patience", "time_limit", "target" or "interrupt"; or "returned" for an algorithm
-            of your own.
+        stopped_by: "generations", "patience", "max_evaluations", "cpu_limit", "time_limit", "target", "callback" or
+            "interrupt"; or "returned" for an algorithm of your own.
         improvements: The generation, the seconds and the cost of each new best network.
         processor_seconds: The processor time of the run, on all its threads.
         processor_times: The processor time at each improvement.
+        evaluations: How many whole networks were given their fitness. None for an algorithm of your own that does
+            not use our `evaluate`.
+        evaluation_counts: The evaluations at each improvement.
+        moves: How many moves the built-in local search priced. They are no evaluations.
+        population: From `evolve`, the individuals of the last whole generation. From `solve`, None.
     """
 
     cost: float
@@ -35,8 +42,13 @@ class Result:
     improvements: list[tuple[int, float, float]] = field(repr=False)
     processor_seconds: float = field(default=0.0, repr=False)
     processor_times: list[float] = field(default_factory=list, repr=False)
-    _censuses: list[tuple[float, ...]] = field(default_factory=list, repr=False)  # of each whole generation
+    _censuses: list[tuple[float, ...]] = field(default_factory=list, repr=False)  # each generation's STATISTICS
     _compiling: float = field(default=0.0, repr=False)  # seconds, for numba functions that the user's code called
+    evaluations: int | None = field(default=None, repr=False)
+    evaluation_counts: Sequence[int] = field(default=(), repr=False)
+    moves: int = field(default=0, repr=False)
+    population: list[Any] | None = field(default=None, repr=False, compare=False)
+    _records: Sequence[dict[str, Any]] = field(default=(), repr=False, compare=False)  # of the user's Statistics
 
     @property
     def hubs(self) -> list[int]:
@@ -46,16 +58,21 @@ class Result:
     @property
     def population_mean(self) -> float | None:
         """The mean fitness of the last whole generation (thesis, Algorithm 2), or None if it has none."""
-        mean = self._censuses[-1][CENSUS_FIELDS.index("avg")] if self._censuses else math.nan
+        mean = self._censuses[-1][STATISTICS.index("avg")] if self._censuses else math.nan
         return None if math.isnan(mean) else mean
 
     @property
     def logbook(self) -> "Logbook":
-        """For each whole generation `gen`: `min`, `avg`, `max` and `std` of its `counted` finite fitnesses."""
+        """A DEAP logbook, with a row for each whole generation.
+
+        It has `gen`; the `min`, `avg`, `max` and `std` of the `counted` finite fitnesses; and the columns of `stats`.
+        """
         from deap.tools import Logbook  # slow to import
 
         logbook = Logbook()
-        logbook.header = ["gen", *CENSUS_FIELDS]
-        for generation, figures in enumerate(self._censuses):
-            logbook.record(gen=generation, **dict(zip(CENSUS_FIELDS, figures, strict=True)))
+        logbook.header = list(dict.fromkeys(["gen", *STATISTICS, *(self._records[0] if self._records else ())]))
+        for generation, (figures, own) in enumerate(zip_longest(self._censuses, self._records)):
+            logbook.record(**{"gen": generation, **(own or {})})
+            # Afterwards, or DEAP would copy ours over the figures in each chapter of a MultiStatistics.
+            logbook[-1] = dict(zip(STATISTICS, figures, strict=True)) | logbook[-1]
         return logbook

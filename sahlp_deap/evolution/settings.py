@@ -1,4 +1,4 @@
-"""Every parameter of a search and its default, for `solve` and for the schema of sweeps alike."""
+"""Every parameter of a search, and its checks, for `solve` and for the schema of sweeps alike."""
 
 import dataclasses
 from collections.abc import Collection, Mapping
@@ -8,7 +8,7 @@ from typing import Any
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, Algorithm, algorithm_of
-from sahlp_deap.operators.recipes import CROSSOVERS
+from sahlp_deap.operators.crossover_variants import CROSSOVERS
 from sahlp_deap.problem import checks
 
 MAX_POPULATION = 100_000
@@ -18,7 +18,7 @@ MEMETIC_OPERATORS = {"creation": 2, "crossover": 2, "mutation": 3, "repair": 2, 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The defaults are the thesis's (section 4.1)."""
+    """The parameters of one search. `algorithms.py` has the values that each GA gives them."""
 
     ga: Any  # 1, 2, 3, memetic, or a whole algorithm as module.function
     rep: str = "list"
@@ -26,24 +26,26 @@ class Settings:
     mutation_rate: float
     # Each operator is module.function, or a name from `built_in.BUILT_IN`.
     crossover: Any
-    mutation: Any = "mixed"  # by the odds below
-    creation: Any = "random_hubs"
-    selection: Any = "tournament"
-    repair: Any = "capacity"
-    improvement: Any = "none"
-    survival: Any = "elitist"
+    mutation: Any  # by the odds below
+    creation: Any
+    selection: Any
+    repair: Any
+    improvement: Any
+    survival: Any
     params: dict[str, Any] = field(default_factory=dict)  # for the user's functions that name them
-    shift_odds: float = 0.2
-    swap_odds: float = 0.6
-    replace_hub_odds: float = 0.2
-    demote_lone_hubs: bool = True  # crossovers turn a hub without spokes into a spoke
-    population_size: int = 500
-    tournament_size: int = 4
-    elites: int = 4  # for survival=elitist
-    generations: int = 1000
-    patience: int | None = 150  # generations without improvement
+    shift_odds: float
+    swap_odds: float
+    replace_hub_odds: float
+    demote_lone_hubs: bool  # crossovers turn a hub without spokes into a spoke
+    population_size: int
+    tournament_size: int
+    elites: int  # for survival=elitist
+    generations: int | None  # this and patience are off by default if there is a budget
+    patience: int | None  # generations without improvement
     time_limit: float | None = None  # seconds for each run
     target: float | None = None  # a cost that ends a run
+    max_evaluations: int | None = None  # a budget of whole networks that are given their fitness
+    cpu_limit: float | None = None  # a budget of processor seconds
 
     def __post_init__(self) -> None:
         if not isinstance(self.rep, str) or self.rep not in REPRESENTATIONS:
@@ -56,13 +58,16 @@ class Settings:
         values["params"], values["improvement"] = dict(self.params), self.improvement or "none"
         for name in ("crossover_rate", "mutation_rate", "shift_odds", "swap_odds", "replace_hub_odds"):
             values[name] = checks.number(name, values[name], most=1)
-        for name, least in (("population_size", 2), ("tournament_size", 1), ("elites", 0), ("generations", 0)):
+        for name, least in (("population_size", 2), ("tournament_size", 1), ("elites", 0)):
             values[name] = checks.whole_number(name, values[name], least)
-        if self.patience is not None:
-            values["patience"] = checks.whole_number("patience", self.patience, 1)
-        for name in ("time_limit", "target"):
+        for name, least in (("generations", 0), ("patience", 1), ("max_evaluations", 1)):
+            if values[name] is not None:
+                values[name] = checks.whole_number(name, values[name], least)
+        for name in ("time_limit", "cpu_limit", "target"):
             if values[name] is not None:
                 values[name] = checks.number(name, values[name])
+        if all(values[name] is None for name in (*LIMITS, "time_limit", *BUDGETS)):
+            raise InputError("Nothing would end the run. Give generations, patience, time_limit or a budget.")
         if self.shift_odds + self.swap_odds + self.replace_hub_odds == 0:
             raise InputError("shift_odds, swap_odds and replace_hub_odds may not all be 0.")
         if max(self.population_size, self.tournament_size) > MAX_POPULATION:
@@ -104,9 +109,11 @@ class Settings:
 
 
 PARAMETERS = tuple(each.name for each in dataclasses.fields(Settings))
-FOR_ANY_ALGORITHM = ("ga", "params", "time_limit", "target")
+BUDGETS = ("max_evaluations", "cpu_limit")
+LIMITS = ("generations", "patience")  # whose defaults give way to a budget
+FOR_ANY_ALGORITHM = ("ga", "params", "time_limit", "target", *BUDGETS)
 # Since release 1. They count in an identity only where they are not the algorithm's default.
-ADDED = ("creation", "selection", "repair", "improvement", "survival", "params")
+ADDED = ("creation", "selection", "repair", "improvement", "survival", "params", *BUDGETS)
 
 
 # The keys that only some operators read: for each, the kind of operator, and which of them do.
@@ -122,6 +129,11 @@ def unread_keys(values: Mapping[str, Any]) -> set[str]:
     return {key for key, (kind, readers) in READ_BY.items() if values.get(kind) not in readers}
 
 
+def limits_under(parameters: Mapping[str, Any]) -> dict[str, None]:
+    """The defaults that these parameters turn off by having a budget."""
+    return dict.fromkeys(LIMITS) if any(parameters.get(key) not in (None, "") for key in BUDGETS) else {}
+
+
 def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:
     """The algorithm's defaults, overridden by `parameters`."""
     algorithm = algorithm_of(ga)
@@ -132,6 +144,7 @@ def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:
             raise unknown("parameter", key, PARAMETERS)
     crossover_rate, mutation_rate = algorithm.rates[rates]
     defaults = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate, **algorithm.defaults}
+    defaults |= limits_under(parameters)
     settings = Settings(ga=algorithm.function or algorithm.name, **defaults | parameters)
     if algorithm.function is not None and parameters and (keys := only_for_gas(algorithm, parameters)):
         raise InputError(f"{keys[0]} is for the GAs, and {algorithm.title} would ignore it. Give its own as params.")
@@ -140,5 +153,5 @@ def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:
 
 def only_for_gas(own: Algorithm, parameters: Mapping[str, Any]) -> list[str]:
     """Those that are set, and that a whole algorithm of the user's does not get."""
-    usual = vars(settings_for(own.function))
+    usual = vars(settings_for(own.function)) | limits_under(parameters)
     return [key for key, value in parameters.items() if key not in FOR_ANY_ALGORITHM and value != usual[key]]

@@ -6,29 +6,45 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings
+from sahlp_deap.evolution.workspace import OVERDUE, TIME_IS_UP, Workspace
 from sahlp_deap.problem.models.base import Model
 from sahlp_deap.system.processor_time import refined
 
 # Relative differences below this are rounding, not progress.
 ROUNDING = 1e-12
+# A run may take a tenth and a second beyond its limit. A search that has no network yet uses this much of that.
+GRACE_SHARE, GRACE_SECONDS = 0.1, 0.5
+MOST_IDLE_GENERATIONS = 1000  # without an evaluation, after which a budget of evaluations would never be used up
 
 
 @dataclass
 class Progress:
+    """A run's clocks and counts, its best network, and its course so far."""
+
     started: float = field(default_factory=time.perf_counter)
     processor_started: float = field(default_factory=time.process_time)
     generation: int = 0
+    evaluations: int = 0
+    moves: int = 0
     cost: float = math.inf
     allocation: Ints | None = None
     improvements: list[tuple[int, float, float]] = field(default_factory=list)  # generation, seconds, cost
     processor_times: list[float] = field(default_factory=list)  # of each improvement
-    censuses: list[tuple[float, ...]] = field(default_factory=list)  # of each whole generation
+    evaluation_counts: list[int] = field(default_factory=list)  # of each improvement
+    statistics: list[tuple[float, ...]] = field(default_factory=list)  # of each whole generation
+    records: list[dict[str, Any]] = field(default_factory=list)  # the same from the user's Statistics
+    last_improved: int = 0  # the generations in which the best changed, and in which a network was evaluated
+    last_evaluated: int = 0
+    earlier_generations: int = 0  # of a run that was broken off, and that this one finishes
+    earlier_evaluations: int = 0
     compiling: float = 0.0  # the seconds that are left out of all these times
     last_step: float = 0.0  # seconds, which the next step may need too
+    longest_for_first: float = 0.0  # seconds for finding any network, if they are more than the time limit
     ending: float = 0.0  # the seconds kept back for checking and costing the result
 
     @property
@@ -51,24 +67,43 @@ class Progress:
     def is_better(self, cost: float) -> bool:
         return cost + ROUNDING * abs(cost) < self.cost
 
-    def improve(self, cost: float, allocation: Ints) -> None:
-        self.cost, self.allocation = cost, allocation
+    def improve(self, cost: float, allocation: Ints, later_evaluations: int = 0) -> None:
+        """Note a new best network, after which so many more have been evaluated already."""
+        self.cost, self.allocation, self.last_improved = cost, allocation, self.generation
         self.improvements.append((self.generation, self.seconds, cost))
         self.processor_times.append(self.processor_seconds)
+        self.evaluation_counts.append(self.evaluations - later_evaluations)
 
-    def result(self, model: Model, stopped_by: str) -> Result:
+    def result(self, model: Model, stopped_by: str, is_counted: bool = True) -> Result:
         assert self.allocation is not None
-        history = (self.improvements, self.processor_seconds, self.processor_times, self.censuses)
-        cost, allocation = model.cost(self.allocation), model.allocation(self.allocation).tolist()
-        return Result(cost, allocation, self.generation, self.seconds, stopped_by, *history, self.compiling)
+        return Result(
+            model.cost(self.allocation),
+            model.allocation(self.allocation).tolist(),
+            self.generation,
+            self.seconds,
+            stopped_by,
+            self.improvements,
+            self.processor_seconds,
+            self.processor_times,
+            _censuses=self.statistics,
+            _compiling=self.compiling,
+            evaluations=self.evaluations if is_counted else None,
+            evaluation_counts=self.evaluation_counts if is_counted else (),
+            moves=self.moves,
+            _records=self.records,
+        )
 
 
 def has_reached_target(progress: Progress, settings: Settings) -> bool:
     return settings.target is not None and progress.cost <= settings.target * (1 + ROUNDING)
 
 
+def evaluations_left(progress: Progress, settings: Settings) -> float:
+    return (settings.max_evaluations or math.inf) - progress.earlier_evaluations - progress.evaluations
+
+
 def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Event) -> str | None:
-    """The rules that may cut a generation short."""
+    """The reason to cut a generation short, if there is one."""
     if interrupt.is_set():
         return "interrupt"
     if has_reached_target(progress, settings):
@@ -78,27 +113,44 @@ def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Ev
         and progress.seconds + progress.last_step + progress.ending >= settings.time_limit
     ):
         return "time_limit"
-    return None
-
-
-@contextmanager
-def halting(flag: Ints, progress: Progress, settings: Settings) -> Iterator[None]:
-    """Raise the flag when the time is up, for kernels that are in the middle of a long search."""
-    if settings.time_limit is None:
-        yield
-        return
-    left = min(settings.time_limit - progress.ending - progress.seconds, threading.TIMEOUT_MAX)
-    (timer := threading.Timer(left, flag.fill, [1])).start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        timer.join()
-        flag.fill(0)
+    return "cpu_limit" if settings.cpu_limit is not None and progress.processor_seconds >= settings.cpu_limit else None
 
 
 def stop_after_generation(progress: Progress, settings: Settings) -> str | None:
-    improved = progress.improvements[-1][0] if progress.improvements else 0
-    if settings.patience is not None and progress.generation - improved >= settings.patience:
+    """The reason to make no further generation, if there is one."""
+    if evaluations_left(progress, settings) <= 0:
+        return "max_evaluations"
+    if settings.patience is not None and progress.generation - progress.last_improved >= settings.patience:
         return "patience"
-    return "generations" if progress.generation >= settings.generations else None
+    if settings.generations is None:
+        return "patience" if progress.generation - progress.last_evaluated >= MOST_IDLE_GENERATIONS else None
+    return "generations" if progress.earlier_generations + progress.generation >= settings.generations else None
+
+
+@contextmanager
+def halting(workspace: Workspace, progress: Progress) -> Iterator[None]:
+    """Raise the workspace's `halt` when a clock runs out, for kernels that are in the middle of a long search."""
+    settings, finished = workspace.settings, threading.Event()
+
+    def seconds_left(share: float, extra: float) -> float:
+        limit = math.inf if settings.time_limit is None else settings.time_limit
+        wall = (max(limit, progress.longest_for_first) if extra > 0 else limit) * share + extra - progress.seconds
+        used = math.inf if settings.cpu_limit is None else settings.cpu_limit * share - progress.processor_seconds
+        return min(wall, (used + max(extra, 0)) / workspace.threads)
+
+    def watch() -> None:
+        while not finished.is_set():
+            due, overdue = seconds_left(1, -progress.ending), seconds_left(1 + GRACE_SHARE, GRACE_SECONDS)
+            workspace.halt[0] = OVERDUE if overdue <= 0 else TIME_IS_UP if due <= 0 else 0
+            finished.wait(min(max(due, 0.001) if due > 0 else math.inf, 0.05))
+
+    if settings.time_limit is None and settings.cpu_limit is None:
+        yield
+        return
+    (watcher := threading.Thread(target=watch)).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
+        workspace.halt[0] = 0

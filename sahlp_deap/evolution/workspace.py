@@ -1,77 +1,103 @@
-"""What the operators of one toolbox share."""
+"""What the operators of one toolbox share, and what a model must bring to a search."""
 
 import threading
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
-from sahlp_deap.chromosomes.individuals import REPRESENTATIONS, Chromosome
-from sahlp_deap.chromosomes.population import COSTED, Population, blank_population
+from sahlp_deap.chromosomes.conversion import Converter
+from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
+from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
-from sahlp_deap.evolution.hub_set_costs import HubSetCosts
-from sahlp_deap.evolution.model_kernels import kernels_for
+from sahlp_deap.evolution.checkpoint import Checkpoint
 from sahlp_deap.evolution.settings import Settings
-from sahlp_deap.operators.evaluation import memory_for
 from sahlp_deap.operators.scratch import scratch_for
-from sahlp_deap.problem.allocations import as_networks
-from sahlp_deap.problem.arrays import problem_of, rules_of
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.arrays import Problem, problem_of, rules_of
+from sahlp_deap.problem.feasibility import is_restricted
+from sahlp_deap.problem.models.base import Model
+
+TIME_IS_UP, OVERDUE = 1, 2  # the values of `halt`. Until the second, a search may still look for its first network.
 
 
-class Workspace:
-    """The instance, the random state, and the way between DEAP's individuals and compiled populations."""
+class ModelSearch(Protocol):
+    """The two steps of a search that know a model's costs. All other operators only move nodes about."""
 
-    def __init__(self, instance: Instance, settings: Settings, seed: int, threads: int = 1) -> None:
-        self.instance = instance
-        self.settings = settings
+    @property
+    def moves(self) -> int:
+        """How many moves local search has priced so far."""
+
+    def evaluate(self, population: Population, problem: Problem) -> None:
+        """Give each row that is not COSTED its cost, which is infinite if it does not fit `problem`'s limits."""
+
+    def improve(self, population: Population) -> None:
+        """Apply local search to each row that is not COSTED. It ends early if the workspace's `halt` is raised."""
+
+    def can_cost(self, network: Ints) -> bool:
+        """Do whatever takes long in costing this network plainly, and return whether there was time for it."""
+
+    def call_kernels(self) -> None:
+        """Call each kernel that these steps, or the model, may need for a population that is not empty."""
+
+
+class WithoutCaches:
+    """A base for classes that are pickled without their cached properties, which are then made again."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        is_cached = {name: isinstance(getattr(type(self), name, None), cached_property) for name in vars(self)}
+        return {name: value for name, value in vars(self).items() if not is_cached[name]}
+
+
+class Workspace(WithoutCaches):
+    """The problem, the settings, the random state and the buffers of one search. It can be pickled between runs."""
+
+    def __init__(
+        self,
+        model: Model,
+        search: Callable[["Workspace"], ModelSearch],
+        settings: Settings,
+        seed: int,
+        threads: int = 1,
+        individual: Callable[..., Any] | None = None,
+    ) -> None:
+        self.model, self.instance, self.settings, self.threads = model, model.instance, settings, threads
         self.generator = np.random.default_rng(seed)
-        self.problem = problem_of(instance)
-        self.rules = rules_of(instance)
-        self.kernels = kernels_for(model_of(instance), self.problem, self.rules)
-        self.scratch = scratch_for(instance.size, self.generator)
-        self.memory = memory_for(instance.size)
-        self.threads = threads
-        # Two ways to end a long step early: kernels read `halt`, and Python between kernels `interrupt`.
-        self.halt, self.interrupt = np.zeros(1, np.int64), threading.Event()
-        self.hub_set_costs = HubSetCosts(instance, self.halt) if instance.multiple_allocation else None
+        self.rules, self.is_restricted = rules_of(model), is_restricted(self.instance)
+        self.scratch = scratch_for(self.instance.size, self.generator)
+        self.individuals = Converter(model, settings.rep, individual or REPRESENTATIONS[settings.rep])
+        self.elite_places = np.zeros(0, np.int32)  # a permutation that elitism keeps shuffling
+        # Two ways to end a long step early: kernels read `halt`, and Python between kernels also `interrupt`.
+        self.halt = np.zeros(1, np.int64)
+        self.checkpoint: Checkpoint | None = None
+        self.search = search(self)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return problem_of(self.model)
+
+    @cached_property
+    def interrupt(self) -> threading.Event:
+        return threading.Event()
+
+    @cached_property
+    def lock(self) -> threading.RLock:
+        """Held by each call on individuals, since a pool of threads would otherwise share the buffers."""
+        return threading.RLock()
+
+    @cached_property
+    def crossover_buffers(self) -> tuple[Ints, Ints]:
+        """Room for two parents, and for the hubs that each offers."""
+        return self.blank(2).genes, np.zeros((2, self.instance.size), dtype=np.int32)
+
+    def must_stop(self, level: int = TIME_IS_UP) -> bool:
+        return bool(self.halt[0] >= level) or self.interrupt.is_set()
 
     def blank(self, rows: int) -> Population:
-        return blank_population(self.settings.rep, rows, self.instance.size)
-
-    def unpack(self, population: Population) -> list[Chromosome]:
-        kind = REPRESENTATIONS[self.settings.rep]
-        individuals = [kind(row) for row in population.read(self.instance.size).tolist()]
-        for individual, cost, state in zip(
-            individuals, population.cost.tolist(), population.state.tolist(), strict=True
-        ):
-            if state == COSTED:
-                individual.fitness.wvalues = (-cost,)  # as setting `values` would, but in a tenth of the time
-        return individuals
-
-    def pack(self, individuals: Sequence[Any] | Ints) -> Population:
-        """Kernels do not check bounds, so anything that is not a network is refused here."""
-        population = self.blank(len(individuals))
-        given = (
-            individuals
-            if isinstance(individuals, np.ndarray)
-            else [getattr(one, "allocation", one) for one in individuals]
-        )
-        population.write(as_networks(self.instance, given))
-        return population
+        return self.individuals.blank(rows)
 
     def drawn_rows(self, population: Population, rate: float, count: int) -> Ints:
-        """Each `count` neighbouring rows, with the probability `rate`."""
+        """Choose each `count` neighbouring rows with the probability `rate`, and mark them as drawn."""
         drawn = np.flatnonzero(self.generator.random(len(population.cost) // count) < rate)
-        return (count * drawn[:, None] + np.arange(count)).ravel()
-
-    def pack_costed(self, individuals: Sequence[Chromosome]) -> Population:
-        population = self.pack(individuals)
-        population.cost[:] = [one.fitness.values[0] for one in individuals]
-        population.state[:] = COSTED
-        return population
-
-    def write_back(self, population: Population, individuals: Sequence[Chromosome]) -> None:
-        for individual, allocation in zip(individuals, population.read(self.instance.size), strict=True):
-            individual.allocation = allocation.tolist()
+        population.drawn[rows := (count * drawn[:, None] + np.arange(count)).ravel()] = True
+        return rows

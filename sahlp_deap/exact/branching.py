@@ -8,8 +8,7 @@ import scipy  # which loads a submodule on its first use, so that other commands
 
 from sahlp_deap.compiled import Ints
 from sahlp_deap.exact.region import Area, HubRegion, Region
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.models.base import Model
 
 SURE = 0.05  # the fractionality of a wholly open hub. With more, likely hubs are split on before undecided ones.
 LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not worth a split
@@ -18,10 +17,10 @@ LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not w
 class Brancher:
     """Closing one hub achieves little when its neighbour can stand in for it. Areas hold such neighbours together."""
 
-    def __init__(self, instance: Instance, hubs: Ints) -> None:
+    def __init__(self, model: Model, hubs: Ints) -> None:
         """The areas are the groups of an average-linkage clustering of `hubs`."""
-        self.instance = instance
-        if instance.capacity is None and model_of(instance).is_linear:
+        self.instance = instance = model.instance
+        if instance.capacity is None and model.is_linear:
             hubs = hubs[:1]  # which leaves the whole network as the only area: here single hubs close the gap sooner
         self.areas: list[Area] = [frozenset([hub]) for hub in hubs.tolist()]
         self.isolation = np.zeros(2 * len(hubs) - 1)  # how far each area is from the next

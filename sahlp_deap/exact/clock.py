@@ -3,7 +3,11 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from sahlp_deap.compiled import Ints
+from sahlp_deap.evolution.workspace import OVERDUE
 
 
 class OutOfTime(Exception):
@@ -32,3 +36,16 @@ class Clock:
         self.on_tick()
         if self.interrupt.is_set() or self.left <= min(step, 0.2 * self.limit):
             raise OutOfTime
+
+    @contextmanager
+    def raising(self, halt: Ints) -> Iterator[None]:
+        """Raise a workspace's `halt` at the time limit, for a local search that is under way."""
+        if self.limit == math.inf:
+            yield
+            return
+        (timer := threading.Timer(min(self.left, threading.TIMEOUT_MAX), halt.fill, [OVERDUE])).start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()

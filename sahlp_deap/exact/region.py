@@ -8,8 +8,8 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.pair_duals import PairDuals
-from sahlp_deap.problem.feasibility import candidates, limits, possible_assignments
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.models.base import Model
 
 Area = frozenset[int]  # of nodes. Two areas are disjoint, or one holds the other.
 
@@ -55,7 +55,7 @@ class HubRegion(_Counted):
 
     opened: Flags  # for each of `hubs`
     openness: Floats
-    tolls: Floats  # by node: the duals of the capacities
+    capacity_duals: Floats  # by node: the duals of the capacities
 
     def with_hub(self, row: int, is_open: bool) -> "HubRegion | None":
         chosen = np.arange(len(self.hubs)) == row
@@ -158,9 +158,10 @@ class Region(_Counted):
         return replace(self, allowed=allowed[kept], **tables)
 
 
-def whole_space(instance: Instance) -> Region | None:
-    hubs = np.flatnonzero(candidates(instance))
-    allowed = possible_assignments(instance)[hubs]
+def whole_space(model: Model) -> Region | None:
+    """The region of all networks. None if some node can have no hub."""
+    instance, hubs = model.instance, np.flatnonzero(model.candidates())
+    allowed = model.possible_assignments()[hubs]
     held = np.cumsum(np.sort(limits(instance)[hubs])[::-1])
     enough = 1 + int(np.searchsorted(held, instance.supply.sum() * (1 - 1e-12)))
     counts = {frozenset(range(instance.size)): (instance.num_hubs or enough, instance.num_hubs or instance.size)}

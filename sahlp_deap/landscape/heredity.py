@@ -7,7 +7,7 @@ import numpy as np
 
 from sahlp_deap.analysis.statistics.significance import NOISE, correlation
 from sahlp_deap.chromosomes.population import Population
-from sahlp_deap.landscape.bench import Bench
+from sahlp_deap.landscape.operator_set import OperatorSet
 
 
 class Heredity(NamedTuple):
@@ -17,18 +17,18 @@ class Heredity(NamedTuple):
     infeasible_share: float  # of the children, after repair
 
 
-def heredity(bench: Bench, parents: Population, pairs: int) -> Heredity:
+def heredity(operator_set: OperatorSet, parents: Population, pairs: int) -> Heredity:
     """Of random pairs from among the parents, with the children repaired."""
     if not len(parents.cost):
         return Heredity(*[math.nan] * 4)
-    children = parents.take(bench.generator.integers(len(parents.cost), size=2 * pairs))
+    children = parents.take(operator_set.generator.integers(len(parents.cost), size=2 * pairs))
     parent_costs = children.cost.reshape(pairs, 2).repeat(2, axis=0)
-    bench.steps["mate"](children, 1.0)
-    crossed = bench.networks(children)
-    feasible = np.isfinite(bench.finish(children).cost)
+    operator_set.steps["mate"](children, 1.0)
+    crossed = operator_set.networks(children)
+    feasible = np.isfinite(operator_set.finish(children).cost)
     return Heredity(
         correlation(parent_costs.mean(axis=1)[feasible], children.cost[feasible]),
         float((children.cost < parent_costs.min(axis=1) * (1 - NOISE)).mean()),
-        float((bench.networks(children) != crossed).mean()),
+        float((operator_set.networks(children) != crossed).mean()),
         float(1 - feasible.mean()),
     )

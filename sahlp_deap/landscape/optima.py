@@ -8,7 +8,7 @@ import numpy as np
 from sahlp_deap.analysis.statistics.significance import NOISE, correlation
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.landscape.bench import Bench, adopt
+from sahlp_deap.landscape.operator_set import OperatorSet, adopt
 
 HubSet = tuple[int, ...]
 
@@ -44,10 +44,10 @@ def distinct_optima(networks: Ints, costs: Floats, best: Ints) -> Optima:
     return Optima(distinct[order], costs[first][order], starts[order], (distinct[order] != best).sum(axis=1))
 
 
-def descend(bench: Bench, chains: Population, kicks: int) -> Funnels:
+def descend(operator_set: OperatorSet, chains: Population, kicks: int) -> Funnels:
     """Each row of `chains` is a local optimum, and is left where its chain ends."""
     funnels = Funnels()
-    places = [hub_set(network) for network in bench.networks(chains)]
+    places = [hub_set(network) for network in operator_set.networks(chains)]
     funnels.visits.update(places)
 
     def note(place: HubSet, cost: float) -> None:
@@ -56,10 +56,10 @@ def descend(bench: Bench, chains: Population, kicks: int) -> Funnels:
     for place, cost in zip(places, chains.cost, strict=True):
         note(place, cost)
     for _ in range(kicks):
-        kicked = bench.mutated(chains)
+        kicked = operator_set.mutated(chains)
         cheaper = np.flatnonzero(kicked.cost < chains.cost * (1 - NOISE))
         adopt(chains, kicked, cheaper)
-        for chain, network in zip(cheaper, bench.networks(chains.take(cheaper)), strict=True):
+        for chain, network in zip(cheaper, operator_set.networks(chains.take(cheaper)), strict=True):
             note(place := hub_set(network), chains.cost[chain])
             if place != places[chain]:
                 funnels.moves[places[chain], place] += 1

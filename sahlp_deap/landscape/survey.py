@@ -10,13 +10,14 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.evolution.algorithms import GA_2, MEMETIC
 from sahlp_deap.evolution.built_in import BUILT_IN
-from sahlp_deap.landscape.bench import Bench
 from sahlp_deap.landscape.heredity import Heredity, heredity
+from sahlp_deap.landscape.operator_set import OperatorSet
 from sahlp_deap.landscape.optima import Funnels, Optima, descend, distinct_optima
 from sahlp_deap.landscape.walks import Ruggedness, one_step_correlation, ruggedness, walk
+from sahlp_deap.models.choice import choose, model_of
+from sahlp_deap.models.costing import evaluate
 from sahlp_deap.plugins.functions import seeded_globals, untaken
 from sahlp_deap.problem.instance import Instance, extensions_of
-from sahlp_deap.problem.model import evaluate
 from sahlp_deap.search.solve import solve
 from sahlp_deap.search.warm_up import load_kernels, traits_of
 
@@ -58,9 +59,9 @@ def survey(
     instance: Instance, seed: int = 0, own: OwnOperators | None = None, tell: Callable[[str], None] = lambda _: None
 ) -> Landscape:
     """`tell` gets the name of each part as it begins."""
-    plain, searching, mutating, crossing = _benches(instance, seed, own or OwnOperators())
-    for bench in (searching, plain):
-        load_kernels(bench.workspace.settings, traits_of(instance))
+    plain, searching, mutating, crossing = _operator_sets(instance, seed, own or OwnOperators())
+    for operator_set in (searching, plain):
+        load_kernels(operator_set.workspace.settings, traits_of(choose(instance)))
     with seeded_globals(np.random.default_rng(seed)):
         tell("local optima")
         optima = searching.created(STARTS)
@@ -72,13 +73,15 @@ def survey(
         starts, steps = optima.take(np.arange(WALKS) % len(optima.cost)), steps_of_a_walk(instance)
         mutations: dict[str, Ruggedness] = {}
         crossovers: dict[tuple[str, str], Heredity] = {}
-        for name, bench in mutating.items():
+        for name, operator_set in mutating.items():
             tell(f"walks with {name}")
-            mutations[name] = ruggedness(walk(bench, starts, steps))
-        one_step = {name: one_step_correlation(bench, parents["random"]) for name, bench in mutating.items()}
-        for name, bench in crossing.items():
+            mutations[name] = ruggedness(walk(operator_set, starts, steps))
+        one_step = {
+            name: one_step_correlation(operator_set, parents["random"]) for name, operator_set in mutating.items()
+        }
+        for name, operator_set in crossing.items():
             tell(f"children of {name}")
-            crossovers |= {(name, kind): heredity(bench, group, PAIRS) for kind, group in parents.items()}
+            crossovers |= {(name, kind): heredity(operator_set, group, PAIRS) for kind, group in parents.items()}
     tell("the best network")
     found = [searching.networks(group)[group.cost.argmin()] for group in (chains, optima)]
     result = solve(instance, seed=seed, initial=min(found, key=lambda network: evaluate(instance, network)))
@@ -92,11 +95,11 @@ def steps_of_a_walk(instance: Instance) -> int:
     return max(FEWEST_STEPS, STEPS_PER_NODE * instance.size)
 
 
-def _benches(
+def _operator_sets(
     instance: Instance, seed: int, own: OwnOperators
-) -> tuple[Bench, Bench, dict[str, Bench], dict[str, Bench]]:
+) -> tuple[OperatorSet, OperatorSet, dict[str, OperatorSet], dict[str, OperatorSet]]:
     """GA-2's, the local search's, each mutation's and each crossover's. Making them checks the user's functions."""
-    if instance.multiple_allocation:
+    if not model_of(instance).has_one_hub_per_node:
         raise InputError("A landscape measures how allocations differ, and with multiple allocation only hubs matter.")
     if own.repair == "penalty":
         raise InputError("A landscape is of true costs, so it takes a repair and not the penalty.")
@@ -106,16 +109,18 @@ def _benches(
     ga = MEMETIC if extensions_of(instance) else GA_2
     shared = {"improvement": "none"} | ({"repair": own.repair} if own.repair else {})
 
-    def each(kind: str, added: Sequence[Any]) -> dict[str, Bench]:
+    def each(kind: str, added: Sequence[Any]) -> dict[str, OperatorSet]:
         return {
-            getattr(one, "__name__", one): Bench(instance, ga.name, seed, own.params, **shared, **{kind: one})
+            getattr(one, "__name__", one): OperatorSet(instance, ga.name, seed, own.params, **shared, **{kind: one})
             for one in (*BUILT_IN[kind], *added)
         }
 
-    plain = Bench(instance, ga.name, seed, own.params, **shared)
-    searching = Bench(instance, MEMETIC.name, seed, own.params, improvement=own.improvement or "local_search")
+    plain = OperatorSet(instance, ga.name, seed, own.params, **shared)
+    searching = OperatorSet(instance, MEMETIC.name, seed, own.params, improvement=own.improvement or "local_search")
     mutating, crossing = each("mutation", own.mutations), each("crossover", own.crossovers)
-    plugins = [one for bench in (searching, *mutating.values(), *crossing.values()) for one in bench.plugins]
+    plugins = [
+        one for operator_set in (searching, *mutating.values(), *crossing.values()) for one in operator_set.plugins
+    ]
     for param in own.params:
         if not any(one.takes(param) for one in plugins):
             raise untaken(param, plugins)

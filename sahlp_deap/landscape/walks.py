@@ -8,7 +8,7 @@ import numpy as np
 from sahlp_deap.analysis.statistics.significance import NOISE, correlation
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Floats
-from sahlp_deap.landscape.bench import Bench, adopt
+from sahlp_deap.landscape.operator_set import OperatorSet, adopt
 
 BURN_IN = 0.2  # the share of extra steps, taken first and not counted, in which a walk forgets its start
 # A walk shorter than this many lengths has not seen its whole variance, and understates the length.
@@ -24,12 +24,12 @@ class Ruggedness(NamedTuple):
     neutral_share: float  # of the steps, those that leave the cost as it was
 
 
-def walk(bench: Bench, starts: Population, steps: int) -> Floats:
+def walk(operator_set: OperatorSet, starts: Population, steps: int) -> Floats:
     """Costs by step and walk. A step is a mutation and its repair; one that ends infeasible is undone."""
     walkers, skipped = starts.take(np.arange(len(starts.cost))), round(BURN_IN * steps)
     costs = np.empty((skipped + steps, len(walkers.cost)))
     for row in costs:
-        moved = bench.mutated(walkers)
+        moved = operator_set.mutated(walkers)
         adopt(walkers, moved, np.isfinite(moved.cost))
         row[:] = walkers.cost
     return costs[skipped:]
@@ -46,9 +46,9 @@ def ruggedness(costs: Floats) -> Ruggedness:
     return Ruggedness(memory, length, length * RESOLVED_LENGTHS > len(costs), float(neutral.mean()))
 
 
-def one_step_correlation(bench: Bench, parents: Population) -> float:
+def one_step_correlation(operator_set: OperatorSet, parents: Population) -> float:
     """Of each parent's cost with its feasible child's. It also measures a mutation whose walks come to a stop."""
     if not len(parents.cost):
         return math.nan
-    costs = bench.mutated(parents).cost
+    costs = operator_set.mutated(parents).cost
     return correlation(parents.cost[np.isfinite(costs)], costs[np.isfinite(costs)])

@@ -4,7 +4,7 @@ from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.chromosomes.primitives import clear, open_hub
 from sahlp_deap.compiled import kernel
 from sahlp_deap.operators.assignment import assign_loose
-from sahlp_deap.operators.chance import below, draw
+from sahlp_deap.operators.random_numbers import below, draw
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 

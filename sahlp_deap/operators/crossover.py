@@ -1,4 +1,12 @@
-"""Exchanging clusters between two networks, by any of the recipes."""
+"""The thesis's cluster crossovers (section 3.4), which are variants of one exchange of clusters between two parents.
+
+- MCEC, the multi-cluster exchange crossover of GA-2 (3.4.1), exchanges several clusters at once. A node that the child
+  then has twice goes to its nearest hub.
+- DCEC, the double-cluster exchange crossover of GA-1 (3.4.2), exchanges one cluster, twice.
+- BCRC, the best cost route crossover of GA-3 (3.4.3), exchanges one cluster, and gives its nodes the nearest hubs.
+
+`crossover_variants.py` sets the differences out.
+"""
 
 from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.chromosomes.primitives import (
@@ -15,8 +23,8 @@ from sahlp_deap.chromosomes.primitives import (
 )
 from sahlp_deap.compiled import Ints, helper, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
-from sahlp_deap.operators.chance import below, draw, uniform
-from sahlp_deap.operators.recipes import ALL, DUPLICATES, INHERITED, KEPT, NEARBY, SEVERAL, Recipe
+from sahlp_deap.operators.crossover_variants import ALL, DUPLICATES, INHERITED, KEPT, NEARBY, SEVERAL, Variant
+from sahlp_deap.operators.random_numbers import below, draw, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 
@@ -24,7 +32,7 @@ from sahlp_deap.problem.arrays import Problem
 @kernel
 def cross(
     population: Population,
-    recipe: Recipe,
+    variant: Variant,
     rate: float,
     demote: bool,
     parents: Ints,
@@ -36,21 +44,22 @@ def cross(
     for first in range(0, len(population.cost) - 1, 2):
         if uniform(scratch.rng) >= rate:
             continue
-        for _ in range(recipe.exchanges):
+        population.drawn[first] = population.drawn[first + 1] = True
+        for _ in range(variant.exchanges):
             for side in range(2):
                 copy(population.genes[first + side], parents[side])
             clusters = list_hubs(parents[0], offers[0]), list_hubs(parents[1], offers[1])
-            if recipe.offered == NEARBY:
+            if variant.offered == NEARBY:
                 counts = _offer_nearby(offers, clusters, problem, scratch.rng)
             else:
                 counts = (
-                    _offer_at_random(offers[0], clusters[0], recipe.offered, scratch.rng),
-                    _offer_at_random(offers[1], clusters[1], recipe.offered, scratch.rng),
+                    _offer_at_random(offers[0], clusters[0], variant.offered, scratch.rng),
+                    _offer_at_random(offers[1], clusters[1], variant.offered, scratch.rng),
                 )
             for side in range(2):
                 child, other = population.genes[first + side], 1 - side
                 given, received = offers[side, : counts[side]], offers[other, : counts[other]]
-                exchange(child, given, parents[other], received, recipe, demote, problem, scratch)
+                exchange(child, given, parents[other], received, variant, demote, problem, scratch)
                 population.state[first + side] = VARIED
 
 
@@ -81,19 +90,19 @@ def exchange(
     given: Ints,
     donor: Ints,
     received: Ints,
-    recipe: Recipe,
+    variant: Variant,
     demote: bool,
     problem: Problem,
     scratch: Scratch,
 ) -> None:
     """The child gives up the clusters of the hubs `given`, and takes the donor's of the hubs `received`."""
     heirs = scratch.picks
-    heir_count = list_spokes(child, given[0], heirs) if recipe.outgoing == INHERITED else 0
-    if recipe.outgoing != KEPT:
+    heir_count = list_spokes(child, given[0], heirs) if variant.outgoing == INHERITED else 0
+    if variant.outgoing != KEPT:
         for place in range(len(given)):
             close_hub(child, given[place])
     for place in range(len(received)):
-        _take_cluster(child, donor, received[place], recipe.reassigned, scratch.nodes)
+        _take_cluster(child, donor, received[place], variant.reassigned, scratch.nodes)
     for place in range(heir_count):
         if hub_of(donor, heirs[place]) != received[0]:
             attach(child, heirs[place], received[0])

@@ -7,7 +7,7 @@ import numpy as np
 from sahlp_deap.chromosomes.population import COSTED, Population
 from sahlp_deap.chromosomes.primitives import decode, tally
 from sahlp_deap.compiled import Floats, Ints, inlined, kernel
-from sahlp_deap.operators.chance import scramble
+from sahlp_deap.operators.random_numbers import scramble
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.fast_cost import network_cost

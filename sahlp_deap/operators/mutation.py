@@ -1,9 +1,14 @@
-"""Shift, swap and replace-hub (thesis 3.5). A mutation that has nothing to move does nothing."""
+"""The thesis's three mutations (section 3.5). One that has nothing to move does nothing.
+
+- Shift moves a spoke to another cluster.
+- Swap exchanges two spokes of different clusters.
+- Replace-hub makes a spoke the hub of its cluster.
+"""
 
 from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.chromosomes.primitives import attach, close_hub, detach, list_hubs, list_loose, list_spokes, open_hub
 from sahlp_deap.compiled import Ints, inlined, kernel
-from sahlp_deap.operators.chance import below, uniform
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 
 
@@ -14,6 +19,7 @@ def mutate(population: Population, rate: float, shift_odds: float, swap_odds: fl
     for row in range(len(population.cost)):
         if uniform(rng) >= rate:
             continue
+        population.drawn[row] = True
         genes, choice = population.genes[row], uniform(rng)
         hub_count = list_hubs(genes, hubs)
         spoke, others = _draw_spoke(genes, hub_count, scratch)

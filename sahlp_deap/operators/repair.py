@@ -15,9 +15,9 @@ from sahlp_deap.chromosomes.primitives import (
     tally,
 )
 from sahlp_deap.compiled import Ints, inlined, kernel
-from sahlp_deap.compiled.finding import find
+from sahlp_deap.compiled.index_search import find
 from sahlp_deap.operators.assignment import assign_loose, has_room, nearest_place
-from sahlp_deap.operators.chance import below
+from sahlp_deap.operators.random_numbers import below
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import Problem
 

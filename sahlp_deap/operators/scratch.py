@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.operators.chance import stream
+from sahlp_deap.operators.random_numbers import stream
 
 
 class Scratch(NamedTuple):

@@ -2,7 +2,7 @@
 
 from sahlp_deap.chromosomes.population import Population, copy_row
 from sahlp_deap.compiled import Floats, Ints, kernel
-from sahlp_deap.operators.chance import below, draw
+from sahlp_deap.operators.random_numbers import below, draw
 
 
 @kernel

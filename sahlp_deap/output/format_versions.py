@@ -3,8 +3,8 @@
 from sahlp_deap.errors import InputError
 
 FORMAT_VERSION = 1  # of MLflow's rows, result tables and solution files, but for these two:
-RECORD_FORMAT = 2  # a row's record; 1 lacks processor times and the population's mean
-RUNS_FORMAT = 2  # runs.csv; 1 lacks the population's mean
+RECORD_FORMAT = 3  # a row's record; 2 lacks the evaluations, and 1 also processor times and the population's mean
+RUNS_FORMAT = 3  # runs.csv; 2 lacks the evaluations and moves, and 1 also the population's mean
 
 
 def require_known_format(version: object, source: object, latest: int = FORMAT_VERSION) -> None:

@@ -1,7 +1,9 @@
 """Writing CSV and workbooks in which users' text stays text."""
 
 import csv
+import functools
 import io
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -10,7 +12,9 @@ from sahlp_deap.output.format_versions import FORMAT_VERSION
 
 Sheet = tuple[list[str], list[list[Any]]]  # its header and its rows
 
-MOST_ROWS = 1_048_575  # Excel's limit, less the header
+Columns = dict[str, Any]  # arrays by their headings; those of text hold objects
+
+ROWS_IN_A_PIECE = 20_000
 WIDEST_COLUMN = 40  # letters
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
@@ -25,6 +29,21 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
+def long_csv(columns: Columns) -> Iterator[str]:
+    """A long table as CSV with a format version, a piece at a time."""
+    yield "\ufeff" + to_csv([*columns, "format_version"], [])
+    shielded = functools.cache(_cell)
+    for start in range(0, len(next(iter(columns.values()))), ROWS_IN_A_PIECE):
+        parts = (column[start : start + ROWS_IN_A_PIECE] for column in columns.values())
+        cells = (map(shielded, part) if part.dtype == object else part.tolist() for part in parts)
+        csv.writer(text := io.StringIO()).writerows(zip(*cells, itertools.repeat(FORMAT_VERSION)))
+        yield text.getvalue()
+
+
+def as_sheet(columns: Columns) -> Sheet:
+    return list(columns), list(map(list, zip(*(column.tolist() for column in columns.values()), strict=True)))
+
+
 def versioned_csv(header: Sequence[str], rows: Iterable[Sequence[object]], version: int = FORMAT_VERSION) -> str:
     return to_csv([*header, "format_version"], ([*row, version] for row in rows))
 
@@ -35,7 +54,7 @@ def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    for name, (header, rows) in _within_limit(sheets):
+    for name, (header, rows) in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for place, title in enumerate(header):
@@ -53,13 +72,6 @@ def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
 
 def unshielded(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
-
-
-def _within_limit(sheets: Mapping[str, Sheet]) -> Iterator[tuple[str, Sheet]]:
-    """A long sheet goes on in 'name 2', 'name 3' and so on."""
-    for name, (header, rows) in sheets.items():
-        for number, start in enumerate(range(0, len(rows) or 1, MOST_ROWS), start=1):
-            yield name if number == 1 else f"{name} {number}", (header, rows[start : start + MOST_ROWS])
 
 
 def _workbook_cell(sheet: Any, value: Any) -> Any:

@@ -76,9 +76,13 @@ def three_digits(value: float) -> str:
 
 
 @contextmanager
-def status_line(wanted: bool | None = True) -> Iterator[Callable[[Callable[[], str]], None]]:
-    """Progress on standard error: one live line on a terminal, else a line now and then. None: terminals only."""
-    output, due = console(stderr=True), 0.0
+def status_line(wanted: bool | None = True, delay: float = 0.0) -> Iterator[Callable[[Callable[[], str]], None]]:
+    """Progress on standard error: one live line on a terminal, else a line now and then. None: terminals only.
+
+    Off a terminal, the first line comes after `delay` seconds.
+    """
+    output = console(stderr=True)
+    due = 0.0 if output.is_terminal else time.monotonic() + delay
     wanted = output.is_terminal if wanted is None else wanted
     live = output.status("") if wanted and output.is_terminal else None
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.pictures.labels import Label, labels_of
-from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
+from sahlp_deap.pictures.lanes import directs_of, trunks_of
 from sahlp_deap.pictures.layout import Layout, layout_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
 CLOSED = "#b5bcc2"  # a site without demand that is no hub
@@ -46,17 +46,17 @@ class Scene(NamedTuple):
 def scene_of(
     instance: Instance, allocation: list[int], layout: Layout | None = None, todays_hubs: Collection[int] = ()
 ) -> Scene:
-    layout, hub_of = layout or layout_of(instance), np.array(allocation)
+    layout, hub_of, model = layout or layout_of(instance), np.array(allocation), model_of(instance)
     is_hub, colours = hub_of == np.arange(instance.size), colours_of(layout, sorted(set(allocation)))
     weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
     radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3)).round(1).tolist()
-    is_used = is_hub | model_of(instance).customers
+    is_used = is_hub | model.customers
     labels = labels_of(instance.names, layout.points, radius, sorted(set(allocation)), todays_hubs)
     nodes = [
         Node(instance.names[i], x, y, radius[i], colours[allocation[i]] if is_used[i] else CLOSED, bool(is_hub[i]))
         for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
-    heaviest, directs = trunks_of(instance, hub_of), directs_of(instance, hub_of)
+    heaviest, directs = trunks_of(model, hub_of), directs_of(model, hub_of)
     styles = [(start, end, "#333", 1 + 6 * flow / heaviest[0][2], 0.28, False) for start, end, flow in heaviest]
     styles += [
         (start, end, "#333", 0.6 + 2 * flow / directs[0][2], _opacity(flow / directs[0][2]), True)
@@ -64,7 +64,7 @@ def scene_of(
     ]
     styles += [
         (node, hub, colours[hub], 1.0, _opacity(share), False)
-        for node, hub, share in feeders_of(instance, hub_of)
+        for node, hub, share in model.feeders(hub_of)
         if node != hub
     ]
     lines = [

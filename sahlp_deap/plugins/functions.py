@@ -16,6 +16,7 @@ from numba.extending import is_jitted
 
 from sahlp_deap.errors import InputError, message_of, suggestion, unknown
 from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
+from sahlp_deap.evolution.checkpoint import keeping_global_random_state
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.plugins.source_hash import source_hash
 from sahlp_deap.plugins.users_folder import hidden_file, look_in_working_directory
@@ -34,6 +35,8 @@ POSITIONAL = {
 # And what it gets if it names it.
 FOR_OPERATORS = ("instance", "rng")
 FOR_ALGORITHMS = (*FOR_OPERATORS, "time_limit", "report", "initial", "params")
+# Algorithms may have parameters of their own under these names, so they are given only where that is no clash.
+FOR_BUDGETS = ("evaluate", "max_evaluations", "cpu_limit")
 FOR_NUMBA = ("rng", "flow", "distance", "supply", "fixed_cost", "capacity", "collection", "transfer", "distribution")
 
 
@@ -71,7 +74,13 @@ class Plugin:
         return param not in self.offered and (takes_all or param in self.parameters)
 
     def arguments(self, ours: Mapping[str, Any], params: Mapping[str, Any]) -> dict[str, Any]:
+        """The values of the parameters that the function names: ours, or else the user's params."""
         known = {**params, **{name: ours[name] for name in self.offered}}
+        for name in FOR_BUDGETS if self.kind == "algorithm" else ():
+            default = getattr(self.parameters.get(name), "default", None)
+            is_open = default in (None, inspect.Parameter.empty) or (name != "evaluate" and ours.get(name) is not None)
+            if is_open and name not in params:
+                known[name] = ours.get(name)
         return {name: known[name] for name in self.parameters if name in known}
 
     def check(self, params: Mapping[str, Any]) -> None:
@@ -114,15 +123,10 @@ def untaken(param: str, plugins: Iterable[Plugin]) -> InputError:
 @contextmanager
 def seeded_globals(generator: np.random.Generator) -> Iterator[None]:
     """DEAP-style operators draw from the global generators: seed them for one run, then put them back."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    seed = int(generator.integers(2**32))
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
+    with keeping_global_random_state():
+        random.seed(seed := int(generator.integers(2**32)))
+        np.random.seed(seed)
         yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
 
 
 def code_version(settings: Settings) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from sahlp_deap.chromosomes.population import Population
+from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, clipped
 from sahlp_deap.evolution.workspace import Workspace
@@ -37,27 +37,23 @@ def compile_ahead(plugin: Plugin, instance: Instance, params: Mapping[str, Any])
         )
 
 
-def numba_step(plugin: Plugin, workspace: Workspace) -> Callable[[Population, float], None]:
-    count = len(POSITIONAL[plugin.kind])
-    driver, generator = _driver(plugin.function, count), workspace.generator
+def numba_step(plugin: Plugin, workspace: Workspace, population: Population, rate: float) -> None:
+    """Apply a user's numba crossover or mutation to a population, at this rate."""
+    count, generator = len(POSITIONAL[plugin.kind]), workspace.generator
     arguments = _arguments(plugin, workspace.instance, generator, workspace.settings.params)
-
-    def step(population: Population, rate: float) -> None:
-        rows = workspace.drawn_rows(population, rate, count)
-        allocations = population.take(rows).read(workspace.instance.size)
-        try:
-            driver(allocations, int(generator.integers(2**32)), arguments)
-        except Exception as error:
-            cause = "used an index outside its array" if isinstance(error, IndexError) else f"raised {error!r}"
-            code = plugin.function.__code__  # numba does not tell the line
-            place = f"{code.co_filename}, from line {code.co_firstlineno}"
-            raise InputError(f"The {plugin.kind} '{plugin.name}' {cause} ({place}).") from None
-        try:
-            population.put(rows, workspace.pack(allocations))
-        except ValueError as error:
-            raise InputError(f"The operator '{plugin.name}' left no valid network: {error}") from None
-
-    return step
+    rows = workspace.drawn_rows(population, rate, count)
+    allocations = population.take(rows).read(workspace.instance.size)
+    try:
+        _driver(plugin.function, count)(allocations, int(generator.integers(2**32)), arguments)
+    except Exception as error:
+        cause = "used an index outside its array" if isinstance(error, IndexError) else f"raised {error!r}"
+        code = plugin.function.__code__  # numba does not tell the line
+        place = f"{code.co_filename}, from line {code.co_firstlineno}"
+        raise InputError(f"The {plugin.kind} '{plugin.name}' {cause} ({place}).") from None
+    try:
+        population.genes[rows], population.state[rows] = workspace.individuals.pack(allocations).genes, VARIED
+    except ValueError as error:
+        raise InputError(f"The operator '{plugin.name}' left no valid network: {error}") from None
 
 
 def _arguments(

@@ -1,48 +1,46 @@
 """A plain Python operator, adapted to whole populations. A built-in one has that form already."""
 
 import copy
-import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from sahlp_deap.chromosomes.individuals import Chromosome
+from sahlp_deap.chromosomes.individuals import allocation_of
 from sahlp_deap.chromosomes.population import COSTED, REPAIRED, VARIED, Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError
-from sahlp_deap.evolution.deap_interface import Operator
 from sahlp_deap.evolution.workspace import Workspace
 
-STEPS = ("population", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive")
+ONE_OBJECTIVE = (
+    "evolve minimises one objective, and this toolbox has {}. Give the toolbox to deap.algorithms.eaMuPlusLambda, with "
+    "tools.selNSGA2 as its select."
+)
 
 
-def steps_of(toolbox: Any, aliases: Sequence[str] = STEPS) -> dict[str, Callable[..., None]]:
-    """Those of these operators that it has, by alias."""
-    return {alias: _population_form(toolbox, alias) for alias in aliases if hasattr(toolbox, alias)}
+class Adapter:
+    """Calls a plain Python operator on individuals, with DEAP's conventions, and checks what it returns.
 
+    Each method is the step of one alias of the toolbox.
+    """
 
-def _population_form(toolbox: Any, alias: str) -> Callable[..., None]:
-    registered = getattr(toolbox, alias)
-    plain = isinstance(registered, functools.partial) and not (registered.args or registered.keywords)
-    if plain and isinstance(registered.func, Operator):
-        return registered.func.on_population
-    return getattr(_Adapter(toolbox.workspace, registered), alias)
-
-
-class _Adapter:
-    """Calls a plain Python operator on individuals, with DEAP's conventions, and checks what it returns."""
-
-    def __init__(self, workspace: Workspace, function: Callable[..., Any]) -> None:
-        self.workspace, self.function = workspace, function
+    def __init__(
+        self, workspace: Workspace, function: Callable[..., Any], mapper: Callable[..., Iterable[Any]] = map
+    ) -> None:
+        self.workspace, self.individuals, self.function, self.mapper = (
+            workspace,
+            workspace.individuals,
+            function,
+            mapper,
+        )
 
     def population(self, population: Population) -> None:
         self._store(self.function(n=len(population.cost)), population)
 
     def select(self, parents: Population, chosen: Population) -> None:
-        self._store(self.function(self.workspace.unpack(parents), len(chosen.cost)), chosen)
+        self._store(self.function(self.individuals.unpack(parents), len(chosen.cost)), chosen)
         # Choosing changes nobody, so nothing needs repair.
         chosen.state[:] = REPAIRED
 
@@ -61,56 +59,65 @@ class _Adapter:
         self._change(population, np.flatnonzero(population.state != COSTED), 1)
 
     def evaluate(self, population: Population) -> None:
-        for row in np.flatnonzero(population.state != COSTED).tolist():
-            (cost,) = self.function(*self.workspace.unpack(population.rows(row, row + 1)))
-            population.cost[row] = math.inf if math.isnan(cost) else cost
-            population.state[row] = COSTED
+        rows, sign = np.flatnonzero(population.state != COSTED), -math.copysign(1, self.individuals.weights[0])
+        individuals = self.individuals.unpack(population.take(rows))
+        for row, one, values in zip(rows.tolist(), individuals, self.mapper(self.function, individuals), strict=True):
+            if not hasattr(values, "__len__") or len(values) != 1:
+                raise InputError(
+                    ONE_OBJECTIVE.format(f"an evaluate that returns {len(values)}")
+                    if hasattr(values, "__len__")
+                    else "evaluate must return its value in a tuple, as DEAP's do: (cost,)."
+                )
+            population.cost[row] = math.inf if math.isnan(values[0]) else sign * values[0]
+            population.tag[row] = self.individuals.tag_of(one)
+        population.state[rows] = COSTED
 
     def survive(self, parents: Population, children: Population) -> None:
-        survivors = self.function(self.workspace.unpack(parents), self.workspace.unpack(children))
+        survivors = self.function(self.individuals.unpack(parents), self.individuals.unpack(children))
         self._store(survivors, children)
         with _blamed(self.function):
             if not all(getattr(one, "fitness", None) is not None and one.fitness.valid for one in survivors):
                 raise ValueError("it must choose among the parents and the children, which have a fitness")
-        children.cost[:] = [one.fitness.values[0] for one in survivors]
-        children.state[:] = COSTED
+        children.cost[:], children.state[:] = self.individuals.costs_of(survivors), COSTED
 
     def _change(self, population: Population, rows: Ints, count: int) -> None:
-        """The rows are unpacked, checked and packed all at once, which takes a fraction of the time."""
-        individuals, changed = self.workspace.unpack(population.take(rows)), []
+        """Apply the function to each `count` of these rows. They are unpacked and packed all at once, for speed."""
+        individuals, changed = self.individuals.unpack(population.take(rows)), []
         for start in range(0, len(rows), count):
-            changed += self._allocations(self.function(*individuals[start : start + count]), count)
-        with _blamed(self.function):
-            population.put(rows, self.workspace.pack(changed))
+            changed += self._noted(self.function(*individuals[start : start + count]), count)
+        self._put(changed, population, rows)
 
     def _store(self, individuals: Any, population: Population) -> None:
-        allocations = self._allocations(individuals, len(population.cost))
-        with _blamed(self.function):
-            population.put(np.arange(len(allocations)), self.workspace.pack(allocations))
+        self._put(self._noted(individuals, len(population.cost)), population, np.arange(len(population.cost)))
 
-    def _allocations(self, individuals: Any, count: int) -> list[Any]:
-        """Copies, since an operator may hand back one object again and again."""
+    def _put(self, noted: list[tuple[Any, int]], population: Population, rows: Ints) -> None:
+        with _blamed(self.function):
+            packed = self.individuals.pack([allocation for allocation, _ in noted])
+        packed.tag[:] = [tag for _, tag in noted]
+        population.put(rows, packed)
+
+    def _noted(self, individuals: Any, count: int) -> list[tuple[Any, int]]:
+        """A copy of each one's allocation, and its tag. An operator may hand back one object again and again."""
         try:
             if not isinstance(individuals, tuple | list | Sequence) or len(individuals) != count:
                 raise ValueError(f"it must return a tuple of {count}, as DEAP's operators do")
             return [
-                one.allocation if hasattr(type(one), "allocation") else copy.copy(getattr(one, "allocation", one))
+                (one[:] if isinstance(one, list) else copy.copy(allocation_of(one)), self.individuals.tag_of(one))
                 for one in individuals
             ]
         except (ValueError, TypeError) as error:
             raise _blame(self.function, error) from None
 
 
-def one_by_one(create: Callable[..., Any], workspace: Workspace) -> Callable[..., list[Chromosome]]:
+def one_by_one(
+    create: Callable[..., Any], workspace: Workspace, /, n: int | None = None, **arguments: Any
+) -> list[Any]:
     """DEAP's `population(n)`, from a function that makes one allocation."""
-
-    @functools.wraps(create)
-    def population(n: int | None = None, **arguments: Any) -> list[Chromosome]:
-        made = [copy.copy(create(**arguments)) for _ in range(workspace.settings.population_size if n is None else n)]
-        with _blamed(create):
-            return workspace.unpack(workspace.pack(made))
-
-    return population
+    made = [copy.copy(create(**arguments)) for _ in range(workspace.settings.population_size if n is None else n)]
+    with _blamed(create):
+        population = workspace.individuals.pack(made)
+    population.tag[:] = list(map(workspace.individuals.tag_of, made))
+    return workspace.individuals.unpack(population)
 
 
 @contextmanager

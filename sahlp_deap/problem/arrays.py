@@ -1,15 +1,15 @@
-"""An instance as the kernels see it."""
+"""An instance as plain arrays, which is how the kernels take it."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.feasibility import SLACK, candidates, is_restricted, limits, needs_a_hub, possible_assignments
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.feasibility import SLACK, is_restricted, limits
+from sahlp_deap.problem.matrices import transposed
+from sahlp_deap.problem.models.base import Model
 from sahlp_deap.problem.row_sums import packed
-from sahlp_deap.problem.vehicles import paid_for
 
 
 class Problem(NamedTuple):
@@ -33,20 +33,29 @@ class HubRules(NamedTuple):
     num_hubs: int  # 0 when any number will do
 
 
-def problem_of(instance: Instance) -> Problem:
-    sent, received = (paid_for(each, instance.feeder_vehicle) for each in (instance.supply, instance.received))
-    access = np.multiply(instance.distance.T, instance.collection * sent, order="C")
-    access += instance.distance * (instance.distribution * received)
+_PROBLEMS: WeakKeyDictionary[Model, Problem] = WeakKeyDictionary()  # a search and its proof share one
+
+
+def problem_of(model: Model) -> Problem:
+    if model not in _PROBLEMS:
+        _PROBLEMS[model] = _problem(model)
+    return _PROBLEMS[model]
+
+
+def _problem(model: Model) -> Problem:
+    instance, (sent, received) = model.instance, model.feeder_flows
+    flow, distance, distance_to = packed(instance.flow), instance.distance, transposed(instance.distance)
+    access = distance_to * (instance.collection * sent)
+    for start in range(0, instance.size, 32):  # which spares a second square
+        access[start : start + 32] += distance[start : start + 32] * (instance.distribution * received)
     prohibitive = np.inf
     if instance.assignment_cost is not None:
-        prohibitive = model_of(instance).ceiling
-        access += np.minimum(instance.assignment_cost.T, prohibitive) * needs_a_hub(instance)
-    flow, distance = packed(instance.flow), instance.distance
-    distance_to = distance if np.array_equal(distance, distance.T) else distance.T.copy()
+        prohibitive = model.ceiling
+        access += np.minimum(transposed(instance.assignment_cost), prohibitive) * model.needs_a_hub
     # Unpickled instances come back writable, which numba would take for another type.
     for values in (flow, distance, distance_to, instance.fixed_cost):
         values.flags.writeable = False
-    capacitated = instance.capacity is not None and instance.direct is None  # else any hubs will do
+    capacitated = model.must_hold_all_flow
     return Problem(
         flow=flow,
         distance=distance,
@@ -60,16 +69,17 @@ def problem_of(instance: Instance) -> Problem:
         transfer=instance.transfer,
         capacitated=capacitated,
         prohibitive=prohibitive,
-        trunk_vehicle=0.0 if model_of(instance).is_linear else instance.trunk_vehicle or 0.0,
+        trunk_vehicle=model.trunk_vehicle,
     )
 
 
-def rules_of(instance: Instance) -> HubRules:
+def rules_of(model: Model) -> HubRules:
+    instance = model.instance
     forced = np.zeros(instance.size, dtype=np.bool_)
     forced[list(instance.forced_hubs)] = True
     if is_restricted(instance):
         # A hub that is some node's only choice is as good as forced.
-        possible = possible_assignments(instance)
+        possible = model.possible_assignments()
         needed = forced | possible[:, possible.sum(axis=0) == 1].any(axis=1)
         forced = needed if needed.sum() <= (instance.num_hubs or instance.size) else forced
-    return HubRules(candidates(instance), forced, instance.num_hubs or 0)
+    return HubRules(model.candidates(), forced, instance.num_hubs or 0)

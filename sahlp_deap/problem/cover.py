@@ -7,9 +7,8 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InfeasibleError, counted
-from sahlp_deap.problem.feasibility import possible_assignments
 from sahlp_deap.problem.highs import Program, minimise
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import Model
 
 MOST_SECONDS = 20  # for HiGHS. After them the search tries without a cover to start from.
 
@@ -18,11 +17,10 @@ class TooFewHubsError(InfeasibleError):
     """Proven, unlike the failure of a search."""
 
 
-def covering_hubs(
-    instance: Instance, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS
-) -> list[int]:
-    """They include the forced ones. They exceed `num_hubs` only if time ran out, or on Ctrl-C."""
-    possible, most = possible_assignments(instance), instance.num_hubs or instance.size
+def covering_hubs(model: Model, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS) -> list[int]:
+    """Hubs, the forced among them, that leave each node one. They exceed `num_hubs` only if the search was cut."""
+    instance = model.instance
+    possible, most = model.possible_assignments(), instance.num_hubs or instance.size
     hubs, uncovered = np.flatnonzero(forced).tolist(), ~possible[forced].any(axis=0)
     gains = possible[:, uncovered].sum(axis=1)
     while gains.any():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, helper
-from sahlp_deap.compiled.finding import find
+from sahlp_deap.compiled.index_search import find
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.row_sums import sum_rows
 from sahlp_deap.problem.vehicles import FULL

@@ -159,6 +159,11 @@ class Instance:
         return self.supply + self.received
 
     @cached_property
+    def has_only_own_flows(self) -> bool:
+        """Whether no node sends to another, as in facility location."""
+        return not any(row[:node].any() or row[node + 1 :].any() for node, row in enumerate(self.flow))
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of everything that bears on cost or feasibility."""
         rules = (self.num_hubs, self.forced_hubs, self.forbidden_hubs)
@@ -174,7 +179,7 @@ class Instance:
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
-        kind = ", multiple allocation" * self.multiple_allocation
+        kind = ", multiple allocation" if self.multiple_allocation else ""
         return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated{kind})"
 
     def _check_model(self) -> None:

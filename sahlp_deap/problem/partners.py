@@ -22,8 +22,11 @@ class Partners(NamedTuple):
 
 def partners_of(problem: Problem) -> Partners:
     flow, size = problem.flow, len(problem.flow)
-    count = np.count_nonzero(flow) - np.count_nonzero(flow.diagonal()) if problem.transfer else 0
-    are_few, pairs = count <= MOST_DENSITY * size**2 and not problem.trunk_vehicle, np.zeros((2, 0), np.int64)
+    count, most = 0, MOST_DENSITY * size**2
+    for node in range(size if problem.transfer else 0):
+        if (count := count + int(np.count_nonzero(flow[node])) - bool(flow[node, node])) > most:
+            break
+    are_few, pairs = count <= most and not problem.trunk_vehicle, np.zeros((2, 0), np.int64)
     if are_few and count:
         pairs = np.array(np.nonzero(flow + flow.T))
     nodes, partners = (ends[pairs[0] != pairs[1]] for ends in pairs)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, inlined
-from sahlp_deap.compiled.packs import PACK, add, aligned, load, spread, store
+from sahlp_deap.compiled.vectors import WIDTH, add, aligned, load, spread, store
 
 MOST_CACHED = 360  # columns. A larger square leaves the processor's cache, and is read faster row by row.
 
@@ -20,17 +20,17 @@ def packed(matrix: Floats) -> Floats:
 @inlined
 def sum_rows(matrix: Floats, rows: Ints, total: Floats) -> None:
     """Four rows at a time. Both ways add in the same order, so they agree to the last bit."""
-    if PACK <= len(total) <= MOST_CACHED:
-        _by_packs(matrix, rows, total)
+    if WIDTH <= len(total) <= MOST_CACHED:
+        _by_vectors(matrix, rows, total)
     else:
         _by_rows(matrix, rows, total)
 
 
 @inlined
-def _by_packs(matrix: Floats, rows: Ints, total: Floats) -> None:
+def _by_vectors(matrix: Floats, rows: Ints, total: Floats) -> None:
     whole = len(rows) // 4 * 4
-    for column in range(0, len(total), PACK):
-        start, sums = min(column, len(total) - PACK), spread(0.0, total)  # the last pack overlaps the one before
+    for column in range(0, len(total), WIDTH):
+        start, sums = min(column, len(total) - WIDTH), spread(0.0, total)  # the last vector overlaps the one before
         for place in range(0, whole, 4):
             first, second = matrix[np.uint64(rows[place])], matrix[np.uint64(rows[place + 1])]
             third, fourth = matrix[np.uint64(rows[place + 2])], matrix[np.uint64(rows[place + 3])]

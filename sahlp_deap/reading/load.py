@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+import numpy as np
+
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, InputWarning, advising, named
-from sahlp_deap.problem.allocations import as_allocation, misrouted
+from sahlp_deap.problem.allocations import by_nearest_hub, misrouted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.instance import build_instance, describe_distances
@@ -129,7 +131,9 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
     hub_of = None
     if allocation is not None and instance.multiple_allocation:
         each, hubs = read_hubs_or_allocation(allocation, "allocation", mapping.roster, reading)
-        hub_of = as_allocation(instance, sorted(set(hubs)) if hubs else each)
+        hub_of = by_nearest_hub(instance.distance, np.unique(hubs)) if hubs else each
+        assert hub_of is not None
+        hub_of[np.unique(hub_of)] = np.unique(hub_of)
     elif allocation is not None:
         hub_of = read_allocation(allocation, mapping.roster, reading)
     for role in ALLOCATION_ROLES:

@@ -1,26 +1,44 @@
 """From an instance to its best network: in one call, or from a toolbox."""
 
+import enum
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from sahlp_deap.chromosomes.population import COSTED, Population
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.compiled.timing import after_compiling
-from sahlp_deap.errors import NotFoundError
+from sahlp_deap.errors import InputError, NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.loop import Loop, Watcher
+from sahlp_deap.evolution.built_in import own_operators
+from sahlp_deap.evolution.checkpoint import keeping_global_random_state
+from sahlp_deap.evolution.loop import Loop
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import Settings, settings_for
 from sahlp_deap.evolution.stopping import Progress
+from sahlp_deap.evolution.workspace import Workspace
+from sahlp_deap.models.choice import Choice, choose
 from sahlp_deap.plugins.functions import plugins_of, seeded_globals
-from sahlp_deap.plugins.python_operators import steps_of
-from sahlp_deap.plugins.whole_algorithms import run_own
+from sahlp_deap.plugins.python_operators import ONE_OBJECTIVE
+from sahlp_deap.plugins.whole_algorithms import OwnRun
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.model import model_of, violations
-from sahlp_deap.search.toolbox import check_search, toolbox_for
+from sahlp_deap.search.observers import Observers, first_population, resume
+from sahlp_deap.search.toolbox import built_in_operator, check_search, steps_of, toolbox_for
 from sahlp_deap.search.warm_up import load_kernels, traits_of
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
+
+
+class Default(enum.Enum):
+    """Stands for a limit that was not given, and that a budget therefore turns off."""
+
+    LIMIT = "default"
+
+    def __repr__(self) -> str:
+        return self.value
 
 
 def solve(
@@ -28,13 +46,15 @@ def solve(
     ga: int | str | Callable[..., Any] = MEMETIC.name,
     rep: str = "list",
     seed: int = 0,
-    generations: int = Settings.generations,
-    patience: int | None = Settings.patience,
+    generations: int | Default | None = Default.LIMIT,
+    patience: int | Default | None = Default.LIMIT,
     time_limit: float | None = None,
     target: float | None = None,
     *,
     initial: Any = None,
     threads: int | None = None,
+    max_evaluations: int | None = None,
+    cpu_limit: float | None = None,
     **parameters: Any,
 ) -> Result:
     """Search for the cheapest network.
@@ -45,7 +65,10 @@ def solve(
         rep: The chromosome, "list" or "set".
         seed: One seed gives one result.
         generations, patience, time_limit, target: The run ends after this many generations, after this many
-            without improvement, after this many seconds, or on reaching this cost. Ctrl-C ends it too.
+            without improvement, after this many seconds, or on reaching this cost. Ctrl-C ends it too. The first two
+            are 1,000 and 150 by default, and off if there is a budget.
+        max_evaluations, cpu_limit: The budgets: how many whole networks may be given their fitness, and how many
+            processor seconds the run may take.
         initial: An allocation to start from.
         threads: How many cores local search uses; by default all. The result does not depend on it.
         parameters: The other fields of `Settings`. Among them, `creation`, `selection`, `crossover`, `mutation`,
@@ -58,61 +81,107 @@ def solve(
     Raises:
         InfeasibleError: If no network is found.
     """
-    stops = {"generations": generations, "patience": patience, "time_limit": time_limit, "target": target}
-    return solve_watched(instance, None, seed, initial, threads, ga=ga, rep=rep, **stops, **parameters)
+    given = {"generations": generations, "patience": patience, "time_limit": time_limit, "target": target}
+    stops: dict[str, Any] = {name: value for name, value in given.items() if value is not Default.LIMIT}
+    settings = settings_for(ga, rep=rep, max_evaluations=max_evaluations, cpu_limit=cpu_limit, **stops, **parameters)
+    choice = choose(instance)
+    check_search(choice.model, settings)
+    return search(choice, settings, seed, initial, thread_count(threads))
 
 
-def solve_watched(
-    instance: Instance,
-    watcher: Watcher | None,
+def search(
+    choice: Choice,
+    settings: Settings,
     seed: int,
-    initial: Any = None,
-    threads: int | None = None,
-    **parameters: Any,
+    initial: Any,
+    threads: int,
+    watcher: Callable[[Progress], None] | None = None,
+    longest_for_first: float = 0.0,
 ) -> Result:
-    settings = settings_for(**parameters)
-    check_search(instance, settings)
-    threads = thread_count(threads)
+    """Run a search that `check_search` has passed. `watcher` sees its progress after each batch."""
+    load_kernels(settings, traits_of(choice), threads)
     if settings.algorithm.function is not None:
-        return run_own(
-            plugins_of(settings)["algorithm"], instance, settings, checks.whole_number("seed", seed, 0), initial
+        plugin, seed = plugins_of(settings)["algorithm"], checks.whole_number("seed", seed, 0)
+        run = OwnRun(
+            plugin, choice.model, settings, lambda: Workspace(choice.model, choice.parts.search, settings, seed)
         )
-    load_kernels(settings, traits_of(instance), threads)
-    progress = Progress()
-    toolbox = toolbox_for(instance, settings, seed, threads)
+        return run.result(seed, initial)
+    progress = Progress(longest_for_first=longest_for_first)
+    toolbox: Any = toolbox_for(choice, settings, seed, threads)
     try:
-        return run(toolbox, initial, progress, watcher)
+        loop = _loop_of(toolbox, progress)
+        loop.after_batch = watcher or loop.after_batch
+        return _run(loop, initial)
     finally:
-        vars(toolbox).clear()  # its operators refer back to it, so its arrays would wait for the garbage collector
+        # These refer back to each other, so their arrays would wait for the garbage collector.
+        vars(toolbox.workspace).clear()
+        vars(toolbox).clear()
 
 
-def evolve(toolbox: Any, initial: Any = None) -> Result:
+def evolve(
+    toolbox: Any,
+    initial: Any = None,
+    *,
+    population: Sequence[Any] | None = None,
+    stats: Any = None,
+    halloffame: Any = None,
+    callback: Callable[[int, list[Any]], Any] | None = None,
+) -> Result:
     """Run a GA from its toolbox.
 
     Args:
-        toolbox: From `make_toolbox`, with whatever you have registered on it since.
+        toolbox: From `make_toolbox`, with whatever you have registered on it or decorated since.
         initial: An allocation to start from. Only the memetic GA takes one.
+        population: The first generation, in place of a random one. If it is the toolbox's latest, as from
+            `Result.population` or the callback, the run goes on just as if it had not been broken off.
+        stats: A DEAP `Statistics`, whose figures for each generation become columns of `Result.logbook`.
+        halloffame: A DEAP `HallOfFame`, which is updated with each generation.
+        callback: Called with the number of each whole generation, from 0, and copies of its individuals.
+            It stops the run by returning true.
 
     Returns:
-        The best feasible network of the run.
+        The best feasible network of the run, and its last `population`.
 
     Raises:
         InfeasibleError: If the run finds none.
+        InputError: If the toolbox has several objectives.
     """
-    return run(toolbox, initial, Progress(), None)
+    if not isinstance(workspace := getattr(toolbox, "workspace", None), Workspace):
+        raise InputError("evolve needs a toolbox from sahlp.make_toolbox.")
+    if len(weights := workspace.individuals.weights) != 1:
+        raise InputError(ONE_OBJECTIVE.format(f"a fitness of {len(weights)}"))
+    if weights[0] >= 0 and getattr(toolbox.evaluate, "func", None) is built_in_operator(toolbox, "evaluate"):
+        raise InputError("The fitness is maximised, but evaluate gives a cost. Give it the weights (-1.0,).")
+    loop = _loop_of(toolbox, progress := Progress())
+    loop.after_generation = Observers(workspace, progress, stats, halloffame, callback)
+    given = None if population is None else first_population(workspace, population := list(population))
+    is_resumed = given is not None and initial is None and resume(workspace, population or (), given, progress)
+    state = workspace.checkpoint.random_state if is_resumed and workspace.checkpoint else None
+    workspace.checkpoint = None
+    result = _run(loop, initial, given, state)
+    workspace.checkpoint = workspace.checkpoint and workspace.checkpoint.after(result.stopped_by)
+    last = loop.parents.take(np.flatnonzero(loop.parents.state == COSTED))
+    return replace(result, population=workspace.individuals.unpack(last))
 
 
-def run(toolbox: Any, initial: Any, progress: Progress, watcher: Watcher | None) -> Result:
-    seeded, timed = seeded_globals(toolbox.workspace.generator), after_compiling(progress.leave_out)
-    with catching_interrupt() as toolbox.workspace.interrupt, seeded, timed:
-        stopped_by = Loop(toolbox.workspace, steps_of(toolbox), progress, watcher).until_stopped(initial)
-    toolbox.workspace.interrupt = threading.Event()  # the toolbox may be used again
-    instance, allocation = toolbox.workspace.instance, progress.allocation
-    if allocation is None or violations(instance, allocation):
+def _loop_of(toolbox: Any, progress: Progress) -> Loop:
+    has_our_local_search = built_in_operator(toolbox, "improve") is not None
+    can_halt = has_our_local_search and not own_operators(toolbox.workspace.settings)
+    return Loop(toolbox.workspace, steps_of(toolbox), progress, can_halt)
+
+
+def _run(loop: Loop, initial: Any, given: Population | None = None, random_state: Any = None) -> Result:
+    workspace, progress, moves = loop.workspace, loop.progress, loop.workspace.search.moves
+    seeded = keeping_global_random_state(random_state) if random_state else seeded_globals(workspace.generator)
+    with catching_interrupt() as workspace.interrupt, seeded, after_compiling(progress.leave_out):
+        stopped_by = loop.run(initial, given)
+    workspace.interrupt = threading.Event()  # the toolbox may be used again
+    progress.moves = workspace.search.moves - moves
+    if progress.allocation is None or workspace.model.violations(progress.allocation):
         if stopped_by == "interrupt":
             raise NothingYet
-        raise NotFoundError(
-            f"No feasible network was found in {progress.generation} generations. "
-            "The capacities or limits may be too tight; certify can tell whether one exists."
-        )
-    return progress.result(model_of(instance), stopped_by)
+        cause = "The capacities or limits may be too tight; certify can tell whether one exists."
+        if not progress.generation and stopped_by in ("time_limit", "cpu_limit", "max_evaluations"):
+            cause = f"It had hardly begun when {stopped_by} ended it. Raise that."
+        raise NotFoundError(f"No feasible network was found in {progress.generation} generations. {cause}")
+    return progress.result(workspace.model, stopped_by)

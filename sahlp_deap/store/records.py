@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.evolution.algorithms import ga_name
-from sahlp_deap.evolution.settings import Settings, settings_for
+from sahlp_deap.evolution.settings import Settings, limits_under, settings_for
 from sahlp_deap.output.format_versions import RECORD_FORMAT, require_known_format
 
 
@@ -43,7 +43,7 @@ class Configuration:
     @property
     def label(self) -> str:
         ga, rep = self.parameters["ga"], self.parameters["rep"]
-        usual = vars(settings_for(ga)) | {"rep": rep}
+        usual = vars(settings_for(ga)) | limits_under(self.parameters) | {"rep": rep}
         changes = [
             f"{key}={value}"
             for key, value in flattened(self.parameters).items()
@@ -65,6 +65,10 @@ class Run:
     # Processor seconds and cost at each improvement, and then at the end. Format 1 has none.
     trace: list[tuple[float, float]] = field(default_factory=list)
     population_mean: float | None = None  # format 1 has none
+    # Formats 1 and 2 have none of these, and nor has a user's algorithm that does not use our `evaluate`.
+    evaluations: int | None = None
+    moves: int | None = None  # that local search priced
+    evaluation_counts: list[int] = field(default_factory=list)  # for each entry of the trace
 
     def best_at(self, generations: Any) -> Any:
         """NaN before the first feasible network."""

@@ -44,10 +44,11 @@ def result_row(record: Record, instance: Instance | None) -> Row:
     row.metrics = [(key, value, 0) for key, value in figures.items() if np.isfinite(value)]
     for key in ("seed", "cost", "seconds", "generations"):
         row.metrics += [(f"run_{key}", getattr(run, key), number) for number, run in enumerate(runs)]
-    means = {number: run.population_mean for number, run in enumerate(runs) if run.population_mean is not None}
-    row.metrics += [("run_population_mean", mean, number) for number, mean in means.items()]
-    if len(means) == len(runs):
-        row.metrics.append(("population_mean", float(np.mean(list(means.values()))), 0))
+    for key, mean in (("population_mean",) * 2, ("evaluations", "mean_evaluations"), ("moves", "mean_moves")):
+        values = {number: getattr(run, key) for number, run in enumerate(runs) if getattr(run, key) is not None}
+        if mean != "mean_moves" or any(values.values()):
+            row.metrics += [(f"run_{key}", value, number) for number, value in values.items()]
+            row.metrics += [(mean, float(np.mean(list(values.values()))), 0)] if len(values) == len(runs) else []
     row.metrics += [("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)]
     best = min(runs, key=lambda run: run.cost)
     network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}

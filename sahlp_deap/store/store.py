@@ -46,7 +46,7 @@ CAUSES = {
 }
 
 
-class Gap(NamedTuple):
+class MissingRecord(NamedTuple):
     """A finished row whose record we do not have."""
 
     runs: int
@@ -55,11 +55,11 @@ class Gap(NamedTuple):
 
 
 @dataclass
-class Holdings:
+class StoredRecords:
     """By identity: the fullest record that can be read, and any fuller row whose record cannot."""
 
     records: dict[str, Record] = field(default_factory=dict)
-    gaps: dict[str, Gap] = field(default_factory=dict)
+    missing: dict[str, MissingRecord] = field(default_factory=dict)
 
 
 class Store:
@@ -112,8 +112,8 @@ class Store:
                     f"Set {artifacts.DESTINATION} to the server's --artifacts-destination, or go through the server."
                 )
 
-    def holdings(self, wanted: Container[str] | None = None) -> Holdings:
-        held = Holdings()
+    def stored_records(self, wanted: Container[str] | None = None) -> StoredRecords:
+        held = StoredRecords()
         self.require_files()
         with self._explained("read"):
             rows = self._search(self.experiments.existing(RESULTS), "attributes.status = 'FINISHED'")
@@ -121,18 +121,18 @@ class Store:
                 identity = row.data.tags[IDENTITY_TAG]
                 if identity not in held.records and (wanted is None or identity in wanted):
                     found = self._read(row)
-                    if isinstance(found, Gap):
-                        held.gaps.setdefault(identity, found)
+                    if isinstance(found, MissingRecord):
+                        held.missing.setdefault(identity, found)
                         continue
                     held.records[identity] = _with_tags(found, row)
-                    if identity in held.gaps and held.gaps[identity].runs <= len(found.runs):
-                        del held.gaps[identity]
+                    if identity in held.missing and held.missing[identity].runs <= len(found.runs):
+                        del held.missing[identity]
         return held
 
     def records(self) -> dict[str, Record]:
         """The fullest record of each configuration, by identity."""
-        held = self.holdings()
-        for gap in held.gaps.values():
+        held = self.stored_records()
+        for gap in held.missing.values():
             if not gap.is_lost:
                 raise StoreError(f"{gap.message} If it is gone for good, delete that row in the MLflow UI.")
             say(f"{gap.message} It is left out; its sweep makes it again.", stderr=True)
@@ -217,7 +217,7 @@ class Store:
             self.client.set_terminated(row.info.run_id, "KILLED")
         self.client.delete_run(row.info.run_id)
 
-    def _read(self, row: Any) -> Record | Gap:
+    def _read(self, row: Any) -> Record | MissingRecord:
         """A record is lost only if we can see its folder. Any other failure of the store is raised."""
         files, runs, name = self._files(row), _fullness(row)[0], f"The {RECORD_FILE} of '{row.info.run_name}'"
         try:
@@ -226,7 +226,7 @@ class Store:
             names = files.names()
             if RECORD_FILE in names:
                 raise
-            return Gap(
+            return MissingRecord(
                 runs,
                 bool(names),
                 f"{name} is lost." if names else f"{name} cannot be reached at {row.info.artifact_uri}.",
@@ -236,8 +236,8 @@ class Store:
         except SahlpError:
             raise
         except (ValueError, KeyError, TypeError):
-            return Gap(runs, True, f"{name} is damaged.")
-        return record if len(record.runs) >= runs else Gap(runs, True, f"{name} is damaged.")
+            return MissingRecord(runs, True, f"{name} is damaged.")
+        return record if len(record.runs) >= runs else MissingRecord(runs, True, f"{name} is damaged.")
 
     def _files(self, row: Any) -> artifacts.Files:
         return artifacts.files_of(row, self.uri, self.destination)

@@ -1,6 +1,7 @@
 """Making the runs of a configuration, for sweeps and for tuning."""
 
 import copy
+from dataclasses import replace
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.plugins.functions import code_version
@@ -38,4 +39,8 @@ def make_run(configuration: Configuration, instance: Instance, number: int) -> R
     costs = [*(cost for _, _, cost in result.improvements), result.cost]
     times = [round(at, 6) for at in (*result.processor_times, result.processor_seconds)]
     figures = (result.cost, result.seconds, result.generations)
-    return Run(seed, *figures, result.allocation, curve, list(zip(times, costs, strict=True)), result.population_mean)
+    run = Run(seed, *figures, result.allocation, curve, list(zip(times, costs, strict=True)), result.population_mean)
+    if result.evaluations is None:
+        return run
+    counts = [*result.evaluation_counts, result.evaluations]
+    return replace(run, evaluations=result.evaluations, moves=result.moves, evaluation_counts=counts)

@@ -13,7 +13,7 @@ from sahlp_deap.search.warm_up import compile_kernels
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Record
 from sahlp_deap.store.rows import failure_row, result_row
-from sahlp_deap.store.store import Holdings, Store
+from sahlp_deap.store.store import Store, StoredRecords
 from sahlp_deap.sweeps.launching.hooks import Hooks
 from sahlp_deap.sweeps.launching.job import Task
 from sahlp_deap.sweeps.launching.launch import CRASH, is_local, launch
@@ -37,7 +37,7 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
         say(f"Stored {counted(recovered, 'result')} that an earlier sweep left unsaved.")
     for refusal in refusals.values():
         say(f"Warning: {refusal}", stderr=True)
-    held = store.holdings({request.configuration.identity for request in requests})
+    held = store.stored_records({request.configuration.identity for request in requests})
     outcome = Outcome(refused_before=set(refusals))
     tasks = [task for place, request in enumerate(requests) if (task := _task(request, place, held, outcome))]
     records = held.records
@@ -72,7 +72,7 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
     return outcome
 
 
-def _task(request: Request, place: int, held: Holdings, outcome: Outcome) -> Task | None:
+def _task(request: Request, place: int, held: StoredRecords, outcome: Outcome) -> Task | None:
     """A row whose record is lost is made again whole, so that it is never replaced by a smaller one."""
     identity = request.configuration.identity
     stored = held.records[identity].runs if identity in held.records else []
@@ -80,7 +80,7 @@ def _task(request: Request, place: int, held: Holdings, outcome: Outcome) -> Tas
         return None
     # The user's code may have changed in a way that no hash shows, so none of its runs may outlive a rerun.
     runs = max(request.runs, len(stored) if "+" in request.configuration.algorithm else 0)
-    if gap := held.gaps.get(identity):
+    if gap := held.missing.get(identity):
         if not (gap.is_lost or request.rerun):
             outcome.problems.append(f"{gap.message} If it is gone for good, rerun=true makes its runs again.")
             return None

@@ -44,11 +44,11 @@ def test_another_checkout_of_the_same_sources_compiles_nothing(tmp_path):
 def test_what_is_rehearsed_is_compiled_by_several_processes_and_nothing_else(cache):
     code = (
         "import numpy as np; from sahlp_deap.compiled import ahead\n"
-        "from sahlp_deap.operators import census, selection\n"
-        "kernels = census.census, selection.hold_tournaments; cost = np.arange(3.0)\n"
-        "def rehearse(): return kernels[0](cost), kernels[1](cost, 1, np.zeros(0, np.int32), np.ones(1, np.uint64))\n"
+        "from sahlp_deap.operators import fitness_statistics, selection\n"
+        "kernels = fitness_statistics.fitness_statistics, selection.hold_tournaments; cost = np.arange(3.0)\n"
+        "def calls(): return kernels[0](cost), kernels[1](cost, 1, np.zeros(0, np.int32), np.ones(1, np.uint64))\n"
         "ahead._compile_unclaimed = lambda wanted: [one for one in wanted if not ahead.is_on_disk(*one)]\n"
-        "ahead.load_kernels_of(rehearse, 2); print(rehearse()[0][2], [len(one.stats.cache_hits) for one in kernels])"
+        "ahead.load_kernels_of(calls, 2); print(calls()[0][2], [len(one.stats.cache_hits) for one in kernels])"
     )  # this process takes none of the work, so all of it must come from the other
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True, timeout=200)
     assert (done.stdout, "of 2 kernels are compiled" in done.stderr) == ("1.0 [1, 1]\n", True)

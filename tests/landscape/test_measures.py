@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from scipy.sparse.csgraph import connected_components
 
 import sahlp_deap as sahlp
-from sahlp_deap.landscape.bench import Bench
 from sahlp_deap.landscape.heredity import heredity
+from sahlp_deap.landscape.operator_set import OperatorSet
 from sahlp_deap.landscape.optima import descend, distinct_optima
 from sahlp_deap.landscape.survey import survey
 from sahlp_deap.landscape.walks import one_step_correlation, ruggedness, walk
@@ -31,7 +31,7 @@ def every_network(instance):
 
 
 def packed(bench, networks):
-    return bench.finish(bench.workspace.pack(list(networks)))
+    return bench.finish(bench.workspace.individuals.pack(list(networks)))
 
 
 def changed(network, changes):
@@ -75,7 +75,7 @@ def test_a_walk_has_the_correlation_of_its_markov_chain(mutation, capacity):
     centred = costs - stationary @ costs
     exact = (stationary * centred) @ chain @ centred / (stationary @ centred**2)
 
-    bench = Bench(instance, "2", 0, {}, mutation=mutation, repair=unrepaired)
+    bench = OperatorSet(instance, "2", 0, {}, mutation=mutation, repair=unrepaired)
     found = ruggedness(walk(bench, packed(bench, [start] * 16), 1500))
     assert found.correlation == pytest.approx(exact, abs=0.02)
     assert found.correlation_length == pytest.approx(-1 / math.log(exact) if exact > 0 else 0, abs=0.15)
@@ -101,7 +101,7 @@ def test_one_step_has_the_correlation_of_all_its_outcomes():
     before, after, chances = np.array(steps).T
     (first, shared), (_, second) = np.cov(before, after, aweights=chances)
 
-    bench = Bench(instance, "2", 0, {}, mutation="shift", repair=unrepaired)
+    bench = OperatorSet(instance, "2", 0, {}, mutation="shift", repair=unrepaired)
     found = one_step_correlation(bench, packed(bench, parents * 40))
     assert found == pytest.approx(shared / math.sqrt(first * second), abs=0.02)
 
@@ -136,7 +136,7 @@ def test_a_crossover_has_the_figures_of_all_its_children():
     chances, mid_parent, child_cost, improves, rewritten = np.array(rows).T
     (first, shared), (_, second) = np.cov(mid_parent, child_cost, aweights=chances)
 
-    bench = Bench(instance, "2", 0, {}, crossover="scec", demote_lone_hubs=False, repair=all_to_the_first)
+    bench = OperatorSet(instance, "2", 0, {}, crossover="scec", demote_lone_hubs=False, repair=all_to_the_first)
     found = heredity(bench, packed(bench, parents), 20_000)
     assert found.correlation == pytest.approx(shared / math.sqrt(first * second), abs=0.02)
     assert found.improving_share == pytest.approx(np.average(improves, weights=chances), abs=0.008)
@@ -154,7 +154,7 @@ def local_optima(cost_of):
 
 def test_local_search_from_every_network_finds_every_local_optimum():
     instance = tiny(6)
-    cost_of, bench = every_network(instance), Bench(instance, "memetic", 0, {})
+    cost_of, bench = every_network(instance), OperatorSet(instance, "memetic", 0, {})
     exact, ends = local_optima(cost_of), packed(bench, cost_of)
     found = distinct_optima(bench.networks(ends), ends.cost, np.array(exact[0]))
     distances = [np.not_equal(network, exact[0]).sum() for network in exact]
@@ -179,7 +179,7 @@ def test_chains_follow_the_exact_graph_of_hub_sets():
             moves.append(tuple(tuple(sorted(set(one))) for one in (network, successor)))
             network = successor
         ends.append(tuple(sorted(set(network))))
-    bench = Bench(instance, "memetic", 0, {}, mutation=hop)
+    bench = OperatorSet(instance, "memetic", 0, {}, mutation=hop)
     found = descend(bench, packed(bench, optima), 12)
     assert sorted(found.moves.elements()) == sorted(move for move in moves if move[0] != move[1]) != []
     assert sorted(found.ends.elements()) == sorted(ends)

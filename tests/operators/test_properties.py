@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from sahlp_deap.operators.crossover_variants import CROSSOVERS
 from sahlp_deap.operators.local_search import price_table as tables
-from sahlp_deap.operators.recipes import CROSSOVERS
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.instance import changed
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds
@@ -16,7 +16,9 @@ from tests.networks import instances, is_network, plain_cost, random_network, re
 
 def random_individuals(toolbox, seed):
     rng, workspace = np.random.default_rng(seed), toolbox.workspace
-    return workspace.unpack(workspace.pack([random_network(rng, workspace.instance.size) for _ in range(2)]))
+    return workspace.individuals.unpack(
+        workspace.individuals.pack([random_network(rng, workspace.instance.size) for _ in range(2)])
+    )
 
 
 @pytest.mark.parametrize("crossover", CROSSOVERS)

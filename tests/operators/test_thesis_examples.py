@@ -7,7 +7,7 @@ import pytest
 import sahlp_deap as sahlp
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.operators.crossover import exchange
-from sahlp_deap.operators.recipes import CROSSOVERS
+from sahlp_deap.operators.crossover_variants import CROSSOVERS
 
 pytestmark = pytest.mark.parametrize("rep", ["list", "set"])
 
@@ -36,7 +36,7 @@ def exchange_once(pair, given, received, kind, demote, problem, scratch):
 
 def exchanged(rep, kind, home, given, donor, received, demote=True, instance=None):
     workspace = sahlp.make_toolbox(instance or line(9), rep=rep).workspace
-    pair = workspace.pack([allocation(home), allocation(donor)])
+    pair = workspace.individuals.pack([allocation(home), allocation(donor)])
     hubs = [np.array(nodes, dtype=np.int32) - 1 for nodes in (given, received)]
     exchange_once(pair.genes, *hubs, CROSSOVERS[kind], demote, workspace.problem, workspace.scratch)
     return tuple(pair.read(9)[0])
@@ -117,7 +117,7 @@ def test_each_mutation_has_exactly_these_outcomes(rep, mutation, expected):
 
 def test_mutations_are_drawn_with_odds_of_2_6_and_2(rep):
     toolbox, parent = sahlp.make_toolbox(line(5), 2, rep), allocation("123 45")
-    population = toolbox.workspace.pack([parent] * 20_000)
+    population = toolbox.workspace.individuals.pack([parent] * 20_000)
     toolbox.mutate.on_population(population, 0.5)
     children = population.read(5)
     moved, replaced = (children != parent).sum(axis=1), (children[:, [0, 3]] != [0, 3]).any(axis=1)

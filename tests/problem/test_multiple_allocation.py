@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 import sahlp_deap as sahlp
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.problem.instance import changed
-from sahlp_deap.problem.model import model_of
 from tests.multiple import multiple_instances, path_cost
 from tests.networks import random_network, seeds
 from tests.reading.five import ROADS, clean, load

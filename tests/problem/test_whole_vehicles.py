@@ -13,8 +13,8 @@ from sahlp_deap.exact import certify
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.vehicles import bounder, first_bounds
 from sahlp_deap.exact.vehicles.hub_pairs import bound_for
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
-from sahlp_deap.problem.model import model_of
 from tests.exact.test_certify import Countdown, unaided
 from tests.networks import feasible_networks, seeds, shaped_instances
 from tests.reading.five import load

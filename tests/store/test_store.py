@@ -10,8 +10,8 @@ from mlflow.store.db.utils import _get_alembic_config
 from mlflow.version import VERSION
 
 from sahlp_deap.store.database import empty_database
-from sahlp_deap.store.glance import likely_runs
 from sahlp_deap.store.location import tracking_uri
+from sahlp_deap.store.quick_look import likely_runs
 from sahlp_deap.store.store import RESULTS, Store
 from tests.processes import posix_only, rows, stored_costs
 

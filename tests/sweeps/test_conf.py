@@ -1,4 +1,3 @@
-from sahlp_deap.sweeps.running import load_instance
 from pathlib import Path
 
 import pytest
@@ -8,6 +7,7 @@ from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.sweeps.planning.composition import Composer
 from sahlp_deap.sweeps.planning.overrides import normalised
 from sahlp_deap.sweeps.planning.plan import plan
+from sahlp_deap.sweeps.running import load_instance
 from sahlp_deap.system.paths import shipped
 from tests.processes import ROOT
 from tests.reading.five import FLOW, lanes, nodes

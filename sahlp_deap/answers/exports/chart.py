@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
 from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.pictures.scene import COLOURS
 

@@ -1,22 +1,26 @@
 """All the files of an answer, by their names within the folder."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.exports.long_tables import is_too_long, long_tables
 from sahlp_deap.answers.exports.solution import allocation_csv, scenario_rows, solution
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
 from sahlp_deap.errors import counted
-from sahlp_deap.output.spreadsheets import to_csv
+from sahlp_deap.output.safe_writing import Content
+from sahlp_deap.output.spreadsheets import long_csv, to_csv
 from sahlp_deap.reading.account import Reading
 
 DATA_FILES = ("allocation.csv", "solution.json", "network.xlsx", "network.geojson")
+LONG_TABLES = ("lanes.csv", "routes.csv")
 PICTURES = ("network.png", "map.html")
 SCENARIO_FILES = ("hubs.csv", "hubs.png")
 
 
 def file_names(counts: Sequence[int] = ()) -> list[str]:
+    """Every file that an answer may have, with these numbers of hubs."""
     each = [f"{count}-hubs/{name}" for count in counts for name in DATA_FILES]
     return [*DATA_FILES, *PICTURES, *(SCENARIO_FILES if counts else ()), *each]
 
@@ -27,8 +31,38 @@ def left_over(folder: Path, written: Collection[str]) -> list[str]:
     return [name.partition("/")[0] for path in found if (name := path.relative_to(folder).as_posix()) not in written]
 
 
-def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> dict[str, str | bytes]:
-    """With scenarios, `answer` is the cheapest of them, and each has a folder for its data."""
+def earlier_long_tables(folder: Path, prefixes: Iterable[str]) -> list[str]:
+    """The CSV files of lanes and routes that an earlier answer wrote there. A user's own of those names are not."""
+    found = []
+    for name in (prefix + name for prefix in prefixes for name in LONG_TABLES if (folder / prefix / name).is_file()):
+        with (folder / name).open("rb") as file:
+            found += [name] if file.readline(1000).rstrip().endswith(b",format_version") else []
+    return found
+
+
+def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
+    """Make each file in turn, the networks themselves first. With scenarios, `answer` is the cheapest of them."""
+    parts = {"": (answer, scenarios)}
+    parts.update((f"{count}-hubs/", (own, [])) for count, own, *_ in scenarios if own)
+    for prefix, (own, others) in parts.items():
+        yield f"{prefix}allocation.csv", allocation_csv(own)
+        yield f"{prefix}solution.json", json.dumps(solution(own, reading, others)) + "\n"
+    for prefix, (own, others) in parts.items():
+        yield from ((prefix + name, content) for name, content in _tables(own, reading, others))
+    yield from _pictures(answer, reading, scenarios)
+
+
+def _tables(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
+    from sahlp_deap.answers.exports.geojson import geojson
+    from sahlp_deap.answers.exports.workbook import workbook
+
+    tables = long_tables(answer)
+    yield "network.xlsx", workbook(answer, reading, scenarios, tables)
+    yield from ((f"{name}.csv", long_csv(columns)) for name, columns in tables.items() if is_too_long(columns))
+    yield "network.geojson", geojson(answer)
+
+
+def _pictures(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
     from sahlp_deap.answers.exports.chart import scenarios_png
     from sahlp_deap.answers.exports.map_page import map_page
     from sahlp_deap.pictures.land import land_around
@@ -39,20 +73,7 @@ def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) ->
     layout, chart = layout_of(answer.instance), scenarios_png(scenarios) if scenarios else None
     land, title = land_around(layout), f"{counted(len(answer.hubs), 'hub')}, cost {answer.cost:,.2f}"
     scene = scene_of(answer.instance, answer.hub_of.tolist(), layout, answer.today.hubs if answer.today else ())
-    picture = network_png(scene, land, title)
-    pictures: tuple[str | bytes, ...] = (picture, map_page(answer, scenarios, chart, layout, land, reading))
-    files = _data_files(answer, reading, scenarios) | dict(zip(PICTURES, pictures, strict=True))
+    yield "network.png", network_png(scene, land, title)
+    yield "map.html", map_page(answer, scenarios, chart, layout, land, reading)
     if chart:
-        files |= {"hubs.csv": to_csv(*scenario_rows(scenarios)), "hubs.png": chart}
-    for count, own, *_ in scenarios:
-        files |= {f"{count}-hubs/{name}": data for name, data in (_data_files(own, reading, []) if own else {}).items()}
-    return files
-
-
-def _data_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> dict[str, str | bytes]:
-    from sahlp_deap.answers.exports.geojson import geojson
-    from sahlp_deap.answers.exports.workbook import workbook
-
-    described = json.dumps(solution(answer, reading, scenarios)) + "\n"
-    contents = (allocation_csv(answer), described, workbook(answer, reading, scenarios), geojson(answer))
-    return dict(zip(DATA_FILES, contents, strict=True))
+        yield from zip(SCENARIO_FILES, (to_csv(*scenario_rows(scenarios)), chart), strict=True)

@@ -4,8 +4,12 @@ import json
 import math
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.exports import long_tables
 from sahlp_deap.output.format_versions import FORMAT_VERSION
+from sahlp_deap.problem.models.base import Lanes
 
 
 def geojson(answer: Answer) -> str:
@@ -24,13 +28,21 @@ def geojson(answer: Answer) -> str:
         today = {"today": names[answer.today.hub_of[node]]} if answer.today else {}
         point = {"type": "Point", "coordinates": places[node]} if places else None
         features.append(_feature(point, properties | figures | today))
-    for lane in answer.lanes:
-        line = _line(places[lane.start], places[lane.end], instance.geographic) if places else None
-        figures = {"flow": lane.flow, "distance": lane.distance, "cost": lane.cost}
-        figures |= {"vehicles": lane.vehicles, "share_full": lane.fill} if lane.vehicles else {}
-        features.append(_feature(line, {"kind": lane.kind, "from": names[lane.start], "to": names[lane.end]} | figures))
-    unplaced = {} if instance.geographic else {"crs": None}
-    return json.dumps({"type": "FeatureCollection", "format_version": FORMAT_VERSION, **unplaced, "features": features})
+    lanes, left_out = _drawn(answer.lanes)
+    for start, end, kind, flow, distance, cost, vehicles, share_full in lanes.tolist():
+        line = _line(places[start], places[end], instance.geographic) if places else None
+        figures = {"flow": flow, "distance": distance, "cost": cost}
+        figures |= {"vehicles": vehicles, "share_full": share_full} if vehicles else {}
+        features.append(_feature(line, {"kind": kind, "from": names[start], "to": names[end]} | figures))
+    remarks: dict[str, Any] = {} if instance.geographic else {"crs": None}
+    remarks |= {"lanes_left_out": left_out} if left_out else {}
+    return json.dumps({"type": "FeatureCollection", "format_version": FORMAT_VERSION, **remarks, "features": features})
+
+
+def _drawn(lanes: Lanes) -> tuple[Lanes, int]:
+    """The lanes that get a line: all, or of very many the heaviest. And how many do not."""
+    kept = np.sort(np.argsort(-lanes.flow, kind="stable")[: long_tables.MOST_ROWS])
+    return lanes[kept].view(np.recarray), len(lanes) - len(kept)
 
 
 def _feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> dict[str, Any]:

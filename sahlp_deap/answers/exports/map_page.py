@@ -5,13 +5,13 @@ from typing import Any
 
 from sahlp_deap.answers import tables
 from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
+from sahlp_deap.errors import counted
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.land import Land, svg_path
-from sahlp_deap.pictures.lanes import directs_of, feeders_of, trunks_of
+from sahlp_deap.pictures.lanes import directs_of, trunks_of
 from sahlp_deap.pictures.layout import Layout
 from sahlp_deap.pictures.scene import colours_of
-from sahlp_deap.problem.model import model_of
 from sahlp_deap.reading.account import Reading
 
 
@@ -20,14 +20,14 @@ def map_page(
 ) -> str:
     instance = answer.instance
     answers = [one.answer for one in scenarios if one.answer] or [answer]
-    shown = {f"{len(one.hubs)} hub{'s' * (len(one.hubs) != 1)}": one for one in answers}
+    shown = {counted(len(one.hubs), "hub"): one for one in answers}
     shown |= {"today": answer.today} if answer.today else {}
     data = {
         "names": instance.names,
         "points": layout.points.round(3).tolist(),
         "sends": _rounded(instance.supply),
         "receives": _rounded(instance.received),
-        "isFacilityLocation": model_of(instance).is_facility_location,
+        "isFacilityLocation": answer.model.is_facility_location,
         "globe": layout.globe and layout.globe._asdict(),
         "networks": [_drawing(one, layout) for one in shown.values()],
         "first": next(place for place, one in enumerate(shown.values()) if one is answer),
@@ -43,14 +43,14 @@ def map_page(
         reasons=[one for one in scenarios if one.reason],
         chart=chart and base64.b64encode(chart).decode(),
         account=reading.lines(),
-        is_multiple=instance.multiple_allocation,
+        is_multiple=not answer.model.has_one_hub_per_node,
         has_direct=instance.direct is not None,
         mapped=instance.coordinates is not None,
     )
 
 
 def _drawing(answer: Answer, layout: Layout) -> dict[str, Any]:
-    trunks = [(start, end, *_rounded([flow])) for start, end, flow in trunks_of(answer.instance, answer.hub_of)]
+    trunks = [(start, end, *_rounded([flow])) for start, end, flow in trunks_of(answer.model, answer.hub_of)]
     colours = colours_of(layout, answer.hubs)
     return {
         "hubOf": answer.hub_of.tolist(),
@@ -58,10 +58,13 @@ def _drawing(answer: Answer, layout: Layout) -> dict[str, Any]:
         "colours": colours,
         "trunks": trunks,
         "hubs": {hub.node: [hub.served, *_rounded([hub.load])] for hub in answer.hub_figures},
-        "isMultiple": answer.instance.multiple_allocation,
-        "vehicles": [(*lane[:2], lane.vehicles, round(lane.fill or 0, 3)) for lane in answer.vehicle_lanes],
-        "feeders": [(node, hub, round(share, 3)) for node, hub, share in feeders_of(answer.instance, answer.hub_of)],
-        "directs": [(start, end, *_rounded([flow])) for start, end, flow in directs_of(answer.instance, answer.hub_of)],
+        "isMultiple": not answer.model.has_one_hub_per_node,
+        "vehicles": [
+            (int(lane.start), int(lane.end), int(lane.vehicles), round(lane.share_full, 3))
+            for lane in answer.vehicle_lanes
+        ],
+        "feeders": [(node, hub, round(share, 3)) for node, hub, share in answer.model.feeders(answer.hub_of)],
+        "directs": [(start, end, *_rounded([flow])) for start, end, flow in directs_of(answer.model, answer.hub_of)],
     }
 
 
@@ -70,7 +73,7 @@ def _texts(label: str, answer: Answer) -> dict[str, Any]:
     figures["longest distance to a hub"] = f"{answer.distances.max():,.2f}"
     sentences = [
         answer.standing,
-        *tables.about_routes(answer),
+        *answer.model.remarks(answer.hub_of),
         *(tables.against_today(answer, answer.today) if answer.today else []),
     ]
     vehicles = tables.vehicles_table(answer)

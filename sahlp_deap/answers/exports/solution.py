@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from sahlp_deap.answers.answer import Answer, changes
-from sahlp_deap.answers.finding import Scenario
+from sahlp_deap.answers.solving import Scenario
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import to_csv
 from sahlp_deap.reading.account import Reading
@@ -63,9 +63,8 @@ def _network(answer: Answer) -> dict[str, Any]:
         "longest_distance": float(answer.distances.max()),
         "mean_distance": answer.mean_distance,
         **answer.details,
+        **answer.model.details,
     }
-    if answer.multiple:
-        content |= {"multiple_allocation": True, "all_direct_cost": answer.multiple.all_direct_cost}
     if today := answer.today:
         by_part = {name: answer.part_of_today(name) - amount for name, amount in answer.parts.items()}
         moves = {key: answer.named(nodes) for key, nodes in changes(answer, today)._asdict().items()}

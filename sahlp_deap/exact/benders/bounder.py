@@ -1,21 +1,23 @@
-"""All that a proof knows of the multiple allocation model's costs."""
+"""The bounder of multiple allocation."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.benders.capacity_duals import CapacityDuals
 from sahlp_deap.exact.benders.master import ALL, NO_GROUP, Master, Relaxation
 from sahlp_deap.exact.benders.rounds import Separator
 from sahlp_deap.exact.benders.separation import Cuts
-from sahlp_deap.exact.benders.tolls import Tolls
+from sahlp_deap.exact.bounder import Bounder
 from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import Area, HubRegion
 from sahlp_deap.operators.local_search.hub_prices import routing_costs
 from sahlp_deap.problem.allocations import by_nearest_hub
-from sahlp_deap.problem.feasibility import candidates, is_restricted, limits, possible_assignments
+from sahlp_deap.problem.feasibility import is_restricted, limits
 
 PROGRESS = 0.1  # a round stalls unless it closes this share of the gap
 PATIENCE = 3  # times as many stalls as the tree allows, since these rounds are short
@@ -26,22 +28,31 @@ WHOLE = 1e-6
 MOST_FIRST_WORK = 5e8
 
 
-class BendersBounder:
+class BendersBounder(Bounder[HubRegion]):
+    """Bounds from a master program over the hubs, with Benders cuts from each pair's routing."""
+
     in_hand = 1  # the regions share one master program
 
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
-        self.best_bound, self._is_root = 0.0, True
-        self._hubs = np.flatnonzero(candidates(self.instance))  # that may open in some region
+        self._best_bound, self._is_root = 0.0, True
+        self._hubs = np.flatnonzero(incumbent.model.candidates())  # that may open in some region
         self._capacity = np.minimum(limits(self.instance), self.instance.supply.sum()) * (1 + ROUNDING)
-        self._separator = Separator(self.instance, clock)
         self._areas: list[Area] = []
+
+    @property
+    def best_bound(self) -> float:
+        return self._best_bound
+
+    @cached_property
+    def _separator(self) -> Separator:
+        return Separator(self.instance, self.clock)
 
     def root(self, threads: int) -> HubRegion | None:
         instance, hubs, incumbent = self.instance, self._hubs, self.incumbent
         if not (incumbent.cutoff and len(hubs)):
             return None
-        self.best_bound = self._first_bound()
+        self._best_bound = self._first_bound()
         self._separator.use(hubs)
         self._master = Master(instance.fixed_cost[hubs], self._separator.clusters**2, incumbent.cutoff)
         self._covers = self._covering_rows()
@@ -51,9 +62,8 @@ class BendersBounder:
         return HubRegion(hubs, counts, self.best_bound, opened, openness, np.zeros(instance.size))
 
     def bounded(self, start: HubRegion, cutoff: float, stalls: int, threads: int) -> HubRegion | None:
-        """In rounds of cuts, until so many have stalled. None if nothing there costs less than the cutoff."""
         region, left, point = start, PATIENCE * stalls, self._by_node(start.hubs, start.openness)
-        tolls = Tolls(start.tolls, cutoff / (self.instance.supply.sum() or 1))
+        capacity_duals = CapacityDuals(start.capacity_duals, cutoff / (self.instance.supply.sum() or 1))
         while True:
             last, relaxation = region.bound, self._relaxation(region)
             if (fixed := self._fixed(region, relaxation)) is None:
@@ -64,15 +74,14 @@ class BendersBounder:
                 self._narrow_to(region)
             if left < 0:
                 self._is_root = False
-                return replace(region, tolls=tolls.values)
+                return replace(region, capacity_duals=capacity_duals.values)
             point = self._towards(wanted, point, region, STEP if left > 1 else LAST_STEP)
-            cuts = self._separator.cuts(point, tolls.values, cutoff, threads)
-            self._add(cuts, tolls.values, relaxation.group_costs, wanted)
+            cuts = self._separator.cuts(point, capacity_duals.values, cutoff, threads)
+            self._add(cuts, capacity_duals.values, relaxation.group_costs, wanted)
             if self.instance.capacity is not None:
-                tolls.adjust(self._by_node(self._hubs, cuts.loads) - self._capacity * point)
+                capacity_duals.adjust(self._by_node(self._hubs, cuts.loads) - self._capacity * point)
 
     def is_finished(self, region: HubRegion) -> bool:
-        """After looking there for a better network."""
         if region.opened.all():
             self.incumbent.consider(by_nearest_hub(self.instance.distance, region.hubs))
             return True
@@ -81,14 +90,10 @@ class BendersBounder:
         self.incumbent.search_from(by_nearest_hub(self.instance.distance, likeliest))
         return region.bound >= self.incumbent.cutoff
 
-    def lightened(self, region: HubRegion) -> HubRegion:
-        return region
-
     def size_of(self, region: HubRegion) -> int:
-        """In bytes."""
-        return 2 * region.openness.nbytes + region.tolls.nbytes + 1000
+        return 2 * region.openness.nbytes + region.capacity_duals.nbytes + 1000
 
-    def rehearse(self) -> None:
+    def call_kernels(self) -> None:
         """Call the kernel, and load HiGHS."""
         self.root(1)
         self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
@@ -96,6 +101,7 @@ class BendersBounder:
     def _first_bound(self) -> float:
         """The cheapest hubs' costs, and routes as if all were open. On many nodes, only the first and last legs."""
         legs, hubs = self._separator.legs, self._hubs
+        self.clock.check()
         ends = np.add.outer(legs.collection[hubs].min(axis=0), legs.distribution[hubs].min(axis=0))
         routes = (legs.flow * np.minimum(ends, legs.direct)).sum()
         if len(hubs) * self.instance.size**2 <= MOST_FIRST_WORK:
@@ -107,8 +113,8 @@ class BendersBounder:
         """Each adds up to at least 1: every node has a hub that it may use, and the hubs can hold the flow."""
         instance, hubs, rows = self.instance, self._hubs, [np.ones((1, len(self._hubs)))]
         if is_restricted(instance):
-            rows.append(np.unique(possible_assignments(instance)[hubs].T, axis=0))
-        if instance.capacity is not None and instance.direct is None and instance.flow.any():
+            rows.append(np.unique(self.incumbent.model.possible_assignments()[hubs].T, axis=0))
+        if self.incumbent.model.must_hold_all_flow and instance.flow.any():
             rows.append(self._capacity[hubs] / instance.supply.sum())
         return np.vstack(rows)
 
@@ -127,7 +133,7 @@ class BendersBounder:
         places = self._hubs.searchsorted(region.hubs)
         openness, reduced = relaxation.openness[places], lowered(relaxation.reduced_costs[places])
         if (abs(openness - openness.round()) < WHOLE).all() and openness.max() > 0.5:
-            self.incumbent.consider_hubs(region.hubs[openness > 0.5])
+            self.incumbent.consider_if_promising(by_nearest_hub(self.instance.distance, region.hubs[openness > 0.5]))
         region = replace(region, bound=max(region.bound, relaxation.bound), openness=openness)
         if region.bound >= self.incumbent.cutoff:
             return None
@@ -136,7 +142,7 @@ class BendersBounder:
         return region.without(~region.opened & (reduced >= gap))
 
     def _narrow_to(self, root: HubRegion) -> None:
-        self.best_bound = root.bound
+        self._best_bound = root.bound
         if len(root.hubs) < 0.85 * len(self._hubs):
             self._master.keep_hubs(kept := np.isin(self._hubs, root.hubs))
             self._hubs, self._covers = root.hubs, self._covers[:, kept]
@@ -149,11 +155,11 @@ class BendersBounder:
         covered = min((self._covers @ point[self._hubs]).min(), 1)
         return np.minimum(point / covered, 1) if covered > WHOLE else self._by_node(region.hubs, 1.0)
 
-    def _add(self, cuts: Cuts, tolls: Floats, group_costs: Floats, wanted: Floats) -> None:
-        """Tolls tie the groups together: what they pay is taken back, at each hub's capacity, from their sum."""
+    def _add(self, cuts: Cuts, capacity_duals: Floats, group_costs: Floats, wanted: Floats) -> None:
+        """Capacity duals tie the groups together: what they pay is taken back from their sum, at full capacity."""
         constants, slopes, groups = cuts.constant, cuts.slopes, np.array([ALL])
-        if tolls.any():
-            refunds = (tolls * self._capacity)[self._hubs]
+        if capacity_duals.any():
+            refunds = (capacity_duals * self._capacity)[self._hubs]
             constants, slopes = constants.sum(keepdims=True), slopes.sum(axis=0, keepdims=True) + refunds
         else:
             groups = np.flatnonzero(constants - slopes @ wanted[self._hubs] > group_costs * (1 + 1e-9))

@@ -26,13 +26,13 @@ class Separator:
         """From now on, cuts hold only for networks of these hubs."""
         self.hubs, self._stages = hubs, stages_of(self.legs, hubs, self.clock)
 
-    def cuts(self, openness: Floats, tolls: Floats, cutoff: float, threads: int) -> Cuts:
+    def cuts(self, openness: Floats, capacity_duals: Floats, cutoff: float, threads: int) -> Cuts:
         """The first two are by node."""
         legs, hubs, places = self.legs, self.hubs, np.flatnonzero(openness[self.hubs])
-        tolled = legs._replace(collection=legs.collection + tolls[:, None]) if tolls.any() else legs
+        priced = legs._replace(collection=legs.collection + capacity_duals[:, None]) if capacity_duals.any() else legs
         unit_cost = cutoff / (legs.flow.sum() or 1)
-        point = Point(places, openness[hubs[places]], stages_of(tolled, hubs[places], self.clock), unit_cost)
-        stages = self._stages._replace(collection=self._stages.collection + tolls[hubs])
+        point = Point(places, openness[hubs[places]], stages_of(priced, hubs[places], self.clock), unit_cost)
+        stages = self._stages._replace(collection=self._stages.collection + capacity_duals[hubs])
 
         def from_cluster(cluster: int) -> Cuts:
             cuts = Cuts(np.zeros(self.clusters), np.zeros((self.clusters, len(hubs))), np.zeros(len(hubs)))

@@ -1,4 +1,4 @@
-"""All that a proof knows of the single allocation model's costs. The tree and its branching know none."""
+"""The bounder of single allocation."""
 
 import itertools
 from dataclasses import replace
@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.bounder import Bounder
 from sahlp_deap.exact.bounds import cuts, programs
 from sahlp_deap.exact.bounds.dual_ascent import DualAscent
 from sahlp_deap.exact.bounds.lagrangian import HEADROOM, LagrangianDual
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import Region, whole_space
-from sahlp_deap.problem.model import model_of
 
 # A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
 # Smaller shares mean more rounds and fewer regions.
@@ -29,8 +29,10 @@ MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branchi
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
 
 
-class Bounder:
-    in_hand = 8  # regions bounded at once. It is the same for any number of threads, so that the result is.
+class LagrangianBounder(Bounder[Region]):
+    """Bounds from a Lagrangian relaxation of the assignments, with Benders cuts for the flows between hubs."""
+
+    in_hand = 8
 
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         self.incumbent, self.clock = incumbent, clock
@@ -38,12 +40,11 @@ class Bounder:
         self._root: Region | None = None
         list_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_LIST))
         self.dual = LagrangianDual(instance, incumbent.problem, clock, list_length)
-        self._has_pairs = not model_of(instance).is_linear  # else every cut is 0
+        self._has_pairs = not incumbent.model.is_linear  # else every cut is 0
         self._ascent = DualAscent(instance, clock, self._has_pairs)
         self._is_metric = False
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
-        """In rounds of a new cut each, until so many have stalled. None if nothing there costs less than `cutoff`."""
         region, stalled, blends = self.dual.tightened(start, cutoff), 0, itertools.count()
         clusters_help = start.warm_start is None
         while region and stalled < stalls:
@@ -63,17 +64,18 @@ class Bounder:
 
     @property
     def best_bound(self) -> float:
-        """While the root is in hand."""
         return self.dual.best_bound
 
     def root(self, threads: int) -> Region | None:
-        incumbent, region = self.incumbent, whole_space(self.instance)
+        incumbent, region = self.incumbent, whole_space(self.incumbent.model)
         if region is None:
             return None
+        self.clock.check()
         # The first bound has each node at its cheapest hub, without the flows between nodes.
         lowest = self.dual.linear_costs(region).min(axis=0, where=region.allowed, initial=np.inf)
         self.dual.best_bound = float(lowest.sum())
         region = replace(region, bound=self.dual.best_bound)
+        self.clock.check()
         if incumbent.allocation is None and region.allowed.sum() <= MOST_FEASIBILITY_VARIABLES:
             solution = programs.find_any(self.instance, region, self.clock.left / 2, self.clock)
             if solution.bound == np.inf:
@@ -84,12 +86,13 @@ class Bounder:
             return None
         if incumbent.allocation is not None:
             region = self._starting_at(region, incumbent.allocation, incumbent.cost)
+        self.clock.check()
         if root := self.dual.tightened(region, incumbent.cutoff):
             self._check_triangles(root.hubs, threads)
         return root
 
     def is_finished(self, region: Region) -> bool:
-        """After looking there for a better network, with HiGHS if the region is small."""
+        """Look for a better network in a region; with HiGHS, which settles it, if the region is small."""
         incumbent, choices = self.incumbent, region.allowed.sum() - self.instance.size
         if choices == 0:
             incumbent.consider(region.hubs[region.allowed.argmax(axis=0)])
@@ -111,13 +114,11 @@ class Bounder:
         return replace(region, warm_start=self._root.warm_start if self._root else None)
 
     def size_of(self, region: Region) -> int:
-        """In bytes."""
         own = None if self._root and region.warm_start is self._root.warm_start else region.warm_start
         return 2 * (region.cut.nbytes + region.allowed.nbytes) + (own.pair_duals.messages.nbytes if own else 0)
 
-    def rehearse(self) -> None:
-        """Call each of the kernels."""
-        region = whole_space(self.instance)
+    def call_kernels(self) -> None:
+        region = whole_space(self.incumbent.model)
         assert region
         self.dual.tightened(region, cutoff=100.0)
         self._with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.compiled.packs import aligned
 from sahlp_deap.compiled.threads import on_each
+from sahlp_deap.compiled.vectors import aligned
 from sahlp_deap.exact.bounds.messages import UnitCosts, pass_messages
 from sahlp_deap.exact.bounds.sinkhorn import EntropicProgram, sinkhorn
 from sahlp_deap.exact.clock import Clock

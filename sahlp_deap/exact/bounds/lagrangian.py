@@ -45,6 +45,7 @@ class LagrangianDual:
         if not np.isfinite(region.cut.sum() + region.multipliers.sum() + region.fraction.sum()):
             region = region.without_duals()
         task, choice = self._relaxation(region, cutoff)
+        self.clock.check()
         if (task.room < 0).any():
             return None
         multipliers, fraction = region.multipliers * task.free, region.normalised_fraction
@@ -58,9 +59,11 @@ class LagrangianDual:
             self.best_bound = max(self.best_bound, state[BOUND])
         self.clock.check()
         region = replace(region, bound=max(region.bound, state[BOUND]), multipliers=multipliers, fraction=fraction)
-        allowed, excess = _fix_by_reduced_costs(region, cutoff, task, choice)
+        allowed, excess = _fix_by_reduced_costs(region, cutoff, task, choice, self.clock)
+        self.clock.check()
         longest = min(self.list_length, len(excess))
         np.put_along_axis(listed := np.zeros_like(allowed), excess.argpartition(longest - 1, 0)[:longest], True, 0)
+        self.clock.check()
         return replace(region, listed=listed).restricted(allowed)
 
     def _relaxation(self, region: Region, cutoff: float) -> tuple[Relaxation, Choice]:
@@ -81,7 +84,9 @@ class LagrangianDual:
         return task, choice_for(holding, region.opened, region.cardinalities, self.instance.num_hubs or 0)
 
 
-def _fix_by_reduced_costs(region: Region, cutoff: float, task: Relaxation, choice: Choice) -> tuple[Flags, Floats]:
+def _fix_by_reduced_costs(
+    region: Region, cutoff: float, task: Relaxation, choice: Choice, clock: Clock
+) -> tuple[Flags, Floats]:
     """The assignments whose reduced cost leaves the bound below the cutoff, and how far each is from being used."""
     if_open, if_closed = np.zeros((2, len(region.hubs)))
     probe(region.multipliers, if_open, if_closed, task, choice)
@@ -90,6 +95,7 @@ def _fix_by_reduced_costs(region: Region, cutoff: float, task: Relaxation, choic
     gain = np.maximum(-reduced - task.integrality_gap[:, None], 0) * region.opened[:, None]
     reduced[region.own] = 0
     reduced[:, ~task.free] = 0
+    clock.check()
     loss = np.maximum(reduced - task.integrality_gap[:, None], 0)
     allowed = region.allowed & ~(if_open[:, None] + loss + gain.sum(axis=0) - gain >= cutoff)  # a NaN rules nothing out
     for row in np.flatnonzero(if_closed >= cutoff):

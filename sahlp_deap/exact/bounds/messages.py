@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, Singles, inlined, kernel, unordered
-from sahlp_deap.compiled.packs import PACK, load, lower, multiply_add, spread, store
 from sahlp_deap.compiled.threads import claim
+from sahlp_deap.compiled.vectors import WIDTH, load, lower, multiply_add, spread, store
 from sahlp_deap.exact.pair_duals import CandidateLists, PairDuals
 
 NODES_AT_A_TIME = 8  # for one thread, so that two seldom write to one cache line
@@ -60,9 +60,9 @@ def pass_messages(
 def _least(
     least: Singles, outward: float, forth: Singles, back: Singles, duals: PairDuals, node: int, partner: int
 ) -> None:
-    """A pack of the node's hubs at a time. The buffers are padded for that."""
+    """A vector of the node's hubs at a time. The buffers are padded for that."""
     sent, inward, received = spread(outward, least), spread(1 - outward, least), duals.messages[node]
-    for start in range(0, len(least), PACK):
+    for start in range(0, len(least), WIDTH):
         lowest = spread(np.inf, least)
         for place in range(duals.lists.starts[partner], duals.lists.starts[partner + 1]):
             entry = np.uint64(place)

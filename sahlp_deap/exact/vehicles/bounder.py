@@ -7,22 +7,39 @@ from dataclasses import replace
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.exact.bounds.bounder import Bounder
+from sahlp_deap.exact.bounds.bounder import LagrangianBounder
 from sahlp_deap.exact.bounds.lagrangian import HEADROOM
 from sahlp_deap.exact.bounds.rounding import ROUNDING
 from sahlp_deap.exact.incumbent import GAP
 from sahlp_deap.exact.region import Region, whole_space
 from sahlp_deap.exact.vehicles.enumeration import FINISHED, FOUND, Task, search, stack_for
+from sahlp_deap.exact.vehicles.first_bounds import first_bounds
 from sahlp_deap.exact.vehicles.hub_pairs import PairProblem, bound_for
 from sahlp_deap.problem.feasibility import limits
-from sahlp_deap.problem.model import evaluate, violations
+from sahlp_deap.problem.vehicles import FULL
 
 MOST_NODES_FOR_ALL_HUBS = 16  # on so few, enumerating the hubs too is quicker than branching on them
 MOST_STACK = 2e7  # numbers. A larger search could not finish anyway.
 WORK_BETWEEN_CHECKS = 3e7
+# The gap may be too wide to close. So these shares of it are closed in turn, each by a tree of its own.
+AIMS = (0.03, 0.08, 0.15, 0.25, 0.4, 0.55, 0.75)
 
 
-class VehicleBounder(Bounder):
+class VehicleBounder(LagrangianBounder):
+    """The bounds without vehicles, and an enumeration of the assignments once a region's hubs are settled."""
+
+    fewest_nodes_for_threads = 0
+    tolerance = FULL  # a vehicle may be overfull by that
+
+    def first_bounds(self, threads: int) -> Iterator[float]:
+        is_small = self.instance.size <= MOST_NODES_FOR_ALL_HUBS
+        return iter(()) if is_small else first_bounds(self.incumbent, self.clock, threads)
+
+    def aims(self, known: float) -> list[float]:
+        if self.instance.size <= MOST_NODES_FOR_ALL_HUBS or self.incumbent.allocation is None:
+            return []
+        return [known + share * (self.incumbent.cost - known) for share in AIMS]
+
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
         """A region that was enumerated comes back as its best network, if that is below the cutoff."""
         region, size = super().bounded(start, cutoff, stalls, threads), self.instance.size
@@ -33,7 +50,7 @@ class VehicleBounder(Bounder):
         best = None
         for rows in self._choices_of_hubs(region, cutoff):
             if (found := self._best_with(region, rows, cutoff)) is not None:
-                best, cutoff = found, evaluate(self.instance, found) * (1 - GAP)
+                best, cutoff = found, self.incumbent.model.cost(found) * (1 - GAP)
         return None if best is None else replace(region, allowed=region.hubs[:, None] == best)
 
     def is_finished(self, region: Region) -> bool:
@@ -43,9 +60,9 @@ class VehicleBounder(Bounder):
         self._root = self._root or region
         return region.bound >= self.incumbent.cutoff
 
-    def rehearse(self) -> None:
-        super().rehearse()
-        region, one = whole_space(self.instance), np.ones((1, 1))
+    def call_kernels(self) -> None:
+        super().call_kernels()
+        region, one = whole_space(self.incumbent.model), np.ones((1, 1))
         assert region
         _, task, room = self._task(region, np.arange(len(region.hubs)), 1.0)
         search(0, 1.0, task, stack_for(task, 0.0, room))
@@ -68,16 +85,16 @@ class VehicleBounder(Bounder):
         return (np.flatnonzero(choices[k]) for k in np.argsort(bounds) if bounds[k] * (1 - ROUNDING) < cutoff)
 
     def _best_with(self, region: Region, rows: Ints, cutoff: float) -> Ints | None:
-        instance, hubs, best = self.instance, region.hubs[rows], None
+        instance, model, hubs, best = self.instance, self.incumbent.model, region.hubs[rows], None
         order, task, room = self._task(region, rows, cutoff)
-        allowance = ROUNDING * (task.rate.max() * instance.supply.sum() + task.tolls @ room + cutoff)
+        allowance = ROUNDING * (task.rate.max() * instance.supply.sum() + task.capacity_duals @ room + cutoff)
         stack = stack_for(task, -allowance, room)
         steps = 1 + int(WORK_BETWEEN_CHECKS / (instance.size * len(rows) ** 2))
         while (outcome := search(steps, cutoff, task, stack)) != FINISHED:
             self.clock.check()
             if outcome == FOUND:
                 network = hubs[stack.chosen][np.argsort(order)]
-                if (cost := evaluate(instance, network)) < cutoff and not violations(instance, network):
+                if (cost := model.cost(network)) < cutoff and not model.violations(network):
                     best, cutoff = network, cost * (1 - GAP)
         self.clock.check()
         return best
@@ -88,9 +105,9 @@ class VehicleBounder(Bounder):
         own = np.where(region.allowed, self.dual.linear_costs(region), np.inf)[rows].T
         own[hubs] = np.where(np.eye(len(hubs), dtype=bool), own[hubs], np.inf)
         room = np.minimum(limits(instance)[hubs], 2 * instance.supply.sum())
-        tolls, expected = np.zeros(len(hubs)), own.argmin(axis=1)
+        capacity_duals, expected = np.zeros(len(hubs)), own.argmin(axis=1)
         if region.warm_start and len(rows) == len(region.hubs):  # then its duals are those of these hubs
-            tolls = np.nan_to_num(region.warm_start.capacity_duals[hubs], posinf=0).clip(0)
+            capacity_duals = np.nan_to_num(region.warm_start.capacity_duals[hubs], posinf=0).clip(0)
             expected = region.normalised_fraction.argmax(axis=0)
         order = np.lexsort((-instance.traffic, np.isfinite(own).sum(axis=1) > 1))
         flow = instance.flow[np.ix_(order, order)]
@@ -98,4 +115,4 @@ class VehicleBounder(Bounder):
         vehicle, own = self.incumbent.problem.trunk_vehicle, np.ascontiguousarray(own[order])
         dearest = HEADROOM * cutoff / min(vehicle, instance.flow.max())
         rate = np.minimum(instance.transfer * instance.distance[np.ix_(hubs, hubs)], dearest)
-        return order, Task(own, flow, instance.supply[order], expected[order], rate, vehicle, tolls), room
+        return order, Task(own, flow, instance.supply[order], expected[order], rate, vehicle, capacity_duals), room

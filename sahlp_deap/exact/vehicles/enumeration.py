@@ -25,7 +25,7 @@ class Task(NamedTuple):
     expected: Ints  # each node's likeliest hub
     rate: Floats
     vehicle: float
-    tolls: Floats  # the capacities' duals
+    capacity_duals: Floats  # the capacities' duals
 
 
 class Stack(NamedTuple):
@@ -89,7 +89,12 @@ def search(steps: int, cutoff: float, task: Task, stack: Stack) -> int:
 
 @inlined
 def _assign(node: int, hub: int, task: Task, stack: Stack) -> None:
-    before, after, lanes, count = stack.flows[node], stack.flows[node + 1], stack.lanes[node + 1], len(task.tolls)
+    before, after, lanes, count = (
+        stack.flows[node],
+        stack.flows[node + 1],
+        stack.lanes[node + 1],
+        len(task.capacity_duals),
+    )
     stack.cost[node + 1] = stack.cost[node] + task.own[node, hub]
     for k in range(count):
         stack.room[node + 1, k] = stack.room[node, k] - task.supply[node] * (k == hub)
@@ -110,21 +115,21 @@ def _assign(node: int, hub: int, task: Task, stack: Stack) -> None:
 
 @helper
 def _bound_children(depth: int, cutoff: float, task: Task, stack: Stack) -> None:
-    bounds, options, flows, count = stack.bounds[depth], stack.options, stack.flows[depth], len(task.tolls)
+    bounds, options, flows, count = stack.bounds[depth], stack.options, stack.flows[depth], len(task.capacity_duals)
     for k in range(count):
         bounds[k] = -np.inf
     for has_vehicles in (True, False):
         total = stack.cost[depth] + _price_lanes(depth, has_vehicles, task, stack)
         _set_pair_duals(stack)
         for k in range(count):
-            total -= task.tolls[k] * stack.room[depth, k]
+            total -= task.capacity_duals[k] * stack.room[depth, k]
         least = 0.0
         for node in range(len(task.supply) - 1, depth - 1, -1):
             total, least, home = total + least, np.inf, task.expected[node]
             for k in range(count):
                 cost = task.own[node, k] if task.supply[node] <= stack.room[depth, k] else np.inf
                 if cost < np.inf:
-                    cost += task.tolls[k] * task.supply[node]
+                    cost += task.capacity_duals[k] * task.supply[node]
                     for m in range(count):
                         cost += (
                             stack.prices[k, m] * flows[node, SENT, m] + stack.prices[m, k] * flows[node, RECEIVED, m]
@@ -141,7 +146,13 @@ def _bound_children(depth: int, cutoff: float, task: Task, stack: Stack) -> None
 @helper
 def _price_lanes(depth: int, has_vehicles: bool, task: Task, stack: Stack) -> float:
     """Returns what the lanes cost so far, and sets the price of further flow on each."""
-    lanes, to_come, flows, count, total = stack.lanes[depth], stack.to_come, stack.flows[depth], len(task.tolls), 0.0
+    lanes, to_come, flows, count, total = (
+        stack.lanes[depth],
+        stack.to_come,
+        stack.flows[depth],
+        len(task.capacity_duals),
+        0.0,
+    )
     for k in range(count):
         for m in range(count):
             to_come[k, m] = 0.0

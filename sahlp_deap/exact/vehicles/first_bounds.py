@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sahlp_deap.exact.bounds.bounder import Bounder
+from sahlp_deap.evolution.searches.allocations import AllocationSearch
+from sahlp_deap.exact.bounds.bounder import LagrangianBounder
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.vehicles.hub_pairs import PairProblem, bound_for
 from sahlp_deap.problem.checks import MAX_VALUE
 from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import VEHICLES, changed
-from sahlp_deap.problem.model import model_of
+from sahlp_deap.problem.models.single_allocation import SingleAllocation
 
 STALLS = 3
 LIGHT_AND_BUSY = (0.25, 1.5)  # vehicle loads on a lane
@@ -22,7 +23,7 @@ MOST_WORK = 5e7  # in one step of the bound on pairs
 
 def first_bounds(incumbent: Incumbent, clock: Clock, threads: int) -> Iterator[float]:
     """Each is valid, though a later one need not be higher."""
-    instance, bounder = incumbent.instance, Bounder(incumbent, clock)
+    instance, bounder = incumbent.instance, LagrangianBounder(incumbent, clock)
     region = bounder.root(threads)
     yield min(bounder.best_bound, incumbent.cutoff)
     if region is None or (region := bounder.bounded(region, incumbent.cutoff, STALLS, threads)) is None:
@@ -43,7 +44,7 @@ def first_bounds(incumbent: Incumbent, clock: Clock, threads: int) -> Iterator[f
 def _pair_problem(incumbent: Incumbent, clock: Clock, threads: int) -> PairProblem | None:
     """A lane costs at least one vehicle, and at least its flow, and so at least any mixture of the two."""
     instance, problem, hub_of = incumbent.instance, incumbent.problem, np.array(incumbent.allocation)
-    loads = model_of(instance).trunk_flows(hub_of) / problem.trunk_vehicle
+    loads = incumbent.model.trunk_flows(hub_of) / problem.trunk_vehicle
     is_light = (loads[~np.eye(len(loads), dtype=bool)] > 1).sum() <= FEW_BUSY * len(loads) * (len(loads) - 1)
     # A lane counts as a vehicle as far as the best network's lane between those clusters is light. But only if the two
     # hubs themselves trade is a vehicle certain.
@@ -53,8 +54,8 @@ def _pair_problem(incumbent: Incumbent, clock: Clock, threads: int) -> PairProbl
     access = np.where(problem.access < problem.prohibitive, np.minimum(problem.access, MAX_VALUE), math.inf).T
     rest = {"distance": (1 - shares) * instance.distance, "transfer": 0 if is_light else instance.transfer}
     linear = changed(instance, **rest, **dict.fromkeys(VEHICLES), collection=0, distribution=0, assignment_cost=access)
-    relaxed = Incumbent(linear, incumbent.allocation, to_beat=incumbent.cutoff)
-    bounder = Bounder(relaxed, clock)
+    relaxed = Incumbent(SingleAllocation(linear), AllocationSearch, incumbent.allocation, to_beat=incumbent.cutoff)
+    bounder = LagrangianBounder(relaxed, clock)
     region = bounder.root(threads)
     if region and linear.transfer:
         region = bounder.bounded(region, relaxed.cutoff, STALLS, threads)

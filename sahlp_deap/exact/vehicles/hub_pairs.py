@@ -35,21 +35,21 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
     node_scale = enough * (supply / (supply.sum() or 1) + 0.3 / size)
     multipliers = _Adam(np.tile(linear.min(axis=0), (len(hubs), 1)), node_scale)
     mutual = _Adam(np.zeros(pairs.shape), 0.3 * enough / count)
-    tolls = _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1))
+    capacity_duals = _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1))
     best, gains = -np.inf, np.zeros(pairs.shape)
     for step in np.geomspace(FIRST_STEP, LAST_STEP, steps):
         clock.check()
-        costs = linear + np.outer(tolls.values, supply)
+        costs = linear + np.outer(capacity_duals.values, supply)
         _add_gains(costs, multipliers.values, gains)
         values = gains + np.maximum(costs[rows, hubs] - multipliers.values[:, hubs], 0)  # a hub serves itself
-        values += count * pairs + mutual.values - mutual.values.T - tolls.values * capacity
+        values += count * pairs + mutual.values - mutual.values.T - capacity_duals.values * capacity
         order = values.copy()
         order[rows, rows] = -np.inf
         chosen = order.argpartition(count - 1, axis=1)[:, :count].copy()
         views = multipliers.values.sum(axis=1) + np.take_along_axis(values, chosen, axis=1).sum(axis=1)
         lowest = np.sort(views)[:count]
         terms = abs(multipliers.values).sum(axis=1).max() + count * (abs(values).max() + abs(mutual.values).max())
-        best = max(best, lowest.mean() - ROUNDING * (terms + tolls.values @ capacity))
+        best = max(best, lowest.mean() - ROUNDING * (terms + capacity_duals.values @ capacity))
         if best >= enough:
             break
         weights = 1 / (1 + np.exp(((views - lowest[-1]) / (SOFTNESS * step * enough)).clip(-30, 30)))
@@ -58,8 +58,8 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
         _add_takers(costs, multipliers.values, chosen, hubs, supply, takers, loads)
         multipliers.rise(1 - takers, step)
         mutual.rise(choices - choices.T, step)
-        tolls.rise((choices * (loads - capacity)).sum(axis=0) / (supply.sum() or 1), step)
-        np.maximum(tolls.values, 0, out=tolls.values)
+        capacity_duals.rise((choices * (loads - capacity)).sum(axis=0) / (supply.sum() or 1), step)
+        np.maximum(capacity_duals.values, 0, out=capacity_duals.values)
     return float(best)
 
 

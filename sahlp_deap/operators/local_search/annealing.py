@@ -6,9 +6,8 @@ import numpy as np
 
 from sahlp_deap.compiled import Ints, inlined, kernel
 from sahlp_deap.compiled.threads import is_raised
-from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.evaluation import Memory
-from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, hand_in, take
+from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, finish_job, take
 from sahlp_deap.operators.local_search.lane_table import (
     NONE,
     LaneTable,
@@ -19,6 +18,7 @@ from sahlp_deap.operators.local_search.lane_table import (
     price_hub,
 )
 from sahlp_deap.operators.local_search.price_table import write_allocation
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
@@ -38,7 +38,7 @@ def anneal(
         if job == NONE_LEFT:
             return False
         _search(jobs.allocations[job], jobs, lanes, problem, rules, scratch.rng)
-        hand_in(job, jobs, memory, lanes.table.partners, problem, scratch)
+        finish_job(job, jobs, memory, lanes.table.partners, problem, scratch)
     return True
 
 
@@ -60,6 +60,7 @@ def _search(allocation: Ints, jobs: Jobs, lanes: LaneTable, problem: Problem, ru
             if kind < HUB_MOVES or count == 1:
                 if not rules.eligible[node] or rules.forced[table.hubs[home]]:
                     continue
+                table.priced[0] += 1
                 change = price_hub(node, count, lanes, problem)
                 overload = max(table.load[home] - problem.limit[node], 0.0) - _overload(home, 0.0, lanes)
                 if change + penalty * overload >= allowance:
@@ -70,6 +71,7 @@ def _search(allocation: Ints, jobs: Jobs, lanes: LaneTable, problem: Problem, ru
                 weight = problem.supply[node] - (0.0 if partner == NONE else problem.supply[partner])
                 overload = _overload(home, -weight, lanes) + _overload(target, weight, lanes)
                 overload -= _overload(home, 0.0, lanes) + _overload(target, 0.0, lanes)
+                table.priced[0] += 1
                 change = price_exchange(node, partner, target, count, lanes, problem)
                 if change + penalty * overload >= allowance:
                     continue

@@ -9,11 +9,11 @@ import numpy as np
 
 from sahlp_deap.compiled import Ints, inlined, kernel
 from sahlp_deap.compiled.threads import is_raised
-from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.evaluation import Memory
-from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, hand_in, take
+from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, finish_job, take
 from sahlp_deap.operators.local_search.moves import move_hubs, shift_spokes, swap_spokes
 from sahlp_deap.operators.local_search.price_table import Table, build, shift, total_cost, write_allocation
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
@@ -34,7 +34,7 @@ def improve(
         if job == NONE_LEFT:
             return False
         _search(jobs.allocations[job], jobs, table, problem, rules, scratch)
-        hand_in(job, jobs, memory, table.partners, problem, scratch)
+        finish_job(job, jobs, memory, table.partners, problem, scratch)
     return True
 
 

@@ -18,27 +18,27 @@ class _Tables(NamedTuple):
     lowest: Floats  # by destination, for the origin in hand
 
 
-def routing_costs(hubs: Ints, candidates: Ints, tolls: Floats, legs: Legs) -> Floats:
-    """Without capacities: first of `hubs` alone, then with each candidate. A unit pays the toll of its first hub."""
+def routing_costs(hubs: Ints, candidates: Ints, capacity_duals: Floats, legs: Legs) -> Floats:
+    """The cost of `hubs` alone, then with each candidate. In place of capacities, a unit pays its first hub's dual."""
     size, costs, rows = len(legs.flow), np.zeros(1 + len(candidates)), np.concatenate([hubs, candidates])
     onward, inward = np.full((2, len(rows), size), BARRED)
     tables = _Tables(onward, inward, np.zeros(onward.shape, np.bool_), np.zeros((len(costs), size)), np.empty(size))
-    _add_up(rows, tolls, legs, tables, costs)
+    _add_up(rows, capacity_duals, legs, tables, costs)
     return costs
 
 
 @kernel
-def _add_up(rows: Ints, tolls: Floats, legs: Legs, tables: _Tables, costs: Floats) -> None:
+def _add_up(rows: Ints, capacity_duals: Floats, legs: Legs, tables: _Tables, costs: Floats) -> None:
     onward, inward, is_first, totals, lowest = tables
-    count, size = len(tolls), len(lowest)
-    _find_ways(rows, tolls, legs, tables)
+    count, size = len(capacity_duals), len(lowest)
+    _find_ways(rows, capacity_duals, legs, tables)
     for i in range(size):
         flow, direct, total = legs.flow[i], legs.direct[i], totals[0]
         for j in range(size):
             lowest[j] = direct[j]
         for row in range(count):
             if is_first[row, i]:
-                _lower(lowest, legs.collection[rows[row], i] + tolls[row], onward[row])
+                _lower(lowest, legs.collection[rows[row], i] + capacity_duals[row], onward[row])
         for j in range(size):
             total[j] += flow[j] * lowest[j]
         for row in range(count, len(rows)):
@@ -56,19 +56,23 @@ def _add_up(rows: Ints, tolls: Floats, legs: Legs, tables: _Tables, costs: Float
 
 
 @inlined
-def _find_ways(rows: Ints, tolls: Floats, legs: Legs, tables: _Tables) -> None:
-    count = len(tolls)
+def _find_ways(rows: Ints, capacity_duals: Floats, legs: Legs, tables: _Tables) -> None:
+    count = len(capacity_duals)
     for row, hub in enumerate(rows):
         _lower(tables.onward[row], legs.transfer[hub, hub], legs.distribution[hub])
         for other in range(count):
             _lower(tables.onward[row], legs.transfer[hub, rows[other]], legs.distribution[rows[other]])
-            _lower(tables.inward[row], tolls[other] + legs.transfer[rows[other], hub], legs.collection[rows[other]])
+            _lower(
+                tables.inward[row],
+                capacity_duals[other] + legs.transfer[rows[other], hub],
+                legs.collection[rows[other]],
+            )
     for row, hub in enumerate(rows):
         first_leg, is_first = legs.collection[hub], tables.is_first[row]
         for place in range(count + (row >= count)):
             other = place if place < count else row
             trunk, cheapest = (
-                (tolls[row] if row < count else 0.0) + legs.transfer[hub, rows[other]],
+                (capacity_duals[row] if row < count else 0.0) + legs.transfer[hub, rows[other]],
                 tables.inward[other],
             )
             for i in range(len(first_leg)):

@@ -4,19 +4,21 @@ One pass prices the opening, the closing and the exchange of every hub (Whitaker
 candidates that are cheaper for it than its second hub, so passes get quicker with more hubs (Resende and Werneck 2007).
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, inlined, kernel
 from sahlp_deap.compiled.threads import is_raised
 from sahlp_deap.operators.evaluation import Memory
-from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, hand_in, take
+from sahlp_deap.operators.local_search.jobs import NONE_LEFT, ROUNDING, Jobs, finish_job, take
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 from sahlp_deap.problem.partners import Partners, partners_of
 
 NONE = -1
+NODES_BETWEEN_CHECKS = 256
 
 
 class Ranking(NamedTuple):
@@ -34,27 +36,42 @@ class Ranking(NamedTuple):
     gain: Floats  # from opening it
     loss: Floats  # from closing it
     regained: Floats  # of the loss of the hub in question, if this one opens
+    priced: Ints  # counts the moves that are priced with this ranking
 
 
-def ranking_for(problem: Problem, rules: HubRules, beside: Ranking | None = None) -> Ranking:
-    """One for another thread shares the ranks of the one `beside` it."""
+def ranking_for(
+    problem: Problem, rules: HubRules, should_stop: Callable[[], bool], beside: Ranking | None = None
+) -> Ranking | None:
+    """Sort each node's candidates, or share the ranks of another thread's `beside`. None if time runs out first."""
     size = len(problem.supply)
     first, second, following, leading = np.zeros((4, size), np.int64)
-    ranks = (partners_of(problem), *_ranks(problem, rules)) if beside is None else beside[:4]
-    return Ranking(*ranks, first, second, following, np.zeros(size, np.bool_), leading, *np.zeros((3, size)))
+    if (ranks := _ranks(problem, rules, should_stop) if beside is None else beside[:4]) is None:
+        return None
+    buffers: Any = (np.zeros(size, np.bool_), leading, *np.zeros((3, size)), np.zeros(1, np.int64))
+    return Ranking(*ranks, first, second, following, *buffers)
 
 
-def _ranks(problem: Problem, rules: HubRules) -> tuple[Ints, Floats, Floats]:
-    """A hub must serve itself. So it ranks itself first, and what that costs extra counts towards its opening."""
-    candidates = np.flatnonzero(rules.eligible).astype(np.int32)
-    loops = problem.transfer * np.outer(problem.flow.diagonal(), problem.distance.diagonal()[candidates])
-    costs, own = loops + problem.access[candidates].T, (candidates, np.arange(len(candidates)))
-    lowest, opening = costs.min(axis=1), problem.fixed_cost.copy()
-    opening[candidates] += costs[own] - lowest[candidates]
-    costs[own] = -1
-    order = np.ascontiguousarray(costs.argsort(axis=1, kind="stable"))
-    costs[own] = lowest[candidates]
-    return candidates[order], np.take_along_axis(costs, order, axis=1), opening
+def _ranks(
+    problem: Problem, rules: HubRules, should_stop: Callable[[], bool]
+) -> tuple[Partners, Ints, Floats, Floats] | None:
+    """Each node's candidates by cost. A hub ranks itself first, and what that costs extra counts as its opening."""
+    candidates, opening = np.flatnonzero(rules.eligible).astype(np.int32), problem.fixed_cost.copy()
+    hubs, costs = (np.empty((len(opening), len(candidates)), kind) for kind in (np.int32, np.float64))
+    for start in range(0, len(opening), NODES_BETWEEN_CHECKS):
+        if start and should_stop():
+            return None
+        nodes = slice(start, start + NODES_BETWEEN_CHECKS)
+        loops = problem.transfer * np.outer(problem.flow.diagonal()[nodes], problem.distance.diagonal()[candidates])
+        block = loops + problem.access[candidates, nodes].T
+        columns = np.flatnonzero((candidates >= nodes.start) & (candidates < nodes.stop))
+        own = (candidates[columns] - start, columns)
+        lowest = block.min(axis=1)[own[0]]
+        opening[candidates[columns]] += block[own] - lowest
+        block[own] = -1
+        order = block.argsort(axis=1, kind="stable")
+        block[own] = lowest
+        hubs[nodes], costs[nodes] = candidates[order], np.take_along_axis(block, order, axis=1)
+    return partners_of(problem), hubs, costs, opening
 
 
 @kernel
@@ -77,7 +94,7 @@ def interchange(
             for hub in (opened, closed):
                 if hub != NONE:
                     ranking.is_open[hub] = hub == opened
-        hand_in(job, jobs, memory, ranking.partners, problem, scratch)
+        finish_job(job, jobs, memory, ranking.partners, problem, scratch)
     return True
 
 
@@ -113,6 +130,7 @@ def _best_move(total: float, ranking: Ranking, rules: HubRules) -> tuple[int, in
         count += ranking.is_open[hub]
         if gain[hub] > highest and rules.eligible[hub] and not ranking.is_open[hub]:
             newcomer, highest = hub, gain[hub]
+    ranking.priced[0] += (count + 1) * (ranking.hubs.shape[1] - count + 1) - 1
     opened, closed, profit = NONE, NONE, ROUNDING * total
     if highest > profit and not rules.num_hubs:
         opened, profit = newcomer, highest

@@ -39,7 +39,7 @@ def take(jobs: Jobs, scratch: Scratch) -> int:
 
 
 @helper
-def hand_in(job: int, jobs: Jobs, memory: Memory, partners: Partners, problem: Problem, scratch: Scratch) -> None:
+def finish_job(job: int, jobs: Jobs, memory: Memory, partners: Partners, problem: Problem, scratch: Scratch) -> None:
     allocation = jobs.allocations[job]
     jobs.keys[job], jobs.entries[job] = key, entry = place_in(memory, allocation)
     if memory.keys[entry] == key and not problem.capacitated:

@@ -21,6 +21,10 @@ class LaneTable(NamedTuple):
     rate: Floats  # for a unit of space
     space: Floats  # that is paid for
 
+    @property
+    def priced(self) -> Ints:
+        return self.table.priced
+
 
 def lane_table_for(problem: Problem, beside: LaneTable | None = None) -> LaneTable:
     size = len(problem.supply)

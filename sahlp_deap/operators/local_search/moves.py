@@ -19,6 +19,7 @@ def _penalty_change(cluster: int, extra: float, table: Table) -> float:
 
 @helper
 def shift_spokes(count: int, least: float, cheapest: Floats, table: Table, problem: Problem) -> int:
+    table.priced[0] += (len(cheapest) - count) * (count - 1)
     # A vectorised first look, which rules out most nodes.
     for node in range(len(cheapest)):
         cheapest[node] = np.inf
@@ -76,6 +77,7 @@ def _best_partner(node: int, target: int, least: float, table: Table, problem: P
     members = table.members[table.starts[target] : table.starts[target + 1]]
     there, here = table.price[target], table.price[source]
     partner, lowest = -1, -least
+    table.priced[0] += len(members) - 1
     for place in range(len(members)):
         other = np.uint64(members[place])
         extra = problem.supply[node] - problem.supply[other]
@@ -98,6 +100,7 @@ def move_hubs(count: int, least: float, costs: Floats, table: Table, problem: Pr
         if rules.forced[hub]:
             continue
         _cost_as_hub(cluster, count, costs, table, problem)
+        table.priced[0] += len(members) - 1
         needed, lowest = min(table.load[cluster], table.limit[cluster]), np.inf
         for place in range(len(members)):
             if members[place] == hub:

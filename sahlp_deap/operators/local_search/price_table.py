@@ -9,6 +9,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints, helper, inlined
 from sahlp_deap.problem.arrays import Problem
+from sahlp_deap.problem.matrices import transposed
 from sahlp_deap.problem.partners import Partners, partners_of
 from sahlp_deap.problem.row_sums import sum_rows
 
@@ -29,6 +30,7 @@ class Table(NamedTuple):
     load: Floats
     limit: Floats
     penalty: Floats  # for each unit of overload
+    priced: Ints  # counts the moves that are priced with this table
 
 
 def table_for(problem: Problem, beside: Table | None = None) -> Table:
@@ -36,9 +38,9 @@ def table_for(problem: Problem, beside: Table | None = None) -> Table:
     size = len(problem.supply)
     if beside is None:
         np.fill_diagonal(outflow := problem.flow.copy(), 0)
-    flows: Any = (partners_of(problem), outflow, outflow.T.copy()) if beside is None else beside[:3]
+    flows: Any = (partners_of(problem), outflow, transposed(outflow)) if beside is None else beside[:3]
     lists = (np.zeros(length, np.int32) for length in (size + 1, size, size + 1, size + 1))
-    buffers: Any = (*(np.zeros((size, size)) for _ in range(3)), *lists, *np.zeros((3, size)))
+    buffers: Any = (*(np.zeros((size, size)) for _ in range(3)), *lists, *np.zeros((3, size)), np.zeros(1, np.int64))
     return Table(*flows, *buffers)
 
 

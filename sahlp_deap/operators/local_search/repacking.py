@@ -30,13 +30,13 @@ class Shifts(NamedTuple):
 
 
 class Repacker:
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng, self.priced = rng, 0  # counts the sets of shifts
         self._duals: dict[bytes, Floats] = {}  # by hubs; they hardly depend on the packing
 
-    def repacked(self, allocation: Ints) -> Ints:
+    def repacked(self, allocation: Ints, problem: Problem) -> Ints:
         """From a feasible network, one that costs no more."""
-        problem, hubs = self.problem, np.unique(allocation)
+        hubs = np.unique(allocation)
         if len(hubs) > MOST_CLUSTERS:
             nearest = problem.distance[self.rng.integers(len(allocation)), hubs].argsort(kind="stable")
             hubs = np.sort(hubs[nearest[: self.rng.integers(3, MOST_CLUSTERS + 1)]])
@@ -55,6 +55,7 @@ class Repacker:
         one, other = np.triu_indices(together.shape[1], 1)
         joint = _joint_costs(shifts, problem)[together[:, one], together[:, other]]
         changes, allocation = shifts.change[together].sum(axis=1) + joint.sum(axis=1), allocation.copy()
+        self.priced += len(changes)
         if changes.min(initial=0) < 0:
             chosen = np.setdiff1d(together[changes.argmin()], len(shifts.nodes) - 1)
             allocation[shifts.nodes[chosen]] = shifts.targets[chosen]

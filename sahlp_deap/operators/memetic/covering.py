@@ -5,8 +5,8 @@ import numpy as np
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.chromosomes.primitives import LOOSE, attach, close_hub, detach, hub_of, list_hubs
 from sahlp_deap.compiled import Floats, Ints, helper, inlined, kernel
-from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.memetic.hub_rules import NONE, promote
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 

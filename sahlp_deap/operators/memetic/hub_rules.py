@@ -16,7 +16,7 @@ from sahlp_deap.chromosomes.primitives import (
 )
 from sahlp_deap.compiled import Ints, helper, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
-from sahlp_deap.operators.chance import below, uniform
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 

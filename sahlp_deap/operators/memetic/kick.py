@@ -6,8 +6,8 @@ from sahlp_deap.chromosomes.population import VARIED, Population
 from sahlp_deap.chromosomes.primitives import attach, close_hub, detach, hub_of, list_hubs
 from sahlp_deap.compiled import Ints, inlined, kernel
 from sahlp_deap.operators.assignment import assign_loose
-from sahlp_deap.operators.chance import below, uniform
 from sahlp_deap.operators.memetic.hub_rules import NONE, draw_candidate, draw_hub, promote
+from sahlp_deap.operators.random_numbers import below, uniform
 from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.problem.arrays import HubRules, Problem
 
@@ -25,6 +25,7 @@ def kick(population: Population, rate: float, problem: Problem, rules: HubRules,
     for row in range(len(population.cost)):
         if uniform(rng) >= rate:
             continue
+        population.drawn[row] = True
         genes, centre = population.genes[row], below(rng, len(problem.supply))
         has_changed = False
         for _ in range(0 if uniform(rng) < REGROUPINGS else 1 + min(below(rng, 3), below(rng, 3))):

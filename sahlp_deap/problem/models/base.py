@@ -1,27 +1,31 @@
-"""What every model tells of a network, and what they have in common."""
+"""What every model must answer, and the answers that most share. Other code asks a model, and never tests it."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.errors import InfeasibleError, InputError, named
+from sahlp_deap.problem.allocations import as_indices, misrouted
+from sahlp_deap.problem.feasibility import is_restricted, limits
 from sahlp_deap.problem.instance import Instance
 
-
 # Lanes are the rows of a record array, since direct shipping has one for each pair. The kind is collection, transfer,
-# distribution or direct. A lane that is paid by the vehicle has their number, and the share of their space that it fills.
+# distribution or direct. A lane that is paid by the vehicle has their number, and the share of them that it fills.
 LANE = np.dtype(
     {
-        "names": ["start", "end", "kind", "flow", "distance", "cost", "vehicles", "fill"],
+        "names": ["start", "end", "kind", "flow", "distance", "cost", "vehicles", "share_full"],
         "formats": ["i4", "i4", "O", "f8", "f8", "f8", "i8", "f8"],
     }
 )
 Lanes = np.recarray[Any, Any]
+
+
+DIRECT = -1  # in place of a route's hubs
 
 
 class Hub(NamedTuple):
@@ -33,11 +37,29 @@ class Hub(NamedTuple):
     furthest: float  # of the distances to its nodes
 
 
+class Routes(NamedTuple):
+    """The way of each pair with flow. A pair whose flow splits has several."""
+
+    origin: Ints
+    destination: Ints
+    first: Ints
+    last: Ints
+    flow: Floats
+    cost: Floats  # of transport
+
+
 @dataclass(frozen=True)
 class Model(ABC):
-    """A network is given as each node's hub. Tables by hub have the hubs in order."""
+    """The costs and rules of one kind of problem, for one instance.
+
+    A network is given as each node's hub. Tables by hub have the hubs in order.
+    """
 
     instance: Instance
+    # Whether all of a node's flow goes through the one hub that a network gives it. If not, only the hubs matter.
+    has_one_hub_per_node: ClassVar[bool] = True
+
+    # What a network costs, and what it breaks.
 
     def cost(self, hub_of: Ints) -> float:
         is_forbidden = any(len(nodes) for nodes in self._forbidden(hub_of).values())
@@ -45,33 +67,152 @@ class Model(ABC):
 
     @abstractmethod
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
-        """A forbidden assignment counts as nothing here, so that a network that breaks a limit still has its costs."""
+        """The cost by its parts. A forbidden assignment adds nothing, so that such a network still has its costs."""
+
+    @abstractmethod
+    def violations(self, hub_of: Ints) -> list[str]:
+        """A sentence for each constraint that a network breaks."""
+
+    # The figures of answers and maps.
 
     @abstractmethod
     def lanes(self, hub_of: Ints) -> Lanes:
-        """Each direction that carries flow. Their costs add up to the transport costs."""
+        """Each direction between two places that carries flow. Their costs add up to the transport costs."""
 
     @abstractmethod
     def trunk_flows(self, hub_of: Ints) -> Floats:
-        """From each hub to each."""
+        """The flow from each hub to each."""
 
     @abstractmethod
-    def hubs(self, hub_of: Ints) -> list[Hub]: ...
+    def hubs(self, hub_of: Ints) -> list[Hub]:
+        """Each hub's load and reach."""
 
     @abstractmethod
     def distances(self, hub_of: Ints) -> Floats:
-        """Between each node and its hub; the longer way if the two differ, as for the limit on distance."""
+        """The distance between each node and its hub; the longer way if the two differ, as for the limit on it."""
 
     @abstractmethod
-    def violations(self, hub_of: Ints) -> list[str]: ...
+    def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
+        """Each node with each hub that it uses, and the share of all that it sends and receives."""
 
-    def allocation(self, hub_of: Ints) -> Ints:
-        """As it is reported."""
-        return hub_of
+    def routes(self, hub_of: Ints) -> Routes | None:
+        """Each pair's route, unless the allocation says it all."""
+        return None
+
+    def direct_flows(self, hub_of: Ints) -> Floats | None:
+        """The flow from each node to each that skips the hubs, if any may."""
+        return None
+
+    def remarks(self, hub_of: Ints) -> list[str]:
+        """Sentences on a network that only this model has to say."""
+        return []
 
     @property
+    def details(self) -> dict[str, Any]:
+        """What `solution.json` holds only for this model."""
+        return {}
+
+    @property
+    def is_facility_location(self) -> bool:
+        """Whether all that is paid is the way from the hubs to each node's own demand."""
+        return False
+
+    @property
+    def has_vehicles(self) -> bool:
+        """Whether some lanes are paid by the vehicle."""
+        return False
+
+    @property
+    def customers(self) -> Flags:
+        """The nodes whose hub matters: all but the sites of facility location that have no demand."""
+        return (self.instance.supply > 0) | (not self.is_facility_location)
+
+    # Networks as users give them, and as we report them.
+
+    def as_allocation(self, given: Any) -> Ints:
+        """One node index for each node, or else an InputError."""
+        return as_indices(self.instance, given)
+
+    def as_network(self, given: Any) -> Ints:
+        """An allocation in which every hub is its own hub, or else an InputError."""
+        hub_of = self.as_allocation(given)
+        if faults := misrouted(self.instance, hub_of):
+            raise InputError(faults[0])
+        return hub_of
+
+    def allocation(self, hub_of: Ints) -> Ints:
+        """The network in the form that is reported."""
+        return hub_of
+
+    # What is possible at all.
+
+    def candidates(self) -> Flags:
+        """The nodes that may be hubs."""
+        eligible, assignment = np.ones(self.instance.size, np.bool_), self.instance.assignment_cost
+        eligible[list(self.instance.forbidden_hubs)] = False
+        return eligible if assignment is None else eligible & np.isfinite(assignment.diagonal())
+
+    @property
+    def needs_a_hub(self) -> Flags:
+        """The nodes that must use some hub."""
+        return np.ones(self.instance.size, np.bool_)
+
+    def possible_assignments(self) -> Flags:
+        """For each hub and node, whether no single rule or capacity keeps the node from the hub."""
+        possible = self._has_room()
+        if self.instance.assignment_cost is not None:
+            possible &= np.isfinite(self.instance.assignment_cost).T | ~self.needs_a_hub
+        np.fill_diagonal(possible, True)
+        possible[~self.candidates()] = False
+        return possible
+
+    def require_possible(self) -> None:
+        """Refuse an instance that counting alone shows to be infeasible."""
+        instance = self.instance
+        if is_restricted(instance) and len(stranded := np.flatnonzero(~self.possible_assignments().any(axis=0))):
+            rules = [name for name, part in instance.assignment_parts.items() if np.isinf(part[stranded]).any()]
+            if rules:
+                raise InfeasibleError(
+                    f"No hub can serve {named(instance.names[node] for node in stranded)}. "
+                    f"Under {' and '.join(rules)}, each can use only hubs that are forbidden, too small for it, "
+                    "or bound to another hub themselves."
+                )
+        if self.must_hold_all_flow:
+            self._require_capacity()
+        if (count := self.candidates().sum()) < (instance.num_hubs or 1):
+            able = "can hold their own flow" if self.must_hold_all_flow and self.has_one_hub_per_node else "may be hubs"
+            raise InfeasibleError(f"{instance.num_hubs or 1} hubs are needed, but only {count} nodes {able}.")
+
+    # What searches and proofs need to know.
+
+    @property
+    def must_hold_all_flow(self) -> bool:
+        """Whether there are capacities, and the open hubs' must add up to the total flow."""
+        return self.instance.capacity is not None
+
+    @property
+    def feeder_flows(self) -> tuple[Floats, Floats]:
+        """What each node pays for on the way to its hub, and on the way back."""
+        return self.instance.supply, self.instance.received
+
+    @property
+    def trunk_vehicle(self) -> float:
+        """The size to which the flow between two hubs is rounded up, or 0."""
+        return 0.0
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether no cost depends on the hubs of two nodes, as in facility location."""
+        return False
+
+    @property
+    def has_whole_costs(self) -> bool:
+        """Whether every network is known to cost a whole number."""
+        return False
+
+    @cached_property
     def ceiling(self) -> float:
-        """More than any network costs."""
+        """A cost above that of any network."""
         instance = self.instance
         factors = instance.collection + instance.transfer + instance.distribution + (instance.direct or 0)
         empty = instance.size * (instance.size * (instance.trunk_vehicle or 0) + (instance.feeder_vehicle or 0))
@@ -80,25 +221,13 @@ class Model(ABC):
             most += assignment.max(axis=1, where=assignment < np.inf, initial=0).sum()
         return float(2 * most) or 1.0
 
-    @property
-    def is_linear(self) -> bool:
-        """Whether no cost depends on the hubs of two nodes, as in facility location."""
-        return False
+    @abstractmethod
+    def _has_room(self) -> Flags:
+        """For each hub and node, whether the capacities and the forced hubs let the node use the hub."""
 
-    @property
-    def is_facility_location(self) -> bool:
-        """Whether all that is paid is the way from the hubs to each node's own demand."""
-        return False
-
-    @property
-    def customers(self) -> Flags:
-        """The nodes whose hub matters: all but the sites of facility location that have no demand."""
-        return (self.instance.supply > 0) | (not self.is_facility_location)
-
-    @property
-    def has_whole_costs(self) -> bool:
-        """Whether every network is known to cost a whole number."""
-        return False
+    @abstractmethod
+    def _require_capacity(self) -> None:
+        """Refuse capacities that are plainly too small."""
 
     @abstractmethod
     def _forbidden(self, hub_of: Ints) -> dict[str, Ints]:
@@ -116,7 +245,9 @@ class Model(ABC):
 
     def _trunk_lanes(self, hub_of: Ints) -> Lanes:
         hubs = np.unique(hub_of)
-        return self._lanes("transfer", hubs.repeat(len(hubs)), np.tile(hubs, len(hubs)), self.trunk_flows(hub_of).ravel())
+        return self._lanes(
+            "transfer", hubs.repeat(len(hubs)), np.tile(hubs, len(hubs)), self.trunk_flows(hub_of).ravel()
+        )
 
     def _described(self, hubs: Ints, served: Any, loads: Any, furthest: Any) -> list[Hub]:
         capacities = [None if each == math.inf else each for each in limits(self.instance, 0)[hubs].tolist()]

@@ -1,116 +1,74 @@
 """Multiple allocation (Campbell 1994), with capacities on first hubs (Ebery et al. 2000) and direct shipping."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.errors import named
-from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.errors import counted, named
+from sahlp_deap.problem.allocations import as_indices, by_nearest_hub
+from sahlp_deap.problem.feasibility import limits, require_total
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.models.base import Hub, Lane, Model
-from sahlp_deap.problem.models.legs import BARRED, legs_of, onward, per_unit
-from sahlp_deap.problem.models.rerouting import within_capacities
-
-DIRECT = -1  # in place of a route's hubs
-
-
-class Routes(NamedTuple):
-    """One for each pair with flow, and more for a pair whose flow splits."""
-
-    origin: Ints
-    destination: Ints
-    first: Ints
-    last: Ints
-    flow: Floats
+from sahlp_deap.problem.models.base import DIRECT, Hub, Lanes, Model, Routes, joined
+from sahlp_deap.problem.models.legs import BARRED, legs_through, onward, per_unit
+from sahlp_deap.problem.models.routing import UNSETTLED, Demand, Routing, cheapest_routing, within_capacities
 
 
 class _Routed(NamedTuple):
+    """A routing through some hubs, added up."""
+
     hubs: Ints
-    routes: Routes
+    routing: Routing
+    last: Ints  # [first hub, destination]: the place of the last hub
     sent: Floats  # [hub, node]
     received: Floats
+    trunks: Floats
     fits: bool  # whether the capacities hold. If no routing lets them, this is the cheapest without them.
 
 
-_LATEST: WeakKeyDictionary[Instance, _Routed] = WeakKeyDictionary()  # since each figure of a network needs its routes
+# Routing a large network takes long. Each figure of a network needs its routes, and a search's best is checked again.
+_LATEST: WeakKeyDictionary[Instance, _Routed] = WeakKeyDictionary()
+_CHEAPEST: WeakKeyDictionary[Instance, tuple[float, bytes, Routing]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class MultipleAllocation(Model):
     """Each pair takes its cheapest route. Of an allocation, only the set of hubs matters."""
 
-    def routes(self, hub_of: Ints) -> Routes:
-        return self._routed(hub_of).routes
+    has_one_hub_per_node: ClassVar[bool] = False
 
-    def route_costs(self, hub_of: Ints) -> Floats:
-        """Of transport."""
-        instance, distance = self.instance, self.instance.distance
-        origin, destination, first, last, flow = self.routes(hub_of)
-        by_hubs = instance.collection * distance[origin, first] + instance.transfer * distance[first, last]
-        by_hubs += instance.distribution * distance[last, destination]
-        return flow * np.where(first == DIRECT, (instance.direct or 0) * distance[origin, destination], by_hubs)
-
-    def usage(self, hub_of: Ints) -> Floats:
-        """[hub, node]: what the node sends and receives through that hub."""
-        routed = self._routed(hub_of)
-        return routed.sent + routed.received
-
-    @property
-    def all_direct_cost(self) -> float | None:
-        instance = self.instance
-        return None if instance.direct is None else instance.direct * float((instance.flow * instance.distance).sum())
-
-    def allocation(self, hub_of: Ints) -> Ints:
-        """Each node's most used hub, or the nearest if it uses none. A hub stands for itself."""
-        hubs, usage = np.unique(hub_of), self.usage(hub_of)
-        most_used = hubs[np.where(usage.any(axis=0), usage.argmax(axis=0), self._apart(hubs).argmin(axis=0))]
-        most_used[hubs] = hubs
-        return most_used
+    def routing_within_capacities(self, hubs: Ints, should_stop: Callable[[], bool] = bool) -> Routing | None:
+        """The cheapest routing that fits these hubs, if any does. Raises Stopped."""
+        instance, cheapest = self.instance, _CHEAPEST.get(self.instance)
+        if cheapest and cheapest[1] == hubs.tobytes():
+            return cheapest[2]
+        demand = self._demand(*legs_through(instance, hubs))[0]
+        routing = within_capacities(demand, limits(instance, 0)[hubs], should_stop)
+        if routing and (cost := routing.cost + instance.fixed_cost[hubs].sum()) < (cheapest or [math.inf])[0]:
+            _CHEAPEST[instance] = cost, hubs.tobytes(), routing
+        return routing
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
         instance, distance = self.instance, self.instance.distance
-        hubs, routes, sent, received, _ = self._routed(hub_of)
+        hubs, _, _, sent, received, trunks, _ = self._routed(hub_of)
+        direct = self.direct_flows(hub_of)
         parts = {
             "collection": instance.collection * (sent * distance.T[hubs]).sum(),
-            "transfer": instance.transfer * (self.trunk_flows(hub_of) * distance[np.ix_(hubs, hubs)]).sum(),
+            "transfer": instance.transfer * (trunks * distance[np.ix_(hubs, hubs)]).sum(),
             "distribution": instance.distribution * (received * distance[hubs]).sum(),
-            **({} if instance.direct is None else {"direct": self.route_costs(hub_of)[routes.first == DIRECT].sum()}),
+            **({} if direct is None else {"direct": (instance.direct or 0) * np.einsum("ij,ij", direct, distance)}),
             "hubs": instance.fixed_cost[hubs].sum(),
         }
         for name, part in instance.assignment_parts.items():
             parts[name] = ((sent + received) * np.nan_to_num(per_unit(instance, part, hubs), posinf=0)).sum()
         return {name: float(amount) for name, amount in parts.items()}
 
-    def lanes(self, hub_of: Ints) -> list[Lane]:
-        hubs, routes, sent, received, _ = self._routed(hub_of)
-        between, is_direct = self.trunk_flows(hub_of), routes.first == DIRECT
-        carried = [(hubs[k], hubs[m], "transfer", between[k, m]) for k, m in np.argwhere(between)]
-        carried += [(node, hubs[k], "collection", sent[k, node]) for node, k in np.argwhere(sent.T)]
-        carried += [(hubs[k], node, "distribution", received[k, node]) for node, k in np.argwhere(received.T)]
-        skipping = (each[is_direct] for each in (routes.origin, routes.destination, routes.flow))
-        return self._costed([*carried, *((i, j, "direct", flow) for i, j, flow in zip(*skipping, strict=True))])
-
-    def trunk_flows(self, hub_of: Ints) -> Floats:
-        hubs, (_, _, first, last, flow), *_ = self._routed(hub_of)
-        return _summed(hubs, first, hubs.searchsorted(last), flow, len(hubs))
-
-    def hubs(self, hub_of: Ints) -> list[Hub]:
-        hubs, _, sent, _, _ = self._routed(hub_of)
-        serves = self.usage(hub_of) > 0
-        furthest = (serves * self._apart(hubs)).max(axis=1)
-        serves[np.arange(len(hubs)), hubs] = True
-        return self._described(hubs, serves.sum(axis=1), sent.sum(axis=1), furthest)
-
-    def distances(self, hub_of: Ints) -> Floats:
-        """From each node to the furthest hub that it uses."""
-        return ((self.usage(hub_of) > 0) * self._apart(np.unique(hub_of))).max(axis=0)
-
     def violations(self, hub_of: Ints) -> list[str]:
-        instance, (hubs, _, sent, _, fits) = self.instance, self._routed(hub_of)
+        instance, (hubs, _, _, sent, _, _, fits) = self.instance, self._routed(hub_of)
         found = self._broken_hub_rules(hubs)
         for rule, nodes in self._forbidden(hub_of).items():
             found += [f"Node {instance.names[node]} may use none of these hubs ({rule})." for node in nodes]
@@ -121,48 +79,157 @@ class MultipleAllocation(Model):
             found.append(f"No routing keeps these hubs within their capacities. The cheapest overloads {full}.")
         return found
 
+    def lanes(self, hub_of: Ints) -> Lanes:
+        hubs, _, _, sent, received, *_ = self._routed(hub_of)
+        (senders, first), (receivers, last) = np.nonzero(sent.T), np.nonzero(received.T)
+        lanes = [
+            self._trunk_lanes(hub_of),
+            self._lanes("collection", senders, hubs[first], sent[first, senders]),
+            self._lanes("distribution", hubs[last], receivers, received[last, receivers]),
+        ]
+        if (direct := self.direct_flows(hub_of)) is not None:
+            origins, destinations = np.nonzero(direct)
+            lanes.append(self._lanes("direct", origins, destinations, direct[origins, destinations]))
+        return joined(*lanes)
+
+    def trunk_flows(self, hub_of: Ints) -> Floats:
+        return self._routed(hub_of).trunks
+
+    def hubs(self, hub_of: Ints) -> list[Hub]:
+        routed, serves = self._routed(hub_of), self._usage(hub_of) > 0
+        furthest = (serves * self._apart(routed.hubs)).max(axis=1)
+        serves[np.arange(len(routed.hubs)), routed.hubs] = True
+        return self._described(routed.hubs, serves.sum(axis=1), routed.sent.sum(axis=1), furthest)
+
+    def distances(self, hub_of: Ints) -> Floats:
+        """The distance from each node to the furthest hub that it uses."""
+        return ((self._usage(hub_of) > 0) * self._apart(np.unique(hub_of))).max(axis=0)
+
+    def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
+        usage, hubs = self._usage(hub_of).T, np.unique(hub_of).tolist()
+        return [(i, hubs[k], float(usage[i, k] / self.instance.traffic[i])) for i, k in np.argwhere(usage).tolist()]
+
+    def routes(self, hub_of: Ints) -> Routes:
+        instance, distance = self.instance, self.instance.distance
+        hubs, routing, last_of, *_ = self._routed(hub_of)
+        places, sink = np.nonzero(routing.amount.T)
+        pairs, flow = routing.pairs[places], routing.amount[sink, places]
+        if routing.settled:
+            whole = np.flatnonzero((routing.settled.sink != UNSETTLED) & (instance.flow > 0))
+            order = np.argsort(pairs := np.r_[whole, pairs], kind="stable")
+            sink, flow = (
+                np.r_[routing.settled.sink.flat[whole], sink][order],
+                np.r_[instance.flow.flat[whole], flow][order],
+            )
+            pairs = pairs[order]
+        (origin, destination), is_direct = np.divmod(pairs, instance.size), sink == len(hubs)
+        first = np.r_[hubs, DIRECT][sink]
+        last = np.where(is_direct, DIRECT, hubs[last_of[np.where(is_direct, 0, sink), destination]])
+        rate = instance.collection * distance[origin, first] + instance.transfer * distance[first, last]
+        rate += instance.distribution * distance[last, destination]
+        rate[is_direct] = (instance.direct or 0) * distance[origin[is_direct], destination[is_direct]]
+        return Routes(origin, destination, first, last, flow, flow * rate)
+
+    def direct_flows(self, hub_of: Ints) -> Floats | None:
+        if self.instance.direct is None:
+            return None
+        hubs, (_, _, settled, pairs, amount), *_ = self._routed(hub_of)
+        flows = self.instance.flow * (settled is not None and settled.sink == len(hubs))
+        flows.flat[pairs] = amount[-1]
+        return flows
+
+    def remarks(self, hub_of: Ints) -> list[str]:
+        several, cost = int(((self._usage(hub_of) > 0).sum(axis=0) > 1).sum()), sum(self.breakdown(hub_of).values())
+        verb = "uses" if several == 1 else "use"
+        sentences = [f"{counted(several, 'node')} of {self.instance.size:,} {verb} more than one hub."]
+        if (direct := self.direct_flows(hub_of)) is not None:
+            alone = self.details["all_direct_cost"]
+            less = f", which is {cost - alone:,.2f} less than this network" if alone < cost else ""
+            sentences.append(f"{direct.sum() / (self.instance.supply.sum() or 1):.1%} of the flow goes direct.")
+            sentences.append(f"Shipping everything direct, with no hubs, would cost {alone:,.2f}{less}.")
+        return sentences
+
+    @property
+    def details(self) -> dict[str, Any]:
+        instance = self.instance
+        alone = None if instance.direct is None else instance.direct * float((instance.flow * instance.distance).sum())
+        return {"multiple_allocation": True, "all_direct_cost": alone}
+
+    def as_allocation(self, given: Any) -> Ints:
+        """One node index for each node. The hubs alone will do, and each node then has the nearest."""
+        hub_of = as_indices(self.instance, given, may_be_short=True)
+        if len(hubs := np.unique(hub_of)) == len(hub_of):
+            return by_nearest_hub(self.instance.distance, hubs)
+        hub_of[hubs] = hubs
+        return hub_of
+
+    def allocation(self, hub_of: Ints) -> Ints:
+        """Each node's most used hub, or the nearest if it uses none. A hub stands for itself."""
+        hubs, usage = np.unique(hub_of), self._usage(hub_of)
+        most_used = hubs[np.where(usage.any(axis=0), usage.argmax(axis=0), self._apart(hubs).argmin(axis=0))]
+        most_used[hubs] = hubs
+        return most_used
+
+    @property
+    def needs_a_hub(self) -> Flags:
+        return (self.instance.traffic > 0) & (self.instance.direct is None)
+
+    @property
+    def must_hold_all_flow(self) -> bool:
+        return self.instance.capacity is not None and self.instance.direct is None
+
+    def _has_room(self) -> Flags:
+        return np.ones(self.instance.flow.shape, np.bool_)
+
+    def _require_capacity(self) -> None:
+        require_total(self.instance, limits(self.instance, 0)[self.candidates()], "hubs")
+
     def _forbidden(self, hub_of: Ints) -> dict[str, Ints]:
-        hubs, uses = np.unique(hub_of), self.usage(hub_of) > 0
-        parts = self.instance.assignment_parts
-        return {name: np.flatnonzero((uses & np.isinf(part.T[hubs])).any(axis=0)) for name, part in parts.items()}
+        hubs, parts = np.unique(hub_of), self.instance.assignment_parts
+        barred = {name: np.isinf(part.T[hubs]) & (self._usage(hub_of) > 0) for name, part in parts.items()}
+        return {name: np.flatnonzero(table.any(axis=0)) for name, table in barred.items()}
+
+    def _usage(self, hub_of: Ints) -> Floats:
+        """For each hub and node, what the node sends and receives through that hub."""
+        routed = self._routed(hub_of)
+        return routed.sent + routed.received
 
     def _apart(self, hubs: Ints) -> Floats:
         return np.maximum(self.instance.distance[hubs], self.instance.distance.T[hubs])
 
+    def _demand(self, collection: Floats, transfer: Floats, distribution: Floats) -> tuple[Demand, Ints]:
+        """The flows with the costs of these legs, and the last hub of each way on."""
+        instance, (rest, last) = self.instance, onward(transfer, distribution)
+        direct = math.nan if instance.direct is None else instance.direct
+        return Demand(instance.flow, collection, rest, instance.distance, direct), last
+
     def _routed(self, hub_of: Ints) -> _Routed:
-        hubs, latest, size = np.unique(hub_of), _LATEST.get(self.instance), self.instance.size
+        hubs, latest = np.unique(hub_of).astype(np.int64), _LATEST.get(self.instance)
         if latest is None or not np.array_equal(latest.hubs, hubs):
-            routes, fits = _cheapest_routes(self.instance, hubs)
-            sent = _summed(hubs, routes.first, routes.origin, routes.flow, size)
-            received = _summed(hubs, routes.last, routes.destination, routes.flow, size)
-            _LATEST[self.instance] = latest = _Routed(hubs, routes, sent, received, fits)
+            _LATEST[self.instance] = latest = self._route(hubs)
         return latest
 
-
-def _summed(hubs: Ints, hub: Ints, column: Ints, flow: Floats, width: int) -> Floats:
-    """[hub, column], over the routes that use hubs."""
-    places = hubs.searchsorted(hub) * width + column
-    return np.bincount(places, flow * (hub != DIRECT), len(hubs) * width).reshape(-1, width).astype(np.float64)
-
-
-def _cheapest_routes(instance: Instance, hubs: Ints) -> tuple[Routes, bool]:
-    flow, collection, transfer, distribution, direct = legs_of(instance, hubs)
-    for leg, lengths in ((collection, instance.distance.T), (distribution, instance.distance)):
-        # A node that may use no hub takes its nearest, so that a network that breaks a limit still has its costs.
-        if instance.direct is None and len(stranded := np.flatnonzero(leg.min(axis=0) >= BARRED)):
-            leg[lengths[np.ix_(hubs, stranded)].argmin(axis=0), stranded] = 0
-    rest, last = onward(transfer, distribution)
-    lowest, chosen = np.full(flow.shape, math.inf), np.zeros(flow.shape, np.intp)
-    for place in range(len(hubs) + 1):
-        cost = direct if place == len(hubs) else collection[place][:, None] + rest[place]
-        chosen[cost < lowest], lowest = place, np.minimum(lowest, cost)
-    origin, destination = np.nonzero(flow)
-    sink, amount = chosen[origin, destination], flow[origin, destination]
-    fits = bool((np.bincount(sink, amount, len(hubs) + 1)[:-1] <= limits(instance)[hubs]).all())
-    if not fits:
-        skipping = None if instance.direct is None else direct
-        if routing := within_capacities(flow, collection, rest, skipping, limits(instance, 0)[hubs]):
-            origin, destination, sink = np.nonzero(routing.amount.transpose(1, 2, 0))
-            amount, fits = routing.amount[sink, origin, destination], True
-    ends, last = np.r_[hubs, DIRECT], np.vstack([last, np.full(len(flow), len(hubs))])
-    return Routes(origin, destination, ends[sink], ends[last[sink, destination]], amount), fits
+    def _route(self, hubs: Ints) -> _Routed:
+        instance, size, is_stranded = self.instance, self.instance.size, False
+        collection, transfer, distribution = legs_through(instance, hubs)
+        for leg, lengths in ((collection, instance.distance.T), (distribution, instance.distance)):
+            # A node that may use no hub takes its nearest, so that a network that breaks a limit still has its costs.
+            if instance.direct is None and len(stranded := np.flatnonzero(leg.min(axis=0) >= BARRED)):
+                leg[lengths[np.ix_(hubs, stranded)].argmin(axis=0), stranded], is_stranded = 0, True
+        (demand, last), routing = self._demand(collection, transfer, distribution), None
+        if instance.capacity is not None and is_stranded:
+            routing = within_capacities(demand, limits(instance, 0)[hubs], bool)
+        elif instance.capacity is not None:
+            routing = self.routing_within_capacities(hubs)
+        is_within, routing = routing is not None, routing or cheapest_routing(demand)
+        sent, arriving = (
+            np.array([np.bincount(ends, amount, size) for amount in routing.amount[: len(hubs)]], np.float64)
+            for ends in np.divmod(routing.pairs, size)
+        )
+        if routing.settled:
+            sent, arriving = sent + routing.settled.sent[: len(hubs)], arriving + routing.settled.arriving[: len(hubs)]
+        received, trunks = np.zeros(sent.shape), np.zeros(transfer.shape)
+        np.add.at(received, (last, np.arange(size)), arriving)
+        np.add.at(trunks, (np.arange(len(hubs))[:, None], last), arriving)
+        fits = is_within or bool((sent.sum(axis=1) <= limits(instance)[hubs]).all())
+        return _Routed(hubs, routing, last, sent, received, trunks, fits)

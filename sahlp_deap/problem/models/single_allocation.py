@@ -1,12 +1,13 @@
-"""Single allocation."""
+"""Single allocation (O'Kelly 1987), with capacities (Ernst and Krishnamoorthy 1999), and facility location."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.problem.allocations import misrouted
-from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.feasibility import limits, require_total
 from sahlp_deap.problem.models.base import Hub, Lanes, Model, joined
 
 
@@ -21,7 +22,7 @@ class SingleAllocation(Model):
         parts = {
             "collection": instance.collection * (instance.supply * distance[nodes, hub_of]).sum(),
             "transfer": instance.transfer * between,
-            "distribution": instance.distribution * (flow.sum(axis=0) * distance[hub_of, nodes]).sum(),
+            "distribution": instance.distribution * (instance.received * distance[hub_of, nodes]).sum(),
             "hubs": instance.fixed_cost[hubs].sum(),
         }
         for name, part in instance.assignment_parts.items():
@@ -49,6 +50,13 @@ class SingleAllocation(Model):
         nodes, distance = np.arange(len(hub_of)), self.instance.distance
         return np.maximum(distance[nodes, hub_of], distance[hub_of, nodes]) * self.customers
 
+    def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
+        return [(node, int(hub_of[node]), 1.0) for node in np.flatnonzero(self.customers).tolist()]
+
+    def candidates(self) -> Flags:
+        """The nodes that may be hubs, and can hold their own flow."""
+        return super().candidates() & (self.instance.supply <= limits(self.instance))
+
     def violations(self, hub_of: Ints) -> list[str]:
         instance, names, load = self.instance, self.instance.names, self._loads(hub_of)
         found = misrouted(instance, hub_of)
@@ -68,14 +76,11 @@ class SingleAllocation(Model):
 
     @property
     def is_linear(self) -> bool:
-        flow = self.instance.flow
-        return self.instance.transfer == 0 or np.count_nonzero(flow) == np.count_nonzero(flow.diagonal())
+        return self.instance.transfer == 0 or self.instance.has_only_own_flows
 
     @property
     def is_facility_location(self) -> bool:
-        instance, flow = self.instance, self.instance.flow
-        is_one_leg = instance.collection == instance.transfer == 0
-        return is_one_leg and bool(np.count_nonzero(flow) == np.count_nonzero(flow.diagonal()))
+        return self.instance.collection == self.instance.transfer == 0 and self.instance.has_only_own_flows
 
     @property
     def has_whole_costs(self) -> bool:
@@ -83,6 +88,30 @@ class SingleAllocation(Model):
         factors = np.array([instance.collection, instance.transfer, instance.distribution])
         values = (factors, instance.fixed_cost, instance.distance, instance.flow, *instance.assignment_parts.values())
         return all((each == each.round()).all() for each in values)
+
+    def _has_room(self) -> Flags:
+        supply = self.instance.supply
+        has_room = supply <= (limits(self.instance) - supply)[:, None]
+        has_room[:, list(self.instance.forced_hubs)] = False
+        return has_room
+
+    def _require_capacity(self) -> None:
+        instance, eligible = self.instance, self.candidates()
+        supply, capacity, names = instance.supply, limits(instance, 0), instance.names
+        for hub in instance.forced_hubs:
+            if supply[hub] > limits(instance)[hub]:
+                raise InfeasibleError(
+                    f"Node {names[hub]} is forced to be a hub, but its own flow of {supply[hub]:,.10g} "
+                    f"exceeds its capacity of {capacity[hub]:,.10g}."
+                )
+        require_total(instance, np.delete(capacity, list(instance.forbidden_hubs)), "hubs")
+        room = (limits(instance) - supply)[eligible].max(initial=0)
+        for node in np.flatnonzero(~eligible & (supply > room)):
+            raise InfeasibleError(
+                f"No hub can hold node {names[node]}: it sends {supply[node]:,.10g}, and no hub has room for "
+                f"more than {room:,.6g} beside its own flow. Raise a capacity, or split the node."
+            )
+        require_total(instance, capacity[eligible], "hubs that can hold their own flow")
 
     def _loads(self, hub_of: Ints) -> Floats:
         return np.bincount(hub_of, self.instance.supply, len(hub_of)).astype(np.float64)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.problem.instance import FACTORS, OPTIONAL_PARTS
 from sahlp_deap.problem.models.base import Lanes
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
@@ -41,10 +41,23 @@ class WholeVehicles(SingleAllocation):
                 rows = (lanes.kind == kind) & ((lanes.start != lanes.end) | (kind != "transfer"))
                 space = paid_for(lanes.flow[rows], size)
                 lanes.cost[rows] = getattr(instance, kind) * lanes.distance[rows] * space
-                lanes.vehicles[rows], lanes.fill[rows] = (space / size).round(), np.minimum(lanes.flow[rows] / space, 1)
+                lanes.vehicles[rows] = (space / size).round()
+                lanes.share_full[rows] = np.minimum(lanes.flow[rows] / space, 1)
         return lanes
+
+    @property
+    def has_vehicles(self) -> bool:
+        return True
+
+    @property
+    def feeder_flows(self) -> tuple[Floats, Floats]:
+        size = self.instance.feeder_vehicle
+        return paid_for(self.instance.supply, size), paid_for(self.instance.received, size)
+
+    @property
+    def trunk_vehicle(self) -> float:
+        return self.instance.trunk_vehicle if self.instance.trunk_vehicle and not self.is_linear else 0.0
 
     @property
     def has_whole_costs(self) -> bool:
         return False
-

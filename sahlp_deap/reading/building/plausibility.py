@@ -7,7 +7,6 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats
 from sahlp_deap.errors import counted, named, shown
 from sahlp_deap.instances import geometry
-from sahlp_deap.problem.feasibility import candidates
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.parts import Column, Mapping
@@ -211,7 +210,7 @@ def _tiny_hub_costs(instance: Instance, mapping: Mapping) -> str | None:
 
 def _free_hubs(instance: Instance, mapping: Mapping) -> str | None:
     """People fill the hub costs of nodes that are no candidates with 0."""
-    column, may_open = mapping.fixed_cost, candidates(instance)
+    column, may_open = mapping.fixed_cost, ~np.isin(range(instance.size), instance.forbidden_hubs)
     if not isinstance(column, Column) or mapping.candidates is not None:
         return None
     free, priced = may_open & (instance.fixed_cost == 0), may_open & (instance.fixed_cost > 0)

@@ -13,7 +13,6 @@ from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.workbooks.workbook import Workbook
 
 
-
 class Rule(NamedTuple):
     node: int
     hub: int

@@ -21,6 +21,7 @@ from sahlp_deap.evolution.algorithms import GAS
 from sahlp_deap.evolution.settings import PARAMETERS, Settings
 from sahlp_deap.instances.catalogue import MULTIPLE, catalogue, families
 from sahlp_deap.instances.geometry import former_great_circles
+from sahlp_deap.models.choice import choose
 from sahlp_deap.output.terminal import say
 from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.problem import checks
@@ -158,14 +159,15 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
             by_instance.setdefault(json.dumps({"source": name, **values["input"]}), []).append((values, overrides))
     for source, configs in by_instance.items():
         instance, former_hashes = _read(json.loads(source), usage.said)
+        choice = choose(instance)
         for values, overrides in configs:
             settings, former = usage.settings(values)
-            check_search(instance, settings)
+            check_search(choice.model, settings)
             configuration = _configuration(json.loads(source), instance, settings, values)
             runs, former_parameters = checks.whole_number("runs", values["runs"], 1), former.identifying()
             earlier = (former_hashes, None if former_parameters == configuration.parameters else former_parameters)
             yield Request(
-                configuration, runs, values["rerun"], overrides, instance.fingerprint, traits_of(instance), *earlier
+                configuration, runs, values["rerun"], overrides, instance.fingerprint, traits_of(choice), *earlier
             )
 
 

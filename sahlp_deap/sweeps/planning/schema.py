@@ -13,7 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 from sahlp_deap.chromosomes.individuals import REPRESENTATIONS
 from sahlp_deap.errors import InputError, clipped, unknown
 from sahlp_deap.evolution.algorithms import GAS, RATES
-from sahlp_deap.evolution.settings import Settings, settings_for
+from sahlp_deap.evolution.settings import Settings, limits_under, settings_for
 
 GROUPS: dict[str, Collection[str]] = {"ga": GAS, "rep": REPRESENTATIONS, "rates": RATES}
 OPERATORS = ("crossover", "mutation")
@@ -69,7 +69,8 @@ def register() -> None:
 def complete(config: DictConfig, is_job: bool) -> None:
     """Fill in what depends on the GA and the rates, however those were chosen."""
     ga, rates = str(config.ga), str(config.rates)
-    usual = vars(settings_for(ga))
+    raw: Any = OmegaConf.to_container(config)
+    usual = vars(settings_for(ga)) | limits_under(raw)
     given = OmegaConf.to_container(config.rate_table) if isinstance(config.rate_table, DictConfig) else None
     if not isinstance(given, dict) or not all(isinstance(pair, dict) for pair in given.values()):
         raise InputError("rate_table must give each GA's rates, as in {'2': {crossover: 0.6, mutation: 0.4}}.")
@@ -129,6 +130,8 @@ def checked(config: DictConfig) -> dict[str, Any]:
         )
     if not isinstance(own["instance"], str | int | float):
         raise InputError(f"instance must be one name or file, not {clipped(repr(own['instance']))}.")
+    if isinstance(budget := values["max_evaluations"], float) and budget.is_integer():  # as in 1e5
+        values["max_evaluations"] = int(budget)
     try:
         typed: Any = OmegaConf.to_container(OmegaConf.merge(OmegaConf.structured(Config), values))
     except OmegaConfBaseException as error:

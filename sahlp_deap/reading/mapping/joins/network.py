@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.errors import InputError, named, shown, suggestion
 from sahlp_deap.problem.checks import check_size
+from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, columns_called
 from sahlp_deap.reading.mapping.columns.positions import doubt_order

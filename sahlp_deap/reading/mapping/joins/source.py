@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.errors import InputError, clipped, named, shown, suggestion
 from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.instances.demo import demo
+from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.benchmark_layouts.detection import map_layout
 from sahlp_deap.reading.mapping.columns.header import find_header, without_title

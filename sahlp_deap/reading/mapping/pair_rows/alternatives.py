@@ -1,5 +1,6 @@
 """Telling a table of several scenarios, which should not be added up, from a log of shipments, which should."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -51,7 +52,7 @@ def _distinct(pairs: Rows, columns: list[int], most: int | None = None) -> int:
 def _fills_a_grid(pairs: Rows, columns: list[int]) -> bool:
     """Whether many pairs repeat. Several columns tell a log's rows apart too, but with most combinations missing."""
     count, rows = _distinct(pairs, []), len(pairs.rows)
-    cells = count * np.prod([len(pairs.table.distinct(pairs.table.codes[pairs.rows, k])) for k in columns])
+    cells = count * math.prod([len(pairs.table.distinct(pairs.table.codes[pairs.rows, k])) for k in columns])
     return rows - count >= max(LEAST_REPEATS * count, min(3, count)) and (len(columns) == 1 or 2 * rows >= cells)
 
 

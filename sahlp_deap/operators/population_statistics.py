@@ -4,12 +4,12 @@ import math
 
 from sahlp_deap.compiled import Floats, kernel
 
-CENSUS_FIELDS = ("counted", "min", "avg", "max", "std")
+STATISTICS = ("counted", "min", "avg", "max", "std")
 
 
 @kernel
-def census(cost: Floats) -> tuple[int, float, float, float, float]:
-    """`CENSUS_FIELDS` of the finite costs. A network that repair could not mend has none."""
+def fitness_statistics(cost: Floats) -> tuple[int, float, float, float, float]:
+    """`STATISTICS` of the finite costs. A network that repair could not mend has none."""
     counted, total, lowest, highest = 0, 0.0, math.inf, -math.inf
     for value in cost:
         if value < math.inf:

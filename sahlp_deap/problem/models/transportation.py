@@ -1,28 +1,36 @@
-"""The cheapest routing within the hubs' capacities, which is a transportation problem with few sinks.
+"""The transportation problem with few sinks: each pair's flow goes to first hubs of limited capacity.
 
 Each pair starts at its cheapest first hub. Flow then leaves the overloaded hubs along successive shortest paths. An
-edge from one hub to another moves the pair that minds it least, and the hubs' tolls keep the edges from being negative.
+edge from one hub to another moves the pair that minds it least, and the hubs' duals keep the edges from being negative.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
-from sahlp_deap.compiled.threads import is_raised
 from sahlp_deap.errors import SahlpError
-from sahlp_deap.problem.feasibility import SLACK
 from sahlp_deap.problem.models.legs import BARRED
 
 NONE = -1
 MOST_PATHS = 100  # for each pair and sink: a guard against cycling on rounding errors
 
 
-class Routing(NamedTuple):
-    """A sink is a first hub, or direct shipping."""
+PATHS_BETWEEN_CHECKS = 2000
+UNFINISHED, SOLVED, IMPOSSIBLE = range(3)
+TOTAL, SOURCE = range(2)  # the places in a graph's `progress`
 
-    amount: Floats  # [sink, origin, destination]
-    tolls: Floats  # by sink: the dual values of the capacities
+
+class Stopped(Exception):
+    """A routing was given up, because its caller's time is up."""
+
+
+class Transport(NamedTuple):
+    """A solution. A sink is a first hub, or direct shipping, and the pairs stand in a grid."""
+
+    amount: Floats  # [sink, row, column]
+    capacity_duals: Floats  # by sink
     cost: float
 
 
@@ -30,7 +38,7 @@ class _Graph(NamedTuple):
     cost: Floats  # [sink, origin, destination]
     amount: Floats
     room: Floats
-    tolls: Floats
+    capacity_duals: Floats
     # The cheapest move from one sink to another: for each origin, with its destination; and over all, with its origin.
     move: Floats
     destination: Ints
@@ -40,59 +48,70 @@ class _Graph(NamedTuple):
     length: Floats
     previous: Ints
     is_settled: Flags
+    progress: Floats  # the cost so far, and the sink that is being relieved; -1 before the start
 
 
-def within_capacities(
-    flow: Floats, collection: Floats, onward: Floats, direct: Floats | None, capacity: Floats, halt: Ints | None = None
-) -> Routing | None:
-    """None if the hubs cannot carry the flow, or if `halt` is raised."""
-    sinks, size = len(capacity) + (direct is not None), len(flow)
-    cost, room = np.empty((sinks, size, size)), np.r_[capacity, np.inf][:sinks]
-    np.add(collection[:, :, None], onward[:, None, :], out=cost[: len(capacity)])
-    if direct is not None:
-        cost[-1] = direct
-    moves: Any = (np.full((sinks, sinks, size), np.inf), np.zeros((sinks, sinks, size), np.int64))
+def transport(
+    flow: Floats, cost: Floats, room: Floats, tolerance: Floats, duals: Floats, should_stop: Callable[[], bool]
+) -> Transport | None:
+    """Send a grid of flows to sinks at the least cost. None if the sinks have too little room.
+
+    It is optimal if `duals`, from which it starts, are 0; or else if each sink with a dual ends full.
+    """
+    sinks, rows = len(room), len(flow)
+    moves: Any = (np.full((sinks, sinks, rows), np.inf), np.zeros((sinks, sinks, rows), np.int64))
     edges: Any = (np.full((sinks, sinks), np.inf), np.zeros((sinks, sinks), np.int64))
-    labels: Any = (np.zeros(sinks), np.zeros(sinks, np.int64), np.zeros(sinks, np.bool_))
-    graph = _Graph(cost, np.zeros(cost.shape), room, np.zeros(sinks), *moves, *edges, *labels)
-    total = _reroute(
-        flow, SLACK / 2 * room + 1e-14 * flow.sum(), graph, np.zeros(1, np.int64) if halt is None else halt
-    )
-    if total != total:
-        raise SahlpError("Routing within the capacities did not come to an end. Round the flows and the capacities.")
-    return None if total is None or total == np.inf else Routing(graph.amount, graph.tolls, total)
+    labels: Any = (np.zeros(sinks), np.zeros(sinks, np.int64), np.zeros(sinks, np.bool_), np.array([0.0, -1.0]))
+    graph = _Graph(cost, np.zeros(cost.shape), room.copy(), duals.copy(), *moves, *edges, *labels)
+    for _ in range(0, MOST_PATHS * cost.size + 1, PATHS_BETWEEN_CHECKS):
+        if (outcome := _relieve(flow, tolerance, graph)) != UNFINISHED:
+            return Transport(graph.amount, graph.capacity_duals, graph.progress[TOTAL]) if outcome == SOLVED else None
+        if should_stop():
+            raise Stopped
+    raise SahlpError("Routing within the capacities did not come to an end. Round the flows and the capacities.")
 
 
 @kernel
-def _reroute(flow: Floats, tolerance: Floats, graph: _Graph, halt: Ints) -> float:
-    cost, room, sinks, total = graph.cost, graph.room, len(graph.room), 0.0
-    for i in range(len(flow)):
-        for j in range(len(flow)):
-            cheapest = 0
-            for sink in range(1, sinks):
-                cheapest = sink if cost[sink, i, j] < cost[cheapest, i, j] else cheapest
-            if flow[i, j] > 0:
-                if cost[cheapest, i, j] >= BARRED:
-                    return np.inf
-                _put(flow[i, j], cheapest, i, j, graph)
-                room[cheapest] -= flow[i, j]
-                total += flow[i, j] * cost[cheapest, i, j]
-    paths_left = MOST_PATHS * cost.size
-    for source in range(sinks):
+def _relieve(flow: Floats, tolerance: Floats, graph: _Graph) -> int:
+    """Move flow out of the overloaded sinks along some more paths, going on from where the last call ended."""
+    room, progress, paths = graph.room, graph.progress, 0
+    if progress[SOURCE] < 0 and not _start_at_cheapest(flow, graph):
+        return IMPOSSIBLE
+    for source in range(max(int(progress[SOURCE]), 0), len(room)):
+        progress[SOURCE] = source
         while room[source] < -tolerance[source]:
+            if paths == PATHS_BETWEEN_CHECKS:
+                return UNFINISHED
             target = _shortest_path(source, graph)
-            if target == NONE or is_raised(halt):
-                return np.inf
-            total, paths_left = total + _augment(source, target, graph), paths_left - 1
-            if paths_left == 0:
-                return np.nan
-    return total
+            if target == NONE:
+                return IMPOSSIBLE
+            progress[TOTAL] += _augment(source, target, graph)
+            paths += 1
+    return SOLVED
+
+
+@inlined
+def _start_at_cheapest(flow: Floats, graph: _Graph) -> bool:
+    """Give each pair its cheapest sink, counting the duals. Returns whether each has one that is not barred."""
+    cost, duals = graph.cost, graph.capacity_duals
+    for i in range(flow.shape[0]):
+        for j in range(flow.shape[1]):
+            best = 0
+            for sink in range(1, len(duals)):
+                best = sink if cost[sink, i, j] + duals[sink] < cost[best, i, j] + duals[best] else best
+            if flow[i, j] > 0:
+                if cost[best, i, j] >= BARRED:
+                    return False
+                _put(flow[i, j], best, i, j, graph)
+                graph.room[best] -= flow[i, j]
+                graph.progress[TOTAL] += flow[i, j] * cost[best, i, j]
+    return True
 
 
 @inlined
 def _shortest_path(source: int, graph: _Graph) -> int:
-    """To the nearest sink with room. The tolls of the nearer ones rise, so that the path costs nothing."""
-    length, tolls, sinks = graph.length, graph.tolls, len(graph.room)
+    """Find the nearest sink with room. The duals of the nearer ones rise, so that the path costs nothing."""
+    length, capacity_duals, sinks = graph.length, graph.capacity_duals, len(graph.room)
     for sink in range(sinks):
         length[sink], graph.is_settled[sink] = np.inf, False
     length[source], here = 0.0, source
@@ -101,7 +120,7 @@ def _shortest_path(source: int, graph: _Graph) -> int:
         arriving = _pair(graph.previous[here], here, graph)
         for sink in range(sinks):
             if not graph.is_settled[sink]:
-                through = length[here] + graph.edge[here, sink] + tolls[sink] - tolls[here]
+                through = length[here] + graph.edge[here, sink] + capacity_duals[sink] - capacity_duals[here]
                 # To move one pair twice is no shorter than to move it once, but may allow only a trickle.
                 if through < length[sink] and (here == source or _pair(here, sink, graph) != arriving):
                     length[sink], graph.previous[sink] = through, here
@@ -110,13 +129,13 @@ def _shortest_path(source: int, graph: _Graph) -> int:
             return NONE
         here = nearest
     for sink in range(sinks):
-        tolls[sink] += max(length[here] - length[sink], 0.0) if graph.is_settled[sink] else 0.0
+        capacity_duals[sink] += max(length[here] - length[sink], 0.0) if graph.is_settled[sink] else 0.0
     return here
 
 
 @inlined
 def _augment(source: int, target: int, graph: _Graph) -> float:
-    """Returns what it costs. Going backwards, no move changes an edge that is still to be used."""
+    """Move flow along the path, and return what that costs. Going backwards changes no edge that is still needed."""
     moved, added = min(-graph.room[source], graph.room[target]), 0.0
     for is_moving in (False, True):
         sink = target
@@ -137,7 +156,7 @@ def _augment(source: int, target: int, graph: _Graph) -> float:
 
 @inlined
 def _pair(sink: int, other: int, graph: _Graph) -> tuple[int, int]:
-    """The one that the edge between them moves."""
+    """The pair that the edge from one sink to another would move."""
     i = graph.origin[sink, other]
     return i, graph.destination[sink, other, i]
 

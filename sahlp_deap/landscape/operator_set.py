@@ -10,21 +10,21 @@ from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.models.choice import choose
 from sahlp_deap.plugins.functions import plugins_of
-from sahlp_deap.plugins.python_operators import steps_of
 from sahlp_deap.problem.instance import Instance, extensions_of
-from sahlp_deap.problem.model import violations
-from sahlp_deap.search.toolbox import check_search, toolbox_for
+from sahlp_deap.search.toolbox import check_search, steps_of, toolbox_for
 
 
-class Bench:
+class OperatorSet:
     def __init__(self, instance: Instance, ga: str, seed: int, params: Mapping[str, Any], **operators: Any) -> None:
         """`operators` replace those of the GA. Of `params`, each function gets those that it names."""
         settings = settings_for(ga, **operators)
         self.plugins = list(plugins_of(settings).values())
         taken = {name: value for name, value in params.items() if any(one.takes(name) for one in self.plugins)}
-        check_search(instance, settings := replace(settings, params=taken))
-        toolbox = toolbox_for(instance, settings, seed, thread_count())
+        choice = choose(instance)
+        check_search(choice.model, settings := replace(settings, params=taken))
+        toolbox = toolbox_for(choice, settings, seed, thread_count())
         self.instance, self.workspace, self.steps = instance, toolbox.workspace, steps_of(toolbox)
         self.generator: np.random.Generator = self.workspace.generator
         # Costs show an overload, but not a user's repair or improvement that breaks the rules on hubs.
@@ -37,7 +37,7 @@ class Bench:
             if alias in self.steps:
                 self.steps[alias](population)
         if self._checks_rules:
-            broken = [bool(violations(self.instance, network)) for network in self.networks(population)]
+            broken = [bool(self.workspace.model.violations(network)) for network in self.networks(population)]
             population.cost[broken] = np.inf
         return population
 

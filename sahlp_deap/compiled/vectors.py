@@ -1,4 +1,4 @@
-"""Packs of numbers that kernels work on at once, in the processor's vector registers.
+"""Vectors of numbers that kernels work on at once, in the processor's vector registers.
 
 The compiler vectorises long loops well. These are for short ones, where its checks cost more than the work.
 """
@@ -10,52 +10,52 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-PACK = 16  # numbers
+WIDTH = 16  # numbers
 
 
 def aligned(*shape: int, dtype: Any = np.float32) -> np.ndarray:
-    """Zeros, with rows that are padded to whole packs, none of which straddles two cache lines."""
-    shape = (*shape[:-1], -(-shape[-1] // PACK) * PACK)
-    room = np.zeros((size := int(np.prod(shape))) + PACK, dtype)
-    start = -room.ctypes.data // room.itemsize % PACK
+    """Zeros, with rows that are padded to whole vectors, none of which straddles two cache lines."""
+    shape = (*shape[:-1], -(-shape[-1] // WIDTH) * WIDTH)
+    room = np.zeros((size := int(np.prod(shape))) + WIDTH, dtype)
+    start = -room.ctypes.data // room.itemsize % WIDTH
     return room[start : start + size].reshape(shape)
 
 
-class _PackType(types.Type):
+class _VectorType(types.Type):
     def __init__(self, dtype: Any) -> None:
-        super().__init__(f"pack of {dtype}")
+        super().__init__(f"vector of {dtype}")
         self.dtype = dtype
 
 
-@register_model(_PackType)
-class _PackModel(models.PrimitiveModel):
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), PACK))
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), WIDTH))
 
 
 @intrinsic
 def spread(_: Any, number: Any, like: Any) -> Any:
-    """A pack that is full of one number, in the precision of the array `like`."""
-    signature = _PackType(like.dtype)(like.dtype, like)
+    """A vector that is full of one number, in the precision of the array `like`."""
+    signature = _VectorType(like.dtype)(like.dtype, like)
     return signature, lambda context, builder, signature, arguments: _spread(builder, arguments[0])
 
 
 @intrinsic
 def load(_: Any, row: Any, start: Any) -> Any:
-    """`row[start : start + PACK]`"""
+    """`row[start : start + WIDTH]`"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, row, *arguments), align=4)
 
-    return _PackType(row.dtype)(row, types.intp), generate
+    return _VectorType(row.dtype)(row, types.intp), generate
 
 
 @intrinsic
-def store(_: Any, row: Any, start: Any, pack: Any) -> Any:
+def store(_: Any, row: Any, start: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, row, *arguments[:2]), align=4)
 
-    return types.void(row, types.intp, pack), generate
+    return types.void(row, types.intp, vector), generate
 
 
 @intrinsic
@@ -80,23 +80,23 @@ def lower(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
-def equal_bits(_: Any, pack: Any, first: Any, step: Any) -> Any:
-    """Of a pack of whole numbers: bit k says whether its number k is `first + k * step`."""
+def equal_bits(_: Any, vector: Any, first: Any, step: Any) -> Any:
+    """Of a vector of whole numbers: bit k says whether its number k is `first + k * step`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         numbers, first, step = arguments[0], *(_spread(builder, number) for number in arguments[1:])
-        wanted = builder.add(first, builder.mul(step, ir.Constant(numbers.type, list(range(PACK)))))
-        bits = builder.bitcast(builder.icmp_signed("==", numbers, wanted), ir.IntType(PACK))
+        wanted = builder.add(first, builder.mul(step, ir.Constant(numbers.type, list(range(WIDTH)))))
+        bits = builder.bitcast(builder.icmp_signed("==", numbers, wanted), ir.IntType(WIDTH))
         return builder.zext(bits, ir.IntType(64))
 
-    return types.int64(pack, pack.dtype, pack.dtype), generate
+    return types.int64(vector, vector.dtype, vector.dtype), generate
 
 
 def _spread(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(ir.Constant(ir.VectorType(number.type, PACK), None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), PACK), None))
+    first = builder.insert_element(ir.Constant(ir.VectorType(number.type, WIDTH), None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
 
 
 def _address(context: Any, builder: Any, kind: Any, row: Any, start: Any) -> Any:
     data = context.make_array(kind)(context, builder, row).data
-    return builder.bitcast(builder.gep(data, [start]), context.get_value_type(_PackType(kind.dtype)).as_pointer())
+    return builder.bitcast(builder.gep(data, [start]), context.get_value_type(_VectorType(kind.dtype)).as_pointer())

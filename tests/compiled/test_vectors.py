@@ -3,7 +3,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sahlp_deap.compiled.finding import find
+from sahlp_deap.compiled.index_search import find
 from sahlp_deap.problem.row_sums import MOST_CACHED, packed, sum_rows
 
 find_in_python = numba.njit(lambda numbers, first, step, but, found: find(numbers, first, step, but, found))

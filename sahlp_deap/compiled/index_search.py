@@ -1,10 +1,10 @@
-"""Finding the places of whole numbers in an array, a pack at a time."""
+"""Finding the places of whole numbers in an array, a vector at a time."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sahlp_deap.compiled import Ints, inlined
-from sahlp_deap.compiled.packs import PACK, equal_bits, load
+from sahlp_deap.compiled.vectors import WIDTH, equal_bits, load
 
 
 @inlined
@@ -30,11 +30,11 @@ def list_bits(bits: int, start: int, found: Ints, count: int) -> int:
 @inlined
 def _word(numbers: Ints, start: int, first: int, step: int) -> int:
     bits = 0
-    if len(numbers) < PACK:
+    if len(numbers) < WIDTH:
         for place in range(len(numbers)):
             bits |= (numbers[place] == first + place * step) << place
         return bits
-    for place in range(start, min(start + 64, len(numbers)), PACK):
-        inside = min(place, len(numbers) - PACK)  # the last pack overlaps the one before
+    for place in range(start, min(start + 64, len(numbers)), WIDTH):
+        inside = min(place, len(numbers) - WIDTH)  # the last vector overlaps the one before
         bits |= equal_bits(load(numbers, inside), first + inside * step, step) >> (place - inside) << (place - start)
     return bits

@@ -1,19 +1,9 @@
-"""Which model costs an instance's networks, and the public way to cost and check one."""
+"""The public way to cost and check a network."""
 
 from typing import Any
 
-from sahlp_deap.problem.allocations import as_allocation, as_network
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.models.base import Model
-from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
-from sahlp_deap.problem.models.single_allocation import SingleAllocation
-from sahlp_deap.problem.models.whole_vehicles import WholeVehicles
-
-
-def model_of(instance: Instance) -> Model:
-    if instance.trunk_vehicle or instance.feeder_vehicle:
-        return WholeVehicles(instance)
-    return (MultipleAllocation if instance.multiple_allocation else SingleAllocation)(instance)
 
 
 def evaluate(instance: Instance, allocation: Any) -> float:
@@ -31,7 +21,8 @@ def evaluate(instance: Instance, allocation: Any) -> float:
     Raises:
         InputError: If the allocation is no network.
     """
-    return model_of(instance).cost(as_network(instance, allocation))
+    model = model_of(instance)
+    return model.cost(model.as_network(allocation))
 
 
 def violations(instance: Instance, allocation: Any) -> list[str]:
@@ -45,4 +36,5 @@ def violations(instance: Instance, allocation: Any) -> list[str]:
     Returns:
         One sentence for each constraint that it breaks. The list is empty if the network is feasible.
     """
-    return model_of(instance).violations(as_allocation(instance, allocation))
+    model = model_of(instance)
+    return model.violations(model.as_allocation(allocation))

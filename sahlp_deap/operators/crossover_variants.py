@@ -10,7 +10,7 @@ NONE, DUPLICATES, ALL = 0, 1, 2
 DISSOLVED, KEPT, INHERITED = 0, 1, 2
 
 
-class Recipe(NamedTuple):
+class Variant(NamedTuple):
     reassigned: int
     outgoing: int = DISSOLVED
     exchanges: int = 1
@@ -18,12 +18,12 @@ class Recipe(NamedTuple):
 
 
 CROSSOVERS = {
-    "dcec": Recipe(NONE, exchanges=2),
-    "mcec": Recipe(DUPLICATES, offered=SEVERAL),
-    "bcrc": Recipe(ALL),
-    "dcec_nearest": Recipe(DUPLICATES, exchanges=2),
-    "bcrc_steps": Recipe(ALL, KEPT),
-    "bcrc_inherit": Recipe(ALL, INHERITED),
-    "scec": Recipe(NONE),
-    "regional": Recipe(NONE, offered=NEARBY),  # ours
+    "dcec": Variant(NONE, exchanges=2),
+    "mcec": Variant(DUPLICATES, offered=SEVERAL),
+    "bcrc": Variant(ALL),
+    "dcec_nearest": Variant(DUPLICATES, exchanges=2),
+    "bcrc_steps": Variant(ALL, KEPT),
+    "bcrc_inherit": Variant(ALL, INHERITED),
+    "scec": Variant(NONE),
+    "regional": Variant(NONE, offered=NEARBY),  # ours
 }

@@ -9,8 +9,8 @@ from sahlp_deap.compiled import Floats
 FIRST_STEP, GROWTH, SHRINKING = 0.03, 1.3, 0.5
 
 
-class Tolls:
-    """Any tolls that are not negative give valid cuts. The best ones fill each hub that has a toll."""
+class CapacityDuals:
+    """Prices on the hubs' capacities. Any that are not negative give valid cuts; the best fill each priced hub."""
 
     def __init__(self, values: Floats, unit_cost: float) -> None:
         self.values, self._most = values, unit_cost

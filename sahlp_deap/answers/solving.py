@@ -13,13 +13,15 @@ from sahlp_deap.answers.answer import Answer
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.errors import InfeasibleError, InputError, NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.models.choice import choose, model_of
 from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cover import covering_hubs
-from sahlp_deap.problem.feasibility import is_restricted, require_possible
+from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance, changed
-from sahlp_deap.search.solve import solve_watched
+from sahlp_deap.search.solve import search
 from sahlp_deap.system.interrupts import catching_interrupt
 
 STOPS = {
@@ -53,7 +55,7 @@ class Scenario(NamedTuple):
 
 
 def find(instance: Instance, effort: Effort, today: Answer | None = None) -> Answer:
-    require_possible(instance)
+    model_of(instance).require_possible()
     return replace((_certified if effort.certify else _searched)(instance, effort), today=today)
 
 
@@ -87,9 +89,9 @@ def _scenario(instance: Instance, count: int, effort: Effort, today: Answer | No
 
 def _searched(instance: Instance, effort: Effort) -> Answer:
     with status_line() as show:
-        given = (effort.seed, effort.initial, effort.threads)
-        result = solve_watched(
-            instance, lambda state: show(state.describe), *given, ga=MEMETIC.name, time_limit=effort.time_limit
+        settings, threads = settings_for(MEMETIC.name, time_limit=effort.time_limit), thread_count(effort.threads)
+        result = search(
+            choose(instance), settings, effort.seed, effort.initial, threads, lambda state: show(state.describe)
         )
     standing = (
         f"The best network found in {result.generations} generations and {result.seconds:.1f} s "
@@ -100,7 +102,7 @@ def _searched(instance: Instance, effort: Effort) -> Answer:
 
 
 def _certified(instance: Instance, effort: Effort) -> Answer:
-    from sahlp_deap.exact.certify import certify
+    from sahlp_deap.search.proving import certify
 
     proof = certify(
         instance, effort.time_limit, seed=effort.seed, initial=effort.initial, progress=True, threads=effort.threads
@@ -108,7 +110,7 @@ def _certified(instance: Instance, effort: Effort) -> Answer:
     if proof.infeasible:
         if is_restricted(instance):
             with catching_interrupt() as interrupt:  # it raises with the fewest that would do, if that is why
-                covering_hubs(instance, rules_of(instance).forced, interrupt)
+                covering_hubs(model := model_of(instance), rules_of(model).forced, interrupt)
         raise InfeasibleError("Proven infeasible: no network fits the capacities and the rules on hubs.")
     if proof.allocation is None:
         raise NotFoundError(

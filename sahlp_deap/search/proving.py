@@ -1,0 +1,90 @@
+"""`certify`: a search for the best network, and then a bound on how much better any other can be."""
+
+import math
+import threading
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled.threads import thread_count
+from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.exact.branching import Brancher
+from sahlp_deap.exact.certify import Proof, prove
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.models.choice import choose
+from sahlp_deap.output.terminal import status_line
+from sahlp_deap.problem.cover import TooFewHubsError
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.search.solve import search
+from sahlp_deap.search.toolbox import check_search
+from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels, load_once, traits_of
+from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
+
+SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
+
+
+def certify(
+    instance: Instance,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    initial: Any = None,
+    progress: bool | None = None,
+    threads: int | None = None,
+) -> Proof:
+    """Find the best network and prove it optimal. At the time limit, or on Ctrl-C, return the bound so far.
+
+    Args:
+        instance: The problem, from `load` or `Instance`.
+        time_limit: In seconds. By default it runs until the proof is complete.
+        seed: Of the search for a first network.
+        initial: An allocation for that search to start from.
+        progress: Whether to show the gap on standard error. By default it does if that is a terminal.
+        threads: How many cores to use; by default all. The result does not depend on it.
+
+    Returns:
+        The best network found, and a cost that no network can beat.
+    """
+    cores, choice = thread_count(threads), choose(instance)
+    try:
+        check_search(choice.model, settings_for(MEMETIC.name, time_limit=time_limit))
+    except InfeasibleError:
+        return Proof(math.inf, math.inf, None, 0.0)
+    load_once(call_proof_kernels, cores, traits=traits_of(choice))  # which the time limit does not count
+    if time_limit is not None:
+        Brancher(Traits().tiny.model, np.arange(2))  # nor loading scipy's clustering, which a first split would do
+    with catching_interrupt() as interrupt, status_line(progress) as show, _limiting_numpy(threads):
+        clock = Clock(time_limit, interrupt)
+        settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
+        try:
+            found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
+        except TooFewHubsError:
+            return Proof(math.inf, math.inf, None, clock.seconds)
+        except (InfeasibleError, NothingYet):
+            found = None
+        cost, allocation = (found.cost, found.allocation) if found else (math.inf, None)
+        if clock.left <= 0:
+            return Proof(0.0, cost, allocation, clock.seconds)
+        incumbent = Incumbent(choice.model, choice.parts.search, allocation)
+        incumbent.workspace.interrupt = interrupt
+        return prove(incumbent, choice.parts.bounder, clock, show, cores)
+
+
+def call_proof_kernels(traits: Traits) -> None:
+    """Search and bound a tiny network, which calls each kernel that a proof needs."""
+    call_search_kernels(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
+    tiny, clock = Traits(traits.model).tiny, Clock(None, threading.Event())
+    tiny.parts.bounder(Incumbent(tiny.model, tiny.parts.search, None), clock).call_kernels()
+
+
+def _limiting_numpy(threads: int | None) -> Any:
+    """A context in which numpy's matrix products use no more threads than the user has given."""
+    if threads is None:
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(threads)
