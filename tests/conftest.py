@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -46,22 +47,26 @@ def samples(data):
     return data.parent / "samples"
 
 
-@pytest.fixture
-def page():
-    """A page in headless Chromium. `page.trouble` lists script errors and attempts to reach the network."""
+@pytest.fixture(scope="session")
+def browser():
+    """One headless Chromium for all the tests of a process."""
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     need(chromium, "Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(offline=True)
+    with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=chromium)) as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A new page. `page.trouble` lists script errors and attempts to reach the network."""
+    with closing(browser.new_page(offline=True)) as page:
         page.trouble = []
         page.on("pageerror", lambda error: page.trouble.append(error))
         page.on("dialog", lambda dialog: (page.trouble.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith(("file:", "data:")) or page.trouble.append(request))
         yield page
-        browser.close()
 
 
 @pytest.fixture

@@ -29,7 +29,9 @@ def test_each_transcript_is_true(page, sahlp_command):
     transcripts = [block.splitlines() for block in blocks(page, "console") if block.startswith("$ sahlp")]
     assert transcripts
     for command, *shown in transcripts:
-        printed = without_times("".join(sahlp_command(*shlex.split(command)[2:])[1:]))
+        code, *printed = sahlp_command(*shlex.split(command)[2:])
+        assert bool(code) == any(line.startswith("Error") for line in shown), command
+        printed = without_times("".join(printed))
         assert [line for line in shown if line != "..." and without_times(line) not in printed] == []
 
 

@@ -10,7 +10,7 @@ import pytest
 from sahlp_deap.system.paths import PACKAGE
 from tests.processes import MAIN
 
-SOLVERS = ("operators", "evolution", "plugins", "search", "exact")
+SOLVERS = ("operators", "evolution", "plugins", "search", "exact", "models")
 # As docs/development.md lists them.
 LAYERS = re.findall(
     r"^\| `(\w+)` \|", (PACKAGE.parent / "docs/development.md").read_text(encoding="utf-8"), re.MULTILINE

@@ -26,7 +26,7 @@ def network(size: int, model: str, capacitated: bool) -> sahlp.Instance:
     flow = np.diag(weight) if model == "facilities" else np.outer(weight, weight) * rng.random((size, size))
     distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))
     capacity = rng.uniform(500, 1500, size) * max(1, 100 / size) if capacitated else None
-    options = {"transfer": 0.6} | MODELS[model]
+    options: dict[str, Any] = {"transfer": 0.6} | MODELS[model]
     return sahlp.Instance(flow * (1e4 / flow.sum()), distance, rng.uniform(1, 2, size) * 1e5, capacity, **options)
 
 

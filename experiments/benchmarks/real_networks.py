@@ -13,7 +13,8 @@ from experiments.benchmarks.memetic import hits
 from experiments.benchmarks.networks import CASES, LIKE_TOWNS
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.tree import ROOT_STALLS, Tree
+from sahlp_deap.exact.tree import ROOT_STALLS
+from sahlp_deap.models.choice import choose
 from sahlp_deap.problem.instance import changed
 
 PROOF_SECONDS = 240
@@ -38,9 +39,11 @@ def search(name: str) -> dict[str, Any]:
 def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
-    tree = Tree(Incumbent(instance, found.allocation), Clock(None, threading.Event()), threads=2)
-    region = tree._bounder.root(tree.threads)
-    root = region and tree._bounder.bounded(region, tree.cutoff, ROOT_STALLS, tree.threads)
+    choice = choose(instance)
+    incumbent = Incumbent(choice.model, choice.parts.search, found.allocation)
+    bounder = choice.parts.bounder(incumbent, Clock(None, threading.Event()))
+    region = bounder.root(2)
+    root = region and bounder.bounded(region, incumbent.cutoff, ROOT_STALLS, 2)
     return {
         "hubs": len(found.hubs),
         "cost": round(found.cost, 2),

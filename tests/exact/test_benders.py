@@ -12,7 +12,7 @@ import sahlp_deap as sahlp
 from sahlp_deap.exact.benders import pair_program
 from sahlp_deap.exact.benders.rounds import Separator
 from sahlp_deap.instances.catalogue import best_known
-from sahlp_deap.problem.allocations import as_network
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, unaided
 from tests.multiple import hub_sets, multiple_instances, path_cost
@@ -22,7 +22,9 @@ from tests.networks import seeds
 def from_a_poor_start(instance, networks, place, clock):
     try:
         return unaided(
-            instance, as_network(instance, networks[place % len(networks)][1]) if networks and place else None, clock
+            instance,
+            model_of(instance).as_network(networks[place % len(networks)][1]) if networks and place else None,
+            clock,
         )
     except sahlp.InfeasibleError:  # by counting alone
         return sahlp.certify(instance)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from sahlp_deap.exact import tree
 from sahlp_deap.exact.bounds import bounder
-from sahlp_deap.exact.bounds.bounder import Bounder
+from sahlp_deap.exact.bounds.bounder import LagrangianBounder
 from sahlp_deap.exact.bounds.dual_ascent import DualAscent
 from sahlp_deap.exact.bounds.programs import solve_region
 from sahlp_deap.exact.certify import prove
@@ -21,6 +21,7 @@ from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.region import whole_space
 from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.instances.geometry import euclidean
+from sahlp_deap.models.choice import choose
 from sahlp_deap.problem import highs
 from tests.networks import feasible_networks, instances, optimum, random_instance, seeds, shaped_instances
 
@@ -54,13 +55,22 @@ PATHS = {
 paths = st.sets(st.sampled_from(list(PATHS)), max_size=4).map(sorted)
 
 
+def incumbent_of(instance, start):
+    choice = choose(instance)
+    return Incumbent(choice.model, choice.parts.search, start)
+
+
+def proof_from(instance, start, clock):
+    return prove(incumbent_of(instance, start), choose(instance).parts.bounder, clock)
+
+
 def unaided(instance, start, clock, *paths):
     """Without local search, so that only the bounds can lead to the optimum."""
     with ExitStack() as stack:
         stack.enter_context(patch.object(Incumbent, "search_from", Incumbent.consider))
         for path in paths:
             stack.enter_context(patch.object(*PATHS[path]))
-        return prove(instance, start, clock)
+        return proof_from(instance, start, clock)
 
 
 @settings(max_examples=400)
@@ -122,7 +132,7 @@ def test_neither_a_diagonal_nor_the_unit_stalls_a_proof(change):
         distance * change if isinstance(change, float) else distance + (nearest if change == "a diagonal" else 0.1)
     )
     instance = sahlp.Instance(flow, distance, num_hubs=4, transfer=0.75)
-    assert prove(instance, sahlp.solve(instance, patience=20).allocation, Countdown(1000)).proven
+    assert proof_from(instance, sahlp.solve(instance, patience=20).allocation, Countdown(1000)).proven
 
 
 @given(seeds)
@@ -164,7 +174,7 @@ def test_a_time_limit_or_ctrl_c_gives_the_bound_so_far():
     pressed.set()
     for proof in (
         sahlp.certify(demo, time_limit=0),
-        prove(demo, sahlp.solve(demo, generations=0).allocation, Clock(None, pressed)),
+        proof_from(demo, sahlp.solve(demo, generations=0).allocation, Clock(None, pressed)),
     ):
         assert not proof.proven
         assert 0 < proof.lower_bound < best_known("demo") <= proof.cost + 0.01
@@ -193,8 +203,9 @@ def test_a_program_gives_the_same_in_a_process_of_its_own(monkeypatch):
     instance = random_instance(5, 6)
     monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
     monkeypatch.setattr(highs, "_run", None)
-    region, clock = whole_space(instance), Countdown()
-    costs = Bounder(Incumbent(instance, None), clock).dual.linear_costs(region)
+    incumbent, clock = incumbent_of(instance, None), Countdown()
+    region = whole_space(incumbent.model)
+    costs = LagrangianBounder(incumbent, clock).dual.linear_costs(region)
     bound, allocation = solve_region(instance, region, costs, 2 * optimum(instance), clock)
     assert bound <= optimum(instance)
     assert [bound, sahlp.evaluate(instance, allocation)] == pytest.approx([optimum(instance)] * 2)

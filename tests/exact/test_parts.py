@@ -15,6 +15,7 @@ from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.pair_duals import PairDuals, lists_of
 from sahlp_deap.exact.region import Cardinalities, whole_space
+from sahlp_deap.models.choice import model_of
 from tests.networks import feasible_networks, instances, seeds
 
 CLOCK = Clock(None, threading.Event())
@@ -65,7 +66,7 @@ def test_the_choice_of_hubs_is_exact_for_counts_or_sizes_and_a_bound_for_both(se
 @given(instances(most=6), seeds)
 def test_a_cut_from_any_duals_never_exceeds_the_transfer_cost(instance, seed):
     instance = sahlp.Instance(instance.flow, instance.distance, transfer=instance.transfer)
-    rng, region, size = np.random.default_rng(seed), whole_space(instance), instance.size
+    rng, region, size = np.random.default_rng(seed), whole_space(model_of(instance)), instance.size
     lists = lists_of((rng.random((size, size)) < 0.4) | np.eye(size, dtype=bool))
     said = rng.normal(0, 10, (size + 1, len(lists.rows))).astype(np.float32)
     distance = instance.distance.copy()
@@ -91,8 +92,8 @@ def holds(region, network):
 
 @given(instances(most=6, rules=True), seeds)
 def test_splits_leave_each_network_in_exactly_one_region(instance, seed):
-    rng, region, networks = np.random.default_rng(seed), whole_space(instance), feasible_networks(instance)[0]
-    brancher, kept = Brancher(instance, region.hubs), networks[seed % len(networks)]
+    rng, region, networks = np.random.default_rng(seed), whole_space(model_of(instance)), feasible_networks(instance)[0]
+    brancher, kept = Brancher(model_of(instance), region.hubs), networks[seed % len(networks)]
     while (region.allowed.sum(axis=0) > 1).any():
         networks = [network for network in networks if holds(region, network)]
         parts = brancher.split(type(region)(**vars(region) | {"fraction": rng.random(region.fraction.shape)}))

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 
 import sahlp_deap as sahlp
 from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.allocations import as_network
 from sahlp_deap.problem.instance import changed
 from tests.multiple import multiple_instances, path_cost
 from tests.networks import random_network, seeds
@@ -29,9 +28,7 @@ def test_costs_routes_and_lanes_agree_with_the_path_formulation(instance, seed):
     np.add.at(carried, (routes.origin, routes.destination), routes.flow)
     assert carried == pytest.approx(instance.flow)
     transport = sum(parts.get(name, 0) for name in ("collection", "transfer", "distribution", "direct"))
-    assert [sum(lane.cost for lane in model.lanes(network)), model.route_costs(network).sum()] == pytest.approx(
-        [transport] * 2
-    )
+    assert [sum(lane.cost for lane in model.lanes(network)), routes.cost.sum()] == pytest.approx([transport] * 2)
     assert all(hub.capacity is None or hub.load <= hub.capacity * (1 + 1e-9) + 1e-12 for hub in model.hubs(network))
     assert sorted(set(model.allocation(network))) == hubs.tolist()
 
@@ -40,7 +37,7 @@ def test_a_pair_splits_at_a_full_hub():
     flow = np.zeros((4, 4))
     flow[0, 3] = 10
     instance = sahlp.Instance(flow, LINE, capacity=[0, 4, 9, 0], transfer=0.5, multiple_allocation=True)
-    routes = model_of(instance).routes(network := as_network(instance, [1, 2]))
+    routes = model_of(instance).routes(network := model_of(instance).as_network([1, 2]))
     assert (routes.first.tolist(), routes.flow.tolist()) == ([1, 2], [4, 6])
     assert sahlp.evaluate(instance, [1, 2]) == 4 * (1 + 4 + 1) + 6 * (9 + 1)
     assert model_of(instance).allocation(network).tolist() == [2, 1, 2, 2]
@@ -53,7 +50,7 @@ def test_rules_and_handling_hold_for_each_leg():
     options = {"distances": ROADS, "multiple_allocation": True, "direct": 2.5}
     instance = clean(**options, assignments="Node,Hub,Rule\nAlder,Birch,must\n", handling_costs=[1, 2, 3, 4, 5])
     assert (instance.forced_hubs, np.isinf(instance.assignment_cost).sum(axis=1).tolist()) == ((1,), [4, 0, 0, 0, 0])
-    routes = model_of(instance).routes(network := as_network(instance, [1, 4]))
+    routes = model_of(instance).routes(network := model_of(instance).as_network([1, 4]))
     handled = ((routes.first + 1 + routes.last + 1) * routes.flow).sum()
     assert model_of(instance).breakdown(network)["handling"] == pytest.approx(handled)
 

@@ -9,13 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.exact import certify
-from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.vehicles import bounder, first_bounds
 from sahlp_deap.exact.vehicles.hub_pairs import bound_for
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
-from tests.exact.test_certify import Countdown, unaided
+from tests.exact.test_certify import Countdown, incumbent_of, unaided
 from tests.networks import feasible_networks, seeds, shaped_instances
 from tests.reading.five import load
 
@@ -91,8 +89,7 @@ def test_proofs_match_enumeration_and_hold_whenever_they_stop(instance, start, s
     networks, costs = by_enumeration(instance)
     with (
         patch.object(bounder, "MOST_NODES_FOR_ALL_HUBS", small),
-        patch.object(certify, "MOST_NODES_FOR_ALL_HUBS", small),
-        patch.object(certify, "AIMS", (0.5,)),
+        patch.object(bounder, "AIMS", (0.5,)),
         patch.object(first_bounds, "bound_for", quick_bound),
     ):
         proof = unaided(instance, start and networks[start % len(costs)], Countdown(checks))
@@ -105,7 +102,7 @@ def test_the_pairs_of_hubs_close_most_of_the_gap_where_lanes_are_nearly_empty():
     points = np.random.default_rng(0).random((20, 2))
     distance = np.linalg.norm(points[:, None] - points, axis=2)
     instance = sahlp.Instance(np.ones((20, 20)), distance, transfer=0.5, num_hubs=5, trunk_vehicle=60)
-    incumbent = Incumbent(instance, sahlp.solve(instance, patience=20).allocation)
+    incumbent = incumbent_of(instance, sahlp.solve(instance, patience=20).allocation)
     *_, linear, pairs = first_bounds.first_bounds(incumbent, Countdown(), 1)
     assert (linear + incumbent.cost) / 2 < pairs <= incumbent.cost
 

@@ -12,6 +12,7 @@ import sahlp_deap as sahlp
 from experiments.benchmarks.generated import equal_towns
 from experiments.benchmarks.networks import or_library
 from sahlp_deap.instances.geometry import euclidean
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.operators.local_search.repacking import Repacker
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.arrays import problem_of
@@ -60,7 +61,7 @@ def test_p_medians_with_many_hubs_are_found_and_proven(samples, number, publishe
 def test_repacking_keeps_a_network_feasible_and_no_dearer(instance, seed):
     networks, costs = feasible_networks(instance)
     start = seed % len(costs)
-    found = Repacker(problem_of(instance), np.random.default_rng(seed)).repacked(networks[start])
+    found = Repacker(problem_of(model_of(instance)), np.random.default_rng(seed)).repacked(networks[start])
     assert sahlp.violations(instance, found) == []
     assert sahlp.evaluate(instance, found) <= costs[start] * (1 + 1e-12)
 
@@ -71,6 +72,6 @@ def test_repacking_gains_where_no_shift_or_swap_does():
         instance = equal_towns(70, hubs, seed)
         instance = changed(instance, capacity=1.001 * instance.capacity, num_hubs=hubs)
         start = sahlp.solve(instance, generations=1, population_size=6, elites=0)
-        found = Repacker(problem_of(instance), np.random.default_rng(0)).repacked(np.array(start.allocation))
+        found = Repacker(problem_of(model_of(instance)), np.random.default_rng(0)).repacked(np.array(start.allocation))
         gains.append(sahlp.evaluate(instance, found) < start.cost)
     assert any(gains)
