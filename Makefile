@@ -5,7 +5,7 @@ UV := uv==0.13.15
 # What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
 STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
-.PHONY: run install test lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -24,6 +24,9 @@ $(INSTALLED): requirements.lock pyproject.toml
 
 test: $(INSTALLED)
 	"$(BIN)/pytest" -n auto
+
+test-quick: $(INSTALLED)
+	"$(BIN)/pytest" -n auto -m "not slow" --hypothesis-profile quick
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .
@@ -64,6 +67,15 @@ bench-reading: $(INSTALLED)
 
 bench-plugins: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.plugins
+
+bench-deap: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.deap_habits
+
+bench-limits: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.overruns
+
+bench-alarms: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.false_alarms
 
 bench-times: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.time_ranks

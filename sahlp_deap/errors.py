@@ -37,7 +37,7 @@ class InputWarning(UserWarning):
 
 
 def message_of(error: BaseException) -> str:
-    """Ours speak for themselves. One from a user's function needs its type, and the user's last line before it."""
+    """The text of an error for the user. One from a user's function gets its type, and the line that raised it."""
     if isinstance(error, SahlpError):
         return str(error)
     installed = (str(Path(__file__).parent), "<", *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
@@ -59,7 +59,7 @@ def naming_users_errors() -> Iterator[None]:
 
 @contextmanager
 def advising(advice: Callable[[str], str]) -> Iterator[None]:
-    """Adds to a refusal. `advice` gets the message so far."""
+    """A context that adds advice to the message of a refusal. `advice` gets the message so far."""
     try:
         yield
     except InputError as error:
@@ -76,7 +76,7 @@ def shown(text: object) -> str:
 
 
 def listed(items: Sequence[str], room: int = 300, separator: str = ", ") -> str:
-    """As many as fit in `room` characters, and a count of the rest."""
+    """Join as many items as fit in `room` characters, and count the rest."""
     for count, item in enumerate(items):
         room -= len(item) + len(separator)
         if room < 0 and count:

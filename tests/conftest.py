@@ -12,15 +12,23 @@ from sahlp_deap.cli.main import main
 
 gc.set_threshold(1_000_000)  # as the command does; collecting otherwise slows every import
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "whole", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
-settings.load_profile("quick")
+settings.register_profile("quick", settings.get_profile("whole"), max_examples=15)
+settings.load_profile("whole")
 if os.environ.get("SAHLP_DATA"):
     os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())
 os.environ["PYTHONUTF8"] = "1"  # for the files that tests read and write in pytest's workers
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the processes that tests start, since the cores are busy already
 for name in ("TRACKING_URI", "EXPERIMENT_NAME", "EXPERIMENT_ID", "ARTIFACTS_DESTINATION"):
     os.environ.pop(f"MLFLOW_{name}", None)
+
+
+def pytest_collection_modifyitems(items):
+    """Whatever needs a browser or a store is slow."""
+    for item in items:
+        if {"page", "sweep"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def need(present, reason):

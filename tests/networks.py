@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -11,6 +12,11 @@ from sahlp_deap.problem.instance import changed
 
 seeds = st.integers(0, 2**32 - 1)
 reps = st.sampled_from(["list", "set"])
+
+
+def examples(count):
+    """A decorator for a property test that wants this many examples. `make test-quick` takes a share of them."""
+    return settings(max_examples=max(1, count * settings.default.max_examples // 60))
 
 
 def random_network(rng, size):

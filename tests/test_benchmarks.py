@@ -31,4 +31,5 @@ def test_the_textbook_baseline_runs_after_highs_has_used_more_threads(data):
     earlier.setOptionValue("threads", 2)
     earlier.run()
     row = textbook.measure("10LT")
-    assert (row["cost"], row["proven"]) == (pytest.approx(250992.26, abs=0.01), True)
+    assert row["cost"] == pytest.approx(250992.26, abs=0.01)
+    assert row["proven"]

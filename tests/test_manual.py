@@ -11,6 +11,8 @@ import sahlp_deap as sahlp
 from sahlp_deap.reading.options import Options
 from tests.processes import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
@@ -30,7 +32,7 @@ def test_each_transcript_is_true(page, sahlp_command):
     assert transcripts
     for command, *shown in transcripts:
         code, *printed = sahlp_command(*shlex.split(command)[2:])
-        assert bool(code) == any(line.startswith("Error") for line in shown), command
+        assert bool(code) == any(line.startswith(("Error", "The network is infeasible")) for line in shown), command
         printed = without_times("".join(printed))
         assert [line for line in shown if line != "..." and without_times(line) not in printed] == []
 

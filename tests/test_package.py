@@ -54,7 +54,8 @@ def test_import_loads_no_heavy_tools():
 def test_the_help_loads_no_numerics():
     code = f"import atexit, sys; atexit.register(lambda: print('numpy' in sys.modules)); {MAIN}"
     output = subprocess.check_output([sys.executable, "-c", code, "--help"], text=True)
-    assert ("Find the cheapest network" in output, output.split()[-1]) == (True, "False")
+    assert "Find the cheapest network" in output
+    assert output.split()[-1] == "False"
 
 
 def test_imports_point_up_the_layers():

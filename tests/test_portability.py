@@ -5,6 +5,7 @@ import nturl2path
 import os
 import shlex
 import socket
+import subprocess
 import sys
 from pathlib import Path, PureWindowsPath
 
@@ -38,6 +39,7 @@ open(f"{os.getpid()}.stripped", "wb").close()
 """
 
 
+@pytest.mark.slow
 def test_a_solve_and_a_sweep_need_no_posix_functions_and_no_default_encoding(tmp_path):
     (site := tmp_path / "site").mkdir()
     (site / "sitecustomize.py").write_text(WITHOUT_POSIX)
@@ -47,7 +49,8 @@ def test_a_solve_and_a_sweep_need_no_posix_functions_and_no_default_encoding(tmp
         with started(sys.executable, "-c", MAIN, *command.split(), env=environment) as process:
             code, output = finish(process)
         assert code == 0, output
-    assert (Path("answer/map.html").exists(), len(stored_costs())) == (True, 2)
+    assert Path("answer/map.html").exists()
+    assert len(stored_costs()) == 2
     assert len(list(Path().glob("*.stripped"))) >= 4  # the workers too
 
 
@@ -76,9 +79,11 @@ def test_a_windows_path_comes_back_from_its_store_address(path, monkeypatch):
 
 def test_a_drive_is_no_sheet_and_no_range():
     for source in (r"C:\data\flows.csv", r"C:\data\book.xlsx", "C:flows.csv"):
-        assert (split_range(source)[0], split_part(source)) == (source, (Path(source), None))
+        assert split_range(source)[0] == source
+        assert split_part(source) == (Path(source), None)
     file, cells = split_range(r"C:\data\book.xlsx:flows:B3:F9")
-    assert (split_part(file), cells.rows) == ((Path(r"C:\data\book.xlsx"), "flows"), range(3, 10))
+    assert split_part(file) == (Path(r"C:\data\book.xlsx"), "flows")
+    assert cells.rows == range(3, 10)
 
 
 @pytest.mark.parametrize("path", [r"C:\Users\Zoë\new (2)\flows.csv", r"\\server\share\flows.csv", r".\n\t.csv"])
@@ -133,6 +138,15 @@ def test_the_ui_leaves_a_port_to_the_program_that_has_it(monkeypatch):
     with socket.create_server((ui.HOST, 0)) as other:
         monkeypatch.setattr(ui, "USUAL_PORT", taken := other.getsockname()[1])
         with ui._listener(None) as listener:
-            assert (listener.getsockname()[0], listener.getsockname()[1] != taken) == ("127.0.0.1", True)
+            assert listener.getsockname()[0] == "127.0.0.1"
+            assert listener.getsockname()[1] != taken
         with pytest.raises(sahlp.SahlpError, match="is in use"):
             ui._listener(taken)
+
+
+@pytest.mark.slow
+def test_a_terminal_in_cp1252_gets_no_escapes():
+    command = [sys.executable, "-c", MAIN, "solve", "demo", "--hubs", "6"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode("cp1252")
+    assert "-" * 20 in printed
+    assert "\\u" not in printed

@@ -3,6 +3,7 @@
 import hashlib
 import re
 
+from sahlp_deap.analysis.report.findings import flattered_by_evaluations
 from sahlp_deap.analysis.runs.samples import Sample, spelt
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, ttests_csv, untested
 from sahlp_deap.analysis.statistics.ranked_methods import rank
@@ -29,7 +30,8 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
         tests = comparison_tables.tests_in_brief(comparisons, terminal_width())
         left_out += show_fitted(tests, comparison_tables.LESSER)
     say("")
-    for sentence in untested(samples, comparisons):
+    is_budgeted = any(one.parameters.get("max_evaluations") for one in samples)
+    for sentence in untested(samples, comparisons) + (flattered_by_evaluations(samples) if is_budgeted else []):
         _say(sentence)
     if ranked := rank(samples):
         order = sorted(zip(ranked.ranking.ranks, ranked.methods, strict=True))
@@ -44,7 +46,7 @@ def _say(sentence: str) -> None:
 
 
 def log(samples: list[Sample], comparisons: list[Comparison], store: Store) -> None:
-    """Once for each set of results, however often the sweep is resumed."""
+    """Store a sweep's comparisons as a row, once for each set of results, however often the sweep is resumed."""
     results = ttests_csv(comparisons)
     identity = hashlib.sha256(results.encode()).hexdigest()[:24]
     if store.has(identity, COMPARISONS):

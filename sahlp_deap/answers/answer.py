@@ -54,7 +54,7 @@ class Answer:
 
     @property
     def shown_parts(self) -> dict[str, float]:
-        """Without those that the problem does not have."""
+        """The parts of the cost, without those that the problem does not have."""
         absent = ("collection", "transfer") if self.model.is_facility_location else ()
         return {name: amount for name, amount in self.parts.items() if name not in absent}
 
@@ -68,7 +68,7 @@ class Answer:
         return list(self.lanes[self.lanes.vehicles > 0]) if self.model.has_vehicles else []
 
     def part_of_today(self, name: str) -> float:
-        """Today's network has single allocation, and so no direct shipping."""
+        """One part of the cost of today's network, or 0 for a part that it lacks, such as direct shipping."""
         assert self.today
         return self.today.cost if name == "total" else self.today.parts.get(name, 0.0)
 
@@ -77,7 +77,7 @@ class Answer:
 
 
 class Changes(NamedTuple):
-    """From today's network to another."""
+    """What changes from today's network to another."""
 
     opened: list[int]
     closed: list[int]

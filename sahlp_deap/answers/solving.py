@@ -60,7 +60,7 @@ def find(instance: Instance, effort: Effort, today: Answer | None = None) -> Ans
 
 
 def scenarios(instance: Instance, counts: Sequence[int], effort: Effort, today: Answer | None) -> Iterator[Scenario]:
-    """They share the time limit: each gets an equal part of what is left."""
+    """Solve for each number of hubs in turn. Each gets an equal part of what is left of the time limit."""
     left = math.inf if effort.time_limit is None else effort.time_limit
     with catching_interrupt() as interrupt:
         for place, count in enumerate(counts):

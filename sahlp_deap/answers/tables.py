@@ -17,7 +17,7 @@ def hubs_table(answer: Answer) -> Table:
 
 
 def costs_table(answer: Answer) -> Table:
-    """A limit costs nothing of its own: what it costs shows in the other parts."""
+    """The table of costs by part. A limit costs nothing of its own: what it costs shows in the other parts."""
     rows = []
     for name, amount in {**answer.shown_parts, "total": answer.cost}.items():
         row = [PART_NAMES.get(name, name), figure(amount), f"{amount / (answer.cost or 1):.1%}"]
@@ -29,7 +29,7 @@ def costs_table(answer: Answer) -> Table:
 
 
 def vehicles_table(answer: Answer) -> Table:
-    """The trunk lanes come first. Empty if nothing is paid by the vehicle."""
+    """The table of lanes that are paid by the vehicle, the trunk lanes first. It is empty if there are none."""
     rows = [
         (
             *answer.named([lane.start, lane.end]),

@@ -31,7 +31,7 @@ class Converter:
         return blank_population(self.rep, rows, self.size)
 
     def unpack(self, population: Population) -> list[Any]:
-        """New individuals. Those of costed rows have a fitness, unless it has several values."""
+        """Make an individual of each row. Those of costed rows get a fitness, unless it has several values."""
         individuals, scale = list(map(self.kind, population.read(self.size).tolist())), -abs(self.weights[0])
         for row in np.flatnonzero(population.state == COSTED).tolist() if len(self.weights) == 1 else ():
             # As setting `values` would, but in a tenth of the time.

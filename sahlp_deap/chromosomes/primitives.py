@@ -11,8 +11,7 @@ from numba import types
 from numba.extending import overload
 
 from sahlp_deap.chromosomes import lists, sets
-from sahlp_deap.compiled import OPTIONS, Ints, helper, kernel
-from sahlp_deap.compiled.linking import INNER
+from sahlp_deap.compiled import Ints, helper, helper_options, kernel
 
 LOOSE = lists.LOOSE
 
@@ -21,7 +20,7 @@ def _primitive(name: str) -> Callable[..., Any]:
     def primitive(genes: Ints, *arguments: Any) -> Any:
         raise TypeError(f"{name} can be called only from compiled code")
 
-    @overload(primitive, jit_options={**OPTIONS, **INNER, "forceinline": True}, strict=False)
+    @overload(primitive, jit_options=helper_options() | {"forceinline": True}, strict=False)
     def implementation(genes: Any, *arguments: Any) -> Any:
         return getattr(lists if genes.dtype == types.int32 else sets, name)
 

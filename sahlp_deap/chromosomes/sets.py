@@ -5,11 +5,11 @@ nodes. Clusters are kept in the order of their hubs.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sahlp_deap.chromosomes.lists import LOOSE
 from sahlp_deap.compiled import Floats, Ints, inlined
 from sahlp_deap.compiled.index_search import list_bits
+from sahlp_deap.compiled.vectors import trailing_zeros
 
 CLUSTERS, NODES, FIRST = 0, 1, 2
 
@@ -32,7 +32,7 @@ def _start(genes: Ints, cluster: int) -> int:
 
 @inlined
 def _find(genes: Ints, hub: int) -> int:
-    """Where the hub's cluster starts, or would start."""
+    """The place among the genes at which a hub's cluster starts, or would start."""
     before = 0
     for cluster in range(genes[CLUSTERS]):
         before += genes[np.uint64(_start(genes, cluster))] < hub

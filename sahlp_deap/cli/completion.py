@@ -27,8 +27,7 @@ def complete(flags: argparse.Namespace) -> None:
     with suppress(InputError, SystemExit), explained(), redirect_stderr(io.StringIO()):
         own = get_args_parser().parse_intermixed_args(typed[1].split())
         # Hydra's own parser takes no flag between two overrides.
-        os.environ["COMP_LINE"] = " ".join(["sahlp", "-m", *own.overrides]) + " " * (
-            line.endswith(" ") or not own.overrides
-        )
+        space = " " if line.endswith(" ") or not own.overrides else ""
+        os.environ["COMP_LINE"] = " ".join(["sahlp", "-m", *own.overrides]) + space
         composer = Composer(own.config_name, own.config_path, own.config_dir)
         Hydra("sahlp", composer).shell_completion(composer.config_name, flags.overrides)

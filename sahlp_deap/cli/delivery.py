@@ -25,7 +25,7 @@ MOST_ROWS_SHOWN = 40
 
 
 def today_of(network: Network) -> Answer | None:
-    """It has single allocation. That its number of hubs is not the one asked for is no fault."""
+    """The answer for today's network, under single allocation. It may have another number of hubs than is asked for."""
     if network.today is None:
         return None
     instance = network.instance
@@ -39,7 +39,7 @@ def today_of(network: Network) -> Answer | None:
 def deliver(
     answer: Answer | None, scenarios: list[Scenario], reading: Reading, as_json: bool, out: Path | None
 ) -> None:
-    """With scenarios, `answer` is the cheapest of them, or None if none has a network."""
+    """Show an answer and write its files. With scenarios, it is the cheapest, or None if none has a network."""
     if scenarios:
         show_table(tables.scenarios_table(scenarios), as_json)
         for one in filter(lambda one: one.reason, scenarios):

@@ -48,7 +48,7 @@ def command(source: str | None, out: Path, params: tuple[str, ...], seed: int, *
 
 
 def _param(text: str) -> tuple[str, Any]:
-    """The value is typed as in a sweep's params.NAME=VALUE."""
+    """Parse NAME=VALUE. The value is typed as in a sweep's params.NAME=VALUE."""
     from hydra.core.override_parser.overrides_parser import OverridesParser
     from hydra.errors import HydraException
 

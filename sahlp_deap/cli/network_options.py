@@ -15,7 +15,7 @@ from sahlp_deap.reading.options import LAYOUTS
 
 
 def hub_counts(text: str) -> int | list[int]:
-    """One number, or several as in 2-8 or 2,4,6."""
+    """Parse `--hubs`: one number, or several as in 2-8 or 2,4,6."""
     from sahlp_deap.problem.checks import MAX_NODES
 
     parts = [re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", part) for part in text.split(",")]
@@ -106,5 +106,5 @@ ANSWER_OPTIONS = [
 
 
 def with_options(*options: Any) -> Callable[[Any], Any]:
-    """One decorator for many."""
+    """A decorator that adds several click options at once."""
     return lambda command: functools.reduce(lambda decorated, option: option(decorated), reversed(options), command)

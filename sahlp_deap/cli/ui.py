@@ -37,7 +37,10 @@ def command(port: int | None, browser: bool) -> None:
 
 
 def _listener(port: int | None) -> socket.socket:
-    """Some systems would let us bind beside a program that listens on all addresses, as AirPlay does on 5000."""
+    """Open a socket on loopback for the UI, unless some program answers at that port.
+
+    Some systems would let us bind beside a program that listens on all addresses, as AirPlay does on 5000.
+    """
     with socket.socket() as probe:
         is_taken = probe.connect_ex((HOST, port or USUAL_PORT)) == 0
     if is_taken and port:

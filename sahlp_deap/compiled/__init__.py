@@ -4,6 +4,8 @@ Kernels run without numba's reference counting: that makes calls between them ch
 allocation inside one a compile error. numba is imported by the first decorator, so the types below come without it.
 """
 
+import functools
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -18,17 +20,36 @@ Ints = NDArray[Any]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+PLAIN_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+OPTIONS = PLAIN_OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+# The release whose internals we know: those options, and what `disk_cache.py` and `linking.py` use.
+KNOWN_NUMBA = "0.68."
+
+
+@functools.cache
+def is_known_numba() -> bool:
+    """Whether we may use numba's internals. Another release gets plain `njit`, which costs only time."""
+    import numba
+
+    if not (is_known := numba.__version__.startswith(KNOWN_NUMBA)):
+        print(
+            f"With numba {numba.__version__}, kernels are slower and are compiled in each process. "
+            f"To avoid that: pip install 'numba=={KNOWN_NUMBA}*'",
+            file=sys.stderr,
+        )
+    return is_known
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk. Several threads may run it at once."""
     import numba
 
-    from sahlp_deap.compiled.cache import cached
-
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
+    if not is_known_numba():
+        return numba.njit(**PLAIN_OPTIONS, nogil=True)(function)
+    from sahlp_deap.compiled.disk_cache import cached
+
     return cached(numba.njit(**OPTIONS, nogil=True)(function))
 
 
@@ -48,12 +69,19 @@ def unordered(function: Function) -> Function:
     return _inner(function, forceinline=True, fastmath=flags)
 
 
+def helper_options() -> dict[str, Any]:
+    """The options of `njit` for a function that only kernels call."""
+    if not is_known_numba():
+        return PLAIN_OPTIONS
+    from sahlp_deap.compiled.linking import ForLinking
+
+    return OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": ForLinking}
+
+
 def _inner(function: Function, **options: Any) -> Function:
     import numba
 
-    from sahlp_deap.compiled.linking import INNER
-
-    return numba.njit(**OPTIONS, **INNER, **options)(function)
+    return numba.njit(**helper_options(), **options)(function)
 
 
 def _refuse(*arguments: Any) -> None:

@@ -29,8 +29,8 @@ def load_kernels_of(call_kernels: Callable[[], object], cores: int) -> None:
 
 
 def compile_kernels_of(call_kernels: Callable[[], object], cores: int) -> Wanted:
-    """Have them on disk. `call_kernels` calls each kernel once, and must not need their results."""
-    wanted: Wanted = []
+    """Compile to disk the kernels that `call_kernels` calls. It calls each once, and must not need their results."""
+    wanted: Wanted = []  # stays empty with an unknown numba, whose kernels compile as they are called
     token = DRY_RUN.set(wanted)
     try:
         call_kernels()
@@ -51,13 +51,13 @@ def compile_kernels_of(call_kernels: Callable[[], object], cores: int) -> Wanted
 
 
 def assist() -> None:
-    """All that an assistant does."""
+    """In a helping process: compile the kernels that standard input names."""
     named = pickle.load(sys.stdin.buffer)
     _compile_unclaimed([(pkgutil.resolve_name(name), signature) for name, signature in named])
 
 
 def _compile_unclaimed(wanted: Wanted) -> Wanted:
-    """Returns those that another process has in hand."""
+    """Compile the kernels that no other process is compiling, and return the rest."""
     claimed = []
     for dispatcher, signature in wanted:
         try:
@@ -71,7 +71,7 @@ def _compile_unclaimed(wanted: Wanted) -> Wanted:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects, which Python's garbage collector would go through again and again."""
+    """Pause Python's garbage collector, which would go through compiling's millions of objects again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -83,7 +83,7 @@ def _without_collecting() -> Iterator[None]:
 
 @contextmanager
 def _assistant(wanted: Wanted) -> Iterator[None]:
-    """A new interpreter: multiprocessing would run the user's script again, or fork their threads."""
+    """Start a new interpreter that helps to compile. multiprocessing would rerun the user's script, or fork threads."""
     environment = os.environ | {"SAHLP_CACHE": str(writable_cache()), "PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-P", "-c", f"from {__name__} import assist; assist()"]
     quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

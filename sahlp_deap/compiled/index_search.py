@@ -1,10 +1,9 @@
 """Finding the places of whole numbers in an array, a vector at a time."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sahlp_deap.compiled import Ints, inlined
-from sahlp_deap.compiled.vectors import WIDTH, equal_bits, load
+from sahlp_deap.compiled.vectors import WIDTH, equal_bits, load, trailing_zeros
 
 
 @inlined

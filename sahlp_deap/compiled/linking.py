@@ -28,6 +28,3 @@ class _Library(codegen.JITCodeLibrary):
         self._final_module = binding.parse_assembly(
             "\n".join([str(self._codegen._create_empty_module(self.name)), *slots])
         )
-
-
-INNER = {"no_cpython_wrapper": True, "pipeline_class": ForLinking}

@@ -21,7 +21,7 @@ MOST_THREADS = 256
 
 
 def thread_count(wanted: Any = None) -> int:
-    """By default one for each core, within the limits of a container or a batch job."""
+    """How many threads to use: by default one for each core, within the limits of a container or a batch job."""
     if wanted is None:
         return min(_cores(), MOST_THREADS)
     if isinstance(wanted, bool) or not isinstance(wanted, Integral) or not 1 <= int(wanted) <= MOST_THREADS:
@@ -62,7 +62,7 @@ class OrderedPool(Generic[Outcome]):
         return job.result() if isinstance(job, Future) else job()
 
     def close(self) -> None:
-        """Afterwards nothing of it still runs."""
+        """Drop the work that waits, and wait for the work that runs."""
         wait([job for job in self._jobs if isinstance(job, Future) and not job.cancel()])
 
 
@@ -108,5 +108,5 @@ def _cores() -> int:
 
 @functools.cache
 def _pool(threads: int, name: str, process: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked one has none of its parent's threads."""
+    """The pool of threads of this process. A forked process has none of its parent's threads."""
     return ThreadPoolExecutor(threads, f"sahlp-{name}")

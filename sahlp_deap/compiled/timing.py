@@ -9,7 +9,7 @@ from numba.core import event
 
 
 def after_compiling(tell: Callable[[float, float], None]) -> AbstractContextManager[Any]:
-    """`tell` gets the seconds and the processor seconds of each bout."""
+    """A context in which `tell` gets the seconds and the processor seconds of each bout of compiling."""
     return event.install_listener("numba:compiler_lock", _Stopwatch(tell))
 
 

@@ -14,7 +14,7 @@ WIDTH = 16  # numbers
 
 
 def aligned(*shape: int, dtype: Any = np.float32) -> np.ndarray:
-    """Zeros, with rows that are padded to whole vectors, none of which straddles two cache lines."""
+    """An array of zeros whose rows are padded to whole vectors, none of which straddles two cache lines."""
     shape = (*shape[:-1], -(-shape[-1] // WIDTH) * WIDTH)
     room = np.zeros((size := int(np.prod(shape))) + WIDTH, dtype)
     start = -room.ctypes.data // room.itemsize % WIDTH
@@ -42,7 +42,7 @@ def spread(_: Any, number: Any, like: Any) -> Any:
 
 @intrinsic
 def load(_: Any, row: Any, start: Any) -> Any:
-    """`row[start : start + WIDTH]`"""
+    """Load `row[start : start + WIDTH]` as a vector."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, row, *arguments), align=4)
@@ -81,7 +81,7 @@ def lower(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def equal_bits(_: Any, vector: Any, first: Any, step: Any) -> Any:
-    """Of a vector of whole numbers: bit k says whether its number k is `first + k * step`."""
+    """Compare a vector of whole numbers: bit k of the result says whether its number k is `first + k * step`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         numbers, first, step = arguments[0], *(_spread(builder, number) for number in arguments[1:])
@@ -90,6 +90,12 @@ def equal_bits(_: Any, vector: Any, first: Any, step: Any) -> Any:
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(vector, vector.dtype, vector.dtype), generate
+
+
+@intrinsic
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set."""
+    return bits(bits), lambda context, builder, signature, arguments: builder.cttz(arguments[0], ir.IntType(1)(0))
 
 
 def _spread(builder: Any, number: Any) -> Any:

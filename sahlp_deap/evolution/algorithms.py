@@ -56,7 +56,7 @@ THESIS = {
 
 
 def _thesis(name: str, crossover: str, crossover_rate: float, mutation_rates: tuple[float, float]) -> Algorithm:
-    """One of the three. Table 4.1 prints two mutation rates, and appendix A has a pair of rates of its own."""
+    """Define one of the thesis's GAs. Table 4.1 prints two mutation rates, and appendix A has rates of its own."""
     rates = dict(zip(RATES, [*((crossover_rate, rate) for rate in mutation_rates), (0.8, 0.2)], strict=True))
     defaults = THESIS | {"crossover": crossover}
     return Algorithm(name=name, title=f"GA-{name}", defaults=defaults, rates=rates, honours=FUTURE_WORK)
@@ -91,7 +91,7 @@ GAS = {algorithm.name: algorithm for algorithm in (GA_1, GA_2, GA_3, MEMETIC)}
 
 
 def algorithm_of(ga: Any) -> Algorithm:
-    """From a name, a function or 'module.function'. The user's own must honour everything: we check its answer."""
+    """The algorithm for a name, a function or 'module.function'. The user's own must honour every option."""
     if str(ga) in GAS:
         return GAS[str(ga)]
     if not is_own(ga):
@@ -115,5 +115,5 @@ def is_own(ga: Any) -> bool:
 
 
 def ga_name(ga: object) -> str:
-    """Also for the names in a user's table of runs."""
+    """A GA's name for people, such as GA-2 for 2. Any other name stays as it is."""
     return f"GA-{ga}" if str(ga).isdigit() else str(ga)

@@ -52,20 +52,20 @@ def tournament(workspace: Workspace, parents: Population, chosen: Population) ->
 
 
 def cluster_exchange(variant: Variant, workspace: Workspace, population: Population, rate: float) -> None:
-    """MCEC, DCEC, BCRC or another variant of exchanging clusters (3.4)."""
+    """Cross the rows by MCEC, DCEC, BCRC or another variant of exchanging clusters (3.4)."""
     shared = (*workspace.crossover_buffers, workspace.problem, workspace.scratch)
     crossover.cross(population, variant, rate, workspace.settings.demote_lone_hubs, *shared)
 
 
 def mixed_mutation(workspace: Workspace, population: Population, rate: float) -> None:
-    """Shift, swap or replace-hub, by the odds in the settings (3.5)."""
+    """Mutate by shift, swap or replace-hub, at the odds in the settings (3.5)."""
     settings = workspace.settings
     total = settings.shift_odds + settings.swap_odds + settings.replace_hub_odds
     mutation.mutate(population, rate, settings.shift_odds / total, settings.swap_odds / total, workspace.scratch)
 
 
 def single_mutation(shift: float, swap: float, workspace: Workspace, population: Population, rate: float) -> None:
-    """Always the same one of those three."""
+    """Mutate by just one of shift, swap and replace-hub."""
     mutation.mutate(population, rate, shift, swap, workspace.scratch)
 
 

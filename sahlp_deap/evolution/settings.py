@@ -81,13 +81,13 @@ class Settings:
 
     @property
     def version(self) -> str:
-        """Of the search. A thesis GA that borrows the memetic GA's operators changes with them."""
+        """The version of the search. A thesis GA that borrows the memetic GA's operators changes with them."""
         borrowed = [last for kind, last in MEMETIC_OPERATORS.items() if getattr(self, kind) == MEMETIC.defaults[kind]]
         return str(max([self.algorithm.version, *borrowed]))
 
     @property
     def starts_greedily(self) -> bool:
-        """With a network that is feasible if any greedy one is, so that there is an answer whenever it stops."""
+        """Whether the first generation holds a greedy network, so that there is an answer whenever the run stops."""
         return self.creation == "few_hubs"
 
     @property
@@ -95,7 +95,7 @@ class Settings:
         return self.repair == "penalty"
 
     def identifying(self) -> dict[str, Any]:
-        """What tells this search from others. Its hash seeds a sweep's runs, so an old search must keep it."""
+        """The parameters that tell this search from others. Their hash seeds a sweep's runs, so it must not change."""
         if self.algorithm.function is not None:
             keys = [*FOR_ANY_ALGORITHM, "rep", "crossover_rate", "mutation_rate"]  # every table of runs has these
         else:
@@ -152,6 +152,6 @@ def settings_for(ga: Any, rates: str = "thesis", **parameters: Any) -> Settings:
 
 
 def only_for_gas(own: Algorithm, parameters: Mapping[str, Any]) -> list[str]:
-    """Those that are set, and that a whole algorithm of the user's does not get."""
+    """The parameters that are set, and that a whole algorithm of the user's would not get."""
     usual = vars(settings_for(own.function)) | limits_under(parameters)
     return [key for key, value in parameters.items() if key not in FOR_ANY_ALGORITHM and value != usual[key]]

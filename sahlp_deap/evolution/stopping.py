@@ -76,14 +76,16 @@ class Progress:
 
     def result(self, model: Model, stopped_by: str, is_counted: bool = True) -> Result:
         assert self.allocation is not None
+        cost, allocation = model.cost(self.allocation), model.allocation(self.allocation).tolist()
+        processor_seconds = self.processor_seconds  # before the wall time, which it must not exceed
         return Result(
-            model.cost(self.allocation),
-            model.allocation(self.allocation).tolist(),
+            cost,
+            allocation,
             self.generation,
             self.seconds,
             stopped_by,
             self.improvements,
-            self.processor_seconds,
+            processor_seconds,
             self.processor_times,
             _censuses=self.statistics,
             _compiling=self.compiling,

@@ -82,7 +82,7 @@ class Workspace(WithoutCaches):
 
     @cached_property
     def lock(self) -> threading.RLock:
-        """Held by each call on individuals, since a pool of threads would otherwise share the buffers."""
+        """The lock that each call on individuals holds, since a pool of threads would otherwise share the buffers."""
         return threading.RLock()
 
     @cached_property

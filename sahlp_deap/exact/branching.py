@@ -15,10 +15,10 @@ LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not w
 
 
 class Brancher:
-    """Closing one hub achieves little when its neighbour can stand in for it. Areas hold such neighbours together."""
+    """Splits regions on the number of hubs in an area, since closing one hub does little if a neighbour stands in."""
 
     def __init__(self, model: Model, hubs: Ints) -> None:
-        """The areas are the groups of an average-linkage clustering of `hubs`."""
+        """Make the areas: the groups of an average-linkage clustering of `hubs`."""
         self.instance = instance = model.instance
         if instance.capacity is None and model.is_linear:
             hubs = hubs[:1]  # which leaves the whole network as the only area: here single hubs close the gap sooner

@@ -36,7 +36,7 @@ class Proof:
 
     @property
     def gap(self) -> float:
-        """(cost - lower_bound) / cost"""
+        """How far the bound is below the cost, as a share of the cost."""
         return math.inf if self.allocation is None else (self.cost - self.lower_bound) / (self.cost or 1)
 
     @property
@@ -46,7 +46,7 @@ class Proof:
 
     @property
     def infeasible(self) -> bool:
-        """Proven to have no feasible network."""
+        """Whether it is proven that no network is feasible."""
         return self.lower_bound == math.inf
 
 

@@ -26,7 +26,7 @@ class Incumbent:
     def __init__(
         self, model: Model, search: Callable[[Workspace], ModelSearch], start: Any, to_beat: float | None = None
     ) -> None:
-        """For a relaxation, `to_beat` is the cutoff of the true problem, and `start` only a place to start."""
+        """Start from a network, if any. For a relaxation, `to_beat` is the cutoff of the true problem."""
         self.model, self.instance, self.problem = model, model.instance, problem_of(model)
         self.cost = math.inf
         self.allocation: list[int] | None = None

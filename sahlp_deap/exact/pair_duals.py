@@ -8,7 +8,7 @@ from sahlp_deap.compiled import Flags, Ints, Singles
 
 
 class CandidateLists(NamedTuple):
-    """An entry is a node and a hub that it may use. Entries go node by node."""
+    """The hubs that each node considers. An entry is a node and such a hub, and entries go node by node."""
 
     starts: Ints  # where each node's entries begin, and where the last end
     nodes: Ints
@@ -16,13 +16,13 @@ class CandidateLists(NamedTuple):
 
 
 def lists_of(chosen: Flags) -> CandidateLists:
-    """From a table [hub, node] in which every node has a hub."""
+    """The candidate lists of a table [hub, node] in which every node has a hub."""
     nodes, rows = np.nonzero(chosen.T)
     return CandidateLists(np.r_[0, np.cumsum(chosen.sum(axis=0))], nodes.copy(), rows.copy())
 
 
 class PairDuals(NamedTuple):
-    """For a unit of flow, a node's dual at an entry is `unit * (messages[partner, entry] + log_marginals[entry])`."""
+    """The pairs' duals. For a unit of flow, one is `unit * (messages[partner, entry] + log_marginals[entry])`."""
 
     lists: CandidateLists
     messages: Singles

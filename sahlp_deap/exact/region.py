@@ -36,7 +36,7 @@ class Cardinalities(NamedTuple):
 
 @dataclass(frozen=True)
 class _Counted:
-    """Regions hold arrays in common, and never change them."""
+    """A region's hubs, counts and bound. Regions hold arrays in common, and never change them."""
 
     hubs: Ints
     counts: Mapping[Area, tuple[int, int]]  # the fewest and the most hubs that open there
@@ -51,7 +51,7 @@ class _Counted:
 
 @dataclass(frozen=True)
 class HubRegion(_Counted):
-    """Of multiple allocation, where only hubs are chosen."""
+    """A region under multiple allocation, where only hubs are chosen."""
 
     opened: Flags  # for each of `hubs`
     openness: Floats
@@ -69,7 +69,7 @@ class HubRegion(_Counted):
 
 @dataclass(frozen=True)
 class Region(_Counted):
-    """Of single allocation. Tables are [hub, node], with a row for each of `hubs`."""
+    """A region under single allocation. Tables are [hub, node], with a row for each of `hubs`."""
 
     allowed: Flags
     # What the bound came from, and where subregions start:
@@ -81,7 +81,7 @@ class Region(_Counted):
 
     @property
     def own(self) -> tuple[Ints, Ints]:
-        """Where each hub serves itself."""
+        """The places in the region's tables at which each hub serves itself."""
         return np.arange(len(self.hubs)), self.hubs
 
     @property
@@ -90,14 +90,14 @@ class Region(_Counted):
 
     @property
     def openness(self) -> Floats:
-        """The entropy-regularised program's, which is steadier than the volume algorithm's average."""
+        """How far each hub is open in the regularised program, which is steadier than the volume algorithm."""
         if self.warm_start is None:
             return self.fraction[self.own]
         return np.where(self.opened, 1, np.exp(self.warm_start.log_open[self.hubs].clip(-50, 0)))
 
     @property
     def normalised_fraction(self) -> Floats:
-        """Among the assignments that are still allowed."""
+        """The fractional assignment, scaled to add up to 1 over the assignments that are still allowed."""
         fraction = (self.fraction + 1e-9) * self.allowed
         fraction /= fraction.sum(axis=0)
         return fraction

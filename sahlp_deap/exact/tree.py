@@ -82,7 +82,7 @@ class Tree(Generic[AnyRegion]):
         return self._brancher.split(region)
 
     def _add(self, region: AnyRegion | None) -> None:
-        """Diving, depth first, needs little memory."""
+        """Put a region among those that wait. When memory is short it goes on a stack, for a depth-first search."""
         if region is None:
             return
         if self._bytes > MOST_BYTES_WAITING:

@@ -72,5 +72,5 @@ def families() -> dict[str, list[str]]:
 
 
 def best_known(name: str) -> float:
-    """NaN for an instance outside the catalogue."""
+    """The best known cost of a named instance, or NaN for any other."""
     return catalogue()[name].cost if name in catalogue() else float("nan")

@@ -51,7 +51,7 @@ CITIES = {
 
 
 def demo() -> Instance:
-    """Gravity-model flows; larger cities make dearer and roomier hubs.
+    """The demo network. Flows follow a gravity model, and larger cities make dearer and roomier hubs.
 
     Everything is rounded, so that the instance is the same on every platform.
     """

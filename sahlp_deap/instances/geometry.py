@@ -39,7 +39,7 @@ def great_circle(points: Floats) -> Floats:
 
 
 def former_great_circles(points: Floats) -> list[Floats]:
-    """As releases 1 and 2 had them, whose stores name them: with numpy's arcsine here, and as without AVX-512."""
+    """The distances by which stores of releases 1 and 2 name a network: with numpy's arcsine, and with Python's."""
     longitude, latitude = np.radians(points).T
     across = np.sin(np.subtract.outer(longitude, longitude) / 2) ** 2
     across *= np.outer(np.cos(latitude), np.cos(latitude))
@@ -50,7 +50,7 @@ def former_great_circles(points: Floats) -> list[Floats]:
 
 
 def _sine(degrees: Floats) -> Floats:
-    """From -180 to 180."""
+    """The sine of angles from -180 to 180 degrees."""
     within_90 = np.where(abs(degrees) > 90, np.copysign(180, degrees) - degrees, degrees)
     return _odd_series(within_90 * (math.pi / 180), SINE)
 

@@ -29,7 +29,7 @@ def cost_against_distance(landscape: Landscape) -> Figure:
 
 
 def funnels(landscape: Landscape) -> Figure:
-    """Each hub set stands at its lowest cost, in the column of its distance from the best one."""
+    """Draw the funnels: each hub set at its lowest cost, in the column of its distance from the best one."""
     found, best = landscape.funnels, hub_set(landscape.best)
     costs = found.costs | {best: landscape.best_cost}
     shown = sorted(costs, key=lambda one: (one != best, -found.ends[one], -found.visits[one]))[:MOST_HUB_SETS]

@@ -18,7 +18,7 @@ class Heredity(NamedTuple):
 
 
 def heredity(operator_set: OperatorSet, parents: Population, pairs: int) -> Heredity:
-    """Of random pairs from among the parents, with the children repaired."""
+    """Cross random pairs of the parents, repair the children, and measure what they keep."""
     if not len(parents.cost):
         return Heredity(*[math.nan] * 4)
     children = parents.take(operator_set.generator.integers(len(parents.cost), size=2 * pairs))

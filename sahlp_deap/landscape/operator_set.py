@@ -18,7 +18,7 @@ from sahlp_deap.search.toolbox import check_search, steps_of, toolbox_for
 
 class OperatorSet:
     def __init__(self, instance: Instance, ga: str, seed: int, params: Mapping[str, Any], **operators: Any) -> None:
-        """`operators` replace those of the GA. Of `params`, each function gets those that it names."""
+        """Take a GA's operators, with `operators` in place of some. Each function gets the `params` that it names."""
         settings = settings_for(ga, **operators)
         self.plugins = list(plugins_of(settings).values())
         taken = {name: value for name, value in params.items() if any(one.takes(name) for one in self.plugins)}
@@ -32,7 +32,7 @@ class OperatorSet:
         self._checks_rules = is_last_word and bool(extensions_of(instance))
 
     def finish(self, population: Population) -> Population:
-        """Repair, improve and cost it, in place. An infeasible network costs infinity."""
+        """Repair, improve and cost a population in place. An infeasible network costs infinity."""
         for alias in ("repair", "improve", "evaluate"):
             if alias in self.steps:
                 self.steps[alias](population)
@@ -47,7 +47,7 @@ class OperatorSet:
         return self.finish(children)
 
     def created(self, count: int) -> Population:
-        """Those of `count` new networks that are feasible."""
+        """Create `count` networks, and return those that are feasible."""
         population = self.workspace.blank(count)
         self.steps["population"](population)
         return population.take(np.flatnonzero(np.isfinite(self.finish(population).cost)))

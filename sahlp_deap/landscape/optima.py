@@ -24,7 +24,10 @@ class Optima:
 
     @property
     def correlation(self) -> float:
-        """Of cost and distance (Jones and Forrest 1995). Near 1, cheaper optima lie nearer to the best."""
+        """The correlation of cost and distance (Jones and Forrest 1995).
+
+        Near 1, cheaper optima lie nearer to the best.
+        """
         return correlation(self.costs, self.distances)
 
 
@@ -45,7 +48,7 @@ def distinct_optima(networks: Ints, costs: Floats, best: Ints) -> Optima:
 
 
 def descend(operator_set: OperatorSet, chains: Population, kicks: int) -> Funnels:
-    """Each row of `chains` is a local optimum, and is left where its chain ends."""
+    """Kick and improve each local optimum in `chains` again and again, and record the hub sets on the way."""
     funnels = Funnels()
     places = [hub_set(network) for network in operator_set.networks(chains)]
     funnels.visits.update(places)

@@ -27,7 +27,7 @@ def landscape_files(landscape: Landscape, name: str) -> dict[str, str | bytes]:
 
 
 def measures(landscape: Landscape) -> dict[str, Any]:
-    """None for one that is not defined, such as a correlation with a constant."""
+    """A landscape's measures, for JSON. One that is not defined, such as a correlation with a constant, is None."""
     optima, ends = landscape.optima, landscape.funnels.ends
     crossovers: dict[str, dict[str, Any]] = {}
     for (name, parents), found in landscape.crossovers.items():
@@ -56,7 +56,7 @@ def mutations_table(landscape: Landscape) -> Table:
         [
             name,
             figure(found.correlation, ".3f"),
-            "at least " * found.is_lower_limit + figure(found.correlation_length, ".1f"),
+            ("at least " if found.is_lower_limit else "") + figure(found.correlation_length, ".1f"),
             figure(found.neutral_share, ".1%"),
             figure(landscape.one_step_correlations[name], ".2f"),
         ]

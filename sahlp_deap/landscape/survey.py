@@ -30,7 +30,7 @@ CHAINS, KICKS = 200, 150
 
 @dataclass(frozen=True, kw_only=True)
 class OwnOperators:
-    """The user's, each a function or 'module.function'. The first two are measured beside the built-in ones."""
+    """The user's functions or their names. The mutation and the crossover are measured beside the built-in ones."""
 
     mutations: Sequence[Any] = ()
     crossovers: Sequence[Any] = ()
@@ -58,7 +58,7 @@ class Landscape:
 def survey(
     instance: Instance, seed: int = 0, own: OwnOperators | None = None, tell: Callable[[str], None] = lambda _: None
 ) -> Landscape:
-    """`tell` gets the name of each part as it begins."""
+    """Take all the measures of an instance. `tell` gets the name of each part as it begins."""
     plain, searching, mutating, crossing = _operator_sets(instance, seed, own or OwnOperators())
     for operator_set in (searching, plain):
         load_kernels(operator_set.workspace.settings, traits_of(choose(instance)))
@@ -98,7 +98,7 @@ def steps_of_a_walk(instance: Instance) -> int:
 def _operator_sets(
     instance: Instance, seed: int, own: OwnOperators
 ) -> tuple[OperatorSet, OperatorSet, dict[str, OperatorSet], dict[str, OperatorSet]]:
-    """GA-2's, the local search's, each mutation's and each crossover's. Making them checks the user's functions."""
+    """The operator sets of GA-2, of local search, of each mutation and of each crossover. It checks the user's."""
     if not model_of(instance).has_one_hub_per_node:
         raise InputError("A landscape measures how allocations differ, and with multiple allocation only hubs matter.")
     if own.repair == "penalty":

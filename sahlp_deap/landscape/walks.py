@@ -16,7 +16,7 @@ RESOLVED_LENGTHS = 20
 
 
 class Ruggedness(NamedTuple):
-    """The figures are NaN if the walks come to a stop, as they do when a mutation only opens hubs."""
+    """The measures of random walks. They are NaN if the walks come to a stop, as when a mutation only opens hubs."""
 
     correlation: float  # of the costs before and after a step
     correlation_length: float  # -1 / ln(correlation), in steps
@@ -25,7 +25,7 @@ class Ruggedness(NamedTuple):
 
 
 def walk(operator_set: OperatorSet, starts: Population, steps: int) -> Floats:
-    """Costs by step and walk. A step is a mutation and its repair; one that ends infeasible is undone."""
+    """Walk at random, and return the costs by step and walk. A step is a repaired mutation, undone if infeasible."""
     walkers, skipped = starts.take(np.arange(len(starts.cost))), round(BURN_IN * steps)
     costs = np.empty((skipped + steps, len(walkers.cost)))
     for row in costs:
@@ -36,7 +36,7 @@ def walk(operator_set: OperatorSet, starts: Population, steps: int) -> Floats:
 
 
 def ruggedness(costs: Floats) -> Ruggedness:
-    """Each walk is measured about its own mean, since shifts and swaps never leave their hub set."""
+    """Measure walks, each about its own mean, since shifts and swaps never leave their hub set."""
     changes = np.diff(costs, axis=0)
     neutral = abs(changes) <= NOISE * costs[1:]
     if neutral[len(neutral) // 2 :].all():
@@ -47,7 +47,7 @@ def ruggedness(costs: Floats) -> Ruggedness:
 
 
 def one_step_correlation(operator_set: OperatorSet, parents: Population) -> float:
-    """Of each parent's cost with its feasible child's. It also measures a mutation whose walks come to a stop."""
+    """The correlation of a parent's cost with its feasible child's. It also suits walks that come to a stop."""
     if not len(parents.cost):
         return math.nan
     costs = operator_set.mutated(parents).cost

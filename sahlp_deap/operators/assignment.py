@@ -14,7 +14,7 @@ FULL = 1e300
 
 @inlined
 def nearest_place(node: int, hub_count: int, problem: Problem, scratch: Scratch) -> np.uint64:
-    """Of the node's nearest hub, in `scratch.hubs`."""
+    """The place in `scratch.hubs` of a node's nearest hub."""
     nearest, shortest = 0, np.inf
     for place in range(hub_count):
         distance = problem.distance_to[np.uint64(scratch.hubs[place]), np.uint64(node)]

@@ -72,7 +72,7 @@ def _offer_at_random(hubs: Ints, clusters: int, offered: int, rng: Ints) -> int:
 
 @inlined
 def _offer_nearby(offers: Ints, clusters: tuple[int, int], problem: Problem, rng: Ints) -> tuple[int, int]:
-    """With many hubs, neighbours fit together: a random choice from each parent would leave holes and crowds."""
+    """Let each parent offer its hubs around one node. A random choice among many hubs would leave holes and crowds."""
     distance = problem.distance[below(rng, len(problem.supply))]
     count = 1 + below(rng, max(1, min(clusters[0], clusters[1]) // 2))
     for side in range(2):

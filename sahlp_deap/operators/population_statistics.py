@@ -9,7 +9,7 @@ STATISTICS = ("counted", "min", "avg", "max", "std")
 
 @kernel
 def fitness_statistics(cost: Floats) -> tuple[int, float, float, float, float]:
-    """`STATISTICS` of the finite costs. A network that repair could not mend has none."""
+    """The `STATISTICS` of the finite costs. A network that repair could not mend has none."""
     counted, total, lowest, highest = 0, 0.0, math.inf, -math.inf
     for value in cost:
         if value < math.inf:

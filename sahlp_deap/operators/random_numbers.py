@@ -29,7 +29,7 @@ def uniform(rng: Ints) -> float:
 
 @inlined
 def below(rng: Ints, bound: int) -> int:
-    """A whole number from 0 to bound - 1."""
+    """A random whole number from 0 to bound - 1."""
     return int(np.int64(_next(rng) >> np.uint64(32)) * bound >> 32)
 
 

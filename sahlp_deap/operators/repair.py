@@ -84,7 +84,10 @@ def _detach_lightest_spokes(genes: Ints, problem: Problem, scratch: Scratch) -> 
 
 @inlined
 def _assign_waiting(genes: Ints, waiting: int, newest_hub: int, problem: Problem, scratch: Scratch) -> int:
-    """The nodes come lightest first, so a hub that has no room for one has none for the rest."""
+    """Attach the waiting nodes to hubs with room.
+
+    They come lightest first, so a hub that refuses one refuses the rest.
+    """
     hubs = scratch.hubs
     hub_count, left = list_hubs(genes, hubs), 0
     for place in range(waiting):

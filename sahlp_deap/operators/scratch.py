@@ -17,6 +17,6 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(size: int, generator: np.random.Generator | None = None) -> Scratch:
-    """Without a generator, its user seeds `rng`."""
+    """Make the buffers for a network of this size. Without a generator, the caller must seed `rng`."""
     hubs, nodes, picks = (np.zeros(size, dtype=np.int32) for _ in range(3))
     return Scratch(stream(generator) if generator else np.zeros(1, np.uint64), hubs, nodes, picks, np.zeros(size))

@@ -25,7 +25,7 @@ def copy_rows(source: Population, rows: Ints, target: Population) -> None:
 
 @kernel
 def keep_elites(parents: Population, children: Population, elites: Ints, places: Ints, rng: Ints) -> None:
-    """The `len(elites)` best parents replace as many random children."""
+    """Replace random children by the `len(elites)` best parents."""
     if len(elites) == 0:
         return
     for row in range(len(parents.cost)):

@@ -13,7 +13,7 @@ FIRST_ROW = 3  # among a table's lines
 
 
 def show_fitted(table: Table, lesser: Sequence[str] = ()) -> list[str]:
-    """`lesser`: the columns that may be left out, the least first. Returns those that are."""
+    """Print a table that fits, and return the columns that it left out: some of `lesser`, the least first."""
     lines, left_out = fitted(table, lesser, terminal_width())
     say("\n".join(lines))
     return left_out
@@ -28,7 +28,10 @@ def wrapped(text: str, width: int, indent: str = "") -> list[str]:
 
 
 def fitted(table: Table, lesser: Sequence[str], width: int) -> tuple[list[str], list[str]]:
-    """Text that all rows share goes above the table. If a column of text is still too wide, it goes above its rows."""
+    """The lines of a table that fits the width, and the columns that it leaves out.
+
+    Text that all rows share goes above the table. If a column of text is still too wide, it goes above its rows.
+    """
     columns = {title: [one_line(row[place]) for row in table.rows] for place, title in enumerate(table.header)}
     texts = list(table.header[: table.text_columns])
     shared = [title for title in texts if len(set(columns[title])) == 1]

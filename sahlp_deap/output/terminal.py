@@ -47,7 +47,7 @@ def show_table(table: Table, stderr: bool = False) -> None:
 
 
 def lines_of(table: Table) -> list[str]:
-    """A blank line, the headings, a rule, a line for each row, and another blank one."""
+    """A table as text: a blank line, the headings, a rule, a line for each row, and another blank line."""
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for place, title in enumerate(table.header):
         drawn.add_column(one_line(title), justify="left" if place < table.text_columns else "right")
@@ -62,7 +62,7 @@ def one_line(text: object) -> str:
 
 
 def as_shown(cell: object) -> str:
-    """A count has its digits grouped."""
+    """A cell as text. A count has its digits grouped."""
     return f"{cell:,}" if isinstance(cell, Integral) else str(cell)
 
 
@@ -71,7 +71,7 @@ def figure(value: float, pattern: str = ",.2f") -> str:
 
 
 def three_digits(value: float) -> str:
-    """Or all of a larger whole part."""
+    """A number with three significant digits, or with all of a larger whole part."""
     return figure(value, ",.0f" if abs(value) >= 999.5 else ".3g")
 
 

@@ -24,7 +24,7 @@ STYLE: Any = {
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """Create and save figures inside this. A name in a script that the font lacks is no reason to warn."""
+    """The context in which to create and save figures. A name in a script that the font lacks gives no warning."""
     with matplotlib.rc_context(STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
         yield
 

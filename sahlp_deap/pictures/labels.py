@@ -23,7 +23,7 @@ class Label(NamedTuple):
 def labels_of(
     names: Sequence[str], points: Floats, radius: Sequence[float], hubs: Sequence[int], former_hubs: Collection[int]
 ) -> list[Label]:
-    """Every hub, even where labels must overlap; then the largest nodes, as far as there is room."""
+    """Place the names: every hub's, even where they overlap, and then the largest nodes', as far as there is room."""
     first = list(dict.fromkeys([*hubs, *former_hubs]))[:MOST_HUBS]
     others = [node for node in np.argsort(np.negative(radius), kind="stable").tolist() if node not in first]
     taken, labels = [(*points[hub], 9.0) for hub in first], []

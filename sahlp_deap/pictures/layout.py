@@ -54,7 +54,7 @@ def _mercator(degrees: Floats) -> Floats:
 
 
 def _unwrapped(degrees: Floats) -> Floats:
-    """The map is cut in the widest gap between longitudes, which need not be at the date line."""
+    """Longitudes that run on without a jump: the map is cut in their widest gap, which need not be the date line."""
     longitude = (degrees[:, 0] + 180) % 360 - 180
     ordered = np.sort(longitude)
     westmost = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()]
@@ -62,7 +62,7 @@ def _unwrapped(degrees: Floats) -> Floats:
 
 
 def _from_distances(distance: Floats) -> Floats:
-    """Classical scaling against at most 300 pivot nodes (Brandes and Pich 2006)."""
+    """Positions from distances alone, by classical scaling against at most 300 pivot nodes (Brandes and Pich 2006)."""
     step = -(-len(distance) // 300)
     squared = (distance[:, ::step] + distance[::step].T) ** 2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()

@@ -78,7 +78,7 @@ def scene_of(
 
 
 def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
-    """When the colours run out, each hub takes the one whose nearest use is furthest away."""
+    """A colour for each hub. When the colours run out, a hub takes the one whose nearest use is furthest away."""
     points, nearest, colours = layout.points[hubs], np.full((len(COLOURS), len(hubs)), np.inf), {}
     for place, hub in enumerate(hubs):
         colour = nearest[:, place].argmax()
@@ -88,12 +88,15 @@ def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:
 
 
 def _opacity(share: float) -> float:
-    """Minor lanes fade, so that they make no tangle."""
+    """The opacity of a lane with this share of the flow. Minor lanes fade, so that they make no tangle."""
     return 0.1 + 0.45 * share**0.7
 
 
 def _segments(start: Node, end: Node, layout: Layout) -> list[Segment]:
-    """If the short way round the globe crosses the map's cut, the line leaves at one side and returns at the other."""
+    """The pieces of a line.
+
+    If the short way round crosses the map's cut, it leaves at one side and returns at the other.
+    """
     turn = round(layout.globe.period * round((end.x - start.x) / layout.globe.period), 1) if layout.globe else 0
     leaving = ((start.x, start.y), (end.x - turn, end.y))
     return [leaving, ((start.x + turn, start.y), (end.x, end.y))] if turn else [leaving]

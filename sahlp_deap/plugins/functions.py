@@ -60,7 +60,7 @@ class Plugin:
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
-        """Those that it takes by name, in order."""
+        """The parameters that the function takes by name, in order."""
         every = list(inspect.signature(self.function).parameters.values())
         by_position = [one for one in every if one.kind <= one.POSITIONAL_OR_KEYWORD][: len(POSITIONAL[self.kind])]
         return {
@@ -130,7 +130,7 @@ def seeded_globals(generator: np.random.Generator) -> Iterator[None]:
 
 
 def code_version(settings: Settings) -> str:
-    """Of the search, and then the hash of each of the user's functions."""
+    """The version of the search, followed by the hash of each of the user's functions."""
     return "+".join([settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())])
 
 

@@ -20,7 +20,7 @@ from sahlp_deap.problem.instance import Instance
 
 
 def compile_ahead(plugin: Plugin, instance: Instance, params: Mapping[str, Any]) -> None:
-    """So that its errors come before any work, and compiling is not counted as a run's time."""
+    """Compile a user's numba operator now, so that its errors come before any work and no run's time includes that."""
     arguments = _arguments(plugin, instance, np.random.default_rng(0), params)
     driver, count = _driver(plugin.function, len(POSITIONAL[plugin.kind])), len(POSITIONAL[plugin.kind])
     try:
@@ -68,7 +68,7 @@ def _arguments(
 
 
 def _frozen(value: Any) -> Any:
-    """Writing to the instance is then an error at compile time."""
+    """A read-only view of an array, so that writing to the instance is an error at compile time."""
     if isinstance(value, np.ndarray | list):
         value = np.asarray(value).view()
         value.flags.writeable = False
@@ -94,7 +94,7 @@ def _driver(function: Any, count: int) -> Any:
 
 @numba.njit
 def _seed(seed: int) -> None:
-    """numba has global generators of its own."""
+    """Seed numba's own global generators."""
     random.seed(seed)
     np.random.seed(seed)
 
@@ -103,7 +103,7 @@ _CHECKED: dict[Any, Any] = {}
 
 
 def _checked(function: Any) -> Any:
-    """A copy that checks every index, as do the copies of the numba functions that it calls."""
+    """A copy of a numba function that checks every index, as do the copies of those that it calls."""
     if isinstance(function, ModuleType) and function.__name__.partition(".")[0] not in ("numba", "numpy"):
         return _checked_module(function)
     if not is_jitted(function):

@@ -97,7 +97,7 @@ class Adapter:
         population.put(rows, packed)
 
     def _noted(self, individuals: Any, count: int) -> list[tuple[Any, int]]:
-        """A copy of each one's allocation, and its tag. An operator may hand back one object again and again."""
+        """Copy the allocation and the tag of each returned individual. An operator may hand back one object twice."""
         try:
             if not isinstance(individuals, tuple | list | Sequence) or len(individuals) != count:
                 raise ValueError(f"it must return a tuple of {count}, as DEAP's operators do")

@@ -19,7 +19,7 @@ FOUNDATIONS = ("sahlp_deap", "deap", "numba", "numpy")
 
 
 def source_hash(address: str, defined_in: str) -> str:
-    """From 'module.function', and the module that defines the function. For a lone file, it is that file's hash."""
+    """Hash the code that 'module.function' can reach. For a lone file, it is that file's hash."""
     digests, pending, seen = set(), [address.replace(":", "."), defined_in], set()
     if defined_in.partition(".")[0] in FOUNDATIONS:
         digests |= {_digest(Path(spec.origin)) for spec in list(_specs(defined_in))[-1:] if spec.origin}
@@ -45,7 +45,7 @@ def _digest(file: Path) -> str:
 
 
 def _specs(name: str) -> Iterator[ModuleSpec]:
-    """Of the package and each module on the way to the name, without importing any."""
+    """The specs of the package and of each module on the way to a name, without importing any."""
     top, *rest = name.split(".")
     spec = None
     with suppress(ImportError, ValueError):
@@ -64,7 +64,7 @@ def _specs(name: str) -> Iterator[ModuleSpec]:
 
 
 def _versions(spec: ModuleSpec) -> str:
-    """Of an installed library, or else nothing."""
+    """The version of the installed library that a module belongs to, or nothing."""
     place = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
     names = _distributions().get(spec.name, []) if is_library(place) else []
     return " ".join(f"{name}=={metadata.version(name)}" for name in sorted(set(names)))
@@ -76,7 +76,7 @@ def _distributions() -> dict[str, list[str]]:
 
 
 def _imports(spec: ModuleSpec, file: Path) -> Iterator[str]:
-    """Those that are written anywhere in it, and those whose modules it holds, however they were imported."""
+    """The modules that a module imports anywhere in its text, and those that it holds, however they were imported."""
     for value in list(vars(sys.modules[spec.name]).values()) if spec.name in sys.modules else []:
         # A package holds each of its modules that anybody has imported.
         if isinstance(value, ModuleType) and not value.__name__.startswith(f"{spec.name}."):

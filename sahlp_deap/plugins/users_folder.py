@@ -8,7 +8,7 @@ from sahlp_deap.system.paths import PACKAGE
 
 
 def look_in_working_directory() -> None:
-    """Before the checkout, whose `examples` users copy. But after Python's modules and the libraries that we run on."""
+    """Put the working directory on the import path: before the checkout, and after Python's modules and libraries."""
     _FINDER.folder = str(Path.cwd())
     if _FINDER not in sys.meta_path and not is_library(str(PACKAGE / "__init__.py")):
         sys.meta_path.insert(0, _FINDER)
@@ -29,7 +29,7 @@ def _is_installed(name: str) -> bool:
 
 
 def is_library(file: str) -> bool:
-    """Whether it stands among installed packages. One that is installed for editing does not."""
+    """Whether a file stands among installed packages. One that is installed for editing does not."""
     path = Path(file)
     folder = path.parents[1] if path.stem == "__init__" else path.parent
     return folder != Path.cwd() and any(folder.glob("*.dist-info"))

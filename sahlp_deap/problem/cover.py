@@ -14,11 +14,11 @@ MOST_SECONDS = 20  # for HiGHS. After them the search tries without a cover to s
 
 
 class TooFewHubsError(InfeasibleError):
-    """Proven, unlike the failure of a search."""
+    """It is proven that so few hubs cannot serve every node."""
 
 
 def covering_hubs(model: Model, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS) -> list[int]:
-    """Hubs, the forced among them, that leave each node one. They exceed `num_hubs` only if the search was cut."""
+    """Hubs that leave each node one that it may use, the forced among them. Only a cut search gives over `num_hubs`."""
     instance = model.instance
     possible, most = model.possible_assignments(), instance.num_hubs or instance.size
     hubs, uncovered = np.flatnonzero(forced).tolist(), ~possible[forced].any(axis=0)
@@ -46,7 +46,7 @@ def covering_hubs(model: Model, forced: Flags, interrupt: threading.Event, secon
 def _smallest_cover(
     possible: Flags, forced: Flags, seconds: float, interrupt: threading.Event
 ) -> tuple[int, Ints | None]:
-    """A lower bound on its size, and the smallest that was found."""
+    """Solve the set covering: a lower bound on the number of hubs, and the smallest cover that was found."""
     size, (nodes, hubs) = len(forced), np.nonzero(possible.T)
     each_covered = (np.ones(size), np.full(size, np.inf), nodes.searchsorted(np.arange(size)), hubs, np.ones(len(hubs)))
     bound, chosen = minimise(Program(np.ones(size), forced.astype(float), size, *each_covered), seconds, interrupt)

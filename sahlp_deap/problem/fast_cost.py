@@ -11,7 +11,7 @@ from sahlp_deap.problem.vehicles import FULL
 
 @helper
 def network_cost(hub_of: Ints, problem: Problem, hubs: Ints, members: Ints, outflow: Floats) -> float:
-    """Algorithm 4, a cluster at a time; infinite if it is infeasible. The last three arguments are buffers.
+    """A network's cost by the thesis's Algorithm 4, or infinity if it is infeasible. The last three are buffers.
 
     The order of every sum is fixed, so one network has one cost on every processor.
     """
@@ -36,7 +36,7 @@ def network_cost(hub_of: Ints, problem: Problem, hubs: Ints, members: Ints, outf
 
 @helper
 def _load_vehicles(hub: int, hub_of: Ints, size: float, outflow: Floats) -> None:
-    """From the flow to each node, to the space that is paid for to each hub."""
+    """Turn a hub's flow to each node into the space that it pays for to each hub."""
     for node in range(len(hub_of)):
         if hub_of[node] != node:
             outflow[np.uint64(hub_of[node])] += outflow[node]

@@ -19,7 +19,7 @@ FITS: dict[str, Fit] = {
 
 
 def greedy_network(problem: Problem, rules: HubRules, cover: Sequence[int] = ()) -> Ints | None:
-    """The first that fits, of several ways to choose hubs and to fill them. None if none does.
+    """Pack the nodes into hubs in several greedy ways, and return the first network that fits, or None.
 
     `cover` has hubs that leave every node one that it may use, where some assignments are forbidden.
     """
@@ -38,7 +38,10 @@ def greedy_network(problem: Problem, rules: HubRules, cover: Sequence[int] = ())
 
 
 def _packed(hubs: list[int], fit: Fit, reserve: Ints, problem: Problem, rules: HubRules) -> Ints | None:
-    """The heaviest node first. One that fits nowhere opens a hub: itself if it may, else the next of `reserve`."""
+    """Pack the nodes, heaviest first.
+
+    One that fits nowhere opens a hub: itself if it may, else the next of `reserve`.
+    """
     size, supply = len(problem.supply), problem.supply
     hub_of, opened, room, count = np.full(size, -1), np.zeros(size, np.int64), np.zeros(size), 0
 

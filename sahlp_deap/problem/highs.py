@@ -25,7 +25,7 @@ GRACE_SECONDS, GRACE_SHARE = 0.4, 0.05  # what a process gets beyond its time li
 
 
 class Program(NamedTuple):
-    """Minimise `cost` over columns from `least` to 1, of which the first `integers` are whole."""
+    """A program that minimises `cost` over columns from `least` to 1, of which the first `integers` are whole."""
 
     cost: np.ndarray
     least: np.ndarray
@@ -75,7 +75,7 @@ def _run(
     interrupt: threading.Event,
     tell: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
-    """`tell` gets each better solution and each higher bound on the way."""
+    """Solve a program in this process. `tell` gets each better solution and each higher bound on the way."""
     import highspy
 
     model, every = new_model(**options), np.arange(len(program.cost), dtype=np.int32)

@@ -210,7 +210,7 @@ class Instance:
 
 
 def changed(instance: Instance, **arguments: Any) -> Instance:
-    """A copy with other values for some of its arguments."""
+    """A copy of an instance with other values for some of its arguments."""
     kept = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
     kept["assignment_cost"] = instance.assignment_parts
     names = _names(arguments["names"], instance.size) if "names" in arguments else instance.names
@@ -219,7 +219,7 @@ def changed(instance: Instance, **arguments: Any) -> Instance:
 
 
 def extensions_of(instance: Instance) -> list[str]:
-    """The arguments that it has beyond the thesis's model."""
+    """The names of the arguments that an instance has beyond the thesis's model."""
     given = [name for name in EXTENSIONS[:-1] if getattr(instance, name)]
     return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
 
@@ -260,7 +260,7 @@ def _sum_of(parts: dict[str, Floats]) -> Floats | None:
 
 
 def _require_same_labels(*tables: Any) -> None:
-    """Arrays are read by position, which would silently misread frames in differing orders."""
+    """Refuse frames whose labels are in differing orders, since arrays are read by position."""
     axes = [list(axis) for table in tables for axis in getattr(table, "axes", ())]
     labelled = [axis for axis in axes if axis != list(range(len(axis)))]
     if any(axis != labelled[0] for axis in labelled):

@@ -36,7 +36,7 @@ def partners_of(problem: Problem) -> Partners:
 
 @helper
 def sparse_cost(hub_of: Ints, partners: Partners, problem: Problem, load: Floats) -> float:
-    """As `network_cost`, if the partners are few. `load` is a buffer."""
+    """A network's cost, as `network_cost` gives it, but quicker if few pairs have flow. `load` is a buffer."""
     load[:] = 0.0
     total = 0.0
     for node in range(len(hub_of)):

@@ -19,7 +19,7 @@ def packed(matrix: Floats) -> Floats:
 
 @inlined
 def sum_rows(matrix: Floats, rows: Ints, total: Floats) -> None:
-    """Four rows at a time. Both ways add in the same order, so they agree to the last bit."""
+    """Add up some rows of a matrix, four at a time. Both ways add in one order, so they agree to the last bit."""
     if WIDTH <= len(total) <= MOST_CACHED:
         _by_vectors(matrix, rows, total)
     else:

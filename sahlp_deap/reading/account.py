@@ -38,7 +38,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)  # what may be wrong
 
     def separator_for(self, option: str, text: str) -> str | None:
-        """One that is given for any table holds for those that contain it."""
+        """The separator that the user gave for this table. One that is given for any table holds where it occurs."""
         key = option if option in self.separators else ""
         if key not in self.separators or not (key or self.separators[key] in text):
             return None
@@ -54,7 +54,7 @@ class Reading:
             self.warnings.append(text)
 
     def record(self, name: str, roles: dict[str, str], unused: list[str] | None = None) -> None:
-        """A table may be read for several purposes; a column is unused if none of them uses it."""
+        """Note which columns of a table were used. It may be read for several purposes, and each may use others."""
         source = self.sources.setdefault(name, Source(unused=unused or []))
         source.roles |= roles
         if unused is not None:
@@ -67,5 +67,5 @@ class Reading:
 
 
 def column_option(role: str, *headings: str) -> str:
-    """The option as it is typed in a shell. Without headings, it turns the role off."""
+    """`--column` for a role, as it is typed in a shell. Without headings, it turns the role off."""
     return " ".join(f"--column {for_shell(f'{role}={heading}')}" for heading in headings or [""])

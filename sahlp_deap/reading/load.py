@@ -107,7 +107,7 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
 
 
 def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SOLVE, allocation: Any = None) -> Network:
-    """`allocation` is a further table of each node's hub, such as a warm start."""
+    """Read a network, and keep the account of it. `allocation` is a further table of hubs, such as a warm start."""
     options = checked(given)
     if source is not None and not isinstance(source, str | os.PathLike):
         raise InputError(f"The source must be a name or a file, not {type(source).__name__}. Give frames as flows=.")
@@ -163,7 +163,7 @@ def _advice_on(message: str, reading: Reading) -> str:
 
 
 def translated(message: str, spelling: tuple[str, str, str]) -> str:
-    """Messages give options as the commands take them."""
+    """A message with its options respelt, since messages give them as the commands take them."""
     place, column, flag = spelling
     found = [f"--column ROLE=HEADING is {column}"] if "--column " in message else []
     found += [

@@ -129,7 +129,10 @@ def separators_by_table(options: Options) -> dict[str, str]:
 
 
 def _assigned(options: Mapping[str, Any], name: str) -> list[tuple[str, Any]]:
-    """From a dictionary, or from texts of the form KEY=VALUE. A text without a key gets an empty one."""
+    """The keys and values of an option: a dictionary, or texts like KEY=VALUE.
+
+    A text without a key gets an empty one.
+    """
     if isinstance(given := options.get(name), Mapping):
         return [(str(key), value) for key, value in given.items()]
     texts = map(str, given if isinstance(given, list | tuple) else [] if given is None else [given])

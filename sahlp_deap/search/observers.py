@@ -24,7 +24,7 @@ class Observers:
     callback: Callable[[int, list[Any]], Any] | None = None
 
     def __call__(self, population: Population) -> bool:
-        """Returns whether the callback asks to stop."""
+        """Show one generation, and return whether the callback asks to stop."""
         progress, workspace = self.progress, self.workspace
         # First, since the callback may pickle the toolbox.
         workspace.checkpoint = Checkpoint(

@@ -11,11 +11,8 @@ from pathlib import Path
 from typing import Any, Protocol
 from urllib.parse import urlsplit
 
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-from mlflow.utils.credentials import get_default_host_creds
-from mlflow.utils.rest_utils import augmented_raise_for_status, http_request
-
 from sahlp_deap.store import location
+from sahlp_deap.store.mlflow_internals import internal
 
 PROXIED = "mlflow-artifacts:"
 DESTINATION = "MLFLOW_ARTIFACTS_DESTINATION"  # the variable that `mlflow server` reads too
@@ -23,7 +20,7 @@ DESTINATION = "MLFLOW_ARTIFACTS_DESTINATION"  # the variable that `mlflow server
 
 class Files(Protocol):
     def names(self) -> list[str]:
-        """None at all if they cannot be reached."""
+        """The names of the files. There are none if they cannot be reached."""
 
     def read(self, name: str) -> bytes: ...
 
@@ -31,7 +28,7 @@ class Files(Protocol):
 
 
 def files_of(run: Any, uri: str, destination: Path | None) -> Files:
-    """`destination`: where a server of this database keeps its files."""
+    """The files of a run, wherever they are. `destination` is where a server of this database keeps its files."""
     address, database = run.info.artifact_uri, location.database_of(uri)
     path = location.local_path(address)
     if destination and address.startswith(PROXIED):
@@ -41,7 +38,8 @@ def files_of(run: Any, uri: str, destination: Path | None) -> Files:
         return _Folder(moved if moved.is_dir() else path)
     if path and uri.startswith("http"):
         return _Served(uri, run.info.run_id, _Folder(path))
-    return _Repository(get_artifact_repository(address, tracking_uri=uri))
+    repository_at = internal("store.artifact.artifact_repository_registry:get_artifact_repository")
+    return _Repository(repository_at(address, tracking_uri=uri))
 
 
 def served_folders(database: Path) -> list[Path]:
@@ -92,8 +90,9 @@ class _Served:
 
     def _ask(self, method: str, route: str, path: str | None = None, **body: Any) -> Any:
         query = {"run_id": self.run_id, "run_uuid": self.run_id, "path": path}
-        response = http_request(get_default_host_creds(self.server), route, method, params=query, **body)
-        augmented_raise_for_status(response)
+        credentials = internal("utils.credentials:get_default_host_creds")(self.server)
+        response = internal("utils.rest_utils:http_request")(credentials, route, method, params=query, **body)
+        internal("utils.rest_utils:augmented_raise_for_status")(response)
         return response
 
 

@@ -10,8 +10,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from alembic.script import ScriptDirectory
-from mlflow.store.db import utils
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from mlflow.version import VERSION
 from sqlalchemy import create_engine
 
@@ -19,11 +17,12 @@ from sahlp_deap.errors import StoreError
 from sahlp_deap.output.safe_writing import write_atomically
 from sahlp_deap.output.terminal import say
 from sahlp_deap.store import location
+from sahlp_deap.store.mlflow_internals import internal
 from sahlp_deap.system.paths import cache_folder
 
 
 def prepare(database: Path) -> None:
-    """Make it ready for writing. MLflow itself would migrate an old one without a word."""
+    """Create or upgrade a database, ready for writing. MLflow itself would migrate an old one without a word."""
     if not database.exists() or database.stat().st_size == 0:
         write_atomically(database, empty_database())  # a kill part-way would leave a schema that never opens
     elif revision := _old_revision(database):
@@ -37,7 +36,7 @@ def prepare(database: Path) -> None:
 
 
 def snapshot(database: Path, folder: Path) -> Path:
-    """A copy to read from, so that reading needs no write access and changes nothing."""
+    """Copy a database to read from, so that reading needs no write access and changes nothing."""
     copy, revision = folder / "mlflow.db", _old_revision(database)
     _copy(database, copy)
     if revision:
@@ -47,14 +46,15 @@ def snapshot(database: Path, folder: Path) -> Path:
 
 
 def discard_snapshot(folder: Path) -> None:
-    """Windows cannot delete it while MLflow holds it open."""
-    if engine := SqlAlchemyStore._engine_map.pop(location.sqlite_uri(folder / "mlflow.db"), None):
+    """Close and delete that copy. Windows cannot delete it while MLflow holds it open."""
+    engines = internal("store.tracking.sqlalchemy_store:SqlAlchemyStore._engine_map")
+    if engine := engines.pop(location.sqlite_uri(folder / "mlflow.db"), None):
         engine.dispose()
     shutil.rmtree(folder, ignore_errors=True)
 
 
 def follow_move(database: Path, tag: str) -> None:
-    """MLflow stores artifacts' absolute paths. Point those of our experiments at where the folder now is."""
+    """Point our experiments' artifacts at where the folder now is. MLflow stores their absolute paths."""
     root = location.artifact_root(database)
     with closing(_connect(database)) as connection, connection:
         query = (
@@ -77,7 +77,7 @@ def follow_move(database: Path, tag: str) -> None:
 
 
 def empty_database() -> bytes:
-    """Making one takes a second, so the cache keeps it; compressed, for the checksum."""
+    """The bytes of an empty store. Making one takes a second, so the cache keeps it, compressed for the checksum."""
     kept = cache_folder() / f"empty-mlflow-{VERSION}.db.gz"
     with suppress(OSError, EOFError, zlib.error):
         if content := gzip.decompress(kept.read_bytes()):
@@ -93,12 +93,15 @@ def empty_database() -> bytes:
 
 def _migrate(database: Path, is_new: bool = False) -> None:
     engine = create_engine(location.sqlite_uri(database))
-    (utils._initialize_tables if is_new else utils._upgrade_db)(engine)
+    internal("store.db.utils:_initialize_tables" if is_new else "store.db.utils:_upgrade_db")(engine)
     engine.dispose()
 
 
 def _old_revision(database: Path) -> str | None:
-    """Being the first read, this also meets a locked or corrupt file, on which MLflow would retry for minutes."""
+    """The schema's revision if it needs an upgrade.
+
+    This read also meets a locked file, which MLflow retries for minutes.
+    """
     with closing(_connect(database)) as connection:
         (revision,) = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
     scripts = _migrations()
@@ -109,7 +112,7 @@ def _old_revision(database: Path) -> str | None:
 
 @functools.cache
 def _migrations() -> ScriptDirectory:
-    return ScriptDirectory.from_config(utils._get_alembic_config("sqlite://"))
+    return ScriptDirectory.from_config(internal("store.db.utils:_get_alembic_config")("sqlite://"))
 
 
 def _copy(database: Path, target: Path) -> None:

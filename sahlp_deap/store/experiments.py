@@ -18,7 +18,10 @@ COLUMNS += [f"metrics.`{name}`" for name in ("best_cost", "mean_cost", "mean_gap
 
 
 class Experiments:
-    """`kind` is one of KINDS, which are also their names unless the user has chosen another."""
+    """Finds and creates our experiments.
+
+    A `kind` is one of KINDS, which are their names unless the user chose others.
+    """
 
     def __init__(self, client: MlflowClient, artifact_root: str | None) -> None:
         self._client, self._artifact_root = client, artifact_root
@@ -29,7 +32,7 @@ class Experiments:
         self.names = {kind: kind.replace(RESULTS, name or RESULTS) for kind in KINDS}
 
     def existing(self, kind: str) -> list[Any]:
-        """The user's, then the one of the usual name, whose results count too."""
+        """The experiments of one kind: the user's, and then the one of the usual name, whose results count too."""
         return list(filter(None, map(self._find, dict.fromkeys([self.names[kind], kind]))))
 
     def for_writing(self, kind: str) -> Any:

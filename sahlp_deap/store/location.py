@@ -34,8 +34,8 @@ def artifact_root(database: Path) -> Path:
 
 def local_path(address: str) -> Path | None:
     """The folder that an artifact address means, if it is one on some disk."""
-    from mlflow.utils.file_utils import local_file_uri_to_path
+    from sahlp_deap.store.mlflow_internals import internal
 
     if address.startswith("file:"):
-        return Path(local_file_uri_to_path(address))
+        return Path(internal("utils.file_utils:local_file_uri_to_path")(address))
     return None if len(urlsplit(address).scheme) > 1 else Path(address)  # one letter is a drive

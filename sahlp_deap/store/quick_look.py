@@ -15,7 +15,7 @@ QUERY = """
 
 
 def likely_runs(uri: str) -> dict[str, int]:
-    """How many each configuration has, by its identity. Empty if we cannot tell."""
+    """How many runs each configuration seems to have, by its identity. Empty if we cannot tell."""
     if (database := database_of(uri)) is None or not database.is_file():
         return {}
     try:

@@ -29,11 +29,11 @@ class Configuration:
 
     @cached_property
     def identity(self) -> str:
-        """Equal for two configurations exactly when their runs are interchangeable."""
+        """A hash that is equal for two configurations exactly when their runs are interchangeable."""
         return _digest(self.instance_hash, self.parameters, self.seed, self.algorithm)[:24]
 
     def run_seed(self, run: int) -> int:
-        """Independent across configurations and runs; 48 bits, which metrics and spreadsheets hold exactly."""
+        """The seed of a run: 48 bits, which spreadsheets hold exactly, and independent of any other run's."""
         return int(_digest(self.instance_hash, self.parameters, self.seed, run)[:12], 16)
 
     @property
@@ -71,7 +71,7 @@ class Run:
     evaluation_counts: list[int] = field(default_factory=list)  # for each entry of the trace
 
     def best_at(self, generations: Any) -> Any:
-        """NaN before the first feasible network."""
+        """The run's best cost at each of these generations, or NaN before its first feasible network."""
         improved, costs = np.array(self.curve).T
         return np.r_[np.nan, costs][np.searchsorted(improved, generations, side="right")]
 
@@ -102,7 +102,7 @@ class Record:
 
 
 def flattened(parameters: dict[str, Any]) -> dict[str, Any]:
-    """With a key of its own for each of `params`."""
+    """The parameters with a key of its own, such as params.reach, for each of `params`."""
     own = {f"params.{name}": value for name, value in parameters.get("params", {}).items()}
     return {key: value for key, value in parameters.items() if key != "params"} | own
 

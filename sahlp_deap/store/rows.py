@@ -36,7 +36,7 @@ class Row:
 
 
 def result_row(record: Record, instance: Instance | None) -> Row:
-    """Without the instance, the row lacks only its picture."""
+    """The row of a finished configuration. Without the instance, it lacks only its picture."""
     configuration, runs = record.configuration, record.runs
     row = _row(configuration, len(runs))
     row.seconds = sum(run.seconds for run in runs)

@@ -84,7 +84,7 @@ class Store:
                 self.experiment(RESULTS)
 
     def experiment(self, kind: str) -> str:
-        """The id of the one that we write to. It is created if need be."""
+        """The id of the experiment that we write to. It is created if need be."""
         return self.experiments.for_writing(kind).experiment_id
 
     @cached_property
@@ -103,7 +103,7 @@ class Store:
         return next(holding, None if rows and len(folders) > 1 else folders[0])
 
     def require_files(self) -> None:
-        """Before any work: new files must go where the old ones are."""
+        """Refuse, before any work, a server's database whose files we cannot find: new ones must go beside the old."""
         with self._explained("open"):
             if self.database and self.destination is None:
                 raise StoreError(
@@ -139,19 +139,19 @@ class Store:
         return held.records
 
     def tags(self, kind: str, key: str, value: str) -> list[dict[str, str]]:
-        """Of each ended row that has this tag."""
+        """The tags of each ended row that has this tag."""
         with self._explained("read"):
             rows = self._search(self.experiments.existing(kind), f"tags.`{key}` = '{value}'")
             return [row.data.tags for row in rows if row.info.status in ("FINISHED", "FAILED")]
 
     def instance_hashes(self) -> dict[str, str]:
-        """Of each finished row, by its identity."""
+        """The instance's hash of each finished row, by the row's identity."""
         with self._explained("read"):
             rows = self._search(self.experiments.existing(RESULTS), "attributes.status = 'FINISHED'")
             return {row.data.tags[IDENTITY_TAG]: row.data.params.get("instance_hash", "") for row in rows}
 
     def mark_used(self, configurations: list[Configuration]) -> None:
-        """For the report: which draft of a user's function is the present one, and what the user calls a variant."""
+        """Tag the rows that a sweep asked for, so that the report knows the present drafts and variants' names."""
         wanted = {one.identity: one for one in configurations if one.ga_file or "+" in one.algorithm}
         now = str(int(1000 * time.time()))
         with self._explained("write to"), self._lock:
@@ -218,7 +218,7 @@ class Store:
         self.client.delete_run(row.info.run_id)
 
     def _read(self, row: Any) -> Record | MissingRecord:
-        """A record is lost only if we can see its folder. Any other failure of the store is raised."""
+        """Read a row's record. It counts as lost only if we can see its folder; any other failure is raised."""
         files, runs, name = self._files(row), _fullness(row)[0], f"The {RECORD_FILE} of '{row.info.run_name}'"
         try:
             content = files.read(RECORD_FILE)
@@ -246,7 +246,7 @@ class Store:
         return self._search(experiments, f"tags.`{IDENTITY_TAG}` = '{identity}'")
 
     def _search(self, experiments: list[Any], condition: str) -> list[Any]:
-        """Our own rows. Others may log to the same experiment."""
+        """The rows that meet a condition and are ours. Others may log to the same experiment."""
         rows: list[Any] = []
         ids, token = [experiment.experiment_id for experiment in experiments], None
         while ids:
@@ -283,7 +283,7 @@ def _with_tags(record: Record, row: Any) -> Record:
 
 
 def _fullness(row: Any) -> tuple[int, int]:
-    """Its runs, and then how recent it is."""
+    """A key that orders rows by their number of runs, and then by how recent they are."""
     runs = row.data.params.get("runs", "")
     return (int(runs) if runs.isdecimal() else 0) if row.info.status == "FINISHED" else -1, row.info.end_time or 0
 

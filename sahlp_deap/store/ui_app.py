@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from sahlp_deap.store.artifacts import DESTINATION
+from sahlp_deap.store.mlflow_internals import internal
 
 # A link to a run names no view, so the UI takes the one in the browser's storage, or else that for GenAI.
 PREFERENCE = """<script>localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"'</script>"""
 
 
 def serve(uri: str, destination: Path | None, listener: socket.socket, when_ready: Callable[[], None]) -> None:
-    """In this process, until Ctrl-C. `destination`: where a server of this database keeps its files."""
+    """Serve the UI in this process until Ctrl-C. `destination` is where a server of this database keeps its files."""
     import uvicorn
 
     # What `mlflow server` tells its workers. The app reads it as it is imported.
@@ -38,11 +39,9 @@ def serve(uri: str, destination: Path | None, listener: socket.socket, when_read
 
 
 def create_app() -> Any:
-    """Also for `mlflow server --app-name sahlp`."""
+    """MLflow's web app with our first view, also for `mlflow server --app-name sahlp`."""
     with warnings.catch_warnings(action="ignore"):  # of deprecations within MLflow, which no user can mend
-        from mlflow.server import app as pages
-        from mlflow.server.fastapi_app import app
-
+        pages, app = internal("server:app"), internal("server.fastapi_app:app")
     index = (Path(str(pages.static_folder)) / "index.html").read_text(encoding="utf-8")
     pages.view_functions["serve"] = lambda: index.replace("<head>", f"<head>{PREFERENCE}", 1)
     return app

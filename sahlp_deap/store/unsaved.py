@@ -11,13 +11,13 @@ from sahlp_deap.system.paths import cache_folder
 
 
 def folders() -> list[Path]:
-    """Beside the results; or, when that disk is full, in the user's cache."""
+    """The folders for unsaved results: beside the store, and in the user's cache for when that disk is full."""
     here = Path.cwd()
     return [here / "unsaved-results", cache_folder() / "unsaved" / hashlib.sha256(bytes(here)).hexdigest()[:16]]
 
 
 def keep(record: Record) -> Path | None:
-    """None if no disk has room."""
+    """Write a record to a file until it is stored, and return that file. None if no disk has room."""
     for folder in folders():
         # Twice, since another sweep may remove the empty folder between the two steps.
         for _ in range(2):

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def as_stored(requests: list[Request], store: "Store") -> list[Request]:
-    """An instance keeps the hash that the store knows it by, or its new rows could not be compared with its old."""
+    """The requests under the identities by which the store knows them, so that new rows compare with old ones."""
     if not any(request.former_hashes or request.former_parameters for request in requests):
         return requests
     hashes, found = store.instance_hashes(), []

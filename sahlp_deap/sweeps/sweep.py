@@ -73,7 +73,7 @@ def sweep(master: DictConfig, requests: list[Request], hooks: Hooks | None, stor
 
 
 def _task(request: Request, place: int, held: StoredRecords, outcome: Outcome) -> Task | None:
-    """A row whose record is lost is made again whole, so that it is never replaced by a smaller one."""
+    """The runs that a request still needs, if any. A row whose record is lost is made again whole, never smaller."""
     identity = request.configuration.identity
     stored = held.records[identity].runs if identity in held.records else []
     if len(stored) >= request.runs and not request.rerun:

@@ -21,7 +21,7 @@ class _Request(threading.Event):
 
 @contextmanager
 def catching_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event; a second raises as usual. A program's own handler is left alone."""
+    """A context in which the first Ctrl-C sets an event, and a second raises. A program's own handler is left alone."""
     handler, request = signal.getsignal(signal.SIGINT), _Request()
     if handler is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
         yield handler if isinstance(handler, _Request) else request

@@ -6,5 +6,5 @@ TICK = 1 / 64 if sys.platform == "win32" else 0.0  # seconds; many runs are shor
 
 
 def refined(processor_seconds: float, wall_seconds: float) -> float:
-    """The wall time, as far as the processor's clock can be wrong in its direction."""
+    """A processor time made finer: the wall time, as far as the processor's clock can be wrong in its direction."""
     return min(max(wall_seconds, processor_seconds - TICK), processor_seconds + TICK)

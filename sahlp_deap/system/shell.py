@@ -6,7 +6,7 @@ import sys
 
 
 def for_shell(text: str, platform: str = sys.platform) -> str:
-    """As one argument, which the shell does not expand."""
+    """Quote a text as one argument, which the shell does not expand."""
     if platform != "win32":
         return shlex.quote(text)
     if re.fullmatch(r"[\w\\/:=.+-]+", text):

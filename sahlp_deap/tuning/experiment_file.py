@@ -33,7 +33,7 @@ def check_place(path: Path) -> None:
 
 
 def write_experiment(path: Path, requests: list[Request], is_default: bool) -> str:
-    """With all that differs from the defaults, so that it stands by itself. Returns the command that runs it."""
+    """Write a setting as a file with all that differs from the defaults, and return the command that runs it."""
     parameters = requests[0].configuration.parameters
     usual = vars(settings_for(parameters["ga"]))
     content: dict[str, Any] = {key: value for key, value in parameters.items() if key == "ga" or value != usual[key]}
@@ -45,7 +45,9 @@ def write_experiment(path: Path, requests: list[Request], is_default: bool) -> s
     content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": {"instance": instances}}}
     write_atomically(
         path,
-        START + "# No trial beat the default setting, so this is that.\n" * is_default + OmegaConf.to_yaml(content),
+        START
+        + ("# No trial beat the default setting, so this is that.\n" if is_default else "")
+        + OmegaConf.to_yaml(content),
     )
     folder = path.resolve().parents[1]
     with suppress(ValueError):  # on another drive

@@ -31,7 +31,7 @@ STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed"
 
 
 class Search:
-    """It minimises the mean cost relative to the default setting's, so it needs no known optimum."""
+    """A tuning search. It minimises the mean cost relative to the default setting's, so it needs no known optimum."""
 
     def __init__(self, space: Space, default: list[Request], store: Store, workers: Workers) -> None:
         self._space, self._default, self._store, self._workers = space, default, store, workers
@@ -105,7 +105,10 @@ class Search:
             self._keep(trial)
 
     def _make(self, trial: Trial, requests: list[Request], is_hopeless: Callable[[Trial], bool]) -> Trial:
-        """Runs are judged in their order, so the outcome does not depend on how many run at once."""
+        """Make a trial's runs.
+
+        They are judged in their order, so the outcome does not depend on how many run at once.
+        """
         steps = [(request.configuration, number) for number in range(self._default[0].runs) for request in requests]
         waiting, running = deque(steps), deque[Future[Any]]()
         try:
@@ -168,11 +171,14 @@ _INSTANCES: dict[str, Instance] = {}
 
 
 class _Failure(Exception):
-    """Its arguments are a message and a traceback, whose frames would not survive the way from a worker."""
+    """A run failed.
+
+    The arguments are a message and a traceback, whose frames would not survive the way from a worker.
+    """
 
 
 def _run(configuration: Configuration, number: int) -> tuple[float, float]:
-    """In a worker, which reads each instance once."""
+    """Make one run in a worker, which reads each instance once. Returns its cost and its seconds."""
     require_same_code(configuration)
     try:
         if configuration.instance_hash not in _INSTANCES:

@@ -17,7 +17,7 @@ from sahlp_deap.sweeps.planning.plan import Request, plan
 if TYPE_CHECKING:
     from sahlp_deap.store.store import Store
 
-WHOLE_KEYS = ("population_size", "tournament_size", "elites", "generations", "patience")
+WHOLE_KEYS = ("population_size", "tournament_size", "elites", "generations", "patience", "max_evaluations")
 
 
 @dataclass
@@ -43,14 +43,14 @@ class Space:
         return requests
 
     def check(self) -> None:
-        """Before any work: every choice, and both ends of every range."""
+        """Check, before any work, every choice and both ends of every range."""
         choices = {key: ",".join(map(str, one.choices)) for key, one in self._of(CategoricalDistribution).items()}
         ranges = self._of(FloatDistribution) | self._of(IntDistribution)
         for end in ("low", "high"):
             self.planned(choices | {key: getattr(one, end) for key, one in ranges.items()})
 
     def default_values(self) -> dict[str, Any]:
-        """None, but for a param that its function requires: that takes the start of its range."""
+        """The default setting's values: none but the required params, each at the start of its range."""
         required = {
             f"params.{name}"
             for plugin in self.usage.plugins

@@ -27,7 +27,7 @@ class Trial:
     traceback: str = ""  # stored as a file
 
     def relative(self, usual: list[float]) -> list[float]:
-        """`usual`: the default setting's mean cost on each instance."""
+        """Each cost as a share of `usual`, the default setting's mean cost on its instance."""
         return [cost / (usual[step % len(usual)] or 1) for step, cost in enumerate(self.costs)]
 
 

@@ -12,7 +12,7 @@ WORDS = {"a": "tuned", "b": "default"}
 
 
 def judge(tuned: list[Record], default: list[Record]) -> tuple[Table, str]:
-    """Welch's test on each instance, with Holm's correction over the instances."""
+    """Test the tuned setting against the default: by Welch's test on each instance, with Holm's correction."""
     pairs = [(sample_of(a), sample_of(b)) for a, b in zip(tuned, default, strict=True)]
     differences = [difference(a.costs, b.costs) for a, b in pairs]
     p_values = holm([one.welch.p for one in differences])
@@ -39,6 +39,6 @@ def judge(tuned: list[Record], default: list[Record]) -> tuple[Table, str]:
 
 
 def relative_cost(tuned: list[Record], default: list[Record]) -> float:
-    """The mean over the instances."""
+    """The tuned setting's mean cost as a share of the default's, averaged over the instances."""
     means = ([fmean(run.cost for run in record.runs) for record in side] for side in (tuned, default))
     return fmean(own / (usual or 1) for own, usual in zip(*means, strict=True))

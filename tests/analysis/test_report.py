@@ -19,6 +19,7 @@ from sahlp_deap.reading.account import Reading
 from tests.processes import ROOT
 from tests.sweeps.test_conf import CONFIGURATIONS
 
+pytestmark = pytest.mark.slow
 HOSTILE = "=1+1 <script>alert(1)</script> 50% & $x_1$"
 
 
@@ -53,7 +54,8 @@ def test_runs_that_differ_in_another_parameter_are_never_pooled():
 def test_the_report_of_a_file(sahlp_command, page):
     assert sahlp_command("report", runs_file(("50TT", "200L", HOSTILE)), "--out", "out")[0] == 0
     runs, tests = pd.read_csv("out/runs.csv"), pd.read_csv("out/ttests.csv")
-    assert (len(runs), len(tests)) == (90, 27)
+    assert len(runs) == 90
+    assert len(tests) == 27
     for test in tests.itertuples():
         a, b = (
             runs[(runs.instance == test.instance) & (runs.ga == ga) & (runs.rep == rep)].cost
@@ -76,8 +78,12 @@ def test_the_report_explains_only_the_marks_that_it_uses_and_counts_one_row(sahl
     for name, marks in (("200L", True), ("mine", False)):
         sahlp_command("report", runs_file((name,)), "--out", name)
         text = Path(name, "index.html").read_text()
-        assert ("† impossible" in text, "in orange under ours" in text, "‡ a digit" in text) == (marks, marks, False)
-        assert ("(1 row)" in text, "1 rows" in text, "<b>1</b>instance<" in text) == (True, False, True)
+        assert ("† impossible" in text) == marks
+        assert ("in orange under ours" in text) == marks
+        assert "‡ a digit" not in text
+        assert "(1 row)" in text
+        assert "1 rows" not in text
+        assert "<b>1</b>instance<" in text
 
 
 def opening(path):
@@ -174,7 +180,8 @@ def test_a_bad_runs_file_is_named(sahlp_command, damage, message):
     path = runs_file()
     path.write_text(damage(path.read_text()))
     code, _, errors = sahlp_command("report", path, "--out", "out")
-    assert (code, message in errors) == (1, True)
+    assert code == 1
+    assert message in errors
 
 
 @pytest.mark.parametrize(
@@ -212,7 +219,8 @@ def test_the_flags_on_printed_values_follow_from_our_bounds():
 @pytest.mark.parametrize("study", sorted(CONFIGURATIONS.keys() - {"chapter4", "chapter5", "chapter6", "quick"}))
 def test_the_committed_runs_are_whole_and_repeat(data, study):
     samples = read_runs(ROOT / f"experiments/results/{study}-runs.csv.xz", Reading())
-    assert (len(samples), {len(sample.costs) for sample in samples}) == (CONFIGURATIONS[study], {30})
+    assert len(samples) == CONFIGURATIONS[study]
+    assert {len(sample.costs) for sample in samples} == {30}
     assert all(sample.costs.min() >= catalogue()[sample.instance].lower_bound for sample in samples)
     for sample in (sample for sample in samples if sample.instance in ("50TT", "ap50-p4", "ap50-p4-ma")):
         given = sample.parameters

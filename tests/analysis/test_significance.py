@@ -2,13 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
 import sahlp_deap as sahlp
 from sahlp_deap.analysis.statistics.significance import difference, holm, p_value
 from sahlp_deap.store.records import Configuration
+from tests.networks import examples
 
 
 def of(first, second):
@@ -26,7 +27,7 @@ def test_students_sleep_data():
 
 
 @pytest.mark.filterwarnings("ignore:Precision loss")
-@settings(max_examples=300)
+@examples(300)
 @given(st.integers(2, 40), st.integers(2, 40), st.sampled_from([2, 10, 10**6]), st.floats(0, 3), st.integers(0, 999))
 def test_every_figure_is_scipys(first, second, values, shift, seed):
     rng = np.random.default_rng(seed)
@@ -42,9 +43,14 @@ def test_every_figure_is_scipys(first, second, values, shift, seed):
 
 def test_constant_samples():
     same = of([238977.95] * 30, [238977.95 * (1 + 2e-16)] * 20)
-    assert (same.verdict(same.student.p), same.student.t, same.welch.p, same.a12) == ("identical", 0, 1, 0.5)
+    assert same.verdict(same.student.p) == "identical"
+    assert same.student.t == 0
+    assert same.welch.p == 1
+    assert same.a12 == 0.5
     apart = of([2] * 30, [1] * 30)
-    assert (apart.verdict(apart.student.p), apart.student.t, apart.welch.p) == ("b", math.inf, 0)
+    assert apart.verdict(apart.student.p) == "b"
+    assert apart.student.t == math.inf
+    assert apart.welch.p == 0
 
 
 def test_one_constant_sample_of_another_size():
@@ -55,7 +61,8 @@ def test_one_constant_sample_of_another_size():
 
 def test_a_single_run_decides_nothing():
     found = of([1], [2, 2, 2])
-    assert (found.verdict(found.student.p), found.mean) == ("too few runs", -1)
+    assert found.verdict(found.student.p) == "too few runs"
+    assert found.mean == (-1)
     assert of([1], [2]).mann_whitney_p == 1
 
 
@@ -96,6 +103,7 @@ def test_a_known_winner():
     assert found.verdict(found.student.p) == found.verdict(found.welch.p) == "a"
 
 
+@pytest.mark.slow
 def test_one_configuration_under_two_seeds_differs_one_time_in_twenty():
     significant = sum(difference(costs(2 * k, 1), costs(2 * k + 1, 1)).student.p < 0.05 for k in range(300))
     assert stats.binom.ppf(0.005, 300, 0.05) <= significant <= stats.binom.ppf(0.995, 300, 0.05)

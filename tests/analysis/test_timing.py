@@ -27,7 +27,7 @@ SLOW = sample("2", [(2, 130), (8, 100), (9, 100)], [(1, 150), (3, 140), (6, 100)
 
 
 def test_times_to_a_cost():
-    assert timing.times_to(QUICK, 105).tolist() == [np.inf, 2, 1]
+    assert timing.effort_to(QUICK, 105).tolist() == [np.inf, 2, 1]
     assert [timing.expected_time(one, 100) for one in (QUICK, SLOW)] == [(2 + 3 + 1) / 1, (8 + 6) / 2]
     assert timing.expected_time(QUICK, 99) == np.inf
     reached = timing.reached([QUICK, SLOW], timing.best_costs([QUICK, SLOW]))
@@ -37,7 +37,9 @@ def test_times_to_a_cost():
 def test_the_verdict_at_equal_time_may_reverse_that_at_the_end():
     (final,) = compare([QUICK, SLOW])
     ((equal, seconds),) = timing.at_equal_time([final])
-    assert (seconds, final.difference.mean > 0, equal.verdict) == (3, True, "a")
+    assert seconds == 3
+    assert final.difference.mean > 0
+    assert equal.verdict == "a"
     assert equal.difference.student.p == pytest.approx(stats.ttest_ind([110, 104, 100], [130, 140]).pvalue)
 
 
@@ -46,6 +48,7 @@ def test_equal_time_waits_until_every_run_has_a_network():
     assert timing.at_equal_time(compare([QUICK, late]))[0][1] == 7
 
 
+@pytest.mark.slow
 def test_times_and_params_pass_through_the_reports_own_files(sweep, sahlp_command):
     Path("capitals.py").write_text("def mutate(individual, T0=1):\n    return (individual,)")
     sweep("mutation=mixed,capitals.mutate", "params.T0=0.5", "survival=elitist,niches")

@@ -19,8 +19,9 @@ def sheets():
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook("out/network.xlsx")}
 
 
+@pytest.mark.slow
 def test_tables_too_long_for_a_workbook_go_to_csv_and_leave_with_the_next_answer(sahlp_command, monkeypatch):
-    solve = ("solve", "demo", "--multiple-allocation", "--hubs", 3, "--out", "out")
+    solve = ("solve", "demo", "--multiple-allocation", "--hubs", 6, "--out", "out")
     with monkeypatch.context() as patch:
         patch.setattr("sahlp_deap.answers.exports.long_tables.MOST_ROWS", 20)
         assert sahlp_command(*solve)[0] == 0
@@ -38,11 +39,12 @@ def test_tables_too_long_for_a_workbook_go_to_csv_and_leave_with_the_next_answer
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_answer_whole_and_says_so(sahlp_command):
-    assert sahlp_command("solve", "demo", "--hubs", 2, "--out", "out")[0] == 0
+    assert sahlp_command("solve", "demo", "--hubs", 7, "--out", "out")[0] == 0
     old = contents("out")
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (16384, 16384))"
-    command = [sys.executable, "-c", f"{limit}; {MAIN}", "solve", "demo", "--hubs", "3", "--out", "out"]
+    command = [sys.executable, "-c", f"{limit}; {MAIN}", "solve", "demo", "--hubs", "6", "--out", "out"]
     ended = subprocess.run(command, capture_output=True, text=True)
     assert ended.returncode == 1
     assert "The files in out are as they were" in " ".join(ended.stderr.split())
@@ -53,8 +55,9 @@ def test_a_full_disk_leaves_the_old_answer_whole_and_says_so(sahlp_command):
 
 
 @pytest.mark.parametrize("held", ["network.xlsx", "allocation.csv", "map.html"])
+@pytest.mark.slow
 def test_a_file_that_is_held_open_is_named_and_both_answers_are_whole(sahlp_command, monkeypatch, held):
-    assert sahlp_command("solve", "demo", "--hubs", 2, "--out", "out")[0] == 0
+    assert sahlp_command("solve", "demo", "--hubs", 7, "--out", "out")[0] == 0
     old, replace = contents("out"), Path.replace
 
     def as_on_windows(source, target):
@@ -63,7 +66,7 @@ def test_a_file_that_is_held_open_is_named_and_both_answers_are_whole(sahlp_comm
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
-    code, _, errors = sahlp_command("solve", "demo", "--hubs", 3, "--out", "out")
+    code, _, errors = sahlp_command("solve", "demo", "--hubs", 6, "--out", "out")
     (aside,) = Path("out").glob("new-*")
     assert code == 1
     assert f"Cannot replace {Path('out', held)}" in errors

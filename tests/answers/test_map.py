@@ -49,7 +49,8 @@ def test_it_switches_lights_zooms_and_pans(sahlp_command, page):
     page.locator("#hubs button").first.click()
     page.mouse.move(0, 0)
     served = int(page.locator("#hubs small").first.inner_text().split()[0])
-    assert (page.locator("circle.lit").count(), page.locator(".trunk.lit").count()) == (served, 3)
+    assert page.locator("circle.lit").count() == served
+    assert page.locator(".trunk.lit").count() == 3
     assert page.locator("circle.dim").count() == 14 - served - 3
 
     hub, other = page.locator("circle.hub").all()[:2]
@@ -65,7 +66,8 @@ def test_it_switches_lights_zooms_and_pans(sahlp_command, page):
     assert centre(hub) == pytest.approx(start + 40, abs=3)
     assert page.locator("circle.lit").count() > 0
     page.get_by_label("Show all").click()
-    assert (centre(hub) == pytest.approx(start, abs=1), page.trouble) == (True, [])
+    assert centre(hub) == pytest.approx(start, abs=1)
+    assert page.trouble == []
 
 
 def test_2000_nodes_in_the_usa_are_small_and_readable(page):
@@ -77,7 +79,10 @@ def test_2000_nodes_in_the_usa_are_small_and_readable(page):
         "all => all.map(one => one.getBBox()).map(b => [b.x, b.y, b.width])"
     )
     overlaps = [(a, b) for a in labels for b in labels if a < b and b[0] < a[0] + a[2] and abs(a[1] - b[1]) < 12]
-    assert (page.locator("circle").count(), len(labels) > 30, overlaps, page.trouble) == (2000, True, [], [])
+    assert page.locator("circle").count() == 2000
+    assert len(labels) > 30
+    assert overlaps == []
+    assert page.trouble == []
 
 
 def test_every_hub_has_a_label_however_crowded(page):

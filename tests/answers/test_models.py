@@ -39,12 +39,14 @@ def test_multiple_allocation_against_todays_single_one(solve, page):
     assert sum(answer["today"]["saving_by_part"].values()) == pytest.approx(answer["today"]["saving"])
     for network in ("out/allocation.csv", "out/solution.json", ",".join(answer["hub_names"])):
         checked = solve(*model, "--allocation", network, command="check")
-        assert (checked["cost"], checked["allocation"]) == (answer["cost"], answer["allocation"])
+        assert checked["cost"] == answer["cost"]
+        assert checked["allocation"] == answer["allocation"]
     routes = pd.read_excel("out/network.xlsx", "routes", engine="openpyxl")
     assert routes["transport cost"].sum() + answer["breakdown"]["hubs"] == pytest.approx(answer["cost"])
     assert routes["transport cost"][routes["first hub"].isna()].sum() == pytest.approx(answer["breakdown"]["direct"])
     assert any(tip.count("% by ") > 1 for tip in tips(page, "circle"))
-    assert (["direct flow" in tip for tip in tips(page, "path.direct")], page.trouble) == ([True], [])
+    assert ["direct flow" in tip for tip in tips(page, "path.direct")] == [True]
+    assert page.trouble == []
 
 
 def test_each_lanes_vehicles(solve, page):
@@ -56,7 +58,8 @@ def test_each_lanes_vehicles(solve, page):
     assert (lanes["cost"] * (1 - lanes["share full"])).sum() == pytest.approx(empty)
     features = json.loads(Path("out/network.geojson").read_text())["features"]
     assert sum(feature["properties"].get("vehicles", 0) for feature in features) == lanes["vehicles"].sum()
-    assert ({tip.count("% full") for tip in tips(page, "path.trunk")}, page.trouble) == ({2}, [])
+    assert {tip.count("% full") for tip in tips(page, "path.trunk")} == {2}
+    assert page.trouble == []
 
 
 def test_facility_location_from_one_table(solve, page):
@@ -65,11 +68,14 @@ def test_facility_location_from_one_table(solve, page):
         APART.loc[hubs, CUSTOMERS].min() @ SHOPS["Demand"].dropna() + SHOPS["Hub cost"][hubs].sum() for hubs in choices
     ]
     answer = solve("--nodes", EXAMPLES / "shops.csv", "--hubs", "3", "--capacities", "1e9", "--certify", "--out", "out")
-    assert (answer["cost"], answer["proven"], answer["warnings"]) == (pytest.approx(min(costs)), True, [])
+    assert answer["cost"] == pytest.approx(min(costs))
+    assert answer["proven"]
+    assert answer["warnings"] == []
     assert answer["mean_distance"] == pytest.approx(APART.loc[answer["hub_names"], CUSTOMERS].min().mean())
     assert pd.read_excel("out/network.xlsx", "lanes", engine="openpyxl")["kind"].tolist() == ["distribution"] * 12
     assert sum("closed site" in tip for tip in tips(page, "circle")) == 3
-    assert (page.locator(".trunk").count(), page.trouble) == (0, [])
+    assert page.locator(".trunk").count() == 0
+    assert page.trouble == []
 
 
 @pytest.mark.parametrize("form", ["matrix", "rows"])
@@ -89,7 +95,8 @@ def test_distances_are_needed_only_between_sites_and_customers(form):
 def test_todays_table_need_not_list_the_sites_and_a_unit_is_handled_once(solve):
     pd.DataFrame({"Shop": CUSTOMERS, "Hub": "Daventry"}).to_csv("today.csv", index=False)
     answer = solve(EXAMPLES / "shops.csv", "--today", "today.csv", "--move-cost", "10", "--handling-costs", "2")
-    assert (answer["today"]["hub_names"], set(answer["today"]["moved"]) <= set(CUSTOMERS)) == (["Daventry"], True)
+    assert answer["today"]["hub_names"] == ["Daventry"]
+    assert set(answer["today"]["moved"]) <= set(CUSTOMERS)
     lines = {"moves": 10 * len(answer["today"]["moved"]), "handling": 2 * SHOPS["Demand"].sum()}
     assert {name: answer["breakdown"][name] for name in lines} == lines
 
@@ -104,4 +111,5 @@ def test_bin_packing():
     """First fit, the largest first, takes four bins."""
     sizes = [5, 5, 4, 4, 3, 3, 3, 3]
     proof = sahlp.certify(sahlp.Instance(np.diag(sizes), np.zeros((8, 8)), fixed_cost=1, capacity=10))
-    assert (proof.cost, proof.proven) == (3, True)
+    assert proof.cost == 3
+    assert proof.proven

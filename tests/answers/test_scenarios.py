@@ -24,7 +24,8 @@ def test_today_stands_beside_the_best(sahlp_command):
         json.loads(sahlp_command("check", *NETWORK, "--allocation", TODAY[1], "--json")[1]),
     )
     today, names = answer["today"], np.array(answer["names"])
-    assert (answer["cost"], today["cost"]) == (sahlp.solve(load()).cost, checked["cost"])
+    assert answer["cost"] == sahlp.solve(load()).cost
+    assert today["cost"] == checked["cost"]
     assert today["saving"] == pytest.approx(sum(today["saving_by_part"].values())) == checked["cost"] - answer["cost"]
     assert set(today["opened"]) == set(answer["hub_names"]) - set(checked["hub_names"])
     assert today["moved"] == names[np.not_equal(answer["allocation"], checked["allocation"])].tolist()
@@ -35,14 +36,16 @@ def test_today_stands_beside_the_best(sahlp_command):
 
 def test_todays_hubs_alone_and_the_furthest_node(sahlp_command):
     code, text, _ = sahlp_command("solve", *NETWORK, "--today", "London", "--today", "Leeds")
-    assert (code, "taken to use their nearest hub" in text) == (0, True)
+    assert code == 0
+    assert "taken to use their nearest hub" in text
     furthest = load().distance[:, [load().names.index(hub) for hub in ("London", "Leeds")]].min(axis=1)
     assert f"today it is {load().names[furthest.argmax()]}, {furthest.max():.2f} from Leeds" in text
 
 
 def test_dear_moves_keep_a_feasible_today(sahlp_command):
     answer = json.loads(sahlp_command("solve", *NETWORK, *TODAY, "--capacities", 9999, "--move-cost", 1e7, "--json")[1])
-    assert (answer["today"]["moved"], answer["today"]["saving"]) == ([], 0)
+    assert answer["today"]["moved"] == []
+    assert answer["today"]["saving"] == 0
 
 
 def test_each_option_has_its_line_and_check_agrees(sahlp_command):
@@ -62,11 +65,13 @@ def test_each_option_has_its_line_and_check_agrees(sahlp_command):
     )
     answer = json.loads(sahlp_command("solve", *options, "--certify", "--out", "out")[1])
     lines = {"max_distance": 0, "assignments": 0, "handling": 2 * 2 * 5435, "moves": 10 * len(answer["today"]["moved"])}
-    assert (lines.items() <= answer["breakdown"].items(), answer["proven"]) == (True, True)
+    assert lines.items() <= answer["breakdown"].items()
+    assert answer["proven"]
     assert answer["longest_distance"] <= 200
     for name in ("allocation.csv", "solution.json", "network.xlsx:allocation"):
         code, output, _ = sahlp_command("check", *options, "--allocation", f"out/{name}")
-        assert (code, json.loads(output)["breakdown"]) == (0, answer["breakdown"])
+        assert code == 0
+        assert json.loads(output)["breakdown"] == answer["breakdown"]
     broken = json.loads(sahlp_command("check", *options, "--allocation", TODAY[1])[1])
     assert "Node Aberdeen may not use the hub Manchester (max_distance)." in broken["violations"]
     assert broken["cost"] == answer["today"]["cost"]
@@ -82,17 +87,20 @@ def test_a_limit_that_cannot_be_met_says_why(sahlp_command, certify):
     )
 
 
+@pytest.mark.slow
 def test_each_number_of_hubs_is_a_row(sahlp_command):
     code, output, _ = sahlp_command("solve", *NETWORK, "--hubs", "1-4,15", "--certify", "--json", "--out", "out")
     table, answer = pd.read_csv("out/hubs.csv", index_col="hubs"), json.loads(output)
-    assert (code, table.status.tolist()) == (0, ["infeasible", "infeasible", "optimal", "optimal", "infeasible"])
+    assert code == 0
+    assert table.status.tolist() == ["infeasible", "infeasible", "optimal", "optimal", "infeasible"]
     for count in (3, 4):
         best = sahlp.certify(instance := load(num_hubs=count))
         distances = instance.distance[np.arange(14), best.allocation]
         figures = table.loc[count, ["cost", "longest_distance", "mean_distance"]].tolist()
         assert figures == pytest.approx([best.cost, distances.max(), distances.mean()])
         assert json.loads(Path(f"out/{count}-hubs/solution.json").read_text())["allocation"] == best.allocation
-    assert (answer["cost"], len(answer["scenarios"])) == (pytest.approx(table.cost.min()), 5)
+    assert answer["cost"] == pytest.approx(table.cost.min())
+    assert len(answer["scenarios"]) == 5
     assert Path("out/hubs.png").read_bytes().startswith(b"\x89PNG")
     assert (
         "Warning: left from an earlier run in out: 3-hubs."
@@ -117,7 +125,8 @@ def test_a_failed_search_is_not_called_infeasible(sahlp_command):
     )
     for options, status in (((), "none found"), (("--certify",), "infeasible")):
         code, output, _ = sahlp_command("solve", *network, *options, "--json")
-        assert (code, [one["status"] for one in json.loads(output)["scenarios"]]) == (1, ["infeasible", status])
+        assert code == 1
+        assert [one["status"] for one in json.loads(output)["scenarios"]] == ["infeasible", status]
 
 
 @pytest.mark.parametrize(
@@ -132,7 +141,8 @@ def test_a_failed_search_is_not_called_infeasible(sahlp_command):
 )
 def test_bad_counts_are_named(sahlp_command, arguments, message):
     code, _, errors = sahlp_command(*arguments, *NETWORK)
-    assert (code != 0, message in errors) == (True, True)
+    assert code != 0
+    assert message in errors
 
 
 def test_the_workbook_and_the_geojson_add_up_and_keep_names_as_text(sahlp_command):

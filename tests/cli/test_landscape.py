@@ -23,7 +23,9 @@ def files(monkeypatch):
 def test_it_writes_a_page_and_its_data(sahlp_command, page):
     code, output, _ = sahlp_command("landscape", *NETWORK, "--mutation", OWN, "--param", "reach=0.5", "--out", "out")
     data, optima = json.loads(Path("out/landscape.json").read_text()), pd.read_csv("out/optima.csv")
-    assert (code, OWN in output, data["format_version"]) == (0, True, 1)
+    assert code == 0
+    assert OWN in output
+    assert data["format_version"] == 1
     assert {"shift", "swap", "replace_hub", OWN} <= data["mutations"].keys()
     assert data["mutations"][OWN]["correlation_length"] is None  # its walks end with every node a hub
     assert data["mutations"][OWN]["one_step_correlation"] > 0
@@ -54,4 +56,13 @@ def test_it_writes_a_page_and_its_data(sahlp_command, page):
 )
 def test_bad_options_are_named(sahlp_command, options, message):
     code, _, errors = sahlp_command("landscape", *NETWORK, *options, "--out", "out")
-    assert (code, message in errors, list(Path("out").glob("*"))) == (1, True, [])
+    assert code == 1
+    assert message in errors
+    assert list(Path("out").glob("*")) == []
+
+
+def test_an_operator_that_raises_is_named_with_its_line(sahlp_command):
+    code, _, errors = sahlp_command("landscape", *NETWORK, "--mutation", "tests.sweeps.operators.fail", "--out", "out")
+    assert code == 1
+    assert "a bug in my operator" in errors
+    assert "operators.py" in errors

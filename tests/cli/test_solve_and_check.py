@@ -29,12 +29,14 @@ def test_json_is_the_only_output_and_options_are_honoured(sahlp_command):
     answer = json.loads(output)
     assert len(answer["hubs"]) == 3
     assert {"Norwich", "Leeds"} < set(answer["hub_names"]) - {"London"}
-    assert (answer["hubs"], answer["cost"]) == (sorted(set(answer["allocation"])), sum(answer["breakdown"].values()))
+    assert answer["hubs"] == sorted(set(answer["allocation"]))
+    assert answer["cost"] == sum(answer["breakdown"].values())
 
 
 def test_an_unfinished_proof_gives_its_bound(sahlp_command):
     answer = json.loads(sahlp_command("solve", "demo", "--certify", "--time-limit", 0, "--json")[1])
-    assert (answer["proven"], 0 < answer["lower_bound"] < answer["cost"]) == (False, True)
+    assert not answer["proven"]
+    assert 0 < answer["lower_bound"] < answer["cost"]
 
 
 def test_check_lists_each_violation(sahlp_command):
@@ -62,7 +64,8 @@ def test_names_stay_text_and_written_networks_read_back(sahlp_command, page):
     assert Path("out/network.png").read_bytes().startswith(b"\x89PNG")
     for name in ("out/allocation.csv", "out/solution.json"):
         code, output, _ = sahlp_command("check", *network, "--allocation", name)
-        assert (code, json.loads(output)["allocation"]) == (0, answer["allocation"])
+        assert code == 0
+        assert json.loads(output)["allocation"] == answer["allocation"]
         assert (
             json.loads(sahlp_command("solve", *network, "--warm-start", name, "--time-limit", 0)[1])["cost"]
             == answer["cost"]
@@ -80,7 +83,8 @@ def test_names_stay_text_and_written_networks_read_back(sahlp_command, page):
 def test_an_input_is_never_replaced(sahlp_command):
     shutil.copy(EXAMPLES / "today.csv", "allocation.csv")
     code, _, errors = sahlp_command("solve", *NETWORK, "--warm-start", "allocation.csv", "--out", ".")
-    assert (code, "is an input" in errors) == (1, True)
+    assert code == 1
+    assert "is an input" in errors
     assert Path("allocation.csv").read_text() == (EXAMPLES / "today.csv").read_text()
 
 
@@ -97,9 +101,12 @@ def test_an_input_is_never_replaced(sahlp_command):
 )
 def test_bad_input_is_one_message(sahlp_command, arguments, message):
     code, _, errors = sahlp_command("solve", *arguments)
-    assert (code, errors.count("\n"), message in errors) == (1, 1, True)
+    assert code == 1
+    assert errors.count("\n") == 1
+    assert message in errors
 
 
 def test_instances_lists_costs_and_proofs(sahlp_command):
     (line,) = [line for line in sahlp_command("instances")[1].splitlines() if " 50TT " in line]
-    assert ("417440.99" in line, "proven by us" in line) == (True, True)
+    assert "417440.99" in line
+    assert "proven by us" in line

@@ -1,8 +1,11 @@
 import sys
 
+import pytest
 import requests
 
 from tests.processes import MAIN, answers, free_port, started
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_ui_opens_on_the_runs_table(sweep, page):

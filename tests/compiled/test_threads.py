@@ -15,7 +15,9 @@ def test_one_seed_gives_one_search_and_one_proof_for_any_number_of_threads(insta
     searches = [sahlp.solve(instance, generations=8, threads=threads) for threads in (1, 2, 5)]
     assert all((one.allocation, one.logbook) == (searches[0].allocation, searches[0].logbook) for one in searches)
     first, second = (sahlp.certify(instance, threads=threads) for threads in (1, 3))
-    assert (first.allocation, first.lower_bound, first.proven) == (second.allocation, second.lower_bound, True)
+    assert first.allocation == second.allocation
+    assert first.lower_bound == second.lower_bound
+    assert first.proven
 
 
 def test_the_threads_work_at_once():
@@ -38,9 +40,12 @@ def test_a_forked_process_gets_threads_of_its_own():
 
 def test_a_sweep_keeps_to_one_thread(sweep, monkeypatch):
     counts = set()
-    monkeypatch.setattr("sahlp_deap.evolution.improvement.FEWEST_NODES_FOR_THREADS", 0)
-    monkeypatch.setattr("sahlp_deap.evolution.improvement.on_each", lambda count, work: (counts.add(count), work(0)))
-    assert (sweep("ga=memetic")[0], counts) == (0, {1})
+    monkeypatch.setattr("sahlp_deap.evolution.searches.allocations.FEWEST_NODES_FOR_THREADS", 0)
+    monkeypatch.setattr(
+        "sahlp_deap.evolution.searches.allocations.on_each", lambda count, work: (counts.add(count), work(0))
+    )
+    assert sweep("ga=memetic")[0] == 0
+    assert counts == {1}
 
 
 @pytest.mark.parametrize("threads", [0, -1, 1.5, True, 10**6])

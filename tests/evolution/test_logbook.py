@@ -24,15 +24,14 @@ def test_the_logbook_is_what_deap_compiles_from_each_population(ga):
     assert isinstance(result.logbook, tools.Logbook)
     assert result.logbook.select("gen") == list(range(6))
     assert list(result.logbook)[:5] == [pytest.approx(row) for row in expected]
-    assert (result.logbook[-1]["min"], result.logbook[-1]["avg"]) == (
-        pytest.approx(result.cost),
-        result.population_mean,
-    )
+    assert result.logbook[-1]["min"] == pytest.approx(result.cost)
+    assert result.logbook[-1]["avg"] == result.population_mean
 
 
 def test_a_generation_that_was_cut_short_is_left_out():
     result = sahlp.solve(DEMO, 2, target=1e30)
-    assert (list(result.logbook), result.population_mean) == ([], None)
+    assert list(result.logbook) == []
+    assert result.population_mean is None
 
 
 def test_a_sweep_records_the_populations_mean(sweep, sahlp_command):

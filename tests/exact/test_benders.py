@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -16,7 +16,7 @@ from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, unaided
 from tests.multiple import hub_sets, multiple_instances, path_cost
-from tests.networks import seeds
+from tests.networks import examples, seeds
 
 
 def from_a_poor_start(instance, networks, place, clock):
@@ -30,20 +30,22 @@ def from_a_poor_start(instance, networks, place, clock):
         return sahlp.certify(instance)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(multiple_instances(prohibitive=True), st.sampled_from([None, -1, 1]))
 def test_proofs_from_a_poor_start_match_enumeration(instance, start):
     networks = hub_sets(instance)
     proof = from_a_poor_start(instance, networks, start, Countdown())
     if not networks:
-        assert (proof.infeasible, sahlp.certify(instance).infeasible) == (True, True)
+        assert proof.infeasible
+        assert sahlp.certify(instance).infeasible
         return
-    assert (proof.proven, proof.cost) == (True, pytest.approx(networks[0][0], rel=1e-6))
+    assert proof.proven
+    assert proof.cost == pytest.approx(networks[0][0], rel=1e-6)
     assert proof.lower_bound <= networks[0][0]
     assert sahlp.violations(instance, proof.allocation) == []
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(multiple_instances(prohibitive=True), st.sampled_from([None, -1]), st.integers(0, 80))
 def test_the_bound_is_valid_whenever_it_stops(instance, start, checks):
     networks = hub_sets(instance)
@@ -71,10 +73,14 @@ def test_a_cut_holds_for_every_network_wherever_it_was_made(instance, seed, room
 @pytest.mark.parametrize("name", ["25TT-ma", "50T-ma", "cab25-0.8-p4-ma", "ap50-p12-ma"])
 def test_known_optima_are_found_from_nothing(data, name):
     proof = unaided(sahlp.load(name), None, Countdown())
-    assert (proof.proven, proof.cost) == (True, pytest.approx(best_known(name), abs=0.01))
+    assert proof.proven
+    assert proof.cost == pytest.approx(best_known(name), abs=0.01)
 
 
+@pytest.mark.slow
 def test_threads_change_nothing(data):
     instance = changed(sahlp.load("100T-ma"), fixed_cost=9000)
     one, two = (unaided(instance, None, Countdown()), sahlp.certify(instance, threads=2))
-    assert (one.cost, one.allocation, one.lower_bound) == (two.cost, two.allocation, two.lower_bound)
+    assert one.cost == two.cost
+    assert one.allocation == two.allocation
+    assert one.lower_bound == two.lower_bound

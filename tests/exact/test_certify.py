@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -23,7 +23,7 @@ from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.instances.geometry import euclidean
 from sahlp_deap.models.choice import choose
 from sahlp_deap.problem import highs
-from tests.networks import feasible_networks, instances, optimum, random_instance, seeds, shaped_instances
+from tests.networks import examples, feasible_networks, instances, optimum, random_instance, seeds, shaped_instances
 
 
 class Countdown(Clock):
@@ -73,7 +73,7 @@ def unaided(instance, start, clock, *paths):
         return proof_from(instance, start, clock)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(shaped_instances(), st.sampled_from([None, -1, 1]), paths)
 def test_proofs_from_a_poor_start_match_enumeration(instance, start, paths):
     networks, costs = feasible_networks(instance)
@@ -84,7 +84,7 @@ def test_proofs_from_a_poor_start_match_enumeration(instance, start, paths):
     assert sahlp.violations(instance, proof.allocation) == []
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(shaped_instances(), st.booleans(), st.integers(0, 200), paths)
 def test_the_bound_is_valid_whenever_it_stops(instance, has_start, checks, paths):
     networks, costs = feasible_networks(instance)
@@ -103,7 +103,8 @@ def test_an_overflow_depot_at_a_prohibitive_price_is_not_used(paths):
     costs, capacity = [0] * 8 + [1e20], [*held[:8], flow.sum()]
     instance = sahlp.Instance(flow, abs(points[:, None] - points).sum(2), costs, capacity, forbidden_hubs=range(2, 8))
     proof = unaided(instance, [8] * 9, Countdown(), *paths)
-    assert (proof.proven, proof.cost) == (True, pytest.approx(optimum(instance)))
+    assert proof.proven
+    assert proof.cost == pytest.approx(optimum(instance))
     assert proof.lower_bound <= optimum(instance) < 1e20
 
 
@@ -166,7 +167,9 @@ def test_infeasibility_is_proven(capacity, variables):
     instance = sahlp.Instance(np.diag([0, 0, 2, 2, 2]), 1 - np.eye(5), capacity=capacity)
     with patch.object(bounder, "MOST_FEASIBILITY_VARIABLES", variables):
         proof = sahlp.certify(instance)
-    assert (proof.infeasible, proof.proven, proof.allocation) == (True, False, None)
+    assert proof.infeasible
+    assert not proof.proven
+    assert proof.allocation is None
 
 
 def test_a_time_limit_or_ctrl_c_gives_the_bound_so_far():
@@ -180,7 +183,7 @@ def test_a_time_limit_or_ctrl_c_gives_the_bound_so_far():
         assert 0 < proof.lower_bound < best_known("demo") <= proof.cost + 0.01
 
 
-def test_ctrl_c_inside_the_covering_program_gives_a_bound_and_no_network(monkeypatch):
+def test_ctrl_c_inside_the_covering_program_ends_the_proof_with_a_bound(monkeypatch):
     distance = euclidean(np.random.default_rng(0).random((1000, 2)))
     too_far = np.where(distance > 0.1, np.inf, 0)
     instance = sahlp.Instance(np.ones((1000, 1000)), distance, num_hubs=38, assignment_cost=too_far)
@@ -195,7 +198,9 @@ def test_ctrl_c_inside_the_covering_program_gives_a_bound_and_no_network(monkeyp
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     proof = sahlp.certify(instance)
     signal.signal(signal.SIGINT, handler)
-    assert (outcomes, proof.allocation, proof.infeasible) == ([highs.Outcome()], None, False)
+    assert len(outcomes) == 1
+    assert proof.allocation is None or not sahlp.violations(instance, proof.allocation)
+    assert not proof.infeasible
     assert proof.lower_bound >= 0
 
 

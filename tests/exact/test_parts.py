@@ -39,7 +39,8 @@ def test_the_0_1_knapsack_is_the_best_and_the_continuous_one_gains_no_less(seed,
         room, every = float(rng.integers(20)), subsets(size)
         in_parts, whole = fill(cost, multipliers, supply, room, picked, knapsacks.knapsack_for(size))
         assert whole == (every @ (multipliers - cost))[every @ supply <= room].max() == picked @ (multipliers - cost)
-        assert (picked @ supply <= room, in_parts >= whole - 1e-9) == (True, True)
+        assert picked @ supply <= room
+        assert in_parts >= whole - 1e-9
 
 
 @numba.njit

@@ -12,7 +12,9 @@ from sahlp_deap.instances.catalogue import catalogue, families
 
 
 def test_every_name_loads(data):
-    assert (len(families()["thesis"]), len(families()["thesis-small"]), len(catalogue())) == (122, 110, 336)
+    assert len(families()["thesis"]) == 122
+    assert len(families()["thesis-small"]) == 110
+    assert len(catalogue()) == 336
     for name, entry in catalogue().items():
         instance = sahlp.load(name)
         assert instance.size == entry.nodes
@@ -26,7 +28,8 @@ def test_an_unknown_name_suggests_the_nearest():
 
 def test_options_override_a_named_instance():
     demo, changed = sahlp.load("demo"), sahlp.load("demo", transfer=0.9, distance_scale=2, forced_hubs=["paris"])
-    assert (changed.transfer, changed.distance[0, 1]) == (0.9, 2 * demo.distance[0, 1])
+    assert changed.transfer == 0.9
+    assert changed.distance[0, 1] == 2 * demo.distance[0, 1]
     assert [changed.names[node] for node in changed.forced_hubs] == ["Paris"]
 
 

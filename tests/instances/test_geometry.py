@@ -14,7 +14,9 @@ def test_great_circles_are_the_haversine_formulas(seed):
     points[1], points[2] = points[0], points[0] * (1 - 1e-5)
     distance = great_circle(points)
     assert distance == pytest.approx(former_great_circles(points)[0], rel=1e-11, abs=1e-9)
-    assert ((distance == distance.T).all(), distance[0, 1], distance.trace()) == (True, 0, 0)
+    assert (distance == distance.T).all()
+    assert distance[0, 1] == 0
+    assert distance.trace() == 0
 
 
 def test_the_poles_and_the_date_line():

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from scipy.sparse.csgraph import connected_components
 
 import sahlp_deap as sahlp
@@ -14,7 +14,7 @@ from sahlp_deap.landscape.operator_set import OperatorSet
 from sahlp_deap.landscape.optima import descend, distinct_optima
 from sahlp_deap.landscape.survey import survey
 from sahlp_deap.landscape.walks import one_step_correlation, ruggedness, walk
-from tests.networks import feasible_networks, instances, optimum, plain_cost
+from tests.networks import examples, feasible_networks, instances, optimum, plain_cost
 
 
 def tiny(size, capacity=None):
@@ -158,7 +158,8 @@ def test_local_search_from_every_network_finds_every_local_optimum():
     exact, ends = local_optima(cost_of), packed(bench, cost_of)
     found = distinct_optima(bench.networks(ends), ends.cost, np.array(exact[0]))
     distances = [np.not_equal(network, exact[0]).sum() for network in exact]
-    assert (list(map(tuple, found.networks.tolist())), found.distances.tolist()) == (exact, distances)
+    assert list(map(tuple, found.networks.tolist())) == exact
+    assert found.distances.tolist() == distances
     assert found.starts.sum() == len(cost_of)
     assert found.correlation == pytest.approx(np.corrcoef([cost_of[one] for one in exact], distances)[0, 1])
 
@@ -189,7 +190,7 @@ def test_chains_follow_the_exact_graph_of_hub_sets():
     )
 
 
-@settings(max_examples=8)
+@examples(8)
 @given(instances(most=6, rules=True))
 def test_a_survey_of_any_network_holds_true_feasible_optima(instance):
     found = survey(instance)

@@ -5,19 +5,20 @@ import numba
 import numpy as np
 import pytest
 from deap import tools
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from examples.annealing import anneal, first_network
 from sahlp_deap.evolution.built_in import BUILT_IN
+from tests.networks import examples
 
 DEMO = sahlp.load("demo")
 SHORT = {"generations": 5, "population_size": 30}
 START = first_network(DEMO)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(
     st.fixed_dictionaries({kind: st.sampled_from(list(names)) for kind, names in BUILT_IN.items()}),
     st.sampled_from([2, "memetic"]),
@@ -25,7 +26,8 @@ START = first_network(DEMO)
 def test_any_mix_of_built_in_operators_gives_a_true_answer_or_none(operators, ga):
     roomy = sahlp.load("demo", capacities=2 * DEMO.capacity)
     result = sahlp.solve(roomy, ga, generations=20, population_size=30, **operators)
-    assert (sahlp.violations(roomy, result.allocation), result.cost) == ([], pytest.approx(result.improvements[-1][2]))
+    assert sahlp.violations(roomy, result.allocation) == []
+    assert result.cost == pytest.approx(result.improvements[-1][2])
 
 
 def test_the_memetic_ga_is_ga_2_with_other_operators():
@@ -90,7 +92,8 @@ def test_a_network_that_breaks_the_rules_on_hubs_is_never_the_best():
     instance, calls = sahlp.load("demo", capacities=1e9, num_hubs=2), itertools.count()
     better = sahlp.solve(sahlp.load("demo", capacities=1e9), generations=3).allocation
     result = sahlp.solve(instance, improvement=lambda one: (better if next(calls) % 2 else one,), **SHORT)
-    assert (len(result.hubs), len(set(better)) > 2) == (2, True)
+    assert len(result.hubs) == 2
+    assert len(set(better)) > 2
 
 
 @pytest.mark.parametrize(
@@ -176,15 +179,19 @@ def test_a_whole_algorithm_is_costed_and_traced():
         sahlp.solve(DEMO, ga, seed=3, params={"steps": 300}) for ga in (anneal, "examples.annealing.anneal")
     )
     costs = [cost for _, _, cost in first.improvements]
-    assert (first.allocation, first.cost) == (again.allocation, sahlp.evaluate(DEMO, first.allocation))
-    assert (costs[0], costs[-1], costs) == (sahlp.evaluate(DEMO, START), first.cost, sorted(set(costs), reverse=True))
+    assert first.allocation == again.allocation
+    assert first.cost == sahlp.evaluate(DEMO, first.allocation)
+    assert costs[0] == sahlp.evaluate(DEMO, START)
+    assert costs[-1] == first.cost
+    assert costs == sorted(set(costs), reverse=True)
     assert first.processor_times == sorted(first.processor_times)
     assert 0 < first.processor_times[-1] <= first.processor_seconds
 
 
 def test_a_whole_algorithm_gets_what_it_names():
     def algorithm(params, time_limit, initial):
-        assert (params, time_limit) == ({"any": 1}, 7)
+        assert params == {"any": 1}
+        assert time_limit == 7
         return initial
 
     assert sahlp.solve(DEMO, algorithm, time_limit=7, initial=START, params={"any": 1}).stopped_by == "returned"

@@ -3,13 +3,13 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, unaided
-from tests.networks import feasible_networks, instances, optimum, plain_cost, random_network, reps, seeds
+from tests.networks import examples, feasible_networks, instances, optimum, plain_cost, random_network, reps, seeds
 
 LINE = sahlp.Instance(np.ones((7, 7)), abs(np.arange(7)[:, None] - np.arange(7)), names=list("abcdefg"))
 
@@ -26,7 +26,7 @@ def test_evaluate_and_violations_honour_them(instance, seed):
     assert (sahlp.violations(instance, network) == []) == (network in feasible_networks(instance)[0].tolist())
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(instances(most=7, rules=True, assignments="feasible") | instances(7, True, "any"), seeds, reps)
 def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
     try:
@@ -36,14 +36,15 @@ def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
     assert cost == pytest.approx(optimum(instance), rel=1e-9)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(instances(most=7, rules=True, assignments="feasible") | instances(7, True, "any"), st.booleans())
 def test_proofs_match_enumeration(instance, aided):
     best = optimum(instance)
     proof = (
         unaided(instance, None, Countdown(), "no HiGHS") if best < math.inf and not aided else sahlp.certify(instance)
     )
-    assert (proof.infeasible, proof.proven) == (best == math.inf, best < math.inf)
+    assert proof.infeasible == (best == math.inf)
+    assert proof.proven == (best < math.inf)
     assert proof.lower_bound <= best == pytest.approx(proof.cost, rel=1e-6)
 
 

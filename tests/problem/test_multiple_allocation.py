@@ -2,19 +2,19 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import sahlp_deap as sahlp
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
 from tests.multiple import multiple_instances, path_cost
-from tests.networks import random_network, seeds
+from tests.networks import examples, random_network, seeds
 from tests.reading.five import ROADS, clean, load
 
 LINE = abs(np.subtract.outer([0, 1, 9, 10], [0, 1, 9, 10]))
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(multiple_instances(9), seeds)
 def test_costs_routes_and_lanes_agree_with_the_path_formulation(instance, seed):
     instance = changed(instance, num_hubs=None, forced_hubs=(), forbidden_hubs=())
@@ -38,7 +38,8 @@ def test_a_pair_splits_at_a_full_hub():
     flow[0, 3] = 10
     instance = sahlp.Instance(flow, LINE, capacity=[0, 4, 9, 0], transfer=0.5, multiple_allocation=True)
     routes = model_of(instance).routes(network := model_of(instance).as_network([1, 2]))
-    assert (routes.first.tolist(), routes.flow.tolist()) == ([1, 2], [4, 6])
+    assert routes.first.tolist() == [1, 2]
+    assert routes.flow.tolist() == [4, 6]
     assert sahlp.evaluate(instance, [1, 2]) == 4 * (1 + 4 + 1) + 6 * (9 + 1)
     assert model_of(instance).allocation(network).tolist() == [2, 1, 2, 2]
     assert sahlp.violations(instance, [1]) == [
@@ -49,7 +50,8 @@ def test_a_pair_splits_at_a_full_hub():
 def test_rules_and_handling_hold_for_each_leg():
     options = {"distances": ROADS, "multiple_allocation": True, "direct": 2.5}
     instance = clean(**options, assignments="Node,Hub,Rule\nAlder,Birch,must\n", handling_costs=[1, 2, 3, 4, 5])
-    assert (instance.forced_hubs, np.isinf(instance.assignment_cost).sum(axis=1).tolist()) == ((1,), [4, 0, 0, 0, 0])
+    assert instance.forced_hubs == (1,)
+    assert np.isinf(instance.assignment_cost).sum(axis=1).tolist() == [4, 0, 0, 0, 0]
     routes = model_of(instance).routes(network := model_of(instance).as_network([1, 4]))
     handled = ((routes.first + 1 + routes.last + 1) * routes.flow).sum()
     assert model_of(instance).breakdown(network)["handling"] == pytest.approx(handled)

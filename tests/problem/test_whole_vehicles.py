@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -14,7 +14,7 @@ from sahlp_deap.exact.vehicles.hub_pairs import bound_for
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, incumbent_of, unaided
-from tests.networks import feasible_networks, seeds, shaped_instances
+from tests.networks import examples, feasible_networks, seeds, shaped_instances
 from tests.reading.five import load
 
 
@@ -62,10 +62,11 @@ def test_the_cost_the_fitness_and_the_lanes_agree(instance, seed):
 def test_a_rounding_error_needs_no_further_vehicle(flow, vehicles):
     instance = sahlp.Instance([[0, flow], [0, 0]], 1 - np.eye(2), trunk_vehicle=0.3)
     (lane,) = model_of(instance).lanes(np.arange(2))
-    assert (lane.vehicles, sahlp.evaluate(instance, [0, 1])) == (vehicles, pytest.approx(0.3 * vehicles))
+    assert lane.vehicles == vehicles
+    assert sahlp.evaluate(instance, [0, 1]) == pytest.approx(0.3 * vehicles)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(vehicle_instances)
 def test_the_search_finds_the_optimum(instance):
     assert sahlp.solve(instance, patience=20, threads=1).cost == pytest.approx(by_enumeration(instance)[1][0], rel=1e-6)
@@ -81,7 +82,7 @@ def quick_bound(*arguments):
     return bound_for(*arguments, steps=40)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(
     vehicle_instances, st.sampled_from([None, -1, 1]), st.sampled_from([0, 16]), st.just(math.inf) | st.integers(0, 400)
 )
@@ -114,4 +115,5 @@ def test_refusals_and_the_warning_on_the_period():
     ):
         with pytest.raises(sahlp.InputError, match=message):
             load(**options)
-    assert ("one dispatch period" in load(trunk_vehicle=0.2)[1][0], load(trunk_vehicle=20)[1]) == (True, [])
+    assert "one dispatch period" in load(trunk_vehicle=0.2)[1][0]
+    assert load(trunk_vehicle=20)[1] == []

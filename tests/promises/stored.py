@@ -7,6 +7,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+LATER_COLUMNS = ("evaluations", "moves", "format_version")  # of runs.csv
+
 
 def unpack(release, folder):
     shutil.copytree(Path(__file__).with_name(release), folder, dirs_exist_ok=True)

@@ -14,6 +14,7 @@ from sahlp_deap.store.experiments import COMPARISONS
 from tests.processes import rows
 from tests.promises.stored import assert_holds, table, unpack
 
+pytestmark = pytest.mark.slow
 NETWORK = ("flows.csv", "--transfer", 0.5, "--fixed-costs", 9000, "--capacities", 200)
 SWEEP = (
     "instance=flows.csv input.transfer=0.5 input.fixed_costs=9000 input.capacities=200 ga=1,memetic population_size=6"
@@ -27,7 +28,10 @@ def files(tmp_path):
 
 def test_its_store_resumes_with_nothing_to_do(sweep):
     code, output, _ = sweep(*SWEEP.split(), "ga=1")
-    assert (code, "3 already stored, 0 to do" in output, len(rows()), len(rows(COMPARISONS))) == (0, True, 2, 1)
+    assert code == 0
+    assert "3 already stored, 0 to do" in output
+    assert len(rows()) == 2
+    assert len(rows(COMPARISONS)) == 1
 
 
 def test_its_memetic_runs_stay_beside_those_of_the_later_version(sweep, sahlp_command):
@@ -55,7 +59,8 @@ def test_its_seeds_give_its_costs():
     instance = sahlp.load("flows.csv", transfer=0.5, fixed_costs=9000, capacities=200)
     runs = [run for run in table("runs.csv") if run["ga"] == "1"]
     again = [sahlp.solve(instance, 1, "list", int(run["seed"]), 3, population_size=6).cost for run in runs]
-    assert (again, instance.fingerprint) == ([float(run["cost"]) for run in runs], runs[0]["instance_hash"])
+    assert again == [float(run["cost"]) for run in runs]
+    assert instance.fingerprint == runs[0]["instance_hash"]
 
 
 def test_its_names_keys_and_flags_remain(sahlp_command):

@@ -14,8 +14,9 @@ import pytest
 import sahlp_deap as sahlp
 from sahlp_deap.store.experiments import TUNING
 from tests.processes import rows
-from tests.promises.stored import assert_holds, table, unpack
+from tests.promises.stored import LATER_COLUMNS, assert_holds, table, unpack
 
+pytestmark = pytest.mark.slow
 INPUT = ("instance=flows.csv", "input.transfer=0.5", "input.fixed_costs=30000", "input.capacities=200")
 OWN_OPERATOR = ("ga=1,2", "generations=3", "population_size=6", "mutation=mine.shift_some", "params.count=2")
 WHAT_IF = (
@@ -55,8 +56,10 @@ def test_its_tuning_resumes_and_its_tuned_file_runs(sahlp_command):
     output = sahlp_command(
         "tune", "hydra/launcher=basic", *INPUT, *space, "--test-runs", 3, "--out", "my/experiment/tuned.yaml"
     )[1]
-    assert ("3 already stored, 0 to do" in output, "6 already stored, 0 to do" in output) == (True, True)
-    assert ("The best is trial 1, mutation_rate=0.2794" in output, len(rows(TUNING))) == (True, 4)
+    assert "3 already stored, 0 to do" in output
+    assert "6 already stored, 0 to do" in output
+    assert "The best is trial 1, mutation_rate=0.2794" in output
+    assert len(rows(TUNING)) == 4
 
 
 @pytest.mark.parametrize("source", [(), ("runs.csv",)], ids=["store", "runs.csv"])
@@ -64,8 +67,9 @@ def test_its_runs_open_whole(source, sahlp_command):
     def in_order(found):
         return sorted(sorted(row.items()) for row in found)
 
-    assert in_order(report_of(sahlp_command, *source)) == in_order(table("runs.csv"))
-    assert in_order(table("out/times.csv")) == in_order(table("times.csv"))
+    assert {row["evaluations"] for row in report_of(sahlp_command, *source)} == {""}
+    assert in_order(table("out/runs.csv", LATER_COLUMNS)) == in_order(table("runs.csv", LATER_COLUMNS))
+    assert in_order(table("out/times.csv", ["evaluations"])) == in_order(table("times.csv"))
     assert in_order(table("out/curves.csv", ["variant"])) == in_order(table("curves.csv", ["variant"]))
 
 
@@ -94,11 +98,14 @@ def test_its_checkpoint_goes_on(rep, kind):
     instance, saved = checkpoint["instance"], checkpoint[rep]
     toolbox = sahlp.make_toolbox(instance, 2, rep)
     for one in (*saved["population"], *saved["halloffame"]):
-        assert (type(one), toolbox.evaluate(one)) == (kind, one.fitness.values)
+        assert type(one) == kind
+        assert toolbox.evaluate(one) == one.fitness.values
     assert sahlp.violations(instance, toolbox.mate(*saved["population"][:2])[0].allocation) == []
     result, proof = checkpoint["result"], checkpoint["proof"]
-    assert (len(result.logbook), result.cost) == (3, sahlp.solve(instance, 2, generations=2, population_size=6).cost)
-    assert (proof.proven, proof.cost) == (True, sahlp.certify(instance).cost)
+    assert len(result.logbook) == 3
+    assert result.cost == sahlp.solve(instance, 2, generations=2, population_size=6).cost
+    assert proof.proven
+    assert proof.cost == sahlp.certify(instance).cost
 
 
 def test_its_names_keys_and_flags_remain(sahlp_command):

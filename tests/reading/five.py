@@ -62,5 +62,6 @@ def load(source=None, **options):
 def clean(source=None, flow=FLOW, **options):
     """The instance, once it is seen to have the flows and no warning."""
     instance, doubts = load(source, **options)
-    assert (instance.flow.tolist(), doubts) == (flow.tolist(), [])
+    assert instance.flow.tolist() == flow.tolist()
+    assert doubts == []
     return instance

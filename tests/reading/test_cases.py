@@ -139,7 +139,8 @@ def solve(case, sahlp_command, monkeypatch):
 
 
 def assert_is_clean(answer, cost):
-    assert (answer["cost"], answer["warnings"]) == (pytest.approx(cost, abs=0.01), [])
+    assert answer["cost"] == pytest.approx(cost, abs=0.01)
+    assert answer["warnings"] == []
 
 
 def assert_names(options, message):
@@ -178,10 +179,8 @@ def test_warned_with_the_option_that_settles_it(case, solve):
 def test_solved_with_a_warning(case, solve):
     arguments, doubt, cost = WARNED[case]
     answer = solve(arguments)
-    assert (answer["cost"], [doubt in warning for warning in answer["warnings"]]) == (
-        pytest.approx(cost, abs=0.01),
-        [True],
-    )
+    assert answer["cost"] == pytest.approx(cost, abs=0.01)
+    assert [doubt in warning for warning in answer["warnings"]] == [True]
 
 
 @pytest.mark.parametrize("case", EXPLAINED)

@@ -172,7 +172,8 @@ def test_a_position_in_one_cell(heading, cell, role):
     if role:
         assert f"--column {role}={heading}" in load(nodes=table)[1][0]
     instance = clean(nodes=table, columns={role: heading} if role else None)
-    assert (instance.coordinates.tolist(), instance.geographic) == (POINTS.tolist(), True)
+    assert instance.coordinates.tolist() == POINTS.tolist()
+    assert instance.geographic
 
 
 def test_the_ends_of_flows_in_one_cell_each():

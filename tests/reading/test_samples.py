@@ -2,6 +2,7 @@ import pytest
 
 import sahlp_deap as sahlp
 
+pytestmark = pytest.mark.slow
 CAB = {"transfer": 0.2, "num_hubs": 3}
 TURKEY = {"transfer": 0.8, "num_hubs": 4}
 SHEETS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -11,7 +11,7 @@ from sahlp_deap.operators.local_search.hub_prices import routing_costs
 from sahlp_deap.problem.instance import changed
 from sahlp_deap.problem.models.legs import legs_of
 from tests.multiple import hub_sets, multiple_instances, path_cost
-from tests.networks import optimum, random_instance, reps, seeds
+from tests.networks import examples, optimum, random_instance, reps, seeds
 
 
 @given(multiple_instances(9), seeds)
@@ -23,7 +23,7 @@ def test_each_opening_is_priced_exactly(instance, seed):
     assert priced[1:].tolist() == pytest.approx([path_cost(instance, [*hubs, other]) for other in others])
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(multiple_instances(), reps)
 def test_the_memetic_ga_finds_the_best_hubs(instance, rep):
     if not (networks := hub_sets(instance)):
@@ -34,7 +34,7 @@ def test_the_memetic_ga_finds_the_best_hubs(instance, rep):
     assert result.cost == pytest.approx(networks[0][0], rel=1e-7) == result.improvements[-1][2]
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seeds, st.sampled_from([1, 2, 3]), st.integers(1, 3), st.booleans(), st.booleans())
 def test_the_thesis_gas_keep_the_number_of_hubs(seed, ga, count, is_multiple, has_capacities):
     plain = random_instance(seed, 6)
@@ -55,7 +55,8 @@ def test_known_optima(data, name):
 
 def test_threads_change_nothing(data):
     one, two = (sahlp.solve(sahlp.load("ap200-p20-ma"), generations=3, threads=threads) for threads in (1, 2))
-    assert (one.allocation, one.logbook) == (two.allocation, two.logbook)
+    assert one.allocation == two.allocation
+    assert one.logbook == two.logbook
 
 
 def test_own_operators_and_algorithms():
@@ -67,4 +68,5 @@ def test_own_operators_and_algorithms():
 
     assert len(sahlp.solve(instance, 2, mutation=join_a_cluster, generations=3).hubs) == 3
     own = sahlp.solve(instance, lambda instance: [7, 2, 30])
-    assert (own.hubs, own.cost) == ([2, 7, 30], pytest.approx(path_cost(instance, [2, 7, 30])))
+    assert own.hubs == [2, 7, 30]
+    assert own.cost == pytest.approx(path_cost(instance, [2, 7, 30]))

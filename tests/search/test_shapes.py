@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -17,10 +17,19 @@ from sahlp_deap.operators.local_search.repacking import Repacker
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.arrays import problem_of
 from sahlp_deap.problem.instance import changed
-from tests.networks import as_facility_location, feasible_networks, instances, optimum, reps, seeds, shaped_instances
+from tests.networks import (
+    as_facility_location,
+    examples,
+    feasible_networks,
+    instances,
+    optimum,
+    reps,
+    seeds,
+    shaped_instances,
+)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(shaped_instances(), seeds, reps, st.sampled_from([0, 1]))
 def test_it_matches_enumeration(instance, seed, rep, most_density):
     with patch.object(partners, "MOST_DENSITY", most_density):
@@ -28,7 +37,7 @@ def test_it_matches_enumeration(instance, seed, rep, most_density):
     assert result.cost == pytest.approx(optimum(instance), rel=1e-9)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(seeds, st.integers(5, 9), st.integers(2, 3), st.integers(1, 3), st.booleans())
 def test_spokes_that_trade_move_together_when_hubs_are_forced(seed, size, hubs, forced, capacitated):
     rng = np.random.default_rng(seed)
@@ -54,14 +63,16 @@ def test_no_opening_closing_or_exchange_improves_a_location_of_facilities(instan
 def test_p_medians_with_many_hubs_are_found_and_proven(samples, number, published):
     instance = or_library(number)
     proof = sahlp.certify(instance)
-    assert (sahlp.solve(instance).cost, proof.cost, proof.proven) == (published, published, True)
+    assert sahlp.solve(instance).cost == published
+    assert proof.cost == published
+    assert proof.proven
 
 
 @given(instances(most=8, rules=True, assignments="feasible"), seeds)
 def test_repacking_keeps_a_network_feasible_and_no_dearer(instance, seed):
     networks, costs = feasible_networks(instance)
     start = seed % len(costs)
-    found = Repacker(problem_of(model_of(instance)), np.random.default_rng(seed)).repacked(networks[start])
+    found = Repacker(np.random.default_rng(seed)).repacked(networks[start], problem_of(model_of(instance)))
     assert sahlp.violations(instance, found) == []
     assert sahlp.evaluate(instance, found) <= costs[start] * (1 + 1e-12)
 
@@ -72,6 +83,6 @@ def test_repacking_gains_where_no_shift_or_swap_does():
         instance = equal_towns(70, hubs, seed)
         instance = changed(instance, capacity=1.001 * instance.capacity, num_hubs=hubs)
         start = sahlp.solve(instance, generations=1, population_size=6, elites=0)
-        found = Repacker(problem_of(model_of(instance)), np.random.default_rng(0)).repacked(np.array(start.allocation))
+        found = Repacker(np.random.default_rng(0)).repacked(np.array(start.allocation), problem_of(model_of(instance)))
         gains.append(sahlp.evaluate(instance, found) < start.cost)
     assert any(gains)

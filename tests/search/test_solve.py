@@ -3,12 +3,12 @@ import signal
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from sahlp_deap.instances.catalogue import best_known
-from tests.networks import feasible_networks, instances, optimum, plain_cost, reps, seeds
+from tests.networks import examples, feasible_networks, instances, optimum, plain_cost, reps, seeds
 
 DEMO = sahlp.load("demo")
 GAS = [1, 2, 3, "memetic"]
@@ -60,7 +60,7 @@ def test_a_result_is_feasible_and_its_cost_true(instance, ga, rep, seed):
     assert result.cost == pytest.approx(plain_cost(instance, result.allocation), rel=1e-12)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(instances(most=7, rules=True), seeds, reps)
 def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
     assert sahlp.solve(instance, rep=rep, seed=seed, patience=30).cost == pytest.approx(optimum(instance), rel=1e-9)
@@ -103,9 +103,11 @@ def test_each_stopping_rule(ga):
     def solve(**stops):
         return sahlp.solve(DEMO, ga, **{"generations": 10**9, "patience": None} | stops)
 
-    assert (solve(generations=7).generations, solve(generations=7).stopped_by) == (7, "generations")
+    assert solve(generations=7).generations == 7
+    assert solve(generations=7).stopped_by == "generations"
     stalled = solve(patience=5)
-    assert (stalled.generations - stalled.improvements[-1][0], stalled.stopped_by) == (5, "patience")
+    assert stalled.generations - stalled.improvements[-1][0] == 5
+    assert stalled.stopped_by == "patience"
     assert solve(target=stalled.cost).generations == stalled.improvements[-1][0]
     assert solve(time_limit=0.05).stopped_by == "time_limit"
 
@@ -121,7 +123,8 @@ def test_ctrl_c_returns_the_best_so_far():
 
     result = sahlp.solve(DEMO, mutation=press_once)
     assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
-    assert (result.stopped_by, sahlp.violations(DEMO, result.allocation)) == ("interrupt", [])
+    assert result.stopped_by == "interrupt"
+    assert sahlp.violations(DEMO, result.allocation) == []
 
 
 @pytest.mark.parametrize("ga", GAS)

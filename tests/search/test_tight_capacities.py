@@ -1,11 +1,12 @@
 """Round numbers, and hubs that are 95 to 100% full."""
 
 import numpy as np
-from hypothesis import assume, given, settings
+import pytest
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from tests.networks import seeds
+from tests.networks import examples, seeds
 
 
 @st.composite
@@ -40,13 +41,15 @@ def test_there_is_a_network_from_the_start_wherever_first_fit_finds_one(instance
     assert sahlp.violations(instance, sahlp.solve(instance, seed=seed, time_limit=0).allocation) == []
 
 
-@settings(max_examples=8)
+@examples(8)
 @given(tight_networks(st.integers(150, 600)), seeds)
+@pytest.mark.slow
 def test_the_time_limit_holds(instance, seed):
     """By processor time on one thread, which a busy machine does not lengthen."""
     assume(first_fit_decreasing_succeeds(instance))
     result = sahlp.solve(instance, seed=seed, time_limit=0.5, patience=None, threads=1)
-    assert (result.stopped_by, sahlp.violations(instance, result.allocation)) == ("time_limit", [])
+    assert result.stopped_by == "time_limit"
+    assert sahlp.violations(instance, result.allocation) == []
     assert result.processor_seconds <= 0.55
 
 

@@ -15,6 +15,8 @@ from sahlp_deap.store.quick_look import likely_runs
 from sahlp_deap.store.store import RESULTS, Store
 from tests.processes import posix_only, rows, stored_costs
 
+pytestmark = pytest.mark.slow
+
 
 def the_record():
     (path,) = Path("mlartifacts").glob(f"{rows()[0].info.run_id}/artifacts/runs.json")
@@ -31,8 +33,10 @@ def test_a_lost_record_is_made_again_whole(sweep, damage):
     before = stored_costs()
     the_record().unlink() if damage is None else the_record().write_text(damage)
     code, output, _ = sweep("runs=2")
-    assert (code, "Its 5 runs are made again" in output) == (0, True)
-    assert (stored_costs(), [row.data.params["runs"] for row in rows()]) == (before, ["5"])
+    assert code == 0
+    assert "Its 5 runs are made again" in output
+    assert stored_costs() == before
+    assert [row.data.params["runs"] for row in rows()] == ["5"]
     assert "2 already stored, 0 to do" in sweep("runs=2")[1]
 
 
@@ -41,12 +45,10 @@ def test_a_record_out_of_reach_is_left_alone(sweep, sahlp_command):
     (row,) = rows()
     shutil.rmtree("mlartifacts")
     code, _, errors = sweep("runs=2", "ga=1,2")
-    assert (code, "cannot be reached" in errors, len(rows()), row.info in [each.info for each in rows()]) == (
-        1,
-        True,
-        2,
-        True,
-    )
+    assert code == 1
+    assert "cannot be reached" in errors
+    assert len(rows()) == 2
+    assert row.info in [each.info for each in rows()]
     assert "cannot be reached" in sahlp_command("report", "--out", "out")[2]
     assert sweep("runs=2", "rerun=true")[0] == 0
     assert sorted(map(len, stored_costs().values())) == [2, 5]
@@ -59,7 +61,8 @@ def test_a_foreign_run_is_passed_over(sweep, sahlp_command):
         foreign = store.client.create_run(store.experiment(RESULTS)).info.run_id
         store.client.log_param(foreign, "runs", "many")
         store.client.update_run(foreign, status)
-    assert (sweep("runs=4")[0], sahlp_command("report", "--out", "out")[0]) == (0, 0)
+    assert sweep("runs=4")[0] == 0
+    assert sahlp_command("report", "--out", "out")[0] == 0
     assert sorted(row.info.status for row in rows()) == ["FINISHED", "FINISHED", "RUNNING"]
 
 
@@ -70,11 +73,9 @@ def test_more_runs_keep_the_name_and_the_notes_and_add_to_the_duration(sweep):
     client.set_tag(old, "mlflow.note.content", "For the paper")
     sweep("runs=5", "generations=3")
     (row,) = rows()
-    assert (row.info.run_name, row.data.tags["mlflow.note.content"], row.data.params["runs"]) == (
-        "My baseline",
-        "For the paper",
-        "5",
-    )
+    assert row.info.run_name == "My baseline"
+    assert row.data.tags["mlflow.note.content"] == "For the paper"
+    assert row.data.params["runs"] == "5"
     assert row.info.end_time - row.info.start_time == pytest.approx(5000 * row.data.metrics["mean_seconds"], abs=0.51)
 
 
@@ -105,10 +106,13 @@ def test_an_old_database_is_upgraded_only_for_writing_and_with_a_backup(sweep, s
     command.downgrade(_get_alembic_config(tracking_uri()), "-1")
     old = Path("mlflow.db").read_bytes()
     code, _, errors = sahlp_command("report", "--out", "out")
-    assert (code, "An upgraded copy is read" in errors, Path("mlflow.db").read_bytes() == old) == (0, True, True)
+    assert code == 0
+    assert "An upgraded copy is read" in errors
+    assert Path("mlflow.db").read_bytes() == old
     _, output, errors = sweep()
     (backup,) = Path().glob("*.backup")
-    assert ("3 already stored" in output, backup.name in errors) == (True, True)
+    assert "3 already stored" in output
+    assert backup.name in errors
     with closing(sqlite3.connect(backup)) as database:
         assert database.execute("SELECT version_num FROM alembic_version").fetchone()[0] in backup.name
 
@@ -133,3 +137,12 @@ def test_a_database_of_a_newer_mlflow_is_refused(sweep):
     with closing(sqlite3.connect("mlflow.db")) as database, database:
         database.execute("UPDATE alembic_version SET version_num = 'future'")
     assert "newer MLflow" in sweep()[2]
+
+
+def test_an_mlflow_without_the_internals_that_we_use_is_named(sweep, monkeypatch, tmp_path):
+    monkeypatch.setenv("SAHLP_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delattr("mlflow.store.db.utils._initialize_tables")
+    code, _, errors = sweep("ga=1")
+    assert code == 1
+    assert "lacks mlflow.store.db.utils._initialize_tables" in errors
+    assert "pip install 'mlflow==3.18.*'" in errors

@@ -40,10 +40,12 @@ def test_a_sweep_and_solve_have_the_same_defaults(rates):
 
 def test_identities_and_seeds_stay_as_released():
     configuration = planned()[0].configuration
-    assert (configuration.identity, configuration.run_seed(0)) == ("1af20bc78a2b56748cf8a81a", 267023068904717)
+    assert configuration.identity == "1af20bc78a2b56748cf8a81a"
+    assert configuration.run_seed(0) == 267023068904717
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (shipped("conf") / "experiment").iterdir()))
+@pytest.mark.slow
 def test_each_experiment_plans_its_runs(data, name):
     requests = planned(f"experiment={name}")
     assert sum(request.runs for request in requests) == CONFIGURATIONS[name] * (15 if name == "quick" else 30)
@@ -76,7 +78,8 @@ def test_the_exact_options_of_reading_work_in_a_sweep():
     for where in ("input.where=Año=2020", "input.where.Pallets=[12,30]"):
         (request,) = planned(*map(normalised, [*tables, *options, where]))
         instance = load_instance(request.configuration)
-        assert (instance.flow.sum(), instance.forbidden_hubs) == (FLOW.sum() if "ñ" in where else 42, (0, 2, 4))
+        assert instance.flow.sum() == (FLOW.sum() if "ñ" in where else 42)
+        assert instance.forbidden_hubs == (0, 2, 4)
 
 
 def test_the_other_models_work_in_a_sweep(data):
@@ -84,6 +87,7 @@ def test_the_other_models_work_in_a_sweep(data):
         planned("instance=20LT-ma")[0],
         planned(*map(normalised, ["instance=20LT", "input.multiple_allocation=true"]))[0],
     )
-    assert (by_key.configuration.instance, by_key.fingerprint) == ("20LT-ma", named.fingerprint)
+    assert by_key.configuration.instance == "20LT-ma"
+    assert by_key.fingerprint == named.fingerprint
     assert load_instance(planned(normalised("input.trunk_vehicle=9000"))[0].configuration).trunk_vehicle == 9000
     assert planned(normalised(f"instance={ROOT}/examples/shops.csv"), "ga=memetic")[0].configuration.nodes == 18

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
@@ -15,6 +15,7 @@ from sahlp_deap.errors import InputError
 from sahlp_deap.sweeps.planning.composition import Composer
 from sahlp_deap.sweeps.planning.overrides import normalised
 from sahlp_deap.sweeps.planning.plan import plan
+from tests.networks import examples
 from tests.processes import ROOT, posix_only, rows
 
 GLOBAL = "# @package _global_\n"
@@ -174,7 +175,9 @@ def test_refused_by_name_before_any_work(arguments, message, sahlp_command):
         ga__headless="ga: 1",
     )
     code, _, errors = sahlp_command("run", "-m", "--config-dir", "my", *arguments.split())
-    assert (code, errors.count("\n"), message in errors) == (1, 1, True), errors
+    assert code == 1, errors
+    assert errors.count("\n") == 1
+    assert message in errors
     assert os.listdir() == ["my"]  # noqa: PTH208
 
 
@@ -209,7 +212,7 @@ VALUES = [
 overrides = st.tuples(*map(st.sampled_from, (["", "", "+", "++", "~"], KEYS, VALUES))).map("".join)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(overrides)
 def test_any_override_gives_a_plan_or_our_own_error(override):
     assert normalised(normalised(override)) == normalised(override)
@@ -221,7 +224,9 @@ def test_any_override_gives_a_plan_or_our_own_error(override):
 
 def test_hydras_flags_show_the_complete_config(sahlp_command):
     config = OmegaConf.create(sahlp_command("run", "ga=memetic", "--cfg", "job")[1])
-    assert (config.population_size, config.mutation_rate, config.runs) == (40, 0.8, 30)
+    assert config.population_size == 40
+    assert config.mutation_rate == 0.8
+    assert config.runs == 30
     for flag, text in (("--help", "ga: 1, 2, 3, memetic"), ("--hydra-help", "--config-dir")):
         assert text in sahlp_command("run", flag)[1]
 
@@ -235,7 +240,9 @@ def test_callbacks_see_each_configuration(sweep):
         *(["multirun_end"], ["multirun_start"], ["multirun_end"]),
     ]
     code, _, errors = sweep("+hydra.callbacks.broken._target_=diary_of_jobs.Broken")
-    assert (code, errors.count("raised ZeroDivisionError"), len(rows())) == (1, 2, 3)
+    assert code == 1
+    assert errors.count("raised ZeroDivisionError") == 2
+    assert len(rows()) == 3
 
 
 def test_a_single_run_has_its_own_callbacks_and_folder(sweep, sahlp_command):
@@ -262,19 +269,15 @@ def test_folders_and_a_change_of_directory(sweep):
     )
     assert code == 0, errors
     assert sorted(map(str, Path().rglob("mark"))) == ["out/ga1/mark", "out/ga2/mark"]
-    assert (OmegaConf.load("out/ga1/.hydra/config.yaml").crossover, Path("out/multirun.yaml").exists()) == (
-        "dcec",
-        True,
-    )
+    assert OmegaConf.load("out/ga1/.hydra/config.yaml").crossover == "dcec"
+    assert Path("out/multirun.yaml").exists()
     assert len(rows()) == 2
 
 
 def test_a_plain_sweep_leaves_only_the_store(sweep):
     assert sweep("ga=1,2,3", "hydra.sweeper.max_batch_size=2")[0] == 0
-    assert ({path.name for path in Path().iterdir()} - {"mlflow.db.lock"}, len(rows())) == (
-        {"mlflow.db", "mlartifacts"},
-        3,
-    )
+    assert {path.name for path in Path().iterdir()} - {"mlflow.db.lock"} == {"mlflow.db", "mlartifacts"}
+    assert len(rows()) == 3
 
 
 @posix_only
@@ -293,4 +296,5 @@ def test_tab_completion_in_bash():
     """
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(["bash", "-c", script], env=environment, capture_output=True, text=True)
-    assert (done.stdout.split(), done.stderr) == (["2", "mutation_rate=", "experiment=mine", "ga=memetic", "solve"], "")
+    assert done.stdout.split() == ["2", "mutation_rate=", "experiment=mine", "ga=memetic", "solve"]
+    assert done.stderr == ""

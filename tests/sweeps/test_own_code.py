@@ -17,6 +17,7 @@ from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.planning import plan
 from tests.processes import ROOT, finish, rows, run_py, started
 
+pytestmark = pytest.mark.slow
 IDLE = "def mutate(individual, weights=None, reach=None):\n    return (individual,)\n"
 COMPILING = """
 import time, numba
@@ -93,7 +94,8 @@ def test_an_edit_to_any_module_that_it_reaches_changes_its_version(source, write
         files |= {edited: files.get(edited, "") + "\n# edited"} if edited else {}
         write(**files)
         versions.append(code_version(settings_for(2, mutation="mine.mutate")))
-    assert (versions[0] == versions[1], len(set(versions))) == (True, 4)
+    assert versions[0] == versions[1]
+    assert len(set(versions)) == 4
 
 
 def test_a_library_counts_by_its_version(write, monkeypatch):
@@ -123,7 +125,9 @@ def test_drafts_never_mix_and_the_report_takes_the_present_one(write, sweep, sah
     write(helper="A = 2")
     assert "0 already stored, 2 to do" in sweep("mutation=mine.mutate", "runs=2")[1]
     output, drafts = reported()
-    assert ("Left out 4 runs of an earlier draft" in output, len(drafts), len(table("ttests.csv"))) == (True, 2, 1)
+    assert "Left out 4 runs of an earlier draft" in output
+    assert len(drafts) == 2
+    assert len(table("ttests.csv")) == 1
     assert "Left out 4 runs" in Path("out/index.html").read_text()
     assert len(set(reported("--all-drafts")[1])) == 2
     write(helper="A = 1")
@@ -136,7 +140,8 @@ def test_drafts_never_mix_and_the_report_takes_the_present_one(write, sweep, sah
 def test_an_edit_during_a_sweep_stops_what_is_left(write, sweep):
     write(mine="def mutate(one):\n    open('mine.py', 'a').write('#')\n    return (one,)\n")
     code, _, errors = sweep("mutation=mine.mutate", "seed=1,2")
-    assert (code, "edited while it ran" in errors) == (1, True)
+    assert code == 1
+    assert "edited while it ran" in errors
 
 
 def test_each_run_has_its_own_params_and_its_own_object(write, sweep):
@@ -155,16 +160,19 @@ def test_settings_that_read_alike_stay_apart(write, sweep, sahlp_command):
     assert "params.reach=1 (int) params.weights=[1, 2, 3, 4] vs GA-2 list params.reach=1.0 (float)" in output
     sahlp_command("report", "--out", "first")
     assert sahlp_command("report", "first/runs.csv", "--out", "out")[0] == 0
-    assert (len(table("ttests.csv")), Path("out/tables/best-1.tex").read_text().count("GA-2 list")) == (4, 4)
+    assert len(table("ttests.csv")) == 4
+    assert Path("out/tables/best-1.tex").read_text().count("GA-2 list") == 4
 
 
 def test_a_key_must_be_read_by_some_operator(write, sweep):
     write(mine=IDLE)
     for keys in (("mutation=mine.mutate", "shift_odds=0.1,0.5"), ("selection=deap.tools.selBest", "tournament_size=2")):
         code, _, errors = sweep(*keys)
-        assert (code, f"{keys[1].partition('=')[0]} is read only by" in errors) == (1, True)
+        assert code == 1
+        assert f"{keys[1].partition('=')[0]} is read only by" in errors
     output = sweep("mutation=mixed,mine.mutate", "shift_odds=0.1,0.5")[1]
-    assert ("3 configurations" in output, output.count(" vs ")) == (True, 1 + 3)
+    assert "3 configurations" in output
+    assert output.count(" vs ") == 1 + 3
 
 
 def test_a_named_variant_is_one_method(sweep, sahlp_command):
@@ -172,14 +180,16 @@ def test_a_named_variant_is_one_method(sweep, sahlp_command):
     Path("my/ga/mine.yaml").write_text("# @package _global_\nga: 2\nmutation: swap\nmutation_rate: 0.9")
     assert "No test for" in sweep("mutation=swap", "mutation_rate=0.9", "ga=1,2", "seed=${ga}")[1]
     output = sweep("--config-dir", "my", "ga=2,mine", "seed=2", "elites=4,1")[1]
-    assert ("mine list vs GA-2 list " in output, output.count(" vs ")) == (True, 1 + 4)
+    assert "mine list vs GA-2 list " in output
+    assert output.count(" vs ") == 1 + 4
     output = sweep("--config-dir", "my", "ga=1,2,mine", "rep=set,list", "seed=2", "baseline=mine list")[1]
     assert output.count(" vs mine list") == output.count(" vs ") - 1 == 5
     assert "could be" in sweep("rep=set,list", "baseline=2")[2]
     sahlp_command("report", "--method", "base_seed=2", "--out", "first")
     sahlp_command("report", "first/runs.csv", "--method", "elites=4", "--baseline", "mine list", "--out", "out")
     p_values = [(float(row["welch_p"]), float(row["welch_holm_p"])) for row in table("ttests.csv")]
-    assert (len(p_values), min(p_values)[1]) == (5, pytest.approx(min(1, 5 * min(p_values)[0])))
+    assert len(p_values) == 5
+    assert min(p_values)[1] == pytest.approx(min(1, 5 * min(p_values)[0]))
 
 
 def test_compiling_counts_neither_in_a_runs_time_nor_against_its_limit(write, sweep, sahlp_command):
@@ -197,14 +207,16 @@ def test_compiling_counts_neither_in_a_runs_time_nor_against_its_limit(write, sw
 def test_an_error_names_the_users_line(write, sweep):
     write(mine="import random\ndef mutate(one):\n    return random.choice([])")
     errors = sweep("mutation=mine.mutate")[2]
-    assert ("mine.py, line 3, in mutate)" in errors, "error.txt" in errors) == (True, True)
+    assert "mine.py, line 3, in mutate)" in errors
+    assert "error.txt" in errors
 
 
 def test_without_numba_the_gas_refuse():
     command = (sys.executable, "-c", "from sahlp_deap.cli.main import main; main()", "solve", "demo")
     with started(*command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}) as process:
         code, output = finish(process)
-    assert (code, "Error: NUMBA_DISABLE_JIT is set" in output) == (1, True)
+    assert code == 1
+    assert "Error: NUMBA_DISABLE_JIT is set" in output
 
 
 def test_rows_under_the_former_identity_of_a_globe_are_found_and_compared(sweep, monkeypatch):
@@ -213,5 +225,6 @@ def test_rows_under_the_former_identity_of_a_globe_are_found_and_compared(sweep,
         release_2.setattr("sahlp_deap.instances.geometry.great_circle", lambda at: plan.former_great_circles(at)[1])
         sweep(*files)
     output = sweep(*files, "ga=1,2", "runs=4")[1]
-    assert ("3 already stored, 5 to do" in output, output.count(" vs ")) == (True, 2)
+    assert "3 already stored, 5 to do" in output
+    assert output.count(" vs ") == 2
     assert len({row.data.params["instance_hash"] for row in rows()}) == 1

@@ -27,6 +27,7 @@ from tests.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
 SHORT = ("-m", "runs=3", "generations=3", "population_size=20")
 OWN = "tests.sweeps.operators"
 SERIAL = "hydra/launcher=basic"
@@ -40,7 +41,8 @@ def find_own_operators(monkeypatch):
 
 def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp_path, monkeypatch):
     with run_py(*SHORT, "ga=1,2,memetic") as first, run_py(*SHORT, "ga=2,3", SERIAL) as second:
-        assert (finish(first)[0], finish(second)[0]) == (0, 0)
+        assert finish(first)[0] == 0
+        assert finish(second)[0] == 0
     parallel = stored_costs()
     assert len(rows()) == 4
     (tmp_path / "serial").mkdir()
@@ -121,7 +123,8 @@ def test_workers_leave_the_store_to_the_sweep_and_lose_nothing_when_it_is_locked
 def test_a_worker_that_dies_fails_only_its_own_configuration():
     with run_py(*SHORT, "max_jobs=1", f"mutation={OWN}.crash,swap") as process:
         code, output = finish(process)
-    assert (code, "process died" in output) == (1, True)
+    assert code == 1
+    assert "process died" in output
     assert sorted(row.info.status for row in rows()) == ["FAILED", "FINISHED"]
 
 
@@ -135,7 +138,9 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
     )
     with started(sys.executable, "-c", code, "run", *SHORT, SERIAL, "seed=1,2") as process:
         code, output = finish(process)
-    assert (code, "the disk is full" in output, len(unsaved.waiting())) == (1, True, 2)
+    assert code == 1
+    assert "the disk is full" in output
+    assert len(unsaved.waiting()) == 2
     assert "6 already stored, 0 to do" in sweep("seed=1,2")[1]
 
 
@@ -145,7 +150,8 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
         with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2", "max_jobs=1") as process:
             code, output = finish(process)
-        assert (code, "GA-1 list" in output) == (0, True), output
+        assert code == 0, output
+        assert "GA-1 list" in output
         assert len(Store(tracking_uri()).records()) == 2
         assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
         with run_py(*SHORT, SERIAL, f"mutation={OWN}.wait") as process:
@@ -153,14 +159,17 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
             kill_with_children(server)
             Path("go").touch()
             code, output = finish(process)
-    assert (code, "the server does not answer" in output) == (1, True)
+    assert code == 1
+    assert "the server does not answer" in output
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     assert "3 already stored, 0 to do" in sweep(f"mutation={OWN}.wait")[1]
 
     # The server's own database, opened directly.
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///server.db")
     code, _, errors = sweep("ga=1,2", "runs=4")
-    assert (code, "MLFLOW_ARTIFACTS_DESTINATION" in errors, unsaved.waiting()) == (1, True, [])
+    assert code == 1
+    assert "MLFLOW_ARTIFACTS_DESTINATION" in errors
+    assert unsaved.waiting() == []
     monkeypatch.setenv("MLFLOW_ARTIFACTS_DESTINATION", "served")
     assert "6 already stored, 2 to do" in sweep("ga=1,2", "runs=4")[1]
     monkeypatch.delenv("MLFLOW_ARTIFACTS_DESTINATION")
@@ -192,7 +201,9 @@ def test_one_configuration_is_spread_over_the_cores(sweep, tmp_path, monkeypatch
     arguments = ("runs=7", f"mutation={OWN}.meet")
     with run_py(*SHORT[1:], *arguments, "hydra.launcher.n_jobs=2") as process:
         assert finish(process)[0] == 0
-    assert (len(list(Path().glob("*.pid"))), len(rows()), unsaved.waiting()) == (2, 1, [])
+    assert len(list(Path().glob("*.pid"))) == 2
+    assert len(rows()) == 1
+    assert unsaved.waiting() == []
     parallel = stored_costs()
     assert "0 already stored, 7 to do" in sweep(*arguments, "rerun=true")[1]
     assert stored_costs() == parallel

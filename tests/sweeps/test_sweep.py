@@ -48,7 +48,8 @@ def test_the_main_sweep_logs_a_row_for_each_configuration(sweep):
     assert comparison.data.metrics["comparisons"] == 9
     assert {"ttests.csv", "spread.png"} <= {file.path for file in client.list_artifacts(comparison.info.run_id)}
     assert "18 already stored, 0 to do" in sweep("ga=range(1,4)", "rep=set,list")[1]
-    assert (len(rows()), len(rows(COMPARISONS))) == (6, 1)
+    assert len(rows()) == 6
+    assert len(rows(COMPARISONS)) == 1
 
 
 def test_only_what_is_missing_is_run(sweep, monkeypatch):
@@ -58,7 +59,9 @@ def test_only_what_is_missing_is_run(sweep, monkeypatch):
     assert "2 already stored, 0 to do" in sweep("runs=2")[1]
     assert "0 already stored, 3 to do" in sweep("rerun=true")[1]
     (after,) = stored_costs().values()
-    assert (after[:3], len(after), len(rows())) == (before, 5, 1)
+    assert after[:3] == before
+    assert len(after) == 5
+    assert len(rows()) == 1
     for change in ("seed=1", "elites=2", "demote_lone_hubs=false", "input.transfer=0.5"):
         assert "0 already stored" in sweep(change)[1]
     monkeypatch.setitem(GAS, "2", replace(GAS["2"], version=99))
@@ -109,7 +112,8 @@ def test_a_failure_is_marked_and_the_rest_is_compared(sweep):
 )
 def test_bad_arguments_stop_the_sweep_before_any_work(sweep, override, message):
     code, _, errors = sweep(override)
-    assert (code, errors.count("\n")) == (1, 1)
+    assert code == 1
+    assert errors.count("\n") == 1
     assert message in errors
     assert not Path("mlflow.db").exists()
 
@@ -152,7 +156,8 @@ def test_a_deleted_experiment_starts_afresh(sweep):
 def test_a_corrupt_store_is_named_and_left_alone(sweep):
     Path("mlflow.db").write_text("not a database, but somebody's notes")
     code, _, errors = sweep()
-    assert (code, "is corrupt" in errors) == (1, True)
+    assert code == 1
+    assert "is corrupt" in errors
     assert Path("mlflow.db").read_text().endswith("notes")
 
 
@@ -162,7 +167,8 @@ def test_a_locked_store_is_named(sweep, monkeypatch):
     with closing(sqlite3.connect("mlflow.db")) as other:
         other.execute("BEGIN EXCLUSIVE")
         code, _, errors = sweep("seed=1")
-    assert (code, "locked by another program" in errors) == (1, True)
+    assert code == 1
+    assert "locked by another program" in errors
 
 
 def test_a_store_from_a_later_release_is_refused(sweep):
@@ -175,7 +181,9 @@ def test_a_store_from_a_later_release_is_refused(sweep):
 def test_a_whole_algorithm_is_stored_resumed_and_compared(sweep):
     arguments = (f"ga=2,examples.annealing.anneal,{OWN}.one_hub", "rep=set,list", "params.steps=20,30")
     code, output, errors = sweep(*arguments)
-    assert (code, "5 configurations" in output, "returned an infeasible network" in errors) == (1, True, True)
+    assert code == 1
+    assert "5 configurations" in output
+    assert "returned an infeasible network" in errors
     assert output.count(" vs ") == 1 + 6
     own = [row.data.params for row in rows() if row.data.params["ga"].endswith("anneal")]
     assert sorted((params["params.steps"], "population_size" in params) for params in own) == [

@@ -22,17 +22,17 @@ def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, sweep, 
     fixed = ("patience=1", "+hydra.sweeper.params.instance=demo")
     first = sahlp_command("tune", *fixed, *SPACE, "--trials", 11)[1]
     code, second, errors = sahlp_command("tune", *fixed, *SPACE, "--trials", 12, "hydra/launcher=basic")
-    assert (code, "11 already stored, 1 to do" in second, len(rows(TUNING))) == (0, True, 13), errors
+    assert code == 0, errors
+    assert "11 already stored, 1 to do" in second
+    assert len(rows(TUNING)) == 13
     assert "stopped after" in first
     scores = {row.data.params["trial"]: row.data.metrics.get("relative_cost", np.inf) for row in rows(TUNING)}
     assert scores.pop("-1") == pytest.approx(1)
     (best,) = [row.data.params for row in rows(TUNING) if row.data.params["trial"] == min(scores, key=scores.get)]
     tuned = OmegaConf.load(OUT[1])
-    assert (str(tuned.generations), str(tuned.elites), tuned.population_size) == (
-        best["generations"],
-        best["elites"],
-        8,
-    )
+    assert str(tuned.generations) == best["generations"]
+    assert str(tuned.elites) == best["elites"]
+    assert tuned.population_size == 8
     # The final test ran this very configuration, under the next seed.
     output = sahlp_command("run", "--config-dir", "my", "experiment=tuned", "seed=1", "runs=8")[1]
     assert "8 already stored, 0 to do" in output
@@ -46,11 +46,9 @@ def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, sweep, 
 def test_a_setting_that_loses_is_not_written_as_tuned(sahlp_command, sweep):
     arguments = ("population_size=20", "generations=0,1", "patience=20", "runs=3", "hydra/launcher=basic", *OUT)
     code, output, _ = sahlp_command("tune", *arguments, "--trials", 1, "--test-runs", 3)
-    assert (code, "So the file holds the default" in output, "generations" in OmegaConf.load(OUT[1])) == (
-        0,
-        True,
-        False,
-    )
+    assert code == 0
+    assert "So the file holds the default" in output
+    assert "generations" not in OmegaConf.load(OUT[1])
 
 
 def record(*costs):
@@ -91,4 +89,7 @@ def test_bad_arguments_stop_it_before_any_work(arguments, message, sahlp_command
     Path("experiment").mkdir()
     Path("experiment/mine.yaml").write_text("runs: 3")
     code, _, errors = sahlp_command("tune", *arguments)
-    assert (code, errors.count("\n"), message in errors, Path("mlflow.db").exists()) == (1, 1, True, False), errors
+    assert code == 1, errors
+    assert errors.count("\n") == 1
+    assert message in errors
+    assert not Path("mlflow.db").exists()

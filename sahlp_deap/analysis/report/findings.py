@@ -9,6 +9,7 @@ from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
 from sahlp_deap.analysis.statistics.ranked_methods import rank, why_unranked
 from sahlp_deap.analysis.thesis import readings
 from sahlp_deap.errors import counted, listed
+from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.instances.catalogue import catalogue
 
 FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates", "baseline": "the other methods"}
@@ -16,7 +17,21 @@ FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates
 
 def findings(main: list[Sample], samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
     found = [_best_method(main), _by_reading(samples), _what_matters(comparisons), _optima(samples)]
-    return list(filter(None, found))
+    is_budgeted = any(one.parameters.get("max_evaluations") for one in samples)
+    return list(filter(None, found)) + (flattered_by_evaluations(samples) if is_budgeted else [])
+
+
+def flattered_by_evaluations(samples: list[Sample]) -> list[str]:
+    """A warning on the methods that do much of their work without evaluations, if there are any."""
+    parts = []
+    for variant, group in grouped(samples, "variant").items():
+        moves, evaluations = (sum(np.nansum(one.runs[key]) for one in group) for key in ("moves", "evaluations"))
+        if moves:
+            parts.append(f"{variant} prices {moves / evaluations:,.0f} moves for each evaluation")
+        elif is_own(group[0].parameters.get("improvement", "")):
+            parts.append(f"{variant} has an improvement of its own, whose work is not counted")
+    warning = "A budget of evaluations flatters local search, which prices moves without them"
+    return [f"{warning}: {listed(parts, 600)}. Compare such methods at equal processor time."] if parts else []
 
 
 def _best_method(samples: list[Sample]) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sahlp_deap.analysis.runs.samples import Sample, grouped, side_by_side, spelt
+from sahlp_deap.analysis.report.findings import flattered_by_evaluations
+from sahlp_deap.analysis.runs.samples import EVALUATIONS, Sample, grouped, side_by_side, spelt
 from sahlp_deap.analysis.statistics import timing
 from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins
 from sahlp_deap.analysis.statistics.ranked_methods import rank
@@ -40,6 +41,7 @@ def sections(
         *thesis.other_readings(samples),
         *_behaviour(main),
         *_in_time(main, samples, at_equal_time),
+        *_by_evaluations(_drawn(main, samples), timing.best_costs(samples)),
         *_other_settings(samples, others),
         *thesis.impossible_values(samples),
     ]
@@ -47,7 +49,7 @@ def sections(
 
 
 def main_and_others(samples: list[Sample]) -> tuple[list[Sample], dict[str, list[Sample]]]:
-    """A few variants stand side by side. Of many, the default setting leads, or else the largest."""
+    """Split the samples into those of the main tables and the other settings. Of many, the default setting leads."""
     if len({sample.variant for sample in samples}) <= MOST_COLUMNS:
         return side_by_side(samples), {}
     by_setting = grouped(samples, "setting")
@@ -103,7 +105,7 @@ def _in_time(
         "runs."
     )
     yield Section(
-        "targets", "Time to target", text, run_figures.shares_against_time(timing.reached(_drawn(main, samples), best))
+        "targets", "Time to target", text, run_figures.shares_at_targets(timing.reached(_drawn(main, samples), best))
     )
     text = (
         "All the runs' processor time until they reach the best known cost or end, divided by the number that reach "
@@ -121,8 +123,19 @@ def _in_time(
         yield Section("equal-time", "At equal time", text, None, [table])
 
 
+def _by_evaluations(samples: list[Sample], best: dict[str, float]) -> Iterator[Section]:
+    uncounted = sum(len(one.costs) - len(one.traces_by(EVALUATIONS)) for one in samples)
+    text = "An evaluation is one whole network given its fitness."
+    text += f" Left out: {counted(uncounted, 'run')} whose evaluations were not counted." if uncounted else ""
+    text = " ".join([text, *flattered_by_evaluations(samples)])
+    figure = run_figures.median_convergence(samples, EVALUATIONS)
+    yield Section("evaluations", "Convergence by evaluations", f"The band spans the quartiles. {text}", figure)
+    figure = run_figures.shares_at_targets(timing.reached(samples, best, EVALUATIONS), EVALUATIONS) if figure else None
+    yield Section("evaluations-to-target", "Evaluations to target", f"As for the time to target. {text}", figure)
+
+
 def _drawn(main: list[Sample], samples: list[Sample]) -> list[Sample]:
-    """The main methods, and then others that ran on all of their instances, as far as there is room."""
+    """The samples to draw: the main methods, then others that ran on all their instances, as far as there is room."""
     leading, instances = {sample.key for sample in main}, {sample.instance for sample in main if sample.traces}
     methods = grouped([sample for sample in samples if sample.traces], "variant").values()
     first = [group for group in methods if group[0].key in leading]

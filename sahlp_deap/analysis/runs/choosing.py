@@ -9,7 +9,7 @@ from sahlp_deap.instances.catalogue import families
 
 
 def of_instances(samples: list[Sample], names: Sequence[str]) -> list[Sample]:
-    """Each name is an instance's, a family's, or a file's without its options."""
+    """The samples on the named instances. A name may also be a family's, or a file's without its options."""
 
     def is_meant(one: Sample, name: str) -> bool:
         return one.instance in (name, *families().get(name, ())) or one.instance.startswith(f"{name} ")
@@ -28,7 +28,7 @@ def of_methods(samples: list[Sample], names: Sequence[str]) -> list[Sample]:
 
 
 def baselines(samples: list[Sample], name: str) -> dict[str, Sample]:
-    """By instance: the sample of that name, or of several the one that departs least from its GA's defaults."""
+    """Each instance's baseline: the sample of that name, or of several the one nearest to its GA's defaults."""
     found = {}
     for instance, group in grouped(of_methods(samples, [name]), "instance").items():
         first, *others = (one for one in group if len(one.changes) == min(len(other.changes) for other in group))
@@ -40,7 +40,7 @@ def baselines(samples: list[Sample], name: str) -> dict[str, Sample]:
 
 
 def newest_drafts(samples: list[Sample]) -> tuple[list[Sample], list[str]]:
-    """Those that ran the draft of each own function that a sweep last asked for, and a sentence on each other draft."""
+    """Keep the runs of the latest draft of each user's function, and say in sentences which runs are left out."""
     newest = {name: draft for one in sorted(samples, key=lambda one: one.used_at) for name, draft in one.drafts.items()}
     stale = {one: tuple(pair for pair in one.drafts.items() if pair[1] != newest[pair[0]]) for one in samples}
     sentences = [
@@ -52,7 +52,7 @@ def newest_drafts(samples: list[Sample]) -> tuple[list[Sample], list[str]]:
 
 
 def _answers_to(sample: Sample, name: str) -> bool:
-    """Its label, or any of its words: its GA or its name, its representation, its operators and each key=value."""
+    """Whether a name means this sample: its label, or words such as its GA, representation, operators or key=value."""
     ga, values = sample.parameters["ga"], operators(sample.parameters["ga"]) | sample.parameters
     words = {sample.ga_file} if sample.ga_file else {ga, ga_name(ga)}
     words |= {values.get(key, "") for key in ("rep", *operators("2"))}

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.analysis.runs.samples import (
-    POPULATION_MEAN,
+    COST,
+    FURTHER_COLUMNS,
     RATE_KEYS,
     RUN_COLUMNS,
+    SECONDS,
     Sample,
     as_text,
     grouped,
@@ -30,7 +32,7 @@ REQUIRED = ("instance", *LEADING, *RUN_COLUMNS)
 NAMING = ("ga_file", "ga_file_keys")  # written only if some variant has a name
 NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *NAMING, *RUN_COLUMNS)
 CURVE_COLUMNS = ("configuration", "generation", "mean_best_cost")
-TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")
+TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")  # and then the evaluations, if any
 
 
 def runs_csv(samples: list[Sample]) -> str:
@@ -40,11 +42,11 @@ def runs_csv(samples: list[Sample]) -> str:
         before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
         after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others)]
         after += [sample.ga_file, " ".join(sample.ga_file_keys)] if naming else []
-        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, POPULATION_MEAN))
-        for run, seed, cost, seconds, generations, mean in zip(*columns, strict=True):
-            figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}")]
+        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, *FURTHER_COLUMNS))
+        for run, seed, cost, seconds, generations, mean, *counts in zip(*columns, strict=True):
+            figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}"), *map(_count, counts)]
             rows.append([*before, int(run), int(seed), *figures, *after])
-    return versioned_csv([*REQUIRED, POPULATION_MEAN, "nodes", "instance_hash", *others, *naming], rows, RUNS_FORMAT)
+    return versioned_csv([*REQUIRED, *FURTHER_COLUMNS, "nodes", "instance_hash", *others, *naming], rows, RUNS_FORMAT)
 
 
 def curves_csv(samples: list[Sample]) -> str:
@@ -57,22 +59,26 @@ def curves_csv(samples: list[Sample]) -> str:
 
 
 def times_csv(samples: list[Sample]) -> str:
-    """A row for each improvement of each run, and one for its end."""
+    """The text of `times.csv`: a row for each improvement of each run, and one for its end."""
     rows = (
-        [key, run, seconds, cost]
+        [key, run, seconds, cost, _count(evaluations)]
         for sample in samples
         for key in [f"c{sample.key}"]
         for run, trace in sample.traces.items()
-        for seconds, cost in trace.tolist()
+        for seconds, cost, evaluations in trace.tolist()
     )
-    return versioned_csv(TIME_COLUMNS, rows)
+    return versioned_csv([*TIME_COLUMNS, "evaluations"], rows)
+
+
+def _count(value: float) -> int | None:
+    return None if np.isnan(value) else int(value)
 
 
 def read_runs(path: Path, reading: Reading) -> list[Sample]:
-    """Every column that we do not know counts as a parameter. Curves and times come from the files beside it."""
+    """Read a `runs.csv`, with the curves and times beside it. Every column that we do not know is a parameter."""
     table, columns, rows = _table(path, REQUIRED, reading)
     numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
-    numbers[POPULATION_MEAN] = _optional_numbers(table, columns.get(POPULATION_MEAN), rows)
+    numbers |= {key: _optional_numbers(table, columns.get(key), rows) for key in FURTHER_COLUMNS}
     fixed = [key for key in columns if key not in numbers]
     texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
@@ -84,7 +90,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
     samples = []
     for cells, places in grouped(range(len(rows)), configuration).items():
-        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, POPULATION_MEAN)}
+        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, *FURTHER_COLUMNS)}
         if len(set(runs["run"])) < len(places):
             raise InputError(
                 f"{table.at(rows[places[0]])}: run numbers repeat within this configuration. "
@@ -127,18 +133,21 @@ def _add_curves(samples: list[Sample], path: Path, reading: Reading) -> None:
 
 
 def _add_times(samples: list[Sample], path: Path, reading: Reading) -> None:
-    for sample, rows in _rows_of(samples, path, TIME_COLUMNS, reading):
-        rows = rows[np.lexsort((-rows[:, 2], rows[:, 1]))]
+    for sample, rows in _rows_of(samples, path, TIME_COLUMNS, reading, "evaluations"):
+        rows = rows[np.lexsort((-rows[:, 1 + COST], rows[:, 1 + SECONDS]))]
         runs = np.intersect1d(rows[:, 0], sample.runs["run"])
         sample.traces = {int(run): rows[rows[:, 0] == run, 1:] for run in runs}
 
 
-def _rows_of(samples: list[Sample], path: Path, keys: tuple[str, ...], reading: Reading) -> list[tuple[Sample, Floats]]:
-    """Each sample's numbers, by the key in the first column."""
+def _rows_of(
+    samples: list[Sample], path: Path, keys: tuple[str, ...], reading: Reading, *optional: str
+) -> list[tuple[Sample, Floats]]:
+    """Read a table of curves or times, and give each sample the rows that have its key in the first column."""
     table, columns, rows = _table(path, keys, reading)
     if "format_version" in columns:
         require_known_format(table.label(rows[0], columns["format_version"]), table.source)
-    numbers = np.column_stack(list(_numbers(table, columns, rows, keys[1:]).values()))
+    further = (_optional_numbers(table, columns.get(key), rows) for key in optional)
+    numbers = np.column_stack([*_numbers(table, columns, rows, keys[1:]).values(), *further])
     places = grouped(range(len(rows)), table.texts(rows, columns[keys[0]]).__getitem__)
     return [(sample, numbers[places.get(f"c{sample.key}", [])]) for sample in samples]
 
@@ -166,7 +175,7 @@ def _numbers(table: Table, columns: dict[str, int], rows: Ints, keys: tuple[str,
 
 
 def _optional_numbers(table: Table, column: int | None, rows: Ints) -> Floats:
-    """NaN for a blank cell, or a missing column."""
+    """The numbers of a column that may be missing. A blank cell is NaN."""
     if column is None:
         return np.full(len(rows), np.nan)
     codes = table.block(rows, [column])

@@ -13,13 +13,15 @@ import numpy as np
 from sahlp_deap.compiled import Floats
 from sahlp_deap.evolution.algorithms import GAS, RATES, algorithm_of, ga_name, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
-from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.settings import limits_under, settings_for
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known, catalogue
 from sahlp_deap.store.records import Record, flattened
 from sahlp_deap.store.rows import summary
 
 RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
-POPULATION_MEAN = "population_mean"  # a further column of a run, which some lack
+POPULATION_MEAN = "population_mean"
+FURTHER_COLUMNS = (POPULATION_MEAN, "evaluations", "moves")  # of a run, which some lack
+SECONDS, COST, EVALUATIONS = range(3)  # the columns of a trace. Its evaluations are NaN if they were not counted.
 RATE_KEYS = ("crossover_rate", "mutation_rate")
 Item = TypeVar("Item")
 
@@ -30,9 +32,9 @@ class Sample:
     instance_hash: str
     nodes: int  # 0 if unknown
     parameters: dict[str, str]
-    runs: dict[str, Floats]  # by RUN_COLUMNS and POPULATION_MEAN
+    runs: dict[str, Floats]  # by RUN_COLUMNS and FURTHER_COLUMNS
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
-    traces: dict[int, Floats] = field(default_factory=dict)  # by run: rows of processor seconds and cost
+    traces: dict[int, Floats] = field(default_factory=dict)  # by run: a row for each improvement, and the end
     ga_file: str = ""  # the user's name for this variant of its GA,
     ga_file_keys: tuple[str, ...] = ()  # and the parameters that the name stands for
     used_at: int = 0  # when a sweep last asked for it, if we know
@@ -53,12 +55,16 @@ class Sample:
 
     @property
     def version(self) -> str:
-        """Of its algorithm, without the hashes of the user's files."""
+        """The version of the sample's algorithm, without the hashes of the user's files."""
         return self.parameters.get("algorithm", "").partition("+")[0]
 
     @property
     def hits(self) -> int:
         return int((self.costs <= best_known(self.instance) + HIT_TOLERANCE).sum())
+
+    def traces_by(self, effort: int) -> list[Floats]:
+        """The traces that have this measure of effort, SECONDS or EVALUATIONS, as rows of the effort and the cost."""
+        return [trace[:, [effort, COST]] for trace in self.traces.values() if not np.isnan(trace[:, effort]).any()]
 
     @property
     def drafts(self) -> dict[str, str]:
@@ -68,8 +74,9 @@ class Sample:
 
     @functools.cached_property
     def changes(self) -> dict[str, str]:
-        """How it departs from its GA's defaults."""
+        """The parameters in which the sample departs from its GA's defaults."""
         ga, usual = self.parameters["ga"], defaults(self.parameters["ga"], "thesis", self.version)
+        usual = usual | {_column_of(key): "" for key in limits_under(self.parameters)}
         changes = {
             key: text
             for key, text in self.parameters.items()
@@ -90,12 +97,12 @@ class Sample:
 
     @property
     def variant(self) -> str:
-        """Its label."""
+        """The label that tables and figures show for the sample."""
         return f"{self.method} {self.own_setting}".strip()
 
     @property
     def own_setting(self) -> str:
-        """The changes that neither go without saying nor are those of all."""
+        """The settings for the label: the changes that its name does not imply, and that not all samples share."""
         named = {"algorithm", *self.ga_file_keys, *(["rates"] if set(self.ga_file_keys) & set(RATE_KEYS) else [])}
         silent = (named | self.shared.keys()) - self.telling
         return spelt({key: text for key, text in self.changes.items() if key not in silent})
@@ -112,7 +119,7 @@ def spelt(changes: dict[str, str]) -> str:
 
 
 def samples_of(records: Iterable[Record]) -> list[Sample]:
-    """Where a param has values that read alike, such as 1 and 1.0, they say their types."""
+    """A sample for each stored record. Values of a param that read alike, such as 1 and 1.0, get their types."""
     pairs = [(sample_of(record), record.configuration.parameters.get("params", {})) for record in records]
     values = [(sample, f"params.{name}", value) for sample, params in pairs for name, value in params.items()]
     for alike in grouped(values, lambda each: (each[1], as_text(each[2]))).values():
@@ -126,11 +133,15 @@ def sample_of(record: Record) -> Sample:
     parameters = flattened(configuration.parameters)
     parameters |= {key: "null" for key, value in parameters.items() if key.startswith("params.") and value is None}
     parameters |= {"base_seed": configuration.seed, "algorithm": configuration.algorithm}
-    keys = (*RUN_COLUMNS[1:], POPULATION_MEAN)
+    keys = (*RUN_COLUMNS[1:], *FURTHER_COLUMNS)
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in keys}
     runs["run"] = np.arange(len(record.runs), dtype=float)
     texts = with_defaults(_as_columns(parameters))
-    traces = {number: np.array(run.trace) for number, run in enumerate(record.runs) if run.trace}
+    traces = {
+        number: np.column_stack([run.trace, run.evaluation_counts or np.full(len(run.trace), np.nan)])
+        for number, run in enumerate(record.runs)
+        if run.trace
+    }
     identity = (configuration.instance, configuration.instance_hash, configuration.nodes)
     named = tuple(map(_column_of, configuration.ga_file_keys))
     curve = record.mean_curve() if record.runs else ((), ())
@@ -153,19 +164,22 @@ def defaults(ga: str, rates: str, version: str = "") -> dict[str, str]:
 
 
 def with_defaults(parameters: dict[str, str]) -> dict[str, str]:
-    """In one order, from a store or from a table. A blank is a value only where it turns a stop off."""
+    """A sample's parameters with its GA's defaults filled in, in one order.
+
+    A blank counts only as a limit turned off.
+    """
     usual = defaults(parameters["ga"], "thesis")
     return usual | {key: text for key, text in sorted(parameters.items()) if text or key in usual}
 
 
 @functools.cache
 def operators(ga: str) -> dict[str, str]:
-    """The GA's own, of which a sample's parameters name only those that it replaces."""
+    """A GA's default operators by kind. A sample's parameters name only those that it replaces."""
     return {kind: getattr(settings_for(ga), kind) for kind in BUILT_IN} if ga in GAS else {}
 
 
 def _as_columns(parameters: dict[str, Any]) -> dict[str, str]:
-    """In a table, `generations` is how many a run took."""
+    """Parameters as text, under the names of `runs.csv`, in which `generations` is how many a run took."""
     return {_column_of(key): as_text(value) for key, value in parameters.items()}
 
 
@@ -174,7 +188,7 @@ def _column_of(key: str) -> str:
 
 
 def in_order(samples: Iterable[Sample]) -> list[Sample]:
-    """In the thesis's order. Two networks that share a name are told apart by their hashes."""
+    """Label the samples and sort them as the thesis does. Two networks of one name are told apart by their hashes."""
     samples = side_by_side(list(samples))
     versions = Counter(
         name for name, _ in {(sample.instance, sample.instance_hash) for sample in samples if sample.instance_hash}
@@ -199,7 +213,7 @@ def in_order(samples: Iterable[Sample]) -> list[Sample]:
 
 
 def side_by_side(samples: list[Sample]) -> list[Sample]:
-    """The samples, with variants that leave out what they all share."""
+    """Copies of the samples whose labels leave out what they all share, and show what tells them apart."""
     shared = {
         key: text for key, text in samples[0].changes.items() if all(one.changes.get(key) == text for one in samples)
     }
@@ -211,7 +225,7 @@ def side_by_side(samples: list[Sample]) -> list[Sample]:
 
 
 def grouped(items: Iterable[Item], key: str | Callable[[Item], Any]) -> dict[Any, list[Item]]:
-    """By a function, or by the name of an attribute."""
+    """Group items by a function's value, or by the attribute of a given name."""
     key = operator.attrgetter(key) if isinstance(key, str) else key
     groups: dict[Any, list[Item]] = {}
     for item in items:

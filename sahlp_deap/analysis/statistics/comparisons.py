@@ -9,7 +9,7 @@ from sahlp_deap.analysis.statistics.significance import Difference, TTest, diffe
 from sahlp_deap.errors import named
 from sahlp_deap.evolution.algorithms import MEMETIC, RATES, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
-from sahlp_deap.evolution.settings import unread_keys
+from sahlp_deap.evolution.settings import BUDGETS, unread_keys
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import to_csv, versioned_csv
 
@@ -28,7 +28,7 @@ class Comparison(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """By Student's test at 95%."""
+        """Which sample is better by Student's uncorrected test at 95%, as in the thesis."""
         return self.difference.verdict(self.difference.student.p)
 
     @property
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
 
 
 def compare(samples: list[Sample], baseline: str | None = None) -> list[Comparison]:
-    """Holm's correction runs over the comparisons of each instance. With a baseline, they are all with that."""
+    """Test the pairs that differ in one respect, or all against a baseline. Holm's correction is by instance."""
     bases, found = {} if baseline is None else baselines(samples, baseline), []
     for instance, rivals in grouped(samples, "instance").items():
         if baseline is None:
@@ -72,14 +72,14 @@ def untested(samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
 
 
 def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
-    """Pairs of one instance."""
+    """Test pairs of samples of one instance, with Holm's correction over them."""
     differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
     student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
     return [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
 
 
 def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None) -> str:
-    """`seconds`: the processor time at which each comparison was made, if not at the runs' ends."""
+    """The comparisons as CSV. `seconds` has the processor time of each, if they are not made at the runs' ends."""
     header = ["instance", "ga_a", "rep_a", "ga_b", "rep_b", "factor"]
     header += [f"{name}_{side}" for side in "ab" for name in ("setting", *RATE_KEYS, "runs", "mean")]
     header += ["difference", *(f"{test}_{name}" for test in ("student", "welch") for name in TTest._fields)]
@@ -121,6 +121,8 @@ def _factor(a: Sample, b: Sample) -> str | None:
     differing = {key for key in first | second if first.get(key, "") != second.get(key, "")}
     if first["ga"] == second["ga"] == MEMETIC.name and a.version != b.version and len(differing) > 1:
         return None
+    # The default limits give way to a budget, which is then the one thing that differs.
+    differing -= {"max_generations", "patience"} - a.changes.keys() - b.changes.keys()
     is_named = a.ga_file != b.ga_file
     if is_named or differing & {"ga", *BUILT_IN}:
         # Its version follows from those, and so do the keys that only one side reads or that a name stands for.
@@ -132,7 +134,7 @@ def _factor(a: Sample, b: Sample) -> str | None:
             return None if differing else "ga"
     if "ga" in differing:
         if is_own(first["ga"]) or is_own(second["ga"]):
-            return None if differing & {"time_limit", "target", "base_seed"} else "ga"
+            return None if differing & {"time_limit", "target", "base_seed", *BUDGETS} else "ga"
         # Each GA brings its own operators and rates.
         for rates in RATES:
             usual = [

@@ -33,7 +33,7 @@ class Ranking(NamedTuple):
 
     @property
     def has_too_few_instances(self) -> bool:
-        """Whether even one order on all of them would not be significant."""
+        """Whether the test could not reach significance even if every instance had the same order."""
         return math.factorial(len(self.ranks)) ** max(self.untied - 1, 0) <= 1 / ALPHA
 
     def describe(self) -> str:
@@ -61,7 +61,7 @@ def rank_test(means: Floats) -> Ranking:
 
 
 def _signed_rank(first: Floats, second: Floats) -> tuple[float, int]:
-    """The two-tailed p, and which side is cheaper. Differences are relative, since instances differ in scale."""
+    """Wilcoxon's two-tailed p, and which side is cheaper. Differences are relative, since instances differ in scale."""
     differences = (first - second) / np.maximum(first, second)
     doubled = (2 * scipy.stats.rankdata(without_noise(abs(differences)))).astype(int)  # ties make half ranks
     sums = [doubled[differences > 0].sum(), doubled[differences < 0].sum()]
@@ -76,7 +76,7 @@ def _signed_rank(first: Floats, second: Floats) -> tuple[float, int]:
 
 
 def _friedman(ranks: Floats) -> tuple[float, float]:
-    """The p; and with few rows, the widest spread of rank sums that is not yet significant."""
+    """Friedman's p; and with few rows, the widest spread of rank sums that is not yet significant."""
     instances, methods = ranks.shape
     centred = ranks - (methods + 1) / 2
     observed = (centred.sum(axis=0) ** 2).sum()

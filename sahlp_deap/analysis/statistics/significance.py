@@ -73,7 +73,7 @@ def p_value(p: float, digits: int = 2) -> str:
 
 
 def correlation(first: Floats, second: Floats) -> float:
-    """Pearson's. NaN if either side is constant."""
+    """Pearson's correlation coefficient, or NaN if either side is constant."""
     if any(len(side) < 2 or np.ptp(side) <= NOISE * abs(side).max() for side in (first, second)):
         return math.nan
     return float(np.corrcoef(first, second)[0, 1])
@@ -99,7 +99,7 @@ def _t_test(a: Floats, b: Floats, equal_variances: bool) -> TTest:
 
 
 def _mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
-    """Its p, and A12. As in scipy: exact for a small sample without ties, else normal with both corrections."""
+    """Mann and Whitney's p, and A12. As in scipy, it is exact for a small sample without ties, and else normal."""
     pairs, size = len(a) * len(b), len(a) + len(b)
     wins = sum(np.searchsorted(np.sort(a), b, side).sum() for side in ("left", "right")) / 2
     ties = np.unique(np.concatenate([a, b]), return_counts=True)[1].astype(float)

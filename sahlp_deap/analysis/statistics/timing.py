@@ -1,6 +1,6 @@
-"""Comparing by processor time, since the generations of different algorithms are not alike.
+"""Comparing by processor time or by evaluations, since the generations of different algorithms are not alike.
 
-Only runs with a trace count. A trace has rows of seconds and cost: one for each improvement, and one for the end.
+Only runs with a trace count.
 """
 
 import math
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.runs.samples import SECONDS, Sample, grouped
 from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
 from sahlp_deap.analysis.statistics.significance import NOISE
 from sahlp_deap.compiled import Floats
@@ -26,19 +26,25 @@ def best_costs(samples: list[Sample]) -> dict[str, float]:
     }
 
 
-def times_to(sample: Sample, cost: float) -> Floats:
-    """When each run first had this cost or less; infinite if it never did."""
-    return np.array([trace[trace[:, 1] <= cost, 0].min(initial=np.inf) for trace in sample.traces.values()])
+def effort_to(sample: Sample, cost: float, effort: int = SECONDS) -> Floats:
+    """The seconds or the evaluations with which each run first had this cost or less; infinite if it never did."""
+    return np.array([trace[trace[:, 1] <= cost, 0].min(initial=np.inf) for trace in sample.traces_by(effort)])
 
 
-def reached(samples: list[Sample], best: dict[str, float]) -> dict[float, dict[Sample, Floats]]:
-    """For each gap and method, the times of its runs on the instances that all methods ran. One sample names each."""
-    methods = grouped([one for one in samples if one.traces], "variant").values()
+def best_so_far(sample: Sample, moments: Floats, effort: int) -> Floats:
+    """The best cost of each run at each moment: infinite before its first network, and its last after its end."""
+    traces = sample.traces_by(effort)
+    return np.array([np.r_[np.inf, one[:, 1]][np.searchsorted(one[:, 0], moments, "right")] for one in traces])
+
+
+def reached(samples: list[Sample], best: dict[str, float], effort: int = SECONDS) -> dict[float, dict[Sample, Floats]]:
+    """For each gap and method, the efforts of its runs on the instances that all methods ran. One sample names each."""
+    methods = grouped([one for one in samples if one.traces_by(effort)], "variant").values()
     common = set(best).intersection(*({one.instance for one in group} for group in methods))
     return {
         gap: {
             group[0]: np.concatenate(
-                [times_to(one, best[one.instance] * (1 + gap)) for one in group if one.instance in common]
+                [effort_to(one, best[one.instance] * (1 + gap), effort) for one in group if one.instance in common]
             )
             for group in methods
         }
@@ -47,8 +53,8 @@ def reached(samples: list[Sample], best: dict[str, float]) -> dict[float, dict[S
 
 
 def expected_time(sample: Sample, cost: float) -> float:
-    """The expected running time, with restarts."""
-    times = times_to(sample, cost)
+    """The expected processor time to reach a cost, if a run that ends without it is followed by a new one."""
+    times = effort_to(sample, cost)
     spent, hits = np.minimum(times, lengths(sample)).sum(), np.isfinite(times).sum()
     return float(spent / hits) if hits else math.inf
 
@@ -70,9 +76,7 @@ def _common_moment(*samples: Sample) -> float:
 
 
 def _at(sample: Sample, seconds: float) -> Sample:
-    return replace(
-        sample, runs={"cost": np.array([trace[trace[:, 0] <= seconds, 1].min() for trace in sample.traces.values()])}
-    )
+    return replace(sample, runs={"cost": best_so_far(sample, np.array([seconds]), SECONDS)[:, 0]})
 
 
 def lengths(sample: Sample) -> Floats:

@@ -35,7 +35,7 @@ def standings(samples: list[Sample]) -> list[Standings]:
 
 
 def printed_significant(wins: Wins) -> int | None:
-    """Chapter 6's count, if it has one for just these tests."""
+    """The number of significant tests that chapter 6 states, if it has one for just these tests."""
     first = wins.first
     if first.b.setting or not all(thesis.in_chapter_6(one.a) for one in wins.comparisons):
         return None
@@ -45,7 +45,7 @@ def printed_significant(wins: Wins) -> int | None:
 
 
 def optima_reached(samples: list[Sample]) -> dict[str, tuple[int, int]]:
-    """For each published method and each of ours: optima reached, and instances with a legible value."""
+    """For each published method and each of ours, how many optima it reached, and out of how many instances."""
     reached: dict[str, list[bool]] = {}
     for instance in grouped(samples, "instance"):
         for method, cell in thesis.published(instance).items():

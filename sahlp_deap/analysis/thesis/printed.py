@@ -26,7 +26,7 @@ class Printed(NamedTuple):
 
     @property
     def value(self) -> float:
-        """NaN if the print gives no number."""
+        """The printed value as a number, or NaN if it is none."""
         first = next(cell for cell in printed_on(self.instance) if cell.table == self.table)
         text = first.printed if self.printed == "tick" else self.printed
         try:
@@ -36,7 +36,7 @@ class Printed(NamedTuple):
 
     @property
     def is_impossible(self) -> bool:
-        """Below our own lower bound, by more than the print's rounding."""
+        """Whether the value is below our own lower bound, by more than the print's rounding."""
         return self.printed != "tick" and self.value < catalogue()[self.instance].lower_bound - 2 * HIT_TOLERANCE
 
 
@@ -69,7 +69,7 @@ def published(instance: str) -> dict[str, Printed]:
 
 
 def reference(instance: str) -> Printed | None:
-    """The known best of 2009."""
+    """The best cost that was known in 2009, as the thesis prints it."""
     return next(
         (cell for cell in printed_on(instance) if cell.statistic == "reference" and cell.table[0] in "4C"), None
     )

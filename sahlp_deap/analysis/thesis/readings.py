@@ -22,7 +22,7 @@ ByCrossover = dict[str, list[Sample]]  # on the same instances, in the same orde
 
 
 def by_crossover(samples: list[Sample]) -> ByCrossover:
-    """Empty unless the runs allow more than one reading, on more than one instance."""
+    """Group the samples by crossover. Empty unless they allow several readings, on several instances."""
     found: dict[str, dict[str, Sample]] = {}
     for one in samples:
         crossover = one.parameters.get("crossover", "")
@@ -36,7 +36,7 @@ def by_crossover(samples: list[Sample]) -> ByCrossover:
 
 
 def rankings(samples: ByCrossover) -> dict[tuple[str, ...], Ranking]:
-    """Of GA-1, GA-2 and GA-3, for each reading."""
+    """The ranking of GA-1, GA-2 and GA-3 under each reading."""
     means = {crossover: [one.costs.mean() for one in group] for crossover, group in samples.items()}
     return {reading: rank_test(np.transpose([means[name] for name in reading])) for reading in _readings(samples)}
 

@@ -21,7 +21,7 @@ MEANINGS = {
 
 
 def legend(tables: list[Table]) -> str:
-    """Of the marks that these tables use."""
+    """A sentence that explains the marks which these tables use."""
     cells = [cell for table in tables for row in table.rows for cell in row if isinstance(cell, Cell)]
     used = {letter for cell in cells for letter in cell.text + cell.printed}
     marks = ", ".join(f"{mark} {meaning}" for mark, meaning in MEANINGS.items() if mark in used)
@@ -34,7 +34,7 @@ def legend(tables: list[Table]) -> str:
 
 
 def costs(samples: list[Sample], statistic: str, title: str) -> Table:
-    """The best or the mean of each sample, over the thesis's."""
+    """A table of each sample's best or mean cost, with the thesis's value under it."""
     variants, rows = list(grouped(samples, "variant")), []
     for instance, group in grouped(samples, "instance").items():
         cells = {one.variant: _ours(one, statistic, as_printed(thesis.printed_for(one, statistic))) for one in group}
@@ -95,7 +95,7 @@ def as_printed(cell: thesis.Printed | None) -> str:
 
 
 def _with_commas(number: str) -> str:
-    """Its digits stay as they were printed."""
+    """A printed number with its thousands grouped, and its digits as they were."""
     return re.sub(r"^[1-9]\d{3,}", lambda whole: f"{int(whole[0]):,}", number)
 
 

@@ -15,7 +15,7 @@ FIGURES_WIDTH = 35  # that the figures of a test need at least
 
 
 def wins(counts: list[Wins], title: str, printed: Callable[[Wins], int | None] = lambda _: None) -> Table:
-    """`printed` gives a published count of significant tests, if there is one."""
+    """A table of how many tests each side wins. `printed` gives a published count of significant tests, if any."""
     rows = [
         [
             *(FAMILY_TITLES[one.first.a.family], one.first.pair, len(one.comparisons)),
@@ -48,7 +48,7 @@ def tests(comparisons: list[Comparison]) -> Table:
 
 
 def tests_in_brief(comparisons: list[Comparison], width: int) -> Table:
-    """Long names get a column each, and are not said again as the better."""
+    """The table of tests for a terminal. Long names get a column each, and are not repeated as the better."""
     rows, are_short = [], all(len(one.pair + one.better) + FIGURES_WIDTH < width for one in comparisons)
     for one in comparisons:
         found = one.difference

@@ -24,7 +24,7 @@ def escape(text: object) -> str:
 
 
 def to_latex(table: Table) -> str:
-    """The thesis's values, where there are any, stand in italics on a line under ours."""
+    """A table as LaTeX. The thesis's values, where there are any, stand in italics on a line under ours."""
     columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     lines = [
         r"% \usepackage{booktabs,longtable}",

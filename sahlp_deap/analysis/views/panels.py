@@ -16,7 +16,7 @@ def panels(count: int, height: float, most_columns: int = 4) -> tuple[Figure, li
 
 
 def legend(figure: Figure, all_axes: list[Any], columns: int | None = None) -> None:
-    """One for all panels, by default in as many columns as fit."""
+    """Add one legend for all panels, by default in as many columns as fit."""
     marks = {label: mark for axes in all_axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     columns = columns or min(max(LINE_LETTERS // (max(map(len, marks)) + 4), 1), 6)
     figure.legend(marks.values(), marks, loc="outside lower center", ncols=columns)

@@ -28,7 +28,7 @@ class Section:
 
 
 def table_of(title: str, rows: list[dict[str, object]], text_columns: int) -> Table:
-    """From rows by their headings, of which there is at least one."""
+    """A table from rows that are dictionaries by heading. There must be at least one."""
     return Table(title, list(rows[0]), [list(row.values()) for row in rows], text_columns)
 
 

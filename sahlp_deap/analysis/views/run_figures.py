@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from sahlp_deap.analysis.runs.samples import Sample, grouped
+from sahlp_deap.analysis.runs.samples import EVALUATIONS, SECONDS, Sample, grouped
+from sahlp_deap.analysis.statistics.timing import best_so_far
 from sahlp_deap.analysis.views.panels import LINE_LETTERS, legend, panels
 from sahlp_deap.analysis.views.parts import shortened
 from sahlp_deap.compiled import Floats
@@ -14,6 +15,8 @@ from sahlp_deap.instances.catalogue import FAMILY_TITLES, best_known
 from sahlp_deap.pictures.scene import COLOURS
 
 MOST_PANELS = 12
+NO_NETWORK = 1e200  # stands for an infinite gap, between which and another no quartile could be interpolated
+EFFORTS = {SECONDS: "processor seconds", EVALUATIONS: "evaluations"}
 
 
 def box_plots(samples: list[Sample]) -> Figure:
@@ -54,8 +57,37 @@ def convergence(samples: list[Sample]) -> Figure | None:
     return figure
 
 
-def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | None:
-    """For each gap and method, when each run reached it."""
+def median_convergence(samples: list[Sample], effort: int) -> Figure | None:
+    """The median best cost against the seconds or the evaluations, with a band between the quartiles."""
+    hardest, styles = _hardest([sample for sample in samples if sample.traces_by(effort)]), _styles(samples)
+    if not hardest:
+        return None
+    figure, all_axes = panels(len(hardest), 2.3 if len(hardest) > 2 else 3.8)
+    for axes, (instance, group) in zip(all_axes, hardest.items(), strict=True):
+        draw_quartiles(axes, group, effort, styles)
+        axes.set_title(shortened(instance))
+    figure.supylabel("median best cost, % above the best known", size=10)
+    legend(figure, all_axes)
+    return figure
+
+
+def draw_quartiles(axes: Any, group: list[Sample], effort: int, styles: dict[str, dict[str, Any]]) -> None:
+    """Draw each sample of one instance. A line starts once three runs in four have a network."""
+    spent = np.concatenate([trace[:, 0] for one in group for trace in one.traces_by(effort)]).clip(1e-4)
+    moments = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), 200)
+    for sample in group:
+        gaps = np.minimum(_gaps(best_so_far(sample, moments, effort), group), NO_NETWORK)
+        quartiles = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+        low, median, high = np.where(quartiles[2] < NO_NETWORK**0.5, quartiles, np.nan)
+        axes.plot(moments, median, label=shortened(sample.variant), **styles[sample.variant])
+        axes.fill_between(moments, low, high, color=styles[sample.variant]["color"], alpha=0.15, linewidth=0)
+    axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+    axes.set(xlabel=EFFORTS[effort], xscale="log", ylim=(0, None))
+    _plain_numbers(axes)
+
+
+def shares_at_targets(reached: dict[float, dict[Sample, Floats]], effort: int = SECONDS) -> Figure | None:
+    """The share of each method's runs that are within each gap, against the seconds or the evaluations."""
     finite = [times[np.isfinite(times)] for methods in reached.values() for times in methods.values()]
     if not sum(map(len, finite)):
         return None
@@ -70,7 +102,7 @@ def shares_against_time(reached: dict[float, dict[Sample, Floats]]) -> Figure | 
                 moments, shares, where="post", label=shortened(sample.variant, LINE_LETTERS), **styles[sample.variant]
             )
         title = f"within {100 * gap:g}%" if gap else "at the best known cost"
-        axes.set(title=title, xlabel="processor seconds", xscale="log", ylim=(-2, 102))
+        axes.set(title=title, xlabel=EFFORTS[effort], xscale="log", ylim=(-2, 102))
         _plain_numbers(axes)
     figure.supylabel("% of runs", size=10)
     legend(figure, all_axes)
@@ -102,13 +134,13 @@ def _hardest(samples: list[Sample]) -> dict[str, list[Sample]]:
 
 
 def _gaps(costs: Any, group: list[Sample]) -> Any:
-    """Outside the catalogue, the best known cost is the best of these runs."""
+    """Costs as percentages above the best known cost. Outside the catalogue, that is the best of these runs."""
     best = np.fmin(best_known(group[0].instance), min(sample.costs.min() for sample in group))
     return np.maximum(100 * (costs - best) / (best or 1), 0).round(4)
 
 
 def _styles(samples: list[Sample]) -> dict[str, dict[str, Any]]:
-    """One colour for each GA and setting; sets are dashed."""
+    """The line style of each method: one colour for each GA and setting, and dashes for sets."""
     kinds = list(grouped(samples, lambda one: (one.parameters["ga"], one.setting)))
     return {
         one.variant: {

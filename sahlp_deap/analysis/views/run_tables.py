@@ -12,7 +12,7 @@ LESSER = ("best gap %", "deviation", "best")  # for a narrow terminal
 
 
 def overview(samples: list[Sample], is_brief: bool = False) -> Table:
-    """`is_brief`: without the settings that all have, or that go without saying."""
+    """A table with a row for each sample. A brief one leaves out the settings that all share or that a name implies."""
     settings = {sample: sample.own_setting if is_brief else sample.setting for sample in samples}
     varied = any(settings.values())
 
@@ -53,7 +53,7 @@ def totals(samples: list[Sample], title: str) -> Table:
 def expected_times(samples: list[Sample], best: dict[str, float]) -> Table:
     rows = []
     for sample in filter(lambda one: one.traces, samples):
-        hits = np.isfinite(timing.times_to(sample, best[sample.instance])).sum()
+        hits = np.isfinite(timing.effort_to(sample, best[sample.instance])).sum()
         seconds = timing.expected_time(sample, best[sample.instance])
         expected = three_digits(seconds) if hits else f"not in {three_digits(timing.lengths(sample).sum())}"
         rows.append([sample.instance, sample.variant, f"{hits:,} of {len(sample.traces):,}", expected])

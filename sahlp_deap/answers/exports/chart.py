@@ -10,7 +10,7 @@ from sahlp_deap.pictures.scene import COLOURS
 
 
 def scenarios_png(scenarios: list[Scenario]) -> bytes:
-    """At least one of them has a network."""
+    """The chart of cost and distances by number of hubs, as PNG. At least one scenario must have a network."""
     counts, answers = [one.hubs for one in scenarios], [one.answer for one in scenarios]
     costs, longest, mean = np.transpose(
         [(one.cost, one.distances.max(), one.distances.mean()) if one else [np.nan] * 3 for one in answers]

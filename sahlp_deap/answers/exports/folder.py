@@ -26,7 +26,7 @@ def file_names(counts: Sequence[int] = ()) -> list[str]:
 
 
 def left_over(folder: Path, written: Collection[str]) -> list[str]:
-    """What an earlier run with other numbers of hubs wrote there, and this one has not replaced."""
+    """The files that an earlier run with other numbers of hubs wrote to a folder, and this one has not replaced."""
     found = (path for name in (*SCENARIO_FILES, "*-hubs/solution.json") for path in sorted(folder.glob(name)))
     return [name.partition("/")[0] for path in found if (name := path.relative_to(folder).as_posix()) not in written]
 

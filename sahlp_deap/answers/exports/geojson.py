@@ -13,7 +13,7 @@ from sahlp_deap.problem.models.base import Lanes
 
 
 def geojson(answer: Answer) -> str:
-    """Plane coordinates are written as they are, with no reference system. Without any, features have no geometry."""
+    """A network as GeoJSON. Plane coordinates get no reference system, and without any there is no geometry."""
     instance, names, received = answer.instance, answer.instance.names, answer.instance.received
     places = [] if instance.coordinates is None else instance.coordinates.tolist()
     features = []
@@ -50,7 +50,7 @@ def _feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> dic
 
 
 def _line(start: list[float], end: list[float], geographic: bool) -> dict[str, Any]:
-    """One that crosses the date line is cut there, or maps would draw it round the world."""
+    """The geometry of a lane. One that crosses the date line is cut there, or maps would draw it round the world."""
     if not geographic or abs(end[0] - start[0]) <= 180:
         return {"type": "LineString", "coordinates": [start, end]}
     edge = math.copysign(180, start[0])

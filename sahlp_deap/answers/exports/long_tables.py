@@ -9,7 +9,7 @@ MOST_ROWS = 50_000  # for a sheet, or for the lines of a GeoJSON file. More are 
 
 
 def long_tables(answer: Answer) -> dict[str, Columns]:
-    """The tables by their names. A direct route has no hubs, and a lane that is not paid by the vehicle has none."""
+    """The columns of the lanes, and of the routes if the model has any. A cell that does not apply is None."""
     names, lanes = np.array([*answer.instance.names, None], object), answer.lanes  # DIRECT, -1, names nothing
     columns = {"from": names[lanes.start], "to": names[lanes.end]}
     columns |= {name: lanes[name] for name in ("kind", "flow", "distance", "cost")}

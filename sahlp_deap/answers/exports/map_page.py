@@ -83,5 +83,5 @@ def _texts(label: str, answer: Answer) -> dict[str, Any]:
 
 
 def _rounded(values: Any) -> list[float]:
-    """To keep the page small. Whole numbers lose their point."""
+    """Numbers rounded to six digits, to keep the page small."""
     return [round(value) if value >= 1e5 or value % 1 == 0 else float(f"{value:.6g}") for value in map(float, values)]

@@ -13,7 +13,7 @@ SCENARIO_FIGURES = ("cost", "lower_bound", "longest_distance", "mean_distance")
 
 
 def solution(answer: Answer | None, reading: Reading, scenarios: list[Scenario]) -> dict[str, Any]:
-    """With scenarios, `answer` is the cheapest of them, or None if none has a network."""
+    """The content of `solution.json`. With scenarios, `answer` is the cheapest, or None if none has a network."""
     content: dict[str, Any] = {"format_version": FORMAT_VERSION}
     if answer:
         content |= _network(answer) | {"names": answer.instance.names}

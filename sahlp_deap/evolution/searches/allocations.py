@@ -53,7 +53,7 @@ class AllocationSearch(WithoutCaches):
         return self.workspace.problem.capacitated
 
     def local_search(self) -> tuple[Callable[..., bool], Callable[..., Any]]:
-        """The kernel, and what makes its table for one thread: from another thread's, if that is given."""
+        """The local search kernel, and the function that makes its table for one thread."""
         workspace, problem = self.workspace, self.workspace.problem
         if workspace.model.is_linear and not problem.capacitated:
             return interchange, partial(ranking_for, problem, workspace.rules, workspace.must_stop)
@@ -66,7 +66,7 @@ class AllocationSearch(WithoutCaches):
         return True
 
     def call_kernels(self) -> None:
-        """The steps call theirs even for no networks."""
+        """Do nothing, since the steps call their kernels even for no networks."""
 
     def improve(self, population: Population) -> None:
         networks, costs = population.read(self.size), population.cost.copy()

@@ -67,11 +67,14 @@ class HubSetSearch:
         population.state[rows] = REPAIRED
 
     def _descend(self, start: HubSet, seed: int) -> tuple[list[HubSet], int]:
-        """The sets on the way down, up to one whose end is known; and the number of moves that were priced."""
+        """Run one descent.
+
+        Returns the hub sets on its way, up to one whose end is known, and the moves that it priced.
+        """
         rules, generator, path = self.workspace.rules, np.random.default_rng(seed), [start]
         # Hubs that the best network lacks are the likeliest to go. None is the turn to open one.
         turns: list[int | None] = [hub for hub in generator.permutation(start).tolist() if not rules.forced[hub]]
-        turns = sorted(turns, key=self.best.__contains__) + [None] * (not rules.num_hubs)
+        turns = sorted(turns, key=self.best.__contains__) + ([] if rules.num_hubs else [None])
         failures = moves = 0
         while failures < len(turns) and path[-1] not in self.optima and not self.workspace.must_stop():
             leaving, hubs = turns.pop(0), path[-1]
@@ -80,7 +83,7 @@ class HubSetSearch:
             if (moved := self._best_move(hubs, leaving, arrivals)) is None:
                 turns, failures = [*turns, leaving], failures + 1
             else:
-                turns, failures = [*turns, *set(moved).difference(hubs), *[None] * (leaving is None)], 0
+                turns, failures = [*turns, *set(moved).difference(hubs), *([None] if leaving is None else [])], 0
                 path.append(moved)
         return path, moves
 

@@ -99,7 +99,10 @@ class BendersBounder(Bounder[HubRegion]):
         self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
 
     def _first_bound(self) -> float:
-        """The cheapest hubs' costs, and routes as if all were open. On many nodes, only the first and last legs."""
+        """A quick bound: the cheapest hubs' costs, and routes as if all were open.
+
+        On many nodes, only the outer legs.
+        """
         legs, hubs = self._separator.legs, self._hubs
         self.clock.check()
         ends = np.add.outer(legs.collection[hubs].min(axis=0), legs.distribution[hubs].min(axis=0))
@@ -110,7 +113,7 @@ class BendersBounder(Bounder[HubRegion]):
         return lowered(float(routes + opening))
 
     def _covering_rows(self) -> Floats:
-        """Each adds up to at least 1: every node has a hub that it may use, and the hubs can hold the flow."""
+        """The master's rows that must reach 1: every node has a hub that it may use, and the hubs can hold the flow."""
         instance, hubs, rows = self.instance, self._hubs, [np.ones((1, len(self._hubs)))]
         if is_restricted(instance):
             rows.append(np.unique(self.incumbent.model.possible_assignments()[hubs].T, axis=0))
@@ -129,7 +132,7 @@ class BendersBounder(Bounder[HubRegion]):
         return self._master.solve(least, most, self.clock)
 
     def _fixed(self, region: HubRegion, relaxation: Relaxation) -> HubRegion | None:
-        """By reduced costs."""
+        """The region with the hubs that reduced costs force open or closed, or None if it holds no better network."""
         places = self._hubs.searchsorted(region.hubs)
         openness, reduced = relaxation.openness[places], lowered(relaxation.reduced_costs[places])
         if (abs(openness - openness.round()) < WHOLE).all() and openness.max() > 0.5:
@@ -149,14 +152,17 @@ class BendersBounder(Bounder[HubRegion]):
             self._separator.use(root.hubs)
 
     def _towards(self, wanted: Floats, last: Floats, region: HubRegion, step: float) -> Floats:
-        """Open enough that every pair has a route."""
+        """The point at which to make the next cuts: a step towards the master's, with a route for every pair."""
         point = self._by_node(region.hubs, np.where(region.opened, 1, (last + step * (wanted - last))[region.hubs]))
         point[(point < FAINT) & (wanted < WHOLE)] = 0
         covered = min((self._covers @ point[self._hubs]).min(), 1)
         return np.minimum(point / covered, 1) if covered > WHOLE else self._by_node(region.hubs, 1.0)
 
     def _add(self, cuts: Cuts, capacity_duals: Floats, group_costs: Floats, wanted: Floats) -> None:
-        """Capacity duals tie the groups together: what they pay is taken back from their sum, at full capacity."""
+        """Add the violated cuts to the master.
+
+        With capacity duals, all groups make one cut that refunds the capacities.
+        """
         constants, slopes, groups = cuts.constant, cuts.slopes, np.array([ALL])
         if capacity_duals.any():
             refunds = (capacity_duals * self._capacity)[self._hubs]

@@ -23,7 +23,7 @@ class Relaxation(NamedTuple):
 
 
 class Master:
-    """Each row says `cost of its group + slopes @ openness >= constant`. HiGHS only proposes the duals."""
+    """The master program, whose rows say `cost of a group + slopes @ openness >= constant`. HiGHS proposes duals."""
 
     def __init__(self, fixed_cost: Floats, groups: int, reference: float) -> None:
         self.fixed_cost, self.groups, self.unit = fixed_cost, groups, reference / SCALE
@@ -36,7 +36,7 @@ class Master:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def add(self, slopes: Floats, constants: Floats, group: Ints) -> None:
-        """The rules keep their order among themselves."""
+        """Add cuts, or rules that belong to no group, as rows. The rules keep their order among themselves."""
         own = np.zeros((len(group), self._first_hub))
         own[np.arange(len(group)), np.where(group >= 0, group, self.groups + 1)] = group != ALL
         own[group == ALL, : self.groups + 1] = 1
@@ -82,7 +82,7 @@ class Master:
         return Relaxation(bound, values[first:].clip(least, most), reduced_costs, values[: self.groups] * self.unit)
 
     def _bound(self, duals: Floats, least: Floats, most: Floats) -> tuple[float, Floats]:
-        """Weak duality, which holds for any duals that count no group's cost more than once."""
+        """The bound and the reduced costs by weak duality, for any duals that count no group's cost more than once."""
         is_cut = self.group >= 0
         counted = np.bincount(self.group[is_cut], duals[is_cut], 1).max() + duals[self.group == ALL].sum()
         used = np.flatnonzero(duals)

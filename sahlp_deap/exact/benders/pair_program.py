@@ -17,7 +17,7 @@ COSTS, UNIT = 0, 1  # the first two rows. Each further one is a hub's.
 
 
 class Tableau(NamedTuple):
-    """Condensed: a column for each variable outside the basis, after the right-hand sides in column 0."""
+    """A condensed simplex tableau: the right-hand sides, and then a column for each variable outside the basis."""
 
     cells: Floats
     # The variable of each row and column: a route by its first column, or a row's slack by minus that row.
@@ -38,7 +38,7 @@ def blank_tableau(hubs: int) -> Tableau:
 
 @inlined
 def start(bypass: float, tableau: Tableau) -> None:
-    """With one route, which uses no hub and costs `bypass`."""
+    """Reset the tableau to one route, which uses no hub and costs `bypass`."""
     for hub in range(len(tableau.row_of)):
         tableau.row_of[hub] = NONE
     tableau.cells[COSTS, 1], tableau.first_hub[1], tableau.last_hub[1] = bypass, NONE, NONE
@@ -61,7 +61,10 @@ def add_route(first: int, last: int, cost: float, tableau: Tableau) -> None:
 
 @helper
 def solve(openness: Floats, tableau: Tableau) -> float:
-    """Returns the dual value of the unit. That of each hub then stands in the costs' row, under the hub's slack."""
+    """Run the simplex method, and return the unit's dual value.
+
+    Each hub's stands in the costs' row, under its slack.
+    """
     cells, rows, columns, cheapest = tableau.cells, tableau.sizes[0], tableau.sizes[1], 1
     for row in range(UNIT, rows):
         for column in range(columns):

@@ -23,11 +23,11 @@ class Separator:
         self._rounding = ROUNDING + instance.size**2 * np.finfo(float).eps  # for a sum over all pairs
 
     def use(self, hubs: Ints) -> None:
-        """From now on, cuts hold only for networks of these hubs."""
+        """Restrict the cuts to these hubs. From now on they hold only for networks of them."""
         self.hubs, self._stages = hubs, stages_of(self.legs, hubs, self.clock)
 
     def cuts(self, openness: Floats, capacity_duals: Floats, cutoff: float, threads: int) -> Cuts:
-        """The first two are by node."""
+        """Make a cut for each group of pairs. `openness` and `capacity_duals` are by node."""
         legs, hubs, places = self.legs, self.hubs, np.flatnonzero(openness[self.hubs])
         priced = legs._replace(collection=legs.collection + capacity_duals[:, None]) if capacity_duals.any() else legs
         unit_cost = cutoff / (legs.flow.sum() or 1)
@@ -51,7 +51,7 @@ class Separator:
 
 
 def _clusters(instance: Instance) -> Ints:
-    """Around busy nodes that are far from each other."""
+    """Cluster the nodes around busy ones that are far from each other."""
     apart, weight = instance.distance + instance.distance.T, np.sqrt(instance.traffic)
     centres = [int(weight.argmax())]
     while len(centres) < min(CLUSTERS, instance.size):

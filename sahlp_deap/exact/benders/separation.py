@@ -51,7 +51,7 @@ class Point(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """One for each group of destinations: their flows cost at least `constant - slopes @ openness`."""
+    """A Benders cut for each group of destinations: their flows cost at least `constant - slopes @ openness`."""
 
     constant: Floats
     slopes: Floats  # [group, hub]
@@ -79,7 +79,7 @@ def buffers_for(point: Point, hubs: int) -> Buffers:
 def add_origin(
     i: int, flow: Floats, most: Floats, groups: Ints, point: Point, stages: Stages, buffers: Buffers, cuts: Cuts
 ) -> None:
-    """`flow` and `most` are by destination. The second is what a unit pays if it uses no hub."""
+    """Add one origin's pairs to the cuts. `flow`, and `most` that a unit pays without any hub, are by destination."""
     for j in range(len(flow)):
         if flow[j] > 0:
             value = _solve_pair(i, j, most[j], point, buffers.tableau)
@@ -92,7 +92,7 @@ def add_origin(
 
 @helper
 def _solve_pair(i: int, j: int, most: float, point: Point, tableau: Tableau) -> float:
-    """Only the routes below a limit are listed, which rises until they are enough."""
+    """Solve one pair's program. Only the routes below a limit are listed, which rises until they are enough."""
     stages, openness, count = point.stages, point.openness, len(point.openness)
     collection, distribution = stages.collection[i], stages.distribution[j]
     onward, inward = stages.onward[j], stages.inward[i]
@@ -141,7 +141,7 @@ def _read_solution(flow: float, point: Point, buffers: Buffers, loads: Floats) -
 
 @helper
 def _price_all_hubs(i: int, j: int, value: float, stages: Stages, buffers: Buffers) -> int:
-    """Returns how many hubs are `involved`: on some route that costs less than `value`. Only they have a price.
+    """Price the hubs that lie on some route which costs less than `value`, and return how many are so `involved`.
 
     Closed hubs first pay for their routes with open ones, and then share what the routes among them still lack. Last,
     each hub in turn gets just the price that all its routes need. That step alone makes the cut valid.

@@ -125,7 +125,7 @@ class LagrangianBounder(Bounder[Region]):
         self._check_triangles(region.hubs, threads=1)
 
     def _starting_at(self, region: Region, allocation: list[int], cost: float) -> Region:
-        """With the cut that is exact for this network, and multipliers that add up to its cost."""
+        """The region with the cut that is exact for this network, and with multipliers that add up to its cost."""
         used = np.searchsorted(region.hubs, allocation), np.arange(self.instance.size)
         fraction, cut = np.zeros(region.allowed.shape), self._cluster_cut(region, used[0], cost)
         fraction[used] = 1
@@ -175,12 +175,12 @@ class LagrangianBounder(Bounder[Region]):
         return cuts.trunk_of(self.instance, region.hubs, self._cost_cap(cutoff), self._cuts_as_metric(region))
 
     def _cuts_as_metric(self, region: Region) -> bool:
-        """The quick cut charges nothing for the flow within a cluster, so a hub's distance to itself makes it weak."""
+        """Whether to use the quick cut for metric distances. A hub's distance to itself makes that one weak."""
         has_loops = self.instance.distance.diagonal()[region.hubs].any()
         return self._is_metric and (not has_loops or cuts.pair_work(region, 0, False) > MOST_PAIR_WORK)
 
     def _check_triangles(self, hubs: Ints, threads: int) -> None:
-        """Of all the hubs that any later region will have."""
+        """Find out whether the distances among these hubs, which include any later region's, are metric."""
         if self._has_pairs and len(hubs) ** 3 <= MOST_TRIANGLES:
             self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
 

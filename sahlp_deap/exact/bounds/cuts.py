@@ -56,7 +56,7 @@ def pair_work(region: Region, entries: int, is_metric: bool) -> float:
 
 
 def pair_cut(instance: Instance, region: Region, duals: PairDuals, trunk: Trunk, clock: Clock, threads: int) -> Floats:
-    """From pair duals that were found in this region."""
+    """The Benders cut from the pair duals that were found in this region."""
     allowed, size = region.allowed.T.copy(), instance.size
     step = max(1, int(WORK_IN_A_PIECE * size / pair_work(region, len(duals.log_marginals), trunk.is_metric)))
 
@@ -103,7 +103,7 @@ _ONE_WAY.flags.writeable = False
 def _add_pairs(
     first: int, last: int, flow: Floats, trunk: Trunk, allowed: Flags, duals: PairDuals, sides: Floats, cut: Floats
 ) -> None:
-    """Each node's dual may be the cost less its partner's proposed one. The slack that this leaves is halved."""
+    """Add some nodes' pairs to the cut. Each dual is the cost less the partner's proposed one; the slack is halved."""
     forth, back, u, v, least_v = trunk.forth, trunk.back, sides[0], sides[1], sides[2]
     for i in range(first, last):
         for j in range(i + 1, len(flow)):
@@ -142,7 +142,7 @@ def _count_shortcuts(rows: Floats, distance: Floats) -> int:
 def _against_candidates(
     side: Floats, out: float, forth: Floats, into: float, back: Floats, duals: PairDuals, node: int, partner: int
 ) -> float:
-    """Returns the partner's highest dual, or 0."""
+    """Fill `side` with a node's largest feasible duals against its partner's. Returns the partner's highest, or 0."""
     for hub in range(len(side)):
         side[hub] = UNSEEN
     highest = 0.0
@@ -166,7 +166,7 @@ def _against_all(
 
 @unordered
 def _limit(side: Floats, out: float, forth: Floats, into: float, back: Floats, hub: int, other_dual: float) -> None:
-    """One node's dual is at most the cost, less the other's at `hub`."""
+    """Lower a node's duals so that none exceeds the cost less its partner's dual at `hub`."""
     outward, inward = forth[hub], back[hub]
     for other in range(len(side)):
         side[other] = min(side[other], out * outward[other] + into * inward[other] - other_dual)

@@ -33,7 +33,7 @@ class DualAscent:
     def round(
         self, region: Region, linear_costs: Floats, temperature: float, cost_cap: float, threads: int
     ) -> tuple[WarmStart, Floats]:
-        """The new warm start, and the fractional assignment that goes with it. `cost_cap` caps a lane's cost."""
+        """Run one round of dual ascent. Returns the new warm start and its fractional assignment."""
         chosen, fraction = region.listed & region.allowed, region.normalised_fraction
         chosen[region.own] = chosen[fraction.argmax(axis=0), np.arange(self.instance.size)] = True
         lists, last = lists_of(chosen), region.warm_start or self._cold_start(region, fraction, cost_cap)
@@ -62,7 +62,7 @@ class DualAscent:
         return WarmStart(hubs, duals, program.multipliers, capacity_duals, log_open, cardinality_duals), fraction
 
     def _cold_start(self, region: Region, fraction: Floats, cost_cap: float) -> WarmStart:
-        """The pair duals are 0, and the multipliers are the Lagrangian dual's."""
+        """A first warm start, in which the pair duals are 0 and the multipliers are the Lagrangian dual's."""
         size, lists = self.instance.size, lists_of(_main_hubs(fraction))
         unit = 2.0 ** math.frexp(cost_cap)[1]
         duals = PairDuals(lists, np.zeros((self._partners, size), np.float32), np.zeros(size, np.float32), unit)
@@ -111,5 +111,5 @@ def _main_hubs(fraction: Floats) -> Flags:
 
 
 def _mean(values: Floats, fractions: Floats, lists: CandidateLists) -> Floats:
-    """Over each node's entries."""
+    """The mean of the values over each node's entries, weighted by the fractions."""
     return np.add.reduceat(values * fractions, lists.starts[:-1]) / np.add.reduceat(fractions, lists.starts[:-1])

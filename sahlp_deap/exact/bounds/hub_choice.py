@@ -56,7 +56,7 @@ def choose_hubs(choice: Choice) -> float:
 
 @inlined
 def _meet_cardinalities(choice: Choice) -> bool:
-    """Each area in turn opens its cheapest hubs up to its fewest, and closes its dearest down to its most."""
+    """Choose hubs within the counts: each area opens its cheapest up to its fewest, and closes down to its most."""
     standing, order, cardinalities = choice.standing, choice.order, choice.cardinalities
     for hub in range(len(order)):
         standing[hub] = choice.state[hub]
@@ -138,7 +138,7 @@ def _cover(count: int, needed: float, slots: int, choice: Choice) -> float:
 
 @inlined
 def _sort(order: Ints, value: Floats) -> None:
-    """By insertion, since the order changes little between calls."""
+    """Sort the hubs by value. It is done by insertion, since the order changes little between calls."""
     for place in range(1, len(order)):
         hub, slot = order[place], place
         while slot > 0 and value[order[slot - 1]] > value[hub]:

@@ -10,7 +10,7 @@ MOST_STEPS = 300  # of the 0-1 knapsack's search. When they run out, the continu
 
 
 class Knapsack(NamedTuple):
-    """Buffers. An item is a node that the hub would gain from."""
+    """The buffers of one hub's knapsack. An item is a node that the hub would gain from."""
 
     nodes: Ints
     gain: Floats
@@ -31,7 +31,7 @@ def knapsack_for(size: int) -> Knapsack:
 def continuous_knapsack(
     cost: Floats, multipliers: Floats, supply: Floats, room: float, knapsack: Knapsack
 ) -> tuple[float, ...]:
-    """The gain, the critical ratio, the part that fits at that ratio, and the gain with unlimited room."""
+    """Solve the continuous knapsack: its gain, critical ratio and the part that fits there, and the unlimited gain."""
     unlimited, load = _all_gainful(cost, multipliers, supply)
     if load <= room:
         return unlimited, 0.0, 0.0, unlimited
@@ -97,7 +97,7 @@ def _all_gainful(cost: Floats, multipliers: Floats, supply: Floats) -> tuple[flo
 
 @inlined
 def _sorted_items(cost: Floats, multipliers: Floats, supply: Floats, knapsack: Knapsack) -> int:
-    """By insertion, the best ratio first."""
+    """List the items by insertion, the best ratio first, and return their number."""
     count = 0
     for node in range(len(multipliers)):
         if cost[node] < multipliers[node]:
@@ -114,7 +114,7 @@ def _sorted_items(cost: Floats, multipliers: Floats, supply: Floats, knapsack: K
 
 @inlined
 def _critical_ratio(count: int, room: float, knapsack: Knapsack) -> tuple[float, float]:
-    """By quickselect."""
+    """Find by quickselect the ratio at which the knapsack fills, and the part of those items that fits."""
     ratio, weight = knapsack.ratio, knapsack.undecided
     for item in range(count):
         ratio[item], weight[item] = knapsack.gain[item] / max(knapsack.weight[item], 1e-200), knapsack.weight[item]

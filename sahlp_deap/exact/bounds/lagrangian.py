@@ -33,7 +33,7 @@ class LagrangianDual:
         self.best_bound = 0.0  # of any region so far; while there is only the root, it serves if time runs out
 
     def linear_costs(self, region: Region) -> Floats:
-        """[hub, node]: all that does not depend on a second node."""
+        """The costs that do not depend on a second node, by hub and node."""
         instance, cost = self.instance, self.problem.access[region.hubs]
         if (loops := instance.distance.diagonal()[region.hubs]).any():
             cost += instance.transfer * np.outer(loops, instance.flow.diagonal())
@@ -41,7 +41,7 @@ class LagrangianDual:
         return lowered(cost)
 
     def tightened(self, region: Region, cutoff: float) -> Region | None:
-        """None if no network in the region costs less than `cutoff`."""
+        """The region with a higher bound and fewer assignments, or None if nothing there is below `cutoff`."""
         if not np.isfinite(region.cut.sum() + region.multipliers.sum() + region.fraction.sum()):
             region = region.without_duals()
         task, choice = self._relaxation(region, cutoff)

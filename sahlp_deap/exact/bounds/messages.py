@@ -17,7 +17,7 @@ NODES_AT_A_TIME = 8  # for one thread, so that two seldom write to one cache lin
 
 
 class UnitCosts(NamedTuple):
-    """Of flow from a hub of the new lists to one of the old and back, in the duals' unit. Both are [new, old]."""
+    """The cost of a unit of flow from a hub of the new lists to one of the old, and back. Both are [new, old]."""
 
     forth: Singles
     back: Singles
@@ -60,7 +60,7 @@ def pass_messages(
 def _least(
     least: Singles, outward: float, forth: Singles, back: Singles, duals: PairDuals, node: int, partner: int
 ) -> None:
-    """A vector of the node's hubs at a time. The buffers are padded for that."""
+    """Compute one message: for each of a node's hubs, the least cost over its partner's. The buffers are padded."""
     sent, inward, received = spread(outward, least), spread(1 - outward, least), duals.messages[node]
     for start in range(0, len(least), WIDTH):
         lowest = spread(np.inf, least)
@@ -75,7 +75,7 @@ def _least(
 
 @unordered
 def _store(least: Singles, traffic: float, message: Singles, reparametrised: Floats) -> None:
-    """Only differences between hubs matter. Counting from the lowest keeps the messages from drifting."""
+    """Store a message counted from its lowest entry, which keeps it from drifting, and add it to the node's costs."""
     lowest = least[0]
     for place in range(len(least)):
         lowest = min(lowest, least[place])

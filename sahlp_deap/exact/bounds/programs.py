@@ -38,7 +38,7 @@ def _open_pairs(instance: Instance, region: Region) -> Ints:
 
 
 def solve_region(instance: Instance, region: Region, linear_costs: Floats, cutoff: float, clock: Clock) -> Solution:
-    """The path formulation (Skorin-Kapov et al. 1996), which is exact for any distances."""
+    """Solve a region by the path formulation (Skorin-Kapov et al. 1996), which is exact for any distances."""
     flow, allowed = instance.flow, region.allowed
     between = instance.transfer * instance.distance[np.ix_(region.hubs, region.hubs)]
     free = allowed.sum(axis=0) > 1
@@ -55,7 +55,7 @@ def solve_region(instance: Instance, region: Region, linear_costs: Floats, cutof
 
 
 def find_any(instance: Instance, region: Region, seconds: float, clock: Clock) -> Solution:
-    """An infinite bound proves that there is no feasible network."""
+    """Look for any feasible network with HiGHS. An infinite bound proves that there is none."""
     return _Program(instance, region, np.zeros(region.allowed.shape)).solve(clock, seconds)
 
 

@@ -12,5 +12,5 @@ Terms = TypeVar("Terms", float, Floats)
 
 
 def lowered(costs: Terms) -> Terms:
-    """None may be negative."""
+    """Costs lowered by the allowance for rounding. None may be negative."""
     return costs * (1 - ROUNDING)

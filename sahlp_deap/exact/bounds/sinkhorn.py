@@ -26,7 +26,7 @@ GROWTH, SHRINKING, LONGEST_STEP = 1.2, 0.3, 0.5
 
 
 class EntropicProgram(NamedTuple):
-    """Its entries go hub by hub, each hub's own first."""
+    """The data and the buffers of the regularised program. Its entries go hub by hub, each hub's own first."""
 
     starts: Ints
     nodes: Ints
@@ -79,7 +79,7 @@ def sinkhorn(
 
 @unordered
 def _open(hub: int, program: EntropicProgram) -> None:
-    """The hub's own fraction, where the slope of the objective is 0. That is piecewise linear, so Newton is exact."""
+    """Solve for how far a hub is open. The objective's slope is piecewise linear, so Newton's method is exact."""
     own, end = program.starts[hub], program.starts[hub + 1]
     unclipped, temperatures = program.unclipped[own + 1 : end], program.entry_temperatures[own + 1 : end]
     own_temperature, level = program.entry_temperatures[own], program.log_open[hub]
@@ -151,7 +151,7 @@ def _normalise(temperature: float, log_fraction: Floats, program: EntropicProgra
 
 @inlined
 def _move_capacity_dual(hub: int, overload: float, temperature: float, program: EntropicProgram) -> None:
-    """`overload` is a logarithm, and negative if there is room."""
+    """Raise or lower a hub's capacity dual by its `overload`, which is a logarithm and negative if there is room."""
     step_size = abs(program.step_size[hub]) * (GROWTH if program.step_size[hub] * overload > 0 else SHRINKING)
     step_size = max(min(step_size, LONGEST_STEP / (abs(overload) + 1e-9)), 1.0)
     program.capacity_duals[hub] = max(program.capacity_duals[hub] + temperature * step_size * overload, 0.0)

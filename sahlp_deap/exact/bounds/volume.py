@@ -109,7 +109,7 @@ def probe(multipliers: Floats, if_open: Floats, if_closed: Floats, task: Relaxat
 
 @helper
 def _bound(multipliers: Floats, task: Relaxation, choice: Choice) -> float:
-    """The continuous knapsack bounds every hub quickly. Those that are then chosen, and full, get the 0-1 one."""
+    """The Lagrangian bound: a continuous knapsack for every hub, and the 0-1 one for those that are chosen and full."""
     for row in range(len(task.hubs)):
         gain, task.capacity_dual[row], task.critical_part[row], unlimited = continuous_knapsack(
             task.cost[row], multipliers, task.supply, task.room[row], task.knapsack

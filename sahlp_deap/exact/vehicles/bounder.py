@@ -41,7 +41,7 @@ class VehicleBounder(LagrangianBounder):
         return [known + share * (self.incumbent.cost - known) for share in AIMS]
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
-        """A region that was enumerated comes back as its best network, if that is below the cutoff."""
+        """Bound a region, and enumerate it if its hubs are settled. It then comes back as its best network, or None."""
         region, size = super().bounded(start, cutoff, stalls, threads), self.instance.size
         if region is None or not (region.opened.all() or size <= MOST_NODES_FOR_ALL_HUBS):
             return region
@@ -69,7 +69,7 @@ class VehicleBounder(LagrangianBounder):
         bound_for(1, PairProblem(np.zeros(1, np.int64), one, one, one[0], one[0]), 2.0, self.clock, steps=1)
 
     def _choices_of_hubs(self, region: Region, cutoff: float) -> Iterator[Ints]:
-        """As rows of the region, if they meet its counts and a first bound; the lowest by that first."""
+        """The sets of hubs that meet the region's counts and a first bound, as its rows, the lowest bound first."""
         instance, opened, (holds, fewest, most) = self.instance, region.opened, region.cardinalities
         choices = np.tile(opened, (2 ** int((~opened).sum()), 1))
         choices[:, ~opened] = list(itertools.product((False, True), repeat=int((~opened).sum())))
@@ -100,7 +100,7 @@ class VehicleBounder(LagrangianBounder):
         return best
 
     def _task(self, region: Region, rows: Ints, cutoff: float) -> tuple[Ints, Task, Floats]:
-        """With the order of the nodes, and the hubs' capacities."""
+        """Set up the enumeration for some hubs. Returns the order of the nodes, the task and the hubs' capacities."""
         instance, hubs = self.instance, region.hubs[rows]
         own = np.where(region.allowed, self.dual.linear_costs(region), np.inf)[rows].T
         own[hubs] = np.where(np.eye(len(hubs), dtype=bool), own[hubs], np.inf)

@@ -17,7 +17,7 @@ SENT, RECEIVED, TO_EXPECTED, FROM_EXPECTED = range(4)
 
 
 class Task(NamedTuple):
-    """Nodes are in the order in which they are assigned. Tables are [node, hub] or [hub, hub]."""
+    """The data of one enumeration. Nodes are in the order of their assignment; tables are [node, hub] or [hub, hub]."""
 
     own: Floats  # what does not depend on other nodes; infinite if it is ruled out
     flow: Floats  # without its diagonal
@@ -29,7 +29,10 @@ class Task(NamedTuple):
 
 
 class Stack(NamedTuple):
-    """By depth, which is the number of nodes assigned. Nothing is undone, so no rounding builds up."""
+    """The state of the search at each depth, or number of assigned nodes.
+
+    Nothing is undone, so no rounding builds up.
+    """
 
     depth: Ints
     chosen: Ints
@@ -60,7 +63,7 @@ def stack_for(task: Task, cost: float, room: Floats) -> Stack:
 
 @kernel
 def search(steps: int, cutoff: float, task: Task, stack: Stack) -> int:
-    """Goes on from where it stopped. FOUND means that `chosen` is a network below the cutoff."""
+    """Search for some more steps from where it stopped. FOUND means that `chosen` is a network below the cutoff."""
     depth, size = stack.depth[0], len(task.supply)
     if depth < 0:
         depth = 0
@@ -145,7 +148,7 @@ def _bound_children(depth: int, cutoff: float, task: Task, stack: Stack) -> None
 
 @helper
 def _price_lanes(depth: int, has_vehicles: bool, task: Task, stack: Stack) -> float:
-    """Returns what the lanes cost so far, and sets the price of further flow on each."""
+    """Set the price of further flow on each lane, and return what the lanes cost so far."""
     lanes, to_come, flows, count, total = (
         stack.lanes[depth],
         stack.to_come,
@@ -171,7 +174,7 @@ def _price_lanes(depth: int, has_vehicles: bool, task: Task, stack: Stack) -> fl
 
 @inlined
 def _set_pair_duals(stack: Stack) -> None:
-    """Of a flow between unassigned nodes, the destination pays the price from the origin's expected hub.
+    """Share out the price of flows between unassigned nodes: the destination pays that from the origin's likely hub.
 
     The origin pays the least that its own hub can add to that, so the two never pay more than the true price.
     """

@@ -22,7 +22,7 @@ MOST_WORK = 5e7  # in one step of the bound on pairs
 
 
 def first_bounds(incumbent: Incumbent, clock: Clock, threads: int) -> Iterator[float]:
-    """Each is valid, though a later one need not be higher."""
+    """Yield the bounds that need no tree. Each is valid, though a later one need not be higher."""
     instance, bounder = incumbent.instance, LagrangianBounder(incumbent, clock)
     region = bounder.root(threads)
     yield min(bounder.best_bound, incumbent.cutoff)
@@ -42,7 +42,7 @@ def first_bounds(incumbent: Incumbent, clock: Clock, threads: int) -> Iterator[f
 
 
 def _pair_problem(incumbent: Incumbent, clock: Clock, threads: int) -> PairProblem | None:
-    """A lane costs at least one vehicle, and at least its flow, and so at least any mixture of the two."""
+    """The relaxation in which a lane costs a mixture of one vehicle and its flow, since it costs at least each."""
     instance, problem, hub_of = incumbent.instance, incumbent.problem, np.array(incumbent.allocation)
     loads = incumbent.model.trunk_flows(hub_of) / problem.trunk_vehicle
     is_light = (loads[~np.eye(len(loads), dtype=bool)] > 1).sum() <= FEW_BUSY * len(loads) * (len(loads) - 1)

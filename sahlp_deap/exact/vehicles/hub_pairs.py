@@ -19,7 +19,7 @@ SOFTNESS = 0.03  # hubs just outside the p cheapest count a little in the subgra
 
 
 class PairProblem(NamedTuple):
-    """A network costs at least its `linear` entries, and `pairs` for each ordered pair of its hubs."""
+    """A relaxation: a network costs at least its `linear` entries, and `pairs` for each ordered pair of its hubs."""
 
     hubs: Ints
     linear: Floats  # [hub, node]
@@ -29,7 +29,7 @@ class PairProblem(NamedTuple):
 
 
 def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, steps: int = STEPS) -> float:
-    """On networks of `count` hubs. It stops at a bound that is `enough`."""
+    """A lower bound on the networks of `count` hubs. It stops at a bound that is `enough`."""
     hubs, linear, pairs, supply, capacity = problem
     rows, size = np.arange(len(hubs)), len(supply)
     node_scale = enough * (supply / (supply.sum() or 1) + 0.3 / size)
@@ -87,7 +87,7 @@ def _add_gains(costs: Floats, multipliers: Floats, gains: Floats) -> None:
 def _add_takers(
     costs: Floats, multipliers: Floats, chosen: Ints, hubs: Ints, supply: Floats, takers: Floats, loads: Floats
 ) -> None:
-    """In each hub's view: how many of the chosen hubs take each node, and their loads."""
+    """Count, in each hub's subproblem, how many of the chosen hubs take each node, and add up their loads."""
     for k in range(len(chosen)):
         for hub in chosen[k]:
             load = 0.0

@@ -32,7 +32,7 @@ SWAPS, HUB_MOVES = 0.45, 0.03  # shares of the moves; the rest are shifts
 def anneal(
     most: int, jobs: Jobs, memory: Memory, lanes: LaneTable, problem: Problem, rules: HubRules, scratch: Scratch
 ) -> bool:
-    """Take at most this many jobs, and say whether any may be left."""
+    """Anneal at most this many of the networks in `jobs`, and return whether any may be left."""
     for _ in range(most):
         job = take(jobs, scratch)
         if job == NONE_LEFT:
@@ -44,7 +44,7 @@ def anneal(
 
 @inlined
 def _search(allocation: Ints, jobs: Jobs, lanes: LaneTable, problem: Problem, rules: HubRules, rng: Ints) -> None:
-    """Leaves the cheapest feasible network that it meets. Overloads pay a penalty, which rises while there are any."""
+    """Anneal one network, and leave the cheapest feasible one met. Overloads pay a penalty that rises meanwhile."""
     table, size = lanes.table, len(allocation)
     count, cost = fill(allocation, lanes, problem)
     lowest, scale = cost if _fits(count, lanes) else np.inf, min(cost, jobs.best)
@@ -87,7 +87,7 @@ def _search(allocation: Ints, jobs: Jobs, lanes: LaneTable, problem: Problem, ru
 
 @inlined
 def _draw_move(node: int, is_swap: bool, count: int, lanes: LaneTable, problem: Problem, rng: Ints) -> tuple[int, int]:
-    """Another cluster, more likely a near one; and for a swap, one of its spokes, if that is soon found."""
+    """Draw a move's target cluster, more likely a near one; and for a swap one of its spokes, if that is soon found."""
     table, target, partner = lanes.table, NONE, NONE
     home = table.cluster_of[node]
     for _ in range(1 + below(rng, count // 2 + 1)):

@@ -28,7 +28,7 @@ HOPELESS, HASTY_RAISES = 1.03, 5  # beyond this factor of the best cost, each ra
 def improve(
     most: int, jobs: Jobs, memory: Memory, table: Table, problem: Problem, rules: HubRules, scratch: Scratch
 ) -> bool:
-    """Take at most this many jobs, and say whether any may be left."""
+    """Improve at most this many of the networks in `jobs` by descent, and return whether any may be left."""
     for _ in range(most):
         job = take(jobs, scratch)
         if job == NONE_LEFT:
@@ -40,7 +40,7 @@ def improve(
 
 @inlined
 def _search(allocation: Ints, jobs: Jobs, table: Table, problem: Problem, rules: HubRules, scratch: Scratch) -> None:
-    """A feasible allocation is replaced only by a feasible one that costs no more."""
+    """Improve one network in place. A feasible one is replaced only by a feasible one that costs no more."""
     count = build(allocation, table, problem)
     cost = total_cost(count, table, problem)
     lowest, least = cost, ROUNDING * cost

@@ -9,7 +9,7 @@ from sahlp_deap.problem.models.legs import BARRED, Legs
 
 
 class _Tables(NamedTuple):
-    """Rows are for the hubs, and then for the candidates."""
+    """The buffers of `routing_costs`. Rows are for the hubs, and then for the candidates."""
 
     onward: Floats  # [row, destination]: the cheapest way on, with it as the first hub
     inward: Floats  # [row, origin]: the cheapest way to it as the last hub, by one of the hubs
@@ -87,5 +87,5 @@ def _lower(lowest: Floats, start: float, rest: Floats) -> None:
 
 @inlined
 def _least(one: float, other: float) -> float:
-    """`min` minds NaN, which keeps it from vectorising."""
+    """The lower of two numbers. `min` minds NaN, which keeps it from vectorising."""
     return one if one < other else other

@@ -78,7 +78,7 @@ def _ranks(
 def interchange(
     most: int, jobs: Jobs, memory: Memory, ranking: Ranking, problem: Problem, rules: HubRules, scratch: Scratch
 ) -> bool:
-    """Take at most this many jobs, and say whether any may be left."""
+    """Improve at most this many of the networks in `jobs` by interchange, and return whether any may be left."""
     for _ in range(most):
         job = take(jobs, scratch)
         if job == NONE_LEFT:
@@ -148,7 +148,7 @@ def _best_move(total: float, ranking: Ranking, rules: HubRules) -> tuple[int, in
 
 @inlined
 def _best_successor(hub: int, best: int, highest: float, ranking: Ranking) -> tuple[int, float]:
-    """Unless it beats `best`, which gains `highest` without any of this hub's nodes."""
+    """The best hub to open in place of this one, and its gain. It is `best`, with `highest`, unless one beats that."""
     regained, last = ranking.regained, ranking.hubs.shape[1] - 1
     for is_adding in (True, False):
         node = ranking.leading[hub]

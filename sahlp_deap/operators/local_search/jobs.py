@@ -15,7 +15,7 @@ ROUNDING = 1e-12  # a move must gain more than this share of the cost
 
 
 class Jobs(NamedTuple):
-    """Each has its own seed, so it does not matter which thread takes it."""
+    """The networks that wait for local search. Each has its own seed, so it does not matter which thread takes it."""
 
     allocations: Ints
     seeds: Ints

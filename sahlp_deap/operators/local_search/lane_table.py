@@ -14,7 +14,7 @@ DUST = 1e-9  # of a vehicle: what adding and taking away may leave of no flow
 
 
 class LaneTable(NamedTuple):
-    """Matrices are from cluster to cluster."""
+    """The flows, spaces and rates of the trunk lanes, as matrices from cluster to cluster."""
 
     table: Table  # whose prices are not kept up
     flow: Floats
@@ -33,7 +33,7 @@ def lane_table_for(problem: Problem, beside: LaneTable | None = None) -> LaneTab
 
 @helper
 def fill(allocation: Ints, lanes: LaneTable, problem: Problem) -> tuple[int, float]:
-    """Returns the network's number of clusters, and its cost."""
+    """Fill the table for a network, and return its number of clusters and its cost."""
     table, cost = lanes.table, 0.0
     count = build(allocation, table, problem)
     for cluster in range(count):
@@ -56,7 +56,7 @@ def fill(allocation: Ints, lanes: LaneTable, problem: Problem) -> tuple[int, flo
 
 @inlined
 def price_exchange(node: int, partner: int, target: int, count: int, lanes: LaneTable, problem: Problem) -> float:
-    """Of moving a spoke to the cluster `target`, and its partner from there, unless that is NONE."""
+    """The change in cost if a spoke moves to the cluster `target`, and its partner, unless NONE, moves from there."""
     old, new = lanes.table.hubs[lanes.table.cluster_of[node]], lanes.table.hubs[target]
     change = problem.access[new, node] - problem.access[old, node]
     if partner != NONE:
@@ -80,7 +80,7 @@ def exchange(node: int, partner: int, target: int, count: int, lanes: LaneTable,
 
 @helper
 def price_hub(new: int, count: int, lanes: LaneTable, problem: Problem) -> float:
-    """Of making a spoke the hub of its cluster."""
+    """The change in cost if a spoke becomes the hub of its cluster."""
     table, distance = lanes.table, problem.distance
     home = table.cluster_of[new]
     old = table.hubs[home]
@@ -109,7 +109,7 @@ def make_hub(new: int, count: int, lanes: LaneTable, problem: Problem) -> None:
 def _reload(
     node: int, partner: int, target: int, count: int, is_done: bool, lanes: LaneTable, problem: Problem
 ) -> float:
-    """What the move does to the lanes' cost, and if it `is_done`, to the lanes."""
+    """The change in the lanes' cost from a shift or a swap. If it `is_done`, the lanes are changed too."""
     table, change = lanes.table, 0.0
     home, other, back = table.cluster_of[node], max(partner, 0), 1.0 * (partner != NONE)
     own = problem.flow[node, node] - back * problem.flow[other, other]

@@ -48,7 +48,7 @@ def shift_spokes(count: int, least: float, cheapest: Floats, table: Table, probl
 
 @helper
 def swap_spokes(count: int, least: float, table: Table, problem: Problem) -> int:
-    """Only spokes that would shift if their target had room start a swap: others hardly ever gain."""
+    """Make the swaps that gain. Only spokes that would shift if their target had room start one: others seldom gain."""
     group(count, table)
     moves = 0
     for node in range(len(table.cluster_of)):
@@ -117,7 +117,7 @@ def move_hubs(count: int, least: float, costs: Floats, table: Table, problem: Pr
 
 @inlined
 def _cost_as_hub(cluster: int, count: int, costs: Floats, table: Table, problem: Problem) -> None:
-    """For each member, all the costs that depend on which member is the hub."""
+    """Fill `costs` with what a cluster would cost with each of its members as the hub."""
     members = table.members[table.starts[cluster] : table.starts[cluster + 1]]
     distance = problem.distance
     within = 0.0

@@ -34,7 +34,7 @@ class Table(NamedTuple):
 
 
 def table_for(problem: Problem, beside: Table | None = None) -> Table:
-    """A table for another thread shares the flows of the one `beside` it."""
+    """Make an empty table for one thread. One for another thread shares the flows of the one `beside` it."""
     size = len(problem.supply)
     if beside is None:
         np.fill_diagonal(outflow := problem.flow.copy(), 0)
@@ -129,7 +129,7 @@ def move_hub(moved: int, new: int, count: int, table: Table, problem: Problem) -
 
 @helper
 def total_cost(count: int, table: Table, problem: Problem) -> float:
-    """Prices count each flow between two nodes at both its ends."""
+    """The cost of the table's network. Its prices count each flow between two nodes at both its ends."""
     total = 0.0
     for node in range(len(table.cluster_of)):
         cluster = table.cluster_of[node]

@@ -19,7 +19,7 @@ CELLS = (0.01, 0.1)  # the range of shares of a shift's median flow that a cell 
 
 
 class Shifts(NamedTuple):
-    """The last is no shift at all, and pads the sets."""
+    """Candidate shifts, as arrays. The last is no shift at all, and pads the sets."""
 
     nodes: Ints
     sources: Ints  # hubs, as are the targets
@@ -35,7 +35,7 @@ class Repacker:
         self._duals: dict[bytes, Floats] = {}  # by hubs; they hardly depend on the packing
 
     def repacked(self, allocation: Ints, problem: Problem) -> Ints:
-        """From a feasible network, one that costs no more."""
+        """Repack a feasible network into one that costs no more."""
         hubs = np.unique(allocation)
         if len(hubs) > MOST_CLUSTERS:
             nearest = problem.distance[self.rng.integers(len(allocation)), hubs].argsort(kind="stable")
@@ -63,7 +63,7 @@ class Repacker:
 
 
 def _prices(allocation: Ints, spokes: Ints, hubs: Ints, problem: Problem) -> Floats:
-    """[spoke, hub]: all that it would cost there, while the others stay."""
+    """What each spoke would cost at each hub, while the other spokes stay."""
     sent, received, distance = problem.flow[spokes], problem.flow.T[spokes], problem.distance
     sent[np.arange(len(spokes)), spokes] = received[np.arange(len(spokes)), spokes] = 0
     transfer = np.outer(problem.flow[spokes, spokes], distance[hubs, hubs])
@@ -94,7 +94,10 @@ def _capacity_duals(prices: Floats, supply: Floats, room: Floats) -> Floats:
 def _likeliest_shifts(
     spokes: Ints, hubs: Ints, home: Ints, prices: Floats, duals: Floats, supply: Floats, rng: np.random.Generator
 ) -> Shifts:
-    """Those whose reduced cost is nearest to 0. A very negative one is of a node too large to go where it would."""
+    """The shifts whose reduced cost is nearest to 0.
+
+    A very negative one is of a node too large to go where it would.
+    """
     rows, targets = np.nonzero(home[:, None] != np.arange(len(hubs)))
     change = prices[rows, targets] - prices[rows, home[rows]]
     reduced = change + (duals[targets] - duals[home[rows]]) * supply[rows]
@@ -109,7 +112,7 @@ def _likeliest_shifts(
 
 
 def _fitting_sets(shifts: Shifts, duals: Floats, room: Floats, rng: np.random.Generator) -> Ints:
-    """[set, member]: some that overload no hub. Each is made of two small ones."""
+    """Sets of shifts that overload no hub, as [set, member]. Each is made of two small sets."""
     members, full = _lightest_sets(shifts.weight[:-1]), duals > 0
     members = members[_move_no_node_twice(members, shifts)]
     alone = shifts.change + (shifts.loads * duals).sum(axis=1)
@@ -132,7 +135,7 @@ def _move_no_node_twice(sets: Ints, shifts: Shifts) -> Flags:
 
 
 def _lightest_sets(weight: Floats) -> Ints:
-    """[set, member], padded. There is the empty one, and up to MOST_SETS of each larger size."""
+    """The small sets of shifts with the least weight, padded: the empty one, and up to MOST_SETS of each size."""
     found = [np.full((1, LARGEST_SET), len(weight))]
     last, totals = np.array([-1]), np.zeros(1)
     for size in range(LARGEST_SET):
@@ -149,7 +152,7 @@ def _lightest_sets(weight: Floats) -> Ints:
 def _cancelling(
     leaders: Ints, loads: Floats, room: Floats, reduced: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
-    """Each leader with sets whose loads about cancel its own. Loads are in cells of a grid, which is laid at random."""
+    """Pair each leading set with sets whose loads about cancel its own, by the cells of a random grid."""
     offset, salt, count = rng.random(len(room)), rng.integers(2**31, size=len(room)), len(loads)
     keys, wanted = (
         np.floor(np.clip(point + offset, -1e6, 1e6)).astype(np.int64) @ salt % 2**31
@@ -164,7 +167,7 @@ def _cancelling(
 
 
 def _joint_costs(shifts: Shifts, problem: Problem) -> Floats:
-    """[shift, shift]: what two cost together, beyond what each costs alone."""
+    """What each two shifts cost together, beyond what each costs alone."""
     ends, grid = ((shifts.targets, 1), (shifts.sources, -1)), np.ix_(shifts.nodes, shifts.nodes)
     detour = sum(sign * other * problem.distance[np.ix_(start, end)] for start, sign in ends for end, other in ends)
     joint = problem.transfer * problem.flow[grid] * detour

@@ -89,7 +89,7 @@ def _hub_to_close(genes: Ints, choices: Floats, problem: Problem, rules: HubRule
 
 @inlined
 def _leave_forbidden_hubs(genes: Ints, problem: Problem, scratch: Scratch) -> None:
-    """Each such spoke, and each loose one, goes to its cheapest hub."""
+    """Move each spoke that is at a forbidden hub, and each loose one, to its cheapest hub."""
     count = list_hubs(genes, scratch.hubs)
     for node in range(len(problem.supply)):
         hub = hub_of(genes, node)

@@ -73,7 +73,7 @@ def _add_capacity(genes: Ints, problem: Problem, rules: HubRules, scratch: Scrat
 
 @helper
 def promote(genes: Ints, node: int, problem: Problem) -> None:
-    """The new hub takes the spokes that are nearer to it. Singly, each would keep to the nodes it trades with."""
+    """Make a node a hub, with the spokes that are nearer to it. Singly, each would keep to the nodes it trades with."""
     if node == NONE:
         return
     detach(genes, node)

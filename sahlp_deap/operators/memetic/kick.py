@@ -51,7 +51,7 @@ def kick(population: Population, rate: float, problem: Problem, rules: HubRules,
 
 @inlined
 def _regroup(genes: Ints, centre: int, problem: Problem, scratch: Scratch) -> None:
-    """Spokes that trade with each other gain only if they move together: those around `centre`, or a random half."""
+    """Move the spokes around `centre`, or a random half, to another hub: those that trade gain only together."""
     rng, distance, size = scratch.rng, problem.distance[centre], len(problem.supply)
     count, home = list_hubs(genes, scratch.hubs), hub_of(genes, centre)
     target = home

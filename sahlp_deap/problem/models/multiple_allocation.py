@@ -37,7 +37,7 @@ _CHEAPEST: WeakKeyDictionary[Instance, tuple[float, bytes, Routing]] = WeakKeyDi
 
 @dataclass(frozen=True)
 class MultipleAllocation(Model):
-    """Each pair takes its cheapest route. Of an allocation, only the set of hubs matters."""
+    """The model in which each pair takes its cheapest route. Of an allocation, only the set of hubs matters."""
 
     has_one_hub_per_node: ClassVar[bool] = False
 

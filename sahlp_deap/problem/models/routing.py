@@ -153,7 +153,7 @@ def _settle(demand: Demand, duals: Floats, margin: float) -> Settled:
 def _settle_pairs(
     demand: Demand, duals: Floats, margin: float, advantage: Floats, buffers: Floats, settled: Settled
 ) -> None:
-    """`advantage[k, m]` is the most that the way on from hub m saves against that from k."""
+    """The kernel of `_settle`. `advantage[k, m]` is the most that the way on from hub m saves against that from k."""
     lowest, second, hubs = buffers[0], buffers[1], len(demand.onward)
     for i in range(len(demand.flow)):
         flow, sinks, nearest = demand.flow[i], settled.sink[i], 0

@@ -13,7 +13,7 @@ from sahlp_deap.problem.models.base import Hub, Lanes, Model, joined
 
 @dataclass(frozen=True)
 class SingleAllocation(Model):
-    """All of a node's flow goes through its one hub, at a cost for each unit. `Instance` states the formula."""
+    """The model in which all of a node's flow goes through its one hub. `Instance` states the formula."""
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
         instance, nodes, hubs = self.instance, np.arange(len(hub_of)), np.unique(hub_of)

@@ -27,7 +27,7 @@ class Stopped(Exception):
 
 
 class Transport(NamedTuple):
-    """A solution. A sink is a first hub, or direct shipping, and the pairs stand in a grid."""
+    """A solution of the transportation problem. A sink is a first hub or direct shipping; the pairs stand in a grid."""
 
     amount: Floats  # [sink, row, column]
     capacity_duals: Floats  # by sink

@@ -13,7 +13,7 @@ from sahlp_deap.problem.vehicles import paid_for
 
 @dataclass(frozen=True)
 class WholeVehicles(SingleAllocation):
-    """The flow costs what it does without vehicles, and their empty space comes on top."""
+    """The model in which the flow costs what it does without vehicles, and their empty space comes on top."""
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
         instance, parts = self.instance, super().breakdown(hub_of)

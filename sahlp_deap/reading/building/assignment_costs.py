@@ -18,7 +18,7 @@ ROUNDING = 1e-12  # a distance that is the limit, but for the last digit of its 
 def assignment_parts(
     mapping: Mapping, options: Options, flow: Floats, distance: Floats, handling: Any, reading: Reading
 ) -> dict[str, Floats]:
-    """Each is [node, hub]."""
+    """The costs that the options put on giving a node a hub, by name. Each is [node, hub]."""
     parts, size = {}, len(flow)
     # In facility location a unit is handled once, and a site without demand has no hub that could matter.
     traffic = flow.sum(axis=1) + flow.sum(axis=0) * (mapping.demand is None)

@@ -17,7 +17,10 @@ from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
 def distance_matrix(
     mapping: Mapping, roster: Roster, needed: Callable[[Flags], Flags] | None, keep_shortest: bool, reading: Reading
 ) -> Floats:
-    """A pair that is given one way has that distance both ways. `needed` tells which may not be missing, if not all."""
+    """Build the matrix of distances.
+
+    A pair that is given one way holds both ways; `needed` tells which must be there.
+    """
     table = mapping.distance
     assert table
     if isinstance(table, Array):
@@ -51,7 +54,7 @@ def distance_matrix(
 
 
 def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floats, Floats]:
-    """And the links' lengths. Links may pass through junctions that are no nodes. A one-way link runs both ways."""
+    """The shortest paths over road links, and the links' lengths. Links run both ways, and may meet at junctions."""
     from scipy.sparse import csgraph, csr_array
 
     size = len(roster)
@@ -80,7 +83,7 @@ def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floa
 
 
 def _account_for_junctions(links: Rows | Matrix, labels: Labels, roster: Roster) -> None:
-    """A dead end that is spelt almost like a node is more likely that node."""
+    """Note the junctions, and warn of a dead end that is spelt almost like a node."""
     reading, junctions = links.table.reading, np.flatnonzero(links.nodes < 0)
     if len(junctions):
         names = named((labels.texts[code] for code in junctions), 100)
@@ -105,7 +108,7 @@ def _doubt_lengths(links: Rows, lengths: Floats) -> None:
 
 
 def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
-    """Their starts, ends and lengths, and the number of places: the nodes, then the junctions."""
+    """The links' starts, ends and lengths, and the number of places: the nodes, then the junctions."""
     places, count = None, size
     if not isinstance(links, Array) and links.labels:
         junctions = links.nodes < 0
@@ -187,7 +190,7 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
 
 
 def _strangers(table: Rows | Matrix) -> str:
-    """They may be misspellings of what is missing."""
+    """A sentence on a table's unknown nodes, which may be misspellings of the missing ones."""
     texts = (
         [text for text, node in zip(table.labels.texts, table.nodes, strict=True) if node < 0] if table.labels else []
     )

@@ -30,7 +30,7 @@ def as_facility_location(mapping: Mapping, demand: Floats, options: Options, rea
 
 
 def needed_distances(missing: Flags, demand: Floats, forbidden: list[int], mapping: Mapping, reading: Reading) -> Flags:
-    """Customers to candidates and today's hubs. Customers that have none to each other become `forbidden`."""
+    """The pairs that need a distance: customers with candidates and today's hubs. Unlinked customers are forbidden."""
     customers, may_open = demand > 0, ~np.isin(np.arange(len(demand)), forbidden)
     are_unlinked = 0 < missing[np.ix_(customers, customers)].sum() == customers.sum() * (customers.sum() - 1)
     if are_unlinked and may_open[~customers].any() and may_open[customers].all():
@@ -57,7 +57,7 @@ def doubt_idle_rows(mapping: Mapping, idle: list[int], reading: Reading) -> None
 
 
 def filled_in(distance: Floats) -> Floats:
-    """By way of a third node. No cost depends on these; they only tell the search and the map what is near."""
+    """Estimate the missing distances by way of a third node. They only tell the search and the map what is near."""
     known, ways = np.nan_to_num(distance, nan=np.inf), np.full(distance.shape, np.inf)
     counts = np.isfinite(known).sum(axis=1)
     for site in np.argsort(-counts, kind="stable")[: max(1, int(np.median(counts)))]:

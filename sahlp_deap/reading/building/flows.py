@@ -13,7 +13,7 @@ from sahlp_deap.reading.tables.table import Table
 
 
 def flow_matrix(flow: Pairs, size: int) -> Floats:
-    """Missing pairs are zero, and repeated pairs add up."""
+    """Build the matrix of flows. Missing pairs are zero, and repeated pairs add up."""
     if isinstance(flow, Array):
         return flow.values
     if isinstance(flow, Matrix):
@@ -28,7 +28,7 @@ def flow_matrix(flow: Pairs, size: int) -> Floats:
 
 
 def row_values(pairs: Rows) -> Floats:
-    """NaN where one is missing. With a column for the way back, there are two for each row."""
+    """The value of each row, NaN where it is missing. With a column for the way back, there are two for each row."""
     if pairs.column is None:
         return np.ones(len(pairs.rows))
     columns = [pairs.column] if pairs.back is None else [pairs.column, pairs.back]
@@ -38,7 +38,7 @@ def row_values(pairs: Rows) -> Floats:
 
 
 def arranged(matrix: Matrix, nodes: Ints | None, size: int) -> Floats:
-    """By `nodes`, the place of each distinct label. NaN where the table has no value."""
+    """A matrix's numbers in the nodes' order, NaN where it has none. `nodes` has the place of each distinct label."""
     table, codes = matrix.table, matrix.table.block(matrix.rows, matrix.columns)
     down, across = _sides(matrix)
     # People cross out the diagonal.
@@ -59,7 +59,7 @@ def _sides(matrix: Matrix) -> tuple[Ints, Ints]:
 
 
 def _doubt_missing(table: Table, rows: Ints, columns: Any, matters: Any = True) -> None:
-    """A blank means no flow. N/A may mean that it is not known."""
+    """Warn of cells such as N/A, which we take as no flow but which may mean that it is not known."""
     codes = table.block(rows, columns)
     places = np.argwhere(table.holding(codes, MISSING.difference(DASHES)) & matters)
     for row, column in places[:1].tolist():

@@ -23,7 +23,7 @@ JITTER = 0.01
 
 
 def coordinates_of(mapping: Mapping, roster: Roster) -> Floats | None:
-    """Where distances are given, coordinates serve only the map, and may be incomplete."""
+    """Each node's coordinates. Where distances are given they serve only the map, and may be incomplete."""
     given = mapping.coordinates
     if isinstance(given, Points):
         table, points = given.flows.table, _from_flow_rows(given, mapping, roster)
@@ -49,7 +49,7 @@ def coordinates_of(mapping: Mapping, roster: Roster) -> Floats | None:
 
 
 def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int]) -> Any:
-    """A node that may not be a hub needs no hub cost or capacity."""
+    """Each node's hub cost or capacity. A node that may not be a hub needs none."""
     column = getattr(mapping, role)
     if not isinstance(column, Column):
         return column
@@ -69,7 +69,7 @@ def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int
 
 
 def demands(mapping: Mapping) -> Floats | None:
-    """A blank is none."""
+    """Each node's demand, if there is such a column. A blank is 0."""
     if (column := mapping.demand) is None:
         return None
     table, blank = column.table, column.table.holding(column.codes, DASHES)
@@ -78,7 +78,7 @@ def demands(mapping: Mapping) -> Floats | None:
 
 
 def not_candidates(mapping: Mapping) -> list[int]:
-    """A hub cost or a capacity marks a candidate by being there; any other column says yes or no."""
+    """The nodes that may not be hubs: those without a hub cost or capacity, or with a no in any other column."""
     if (column := mapping.candidate) is None:
         return []
     table, blank = column.table, column.table.holding(column.codes, MISSING)
@@ -114,7 +114,7 @@ def _from_flow_rows(points: Points, mapping: Mapping, roster: Roster) -> Floats:
 
 
 def _positions(table: Table, codes: Ints, where: Where, mapping: Mapping) -> Floats:
-    """From cells of x and y, or of longitude and latitude. NaN where one is missing."""
+    """Positions from cells of x and y, or of longitude and latitude. They are NaN where one is missing."""
     if mapping.one_cell:
         table, codes = _split(table, codes[:, 0], where, mapping)
     skip, angles = table.holding(codes, MISSING), np.full((len(table.cells), 2), np.nan)
@@ -154,7 +154,7 @@ def _split(table: Table, codes: Ints, where: Where, mapping: Mapping) -> tuple[T
 
 
 def _decimal(table: Table, mapping: Mapping) -> str | None:
-    """One column of a node table can settle the decimal mark of another."""
+    """The decimal mark that the numeric columns of a node table show. One column can settle it for another."""
     axes = mapping.coordinates if isinstance(mapping.coordinates, tuple) and not mapping.one_cell else ()
     columns = [
         each
@@ -169,6 +169,6 @@ def _decimal(table: Table, mapping: Mapping) -> str | None:
 
 
 def _decimal_of_degrees(table: Table, codes: Ints) -> str | None:
-    """Degrees have no thousands, so whichever mark they show is the decimal one."""
+    """The decimal mark of a column of degrees. They have no thousands, so whichever mark they show is that one."""
     marks = "".join(cell for code in table.distinct(codes).tolist() if isinstance(cell := table.cells[code], str))
     return {(True, False): "point", (False, True): "comma"}.get(("." in marks, "," in marks))

@@ -13,7 +13,7 @@ NO_ROUTE = np.array(
 
 
 def with_lost_thousands(values: Floats, table: Table, codes: Ints, where: Where) -> Floats:
-    """A spreadsheet that takes 1.240 for a decimal saves it as 1.24, among whole numbers that stop short of 1,000."""
+    """Deal with values like 1.24 among whole numbers below 1,000: a spreadsheet may have made that of 1.240."""
     broken = values % 1 > 0
     if not broken.any() or np.nanmax(values) >= 1000:
         return values

@@ -36,7 +36,7 @@ def check_plausibility(instance: Instance, mapping: Mapping, reading: Reading) -
 
 
 def doubt_period(instance: Instance, reading: Reading) -> None:
-    """Before the search, so the trunk lanes are taken to share the flow evenly."""
+    """Warn if lanes would need so many vehicles that the flows cannot be one dispatch period's, if shared evenly."""
     lanes = {
         "trunk": (instance.num_hubs or round(instance.size**0.5)) ** 2,
         "feeder": np.count_nonzero(instance.supply),
@@ -130,7 +130,7 @@ def _zeros(instance: Instance, mapping: Mapping) -> str | None:
 
 
 def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
-    """Whatever its unit, a distance is about proportional to the straight line, and never far below it."""
+    """A warning if the distances are not about proportional to the straight lines, or are far below them."""
     if mapping.distance is None or mapping.no_route or not mapping.has_all_distances:
         return None
     if instance.coordinates is None or instance.size < 3:
@@ -156,7 +156,7 @@ def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
 
 
 def _degrees_as_plane(instance: Instance, mapping: Mapping) -> str | None:
-    """Degrees have fractions, and lie far from 0 for their spread; planes are mostly drawn from their corner."""
+    """A warning if plane coordinates look like degrees: they have fractions, and lie far from 0 for their spread."""
     axes, points = mapping.coordinates, instance.coordinates
     if points is None or instance.geographic or mapping.one_cell or mapping.distance is not None:
         return None
@@ -209,7 +209,7 @@ def _tiny_hub_costs(instance: Instance, mapping: Mapping) -> str | None:
 
 
 def _free_hubs(instance: Instance, mapping: Mapping) -> str | None:
-    """People fill the hub costs of nodes that are no candidates with 0."""
+    """A warning if some hubs cost nothing, since people fill the hub costs of nodes that are no candidates with 0."""
     column, may_open = mapping.fixed_cost, ~np.isin(range(instance.size), instance.forbidden_hubs)
     if not isinstance(column, Column) or mapping.candidates is not None:
         return None

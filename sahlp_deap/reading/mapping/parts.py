@@ -33,7 +33,7 @@ class _InTable:
 
 @dataclass
 class Rows(_InTable):
-    """An origin, a destination and a value in each row."""
+    """A table of pairs: an origin, a destination and a value in each row."""
 
     column: int | None  # None if each row counts as 1
     labels: Labels  # rows by ends

@@ -31,7 +31,7 @@ def is_array(value: Any) -> bool:
 def map_pairs(
     given: Any, role: str, roster: Roster | None, known: Roster | None = None, count_rows: bool = False
 ) -> PairTable | Matrix | Array:
-    """`known`: nodes that the labels are likely among, when there is no node table."""
+    """Map a table of flows or distances. `known` has the likely nodes, when there is no node table."""
     if is_array(given):
         return Array(checks.square_matrix(role, given), f"the {role} array")
     table, bare, known = given, without_title(given), roster or known
@@ -76,7 +76,7 @@ def pair_header(table: Table, role: str = "flow") -> Header | None:
 
 
 def _names_nodes(header: Header) -> bool:
-    """Nodes named D and I make no header, and a corner that reads "from" does not make a matrix a list."""
+    """Whether a supposed header names nodes, as that of a matrix does, even if they are called D and I."""
     table, below = header.table, slice(header.row + 1, MATRIX_ROWS)
     if table.width <= 4:
         recur = set(filter(None, header.titles[:2])) & set(table.texts(below, slice(2)))
@@ -90,7 +90,7 @@ def _shares_labels(across: list[str], down: list[str], roster: Roster | None) ->
 
 
 def _unnamed(table: Table, roster: Roster | None, count_rows: bool) -> Header | None:
-    """Origin, destination and value, under no header or one in words we do not know."""
+    """The header of a table of origin, destination and value that has no headings, or none that we know."""
     last = [
         [cell == "" or is_number(cell) or is_missing(cell) for cell in table.texts(row)]
         for row in range(table.height)[-2:]
@@ -127,7 +127,7 @@ def _by_position(header: Header, role: str, roster: Roster | None, count_rows: b
 
 
 def _refuse_other_tables(table: Table, role: str, roster: Roster | None) -> None:
-    """Without this, every table that we cannot place would be called a truncated matrix."""
+    """Refuse a table that is plainly no matrix, which would otherwise be called a truncated one."""
     if table.width == 2 and "Row Labels" in table.texts(slice(TITLE_ROWS), 0):
         raise InputError(
             f"{table.source}: this pivot table has all its nodes in one column. Move the destination to the columns, "

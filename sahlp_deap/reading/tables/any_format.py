@@ -27,7 +27,7 @@ def open_table(source: Any, option: str, reading: Reading) -> Table:
 
 
 def open_file(source: str, option: str, reading: Reading) -> tuple[Table | Workbook | str, str]:
-    """A table, or else a workbook or a text of which no part is named; and its name in messages."""
+    """Open a file as a table, or as a workbook or a text if no part is named. Also returns its name for messages."""
     file, cells = split_range(source)
     content, name, sheet = read_content(file, reading)
     if workbook_format(content):

@@ -45,13 +45,13 @@ class TableBuilder:
         self._add(codes, lengths, lines)
 
     def add_sheet(self, rows: Iterable[Iterable[Any]]) -> None:
-        """Rows of values that have types of their own, from row 1."""
+        """Add a sheet's rows, from row 1. Their values have types of their own."""
         cells, line = (list(map(cell_of, row)) for row in rows), 1
         while batch := list(islice(cells, 256)):
             self.add_rows(batch, range(line, line := line + len(batch)))
 
     def add_columns(self, columns: Sequence[tuple[list[Cell], Ints]], lines: Any) -> None:
-        """The last rows of the table, as each column's distinct cells and each row's place among them."""
+        """Add the last rows of the table, as each column's distinct cells and each row's place among them."""
         codes = np.empty((len(lines), len(columns)), np.int32)
         for column in sorted(range(len(columns)), key=lambda column: len(columns[column][0])):
             cells, places = columns[column]
@@ -86,7 +86,7 @@ class TableBuilder:
         )
 
     def _tidied(self) -> tuple[list[Cell], Ints]:
-        """Cells that look the same become one."""
+        """The distinct cells with those that look the same made one, and the new code of each old one."""
         raw = [*self._codes, *self._unshared]
         self._codes.clear()
         if all(_are_tidy(raw[start : start + 10_000]) for start in range(0, len(raw), 10_000)):
@@ -105,7 +105,7 @@ def require_room(source: str, height: int, width: int) -> None:
 
 
 def cell_of(value: Any) -> Cell:
-    """From a value that has a type of its own, as in a sheet or a frame."""
+    """A cell from a value that has a type of its own, as in a sheet or a frame."""
     if value is None:
         return ""
     if isinstance(value, int) and not isinstance(value, bool):
@@ -114,6 +114,6 @@ def cell_of(value: Any) -> Cell:
 
 
 def _are_tidy(cells: list[Cell]) -> bool:
-    """A quick test, which may miss that they are."""
+    """Whether no cell needs tidying. It is a quick test, which may say no in error."""
     text = "|" + "|".join([cell for cell in cells if isinstance(cell, str)]) + "|"
     return text.isascii() and text.isprintable() and not any(gap in text for gap in ("  ", "| ", " |"))

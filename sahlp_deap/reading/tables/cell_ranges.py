@@ -29,7 +29,7 @@ WHOLE = CellRange()
 
 
 def split_range(source: str) -> tuple[str, CellRange]:
-    """A part that is left out is open: B3:F goes to the last row, and 3:9 takes every column."""
+    """Split a source into its file and its range. B3:F goes to the last row, and 3:9 takes every column."""
     if is_file(source) or not (match := _RANGE.fullmatch(source)):
         return source, WHOLE
     from openpyxl.utils import column_index_from_string as place
@@ -43,7 +43,7 @@ def split_range(source: str) -> tuple[str, CellRange]:
 
 
 def within(table: Table, cells: CellRange = WHOLE) -> Table:
-    """Without blank rows and margins. A title may stand to the left of its table."""
+    """The part of a table in a range, without blank rows and margins. A title may stand to the left of its table."""
     rows = slice(*np.searchsorted(_row_numbers(table), (cells.rows.start, cells.rows.stop)))
     filled = table.codes[rows, cells.columns.start : cells.columns.stop] != 0
     if not filled.any():
@@ -60,7 +60,7 @@ def within(table: Table, cells: CellRange = WHOLE) -> Table:
 
 
 def range_advice(table: Table, only_for_blocks: bool = False) -> str:
-    """How to read only a part. It names the parts, if blank rows or columns set a few apart."""
+    """Advice on reading only a part of a table. It names the parts, if blank rows or columns set a few apart."""
     blocks, file = _blocks(table), split_range(table.source)[0]
     if 1 < len(blocks) <= MOST_BLOCKS and max(blocks.values()) > 3:
         largest = for_shell(f"{file}:{max(blocks, key=blocks.__getitem__)}")
@@ -74,7 +74,7 @@ def _blocks_named(table: Table) -> str:
 
 
 def _blocks(table: Table) -> dict[str, int]:
-    """How many cells each has. A lone cell is a title."""
+    """The ranges that blank rows or columns set apart, with their numbers of cells. A lone cell is a title."""
     found = dict(_cut(table, np.arange(table.height), np.arange(table.width)))
     return {name: size for name, size in found.items() if size > 1} or found
 
@@ -91,5 +91,5 @@ def _cut(table: Table, rows: Ints, columns: Ints) -> Iterator[tuple[str, int]]:
 
 
 def _row_numbers(table: Table) -> Ints:
-    """Where messages count records, the header is 0; a spreadsheet would show it as row 1."""
+    """Each row's number as a spreadsheet shows it. Where messages count records, the header is 0."""
     return table.lines + 1 if table.lines[0] == 0 else table.lines

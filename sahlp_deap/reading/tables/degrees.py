@@ -15,7 +15,7 @@ _ANGLE = re.compile(
 
 
 def halves(text: str) -> list[str] | None:
-    """Of "52.1, 4.9", "(52,1; 4,9)", "52°N 4°E" or "POINT (4.9 52.1)"."""
+    """Split a position such as "52.1, 4.9", "(52,1; 4,9)", "52°N 4°E" or "POINT (4.9 52.1)" into its two parts."""
     text = re.sub(r"(?i)^(srid=\d+;)?(point)? ?[(\[] ?| ?[)\]]$", "", text)
     ways = ([part.strip() for part in re.split(mark, text)] for mark in ("[;/|]", ", ", ",", " ", "(?<=[NSEW]) "))
     return next(
@@ -24,7 +24,7 @@ def halves(text: str) -> list[str] | None:
 
 
 def angle(text: str, axis: str, where: str) -> float | None:
-    """In degrees, or None if the text is no such angle."""
+    """Read an angle as degrees, or return None if the text is no such angle."""
     match = _ANGLE.fullmatch(text)
     if match is None:
         return None

@@ -28,7 +28,7 @@ LONG, NARROW = 2 * BLOCK, 100
 
 
 def read_delimited(text: str, source: str, option: str, reading: Reading, cells: CellRange = WHOLE) -> Table:
-    """The standard library splits uneven rows, such as titles and totals. pyarrow takes the rest of a long log."""
+    """Read delimited text. The standard library splits uneven rows, such as titles, and pyarrow a long log's rest."""
     declared = re.match(r'"?sep=([\t;|, :])"?\n', text)
     text = text[declared.end() :] if declared else text
     if "```" in text[:2000] or "~~~" in text[:2000]:  # the fences around a table that was copied from Markdown
@@ -86,7 +86,7 @@ def _even_columns(text: str, delimiter: str, skip: int, width: int) -> list[tupl
 
 
 def _batches(text: str, delimiter: str, size: int) -> Iterator[tuple[list[list[str]], int]]:
-    """Rows, and the line on which the last ends."""
+    """Split a text into batches of rows, each with the line on which its last row ends."""
     lines: Iterator[str] = chain.from_iterable(map(io.StringIO, _blocks(text)))
     if delimiter == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
@@ -100,7 +100,7 @@ def _batches(text: str, delimiter: str, size: int) -> Iterator[tuple[list[list[s
 
 
 def _blocks(text: str) -> Iterator[str]:
-    """Whole lines. One StringIO of all the text would take four bytes for each character."""
+    """Split a text into blocks of whole lines. One StringIO of it all would take four bytes for each character."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + BLOCK) + 1 or len(text)
@@ -109,7 +109,7 @@ def _blocks(text: str) -> Iterator[str]:
 
 
 def _delimiter_of(text: str, reading: Reading) -> str:
-    """The first that splits most rows evenly. A lone column of values gets one that does not occur."""
+    """The first delimiter that splits most rows evenly. A lone column of values gets one that does not occur."""
     samples = {delimiter: _sample(text, delimiter) for delimiter in DELIMITERS}
     unquoted = re.sub(r'"[^"\n]*"', "", text)
     even = {

@@ -51,7 +51,7 @@ BY_TEXT = {
 
 
 def workbook_format(content: bytes) -> str:
-    """Its usual ending, or nothing if this is no workbook."""
+    """The usual file ending of a workbook's format, or nothing if this is no workbook."""
     with suppress(zipfile.BadZipFile, UnicodeError, NotImplementedError, KeyError, RuntimeError, zlib.error):
         if content.startswith(ZIP):
             archive = zipfile.ZipFile(io.BytesIO(content))
@@ -81,7 +81,7 @@ def is_parquet(content: bytes) -> bool:
 
 
 def is_json(text: str) -> bool:
-    """A heading such as [From] is not."""
+    """Whether a text is JSON. A heading such as [From] is not."""
     return re.match(r'\s*(\[\s*[\[{\]]|\[\s*[\d"][^\]]*,|\{\s*["}])', text[:1000]) is not None
 
 

@@ -30,7 +30,10 @@ def read_parquet(content: bytes, source: str, reading: Reading) -> Table:
 
 
 def read_frame(given: Any, source: str, reading: Reading) -> Table:
-    """The index and the column names are part of the table, unless they are pandas's default count."""
+    """Read a pandas object.
+
+    Its index and column names are part of the table, unless they are pandas's default count.
+    """
     import pandas as pd
 
     if isinstance(given, Mapping):
@@ -56,7 +59,7 @@ def read_frame(given: Any, source: str, reading: Reading) -> Table:
 
 
 def _corner(frame: Any) -> list[Cell]:
-    """A pivoted frame knows what its rows and its columns are."""
+    """The top left cells of a frame's table: the names of its index, and of its columns if it is pivoted."""
     if frame.index.nlevels == 1 and frame.index.name and frame.columns.name:
         return [f"{frame.index.name} \\ {frame.columns.name}"]
     return [cell_of(name) for name in frame.index.names]

@@ -42,7 +42,10 @@ def is_missing(cell: Cell) -> bool:
 def parse_numbers(
     cells: Sequence[Cell], where: Where, decimal: str | None, point_is_usual: bool, signed: bool = False
 ) -> Floats:
-    """`decimal` settles what the cells leave open. `point_is_usual`: the file's form rules out doubt about 1.234."""
+    """Read cells as numbers, with one decimal mark for them all.
+
+    `decimal` settles what the cells leave open. `point_is_usual`: the file's form rules out doubt about 1.234.
+    """
     texts = [cell for cell in cells if isinstance(cell, str)]
     try:
         values = _parsed(texts, _decimal_of(texts, decimal, point_is_usual))
@@ -60,7 +63,7 @@ def parse_numbers(
 
 
 def decimal_shown(texts: Iterable[str]) -> str | None:
-    """By the first number that can be read in only one way."""
+    """The decimal mark of the first number that can be read in only one way."""
     for text in texts:
         if ("," in text or "." in text) and len(fitting := [mark for mark in DECIMALS if _fits(text, mark)]) == 1:
             return fitting[0]
@@ -73,7 +76,7 @@ def require_non_negative(values: Floats, where: Where) -> None:
 
 
 class _BadCell(Exception):
-    """Its arguments are the cell's text and what is wrong with it."""
+    """A cell is no number. The arguments are its text and what is wrong with it."""
 
 
 def _fits(text: str, decimal: str) -> bool:

@@ -17,7 +17,7 @@ BLANK = 0  # the code of an empty cell
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Each distinct cell is held, and later parsed, only once: a long log repeats few names and numbers."""
+    """A table of cells. Each distinct cell is held and parsed only once, since a long log repeats few."""
 
     source: str
     reading: Reading
@@ -62,7 +62,7 @@ class Table:
         return get_column_letter(self.first_column + int(column) + 1)
 
     def addresses(self, rows: Any, columns: Any) -> Where:
-        """Of the cells in these rows and columns, counted along the rows."""
+        """A function that gives the address of each cell in these rows and columns, counted along the rows."""
         return lambda place: self.at(rows[place // len(columns)], int(columns[place % len(columns)]))
 
     def only(self, rows: Any) -> "Table":
@@ -73,7 +73,7 @@ class Table:
         return self.codes[np.ix_(rows, columns)]
 
     def filled_down(self, columns: Sequence[int]) -> "Table":
-        """A merged cell names every row that it spans."""
+        """The table with each merged cell's value in every row that it spans."""
         codes = self.codes.copy()
         for column, first, last in self.merged:
             start, end = np.searchsorted(self.lines, (first, last + 1))
@@ -99,7 +99,7 @@ class Table:
     def numbers(
         self, codes: Ints, where: Where, skip: Flags | None = None, signed: bool = False, decimal: str | None = None
     ) -> Floats:
-        """NaN for the cells to skip. Any other cell that is no number is an error."""
+        """Read cells as numbers. Those to skip are NaN, and any other that is no number is an error."""
         distinct = self.distinct(codes if skip is None else codes[~skip])
 
         def first_place(k: int) -> str:

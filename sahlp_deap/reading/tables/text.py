@@ -31,7 +31,7 @@ def decode(content: bytes, source: str, reading: Reading) -> str:
 
 
 def tidy(text: str) -> str:
-    """One spelling for text that looks the same."""
+    """A text in the one spelling that all which look the same have."""
     return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
 
 

@@ -29,7 +29,7 @@ def is_file(path: str | Path) -> bool:
 
 
 def split_part(source: str) -> tuple[Path, str | None]:
-    """'book.xlsx:flows' names a sheet, or a member of a zip, unless a file has that very name."""
+    """Split 'book.xlsx:flows' into a file and its sheet or zip member, unless a file has that very name."""
     whole, _, part = source.rpartition(":")
     if not is_file(source) and (is_file(whole) or whole.lower().endswith((*WORKBOOKS, ".zip"))):
         return Path(os.path.expanduser(whole)), part  # noqa: PTH111 - Path's own raises on an unknown user
@@ -37,7 +37,7 @@ def split_part(source: str) -> tuple[Path, str | None]:
 
 
 def read_content(source: str, reading: Reading) -> tuple[bytes, str, str | None]:
-    """The content, its name in messages, and the sheet that is asked for."""
+    """Read a file: its content, its name in messages, and the sheet that is asked for."""
     path, part = split_part(source)
     content, name = _read_bytes(path), str(path)
     reading.files.append(path)

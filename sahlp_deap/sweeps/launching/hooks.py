@@ -22,7 +22,7 @@ from sahlp_deap.sweeps.planning.schema import HYDRA
 
 
 class ReportedCallbacks(Callbacks):
-    """Hydra turns a callback's error into a warning, and exits with 0."""
+    """Hydra's callbacks, with their errors kept for us. Hydra turns them into warnings, and exits with 0."""
 
     def __init__(self, config: DictConfig) -> None:
         super().__init__(config)
@@ -57,7 +57,7 @@ class Hooks:
         start(config=self.master, config_name=self.composer.config_name)
 
     def end(self, costs: list[float] | None) -> None:
-        """`costs`: those of a single configuration, unless it failed."""
+        """Call the callbacks for a sweep's end. `costs` are those of a single configuration, unless it failed."""
         if self.is_multirun:
             self.callbacks.on_multirun_end(config=self.master, config_name=self.composer.config_name)
             return

@@ -105,7 +105,7 @@ class Job:
         return runs
 
     def _store(self, task: Task, row: Row, copy: Path | None) -> bool:
-        """Whether the row is stored, or else will be."""
+        """Store a row or hand it over, and return whether it is stored or will be."""
         if self.hands_over and (copy or row.status == "FAILED"):
             self._tell(task, "row", [vars(row), str(copy or "")])
             return True

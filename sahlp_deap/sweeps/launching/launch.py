@@ -32,7 +32,7 @@ def is_local(master: DictConfig) -> bool:
 
 
 def has_workers(master: DictConfig) -> bool:
-    """Otherwise jobs run in this process, or in those of another launcher."""
+    """Whether jobs run in our local workers, rather than in this process or in those of another launcher."""
     launcher = master.hydra.launcher
     return str(launcher.get("_target_")).endswith("JoblibLauncher") and joblib.effective_n_jobs(launcher.n_jobs) > 1
 
@@ -78,7 +78,7 @@ def cores_of(master: DictConfig) -> int:
 
 
 def _shared(tasks: list[Task], cores: int) -> list[Task]:
-    """With fewer configurations than cores, the runs of each are shared out."""
+    """The tasks, with the runs of each shared out if there are fewer configurations than cores."""
     if len(tasks) >= cores:
         return tasks
     count = -(-SHARES_FOR_A_CORE * cores // len(tasks))
@@ -90,7 +90,7 @@ def _shared(tasks: list[Task], cores: int) -> list[Task]:
 
 
 def _job_count(tasks: list[Task], master: DictConfig) -> int:
-    """Starting a job takes a few tenths of a second, so a short local sweep gets fewer."""
+    """How many jobs to make. Starting one takes a few tenths of a second, so a short local sweep gets fewer."""
     if not is_local(master):
         return master.max_jobs
     worthwhile = int(sum(effort(task) * len(task.numbers) for task in tasks) // EFFORT_OF_A_JOB)

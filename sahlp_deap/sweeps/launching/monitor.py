@@ -128,5 +128,5 @@ class Monitor:
 
 
 def effort(task: Task) -> float:
-    """Roughly how one run's time grows with the network."""
+    """A rough measure of one run's time, from the size of its network."""
     return (task.configuration.nodes + 10) ** 2

@@ -24,14 +24,14 @@ NEEDED = ("sahlp_deap.sweeps.launching.job", "hydra_plugins.hydra_joblib_launche
 
 
 class Workers:
-    """After `stop`, the next work starts new ones, unless they are closed."""
+    """The local worker processes. After `stop`, the next work starts new ones, unless they are closed."""
 
     def __init__(self, count: int) -> None:
         self.count, self.is_closed = count, False
         self._pool: Any = None
 
     def start(self) -> None:
-        """They import what they need while we go on."""
+        """Start the workers, which import what they need while we go on."""
         self.submit(int)
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -47,7 +47,10 @@ class Workers:
         return self._pool.submit(work, *arguments)
 
     def stop(self, kill: bool) -> None:
-        """Unless killed, they end in their own time, and close the files that users' functions left open."""
+        """Stop the workers.
+
+        Unless killed, they end in their own time, and close the files that users' functions left open.
+        """
         if pool := self._pool:
             self._pool = None
             pool.shutdown(wait=kill, kill_workers=kill)
@@ -55,7 +58,7 @@ class Workers:
 
 @contextmanager
 def workers_of(count: int) -> Iterator[Workers]:
-    """Workers start as `python -m`, which would import a stray random.py from the working directory."""
+    """A context with so many workers. They start as `python -m`, which must not import a stray random.py from here."""
     is_ours, workers = SAFE_PATH not in os.environ, Workers(count)
     os.environ.setdefault(SAFE_PATH, OURS)
     try:
@@ -69,7 +72,7 @@ def workers_of(count: int) -> Iterator[Workers]:
 
 @contextmanager
 def lent_to_joblib(workers: Workers) -> Iterator[None]:
-    """Hydra's launcher asks joblib for "loky" by name, so that is where ours can be slipped in."""
+    """A context in which joblib's "loky", which Hydra's launcher asks for by name, is our workers."""
 
     class Backend(ParallelBackendBase):
         supports_retrieve_callback = True
@@ -106,7 +109,7 @@ def _kill(worker: Any) -> None:
 
 @functools.cache
 def _lifeline() -> tuple[Any, Any]:
-    """Nothing is ever sent. The system closes our end when we die, however that happens."""
+    """A pipe by which workers notice our death: nothing is ever sent, and the system closes our end."""
     return multiprocessing.Pipe(duplex=False)
 
 

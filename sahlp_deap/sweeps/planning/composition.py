@@ -42,7 +42,7 @@ HYDRA_ERRORS = (
 
 
 class Composer(ConfigLoaderImpl):
-    """Whatever part of Hydra asks for a config, such as --cfg or a job, gets the same complete and checked one."""
+    """Composes configs, so that any part of Hydra, such as --cfg or a job, gets a complete and checked one."""
 
     def __init__(
         self, config_name: str | None = None, config_path: str | None = None, config_dir: str | None = None
@@ -110,15 +110,20 @@ class Composer(ConfigLoaderImpl):
         )
 
     def _parse_overrides_and_create_caching_repo(self, config_name: str | None, overrides: list[str]) -> Any:
-        """Hydra would read every file again for each config. Only the search path can change what they say."""
+        """Parse overrides, with one repository for each search path.
+
+        Hydra would read every file again for each config.
+        """
         overrides = list(map(normalised, overrides))
+        for key in schema.BY_GA.intersection(key_of(one) for one in overrides if one.startswith("~")):
+            raise schema.undeletable(key)  # Hydra would say that it does not exist, since it has no value yet
         paths = tuple(one for one in overrides if key_of(one) == "hydra.searchpath")
         if paths not in self._repositories:
             self._repositories[paths] = self._repository(config_name, list(paths))
         return OverridesParser.create().parse_overrides(overrides), self._repositories[paths]
 
     def _repository(self, config_name: str | None, overrides: list[str]) -> Any:
-        """A primary config of the user's need not name ours: it is put under theirs."""
+        """The repository of config files, with our primary config put under the user's if that does not name it."""
         with _search_path_required():
             _, repository = super()._parse_overrides_and_create_caching_repo(config_name, overrides)
         primary = repository.load_config(self.config_name)
@@ -137,11 +142,14 @@ class Composer(ConfigLoaderImpl):
         return repository
 
     def _load_single_config(self, default: Any, repo: Any) -> Any:
-        """A copy, since Hydra merges its nodes into a config that we then change."""
+        """Load a copy of one config file, since Hydra merges its nodes into a config that we then change."""
         return copy.deepcopy(super()._load_single_config(default, repo))
 
     def _compose_config_from_defaults_list(self, defaults: list[Any], repo: Any) -> DictConfig:
-        """Hydra takes the first file of a name without a word, and ours come before the user's."""
+        """Compose a config, but refuse a user's file that one of ours hides.
+
+        Hydra would take the first without a word.
+        """
         ours = shipped("conf").resolve()
         for default in defaults:
             sources = (
@@ -199,7 +207,7 @@ def other_sweeper(name: object) -> InputError:
 
 
 def _follow_groups(config: DictConfig, overridden: list[str], repository: Any) -> None:
-    """`ga=3` on the command line beats `ga: 1` in an experiment, though Hydra merges the experiment last."""
+    """Let `ga=3` on the command line beat `ga: 1` in an experiment, though Hydra merges the experiment last."""
     for group in schema.GROUPS:
         if (choice := config.hydra.runtime.choices.get(group)) is None:
             continue

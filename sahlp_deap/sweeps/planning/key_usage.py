@@ -19,7 +19,7 @@ from sahlp_deap.plugins.functions import Plugin, plugins_of, untaken
 
 @dataclass
 class KeyUsage:
-    """What planning has met so far. A key may serve only some configurations of a sweep, but it must serve one."""
+    """The keys that planning has met. A key may serve only some configurations of a sweep, but it must serve one."""
 
     said: set[str] = field(default_factory=set)
     spare: set[str] = field(default_factory=set)
@@ -27,7 +27,7 @@ class KeyUsage:
     plugins: list[Plugin] = field(default_factory=list)
 
     def settings(self, config: dict[str, Any]) -> tuple[Settings, Settings]:
-        """Without the keys that this configuration has no use for; and with those that release 2 left in."""
+        """A configuration's settings without the keys that it has no use for, and with those that release 2 left in."""
         parameters, algorithm = {key: config[key] for key in PARAMETERS}, algorithm_of(config["ga"])
         if algorithm.function is not None:
             self.spare |= set(only_for_gas(algorithm, parameters))

@@ -12,7 +12,7 @@ FILE_KEYS = ("instance", *(f"input.{name}" for name in (*TABLES, *PLANS)))
 
 
 def normalised(override: str) -> str:
-    """Doing it twice changes nothing."""
+    """An override quoted as Hydra's grammar needs it. Doing it twice changes nothing."""
     key, equals, value = override.partition("=")
     name = key.lstrip("+")
     if not equals or not value:
@@ -54,7 +54,7 @@ def _is_hydra_syntax(value: str, key: str) -> bool:
 
 
 def _is_one_text(key: str, value: str) -> bool:
-    """Its commas make no sweep: a separator, or a filter that is written as in the command."""
+    """Whether a value's commas make no sweep: it is a separator, or a filter that is written as in the command."""
     is_separator = key.startswith("input.separator") and (len(value) == 1 or value == "\\t")
     return is_separator or (key == "input.where" and "=" in value and not value.startswith(("'", '"', "[", "{")))
 

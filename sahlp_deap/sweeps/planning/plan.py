@@ -110,7 +110,7 @@ def _master(composer: Composer, overrides: list[str]) -> DictConfig:
 
 
 def _expand(composer: Composer, overrides: list[str]) -> list[list[str]]:
-    """The grid. Of several overrides of one key the last counts, with or without a plus."""
+    """Expand overrides into the grid of jobs. Of several for one key the last counts, with or without a plus."""
     last = {key_of(one): one for one in overrides}.values()
     parsed = composer.parse(list(last))
     for override in parsed:
@@ -172,7 +172,7 @@ def _requests(composer: Composer, master: DictConfig, jobs: list[list[str]], usa
 
 
 def _variant(composer: Composer, ga_file: str) -> tuple[str, dict[str, Any]]:
-    """Its name, and the parameters that the file itself sets to other values than its GA has."""
+    """A variant's name, and the parameters that its file sets to other values than its GA has."""
 
     def values_of(choice: str) -> dict[str, Any]:
         config = composer.compose([*composer.search_overrides, f"ga={choice}"], RunMode.MULTIRUN)

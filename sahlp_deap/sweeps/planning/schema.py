@@ -58,7 +58,7 @@ def defaults() -> dict[str, Any]:
 
 
 def register() -> None:
-    """As plain, open nodes: a structured one would refuse a wrong key before we could suggest the right one."""
+    """Register the schema with Hydra as open nodes: structured ones would refuse a key without a suggestion."""
     store = ConfigStore.instance()
     store.store("sahlp_schema", defaults() | {"hydra": HYDRA}, package="_global_", provider="sahlp")
     for group, options in GROUPS.items():
@@ -94,7 +94,7 @@ def complete(config: DictConfig, is_job: bool) -> None:
 
 
 def check_keys(config: DictConfig) -> None:
-    """A key of the user's own is allowed only if another value refers to it."""
+    """Refuse unknown and deleted keys. A key of the user's own is allowed only if another value refers to it."""
     raw: Any = OmegaConf.to_container(config)
     choices = raw["hydra"]["runtime"]["choices"]
     for key, value in raw.items():
@@ -110,9 +110,11 @@ def check_keys(config: DictConfig) -> None:
             raise unknown("key", key, KEYS)
     for key in KEYS:
         if key not in raw:
-            raise InputError(
-                f"The key {key} cannot be deleted. Give it a value; null turns off a stop such as patience."
-            )
+            raise undeletable(key)
+
+
+def undeletable(key: str) -> InputError:
+    return InputError(f"The key {key} cannot be deleted. Give it a value; null turns off a stop such as patience.")
 
 
 def checked(config: DictConfig) -> dict[str, Any]:
@@ -140,6 +142,6 @@ def checked(config: DictConfig) -> dict[str, Any]:
 
 
 def is_referred_to(key: object, config: DictConfig) -> bool:
-    """By an interpolation."""
+    """Whether some value of the config refers to this key by an interpolation."""
     text = json.dumps(OmegaConf.to_container(config), default=str)
     return re.search(rf"\$\{{(?:[^}}]*[^\w}}])?{re.escape(str(key))}\b", text) is not None

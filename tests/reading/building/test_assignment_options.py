@@ -113,5 +113,6 @@ def test_a_sweep_takes_them(sweep):
     )
     for limit in (180, 250):
         best = sahlp.certify(sahlp.load(**TABLES, today="to day=1.csv", move_cost=5000, max_distance=limit))
-        assert (code, f"{best.cost:,.2f}" in output) == (0, True)
+        assert code == 0
+        assert f"{best.cost:,.2f}" in output
     assert "cannot honour assignment_cost" in sweep(*given, "input.move_cost=1", "ga=2")[2]

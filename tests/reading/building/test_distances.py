@@ -35,7 +35,8 @@ def test_junctions_are_no_nodes_and_zeros_in_a_matrix_no_links():
     star = np.zeros((6, 6))
     star[5, :5] = [1, 2, 3, 4, 5]
     instance = clean(nodes=None, distances=matrix(star, PLACES[:6]), shortest_paths=True)
-    assert (instance.names, instance.distance[0].tolist()) == (tuple(NAMES), [0, 3, 4, 5, 6])
+    assert instance.names == tuple(NAMES)
+    assert instance.distance[0].tolist() == [0, 3, 4, 5, 6]
 
 
 def test_a_table_with_extra_nodes():

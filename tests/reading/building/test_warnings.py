@@ -86,14 +86,17 @@ def test_a_warning_reaches_the_terminal_the_json_and_the_map(doubtful, sahlp_com
     answer = json.loads(Path("out/solution.json").read_text())
     (warning,) = answer["warnings"]
     before, between, _ = output.split(warning)
-    assert (code, "total" in between, "<b>Km</b>" in warning) == (0, True, True)
+    assert code == 0
+    assert "total" in between
+    assert "<b>Km</b>" in warning
     assert "name from 'Name', longitude from 'Lon', latitude from 'Lat'; not used: 'Manager'" in before
     assert answer["read"]["f.csv"] == {
         "roles": {"origin": "'From'", "destination": "'To'", "flow": "'Weight (kg)'", "nodes": "'Name' of n.csv"},
         "unused": ["Date", "Pallets", "<b>Km</b>"],
     }
     page.goto(Path("out/map.html").resolve().as_uri())
-    assert (page.inner_text(".warning"), page.trouble) == (f"Warning: {warning}", [])
+    assert page.inner_text(".warning") == f"Warning: {warning}"
+    assert page.trouble == []
 
 
 def test_a_sweep_warns_once(doubtful, sweep):
@@ -105,7 +108,9 @@ def test_a_sweep_warns_once(doubtful, sweep):
         "input.columns.flow=Weight (kg),Pallets",
         "ga=1,2",
     )
-    assert (code, "8 configurations" in output, "flow from 'Weight (kg)'" in output) == (0, True, True)
+    assert code == 0
+    assert "8 configurations" in output
+    assert "flow from 'Weight (kg)'" in output
     assert (output + errors).count("are not used") == errors.count("input.columns.ROLE=HEADING") == 1
 
 

@@ -55,7 +55,8 @@ def test_an_id_a_date_or_money_is_never_the_flow(heading):
 def test_a_doubtful_flow_is_a_warning_until_it_is_named(header, row):
     log, first = lanes(f"From,To,{header}", "{o},{d}," + row), header.partition(",")[0]
     instance, (doubt,) = load(flows=log)
-    assert (instance.flow.tolist(), f"--column flow={first}" in doubt) == (FLOW.tolist(), True)
+    assert instance.flow.tolist() == FLOW.tolist()
+    assert f"--column flow={first}" in doubt
     clean(flows=log, columns={"flow": first.upper()})
 
 
@@ -178,7 +179,8 @@ def test_a_forbidden_node_needs_no_hub_cost():
 )
 def test_coordinates_in_the_flow_rows(header, row):
     instance = clean(lanes(header, row))
-    assert (instance.coordinates.tolist(), instance.geographic) == (POINTS.tolist(), True)
+    assert instance.coordinates.tolist() == POINTS.tolist()
+    assert instance.geographic
 
 
 @given(
@@ -202,7 +204,8 @@ def test_a_heading_may_have_another_role_in_another_table():
         "distances": lanes("A,B,Pallets", "{o},{d},{km}"),
     }
     instance = clean(**tables, columns={"capacity": "Pallets", "distance": "Pallets"})
-    assert (instance.capacity[0], instance.distance.tolist()) == (9000, ROADS.tolist())
+    assert instance.capacity[0] == 9000
+    assert instance.distance.tolist() == ROADS.tolist()
 
 
 @pytest.mark.parametrize(
@@ -243,4 +246,5 @@ def test_a_flag_is_no_name_but_files_that_took_it_for_one_still_open():
     table = "id,lat,lon,depot\n" + "".join(f"{k + 11},{y},{x},{k % 2}\n" for k, (x, y) in enumerate(POINTS))
     today = "node,hub,format_version\n" + "".join(f"{k % 2} ({k + 11}),1 (12),1\n" for k in range(5))
     instance = clean(nodes=table, flows=FLOW, today=today, move_cost=1)
-    assert (instance.names[0], instance.assignment_cost.argmin(axis=1).tolist()) == ("11", [1] * 5)
+    assert instance.names[0] == "11"
+    assert instance.assignment_cost.argmin(axis=1).tolist() == [1] * 5

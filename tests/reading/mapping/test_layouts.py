@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -11,6 +11,7 @@ from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.labels.roster import numbered
 from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation
 from sahlp_deap.reading.tables.unpacking import MAX_BYTES
+from tests.networks import examples
 
 USUAL = {"transfer": 0.5, "num_hubs": 1}
 
@@ -31,7 +32,8 @@ def test_the_ap_layout_with_each_ending(size, trailer, extras):
     flow, values = np.arange(size**2).reshape(size, size) + 0.5, 100.5 + np.arange(extras * size).reshape(extras, size)
     text = lines(size, np.outer(np.arange(size), [3, -4]), flow, *[[1, 3, 0.75, 2]] * trailer, *values)
     instance = load(text, **USUAL)
-    assert (instance.flow.tolist(), instance.distance[0, -1]) == (flow.tolist(), 5 * (size - 1))
+    assert instance.flow.tolist() == flow.tolist()
+    assert instance.distance[0, -1] == 5 * (size - 1)
     assert (instance.collection, instance.transfer, instance.distribution) == ((3, 0.5, 2) if trailer else (1, 0.5, 1))
     assert instance.fixed_cost.tolist() == (values[0].tolist() if extras else [0] * size)
     assert (instance.capacity is not None and instance.capacity[0] == values[1, 0]) == (extras == 2)
@@ -56,7 +58,8 @@ def test_an_ambiguous_layout_can_be_named():
 )
 def test_lists(text):
     instance = load(text, **USUAL)
-    assert (instance.flow.tolist(), instance.distance.tolist()) == ([[0, 1.5], [3, 0]], [[0, 7], [8, 0]])
+    assert instance.flow.tolist() == [[0, 1.5], [3, 0]]
+    assert instance.distance.tolist() == [[0, 7], [8, 0]]
 
 
 @pytest.mark.parametrize(
@@ -79,8 +82,12 @@ def test_bad_files_are_named(text, message):
 
 def test_two_matrices_with_their_factors():
     instance = load(lines([3, 2, 0.4, 3, 2], np.eye(3), 1 - np.eye(3)))
-    assert (instance.num_hubs, instance.transfer, instance.collection, instance.distribution) == (2, 0.4, 3, 2)
-    assert (instance.flow.sum(), instance.distance.sum()) == (3, 6)
+    assert instance.num_hubs == 2
+    assert instance.transfer == 0.4
+    assert instance.collection == 3
+    assert instance.distribution == 2
+    assert instance.flow.sum() == 3
+    assert instance.distance.sum() == 6
 
 
 def test_a_file_past_the_limit_is_refused_unread():
@@ -125,7 +132,7 @@ tables = st.builds(
 )
 
 
-@settings(max_examples=600)
+@examples(600)
 @given(st.one_of(st.binary(max_size=60), st.text(max_size=40).map(str.encode), tables, tables))
 def test_any_bytes_give_an_instance_or_our_own_error(content):
     with suppress(sahlp.InputError):

@@ -6,10 +6,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from tests.networks import examples
 
 NAMES = ["007", "NA", "Zürich, Ost", "=SUM(A1)"]
 NODES = [
@@ -73,7 +74,7 @@ dialects = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(dialects, dialects, st.sampled_from(list(SHAPES)))
 def test_the_result_is_the_same_however_a_file_was_saved(first, second, shape):
     assert_is_the_network(

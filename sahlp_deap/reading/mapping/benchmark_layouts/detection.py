@@ -13,7 +13,7 @@ from sahlp_deap.reading.tables.number_lines import NumberLines, read_number_line
 
 
 def map_layout(text: str, source: str, layout: str | None, distances_first: bool, reading: Reading) -> Mapping:
-    """Commas separate numbers only if the file makes no sense with them as decimal marks."""
+    """Map a benchmark file. Commas separate numbers only if it makes no sense with them as decimal marks."""
     try:
         return _map(read_number_lines(text, source, ';"', reading), layout, distances_first, reading)
     except InputError as error:
@@ -63,7 +63,7 @@ def _map(numbers: NumberLines, layout: str | None, distances_first: bool, readin
 
 
 def _misfit(numbers: NumberLines, size: int, possible: list[str]) -> InputError:
-    """Say where the file and its layout part."""
+    """The error that says where a file departs from the layout that it seems to have."""
     source, total, widths = numbers.source, len(numbers.values), numbers.widths
     if len(widths) > 2 and len(set(widths)) == 1 and widths[0] > 2:
         return InputError(

@@ -50,7 +50,7 @@ def is_trailer(tail: Floats, size: int) -> bool:
 def two_matrices(
     numbers: NumberLines, size: int, distances_first: bool, reading: Reading, by_turns: bool = False
 ) -> Mapping:
-    """One after the other, or `by_turns`: a line with both values for each pair."""
+    """Map a file of two matrices: one after the other, or `by_turns`, on a line with both values for each pair."""
     start = len(numbers.values) - 2 * size**2
     said = {numbers.start(title.row): _part(title.text) for title in numbers.titles}
     titled = [said.get(start), said.get(start + size**2)]
@@ -77,7 +77,7 @@ def two_matrices(
 
 
 def hlp(numbers: NumberLines, reading: Reading) -> Mapping:
-    """The .hlp files of hakkape/sahlp: n, ALL, the distances, the flows."""
+    """Map an .hlp file of hakkape/sahlp: n, ALL, the distances, the flows."""
     size = numbers.count(0, "node count")
     check_size(size, numbers.source)
     if (extra := len(numbers.values) - 1 - 2 * size**2) != 0:
@@ -107,7 +107,7 @@ def pair_list(numbers: NumberLines, distances_first: bool, reading: Reading) -> 
 
 
 def titled(numbers: NumberLines, reading: Reading) -> Mapping:
-    """Blocks under titles such as DISTANCE and DEMAND. Each is a matrix, or lines of `i j value`."""
+    """Map a file of blocks under titles such as DISTANCE and DEMAND. Each is a matrix, or lines of `i j value`."""
     source, mapping = numbers.source, Mapping("titled blocks")
     titles = {title.row: title for title in numbers.titles if not title.is_comment and title.text != "EOF"}
     if 0 in titles and (_part(titles[0].text) is None or numbers.widths[0] == 1):
@@ -166,7 +166,7 @@ def _read_head(mapping: Mapping, numbers: NumberLines, count: int) -> None:
 
 
 def _rows(numbers: NumberLines, rows: range, reading: Reading) -> list[Rows]:
-    """One for each value that follows the two nodes."""
+    """Tables of pairs from lines that start with two nodes: one table for each value that follows."""
     values = numbers.block(numbers.start(rows.start), len(rows), numbers.widths[rows.start])
     for row, _ in np.argwhere(values[:, :2] % 1)[:1]:
         raise InputError(

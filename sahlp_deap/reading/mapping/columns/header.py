@@ -23,7 +23,7 @@ Columns = tuple[int, ...]  # several are joined into one label
 
 class Header:
     def __init__(self, table: Table, row: int) -> None:
-        """The row is -1 if the table has no headings."""
+        """Take a row of a table as its header. The row is -1 if the table has no headings."""
         self.table, self.row, self.reading = table, row, table.reading
         self.titles = table.texts(row) if row >= 0 else [""] * table.width
         self.at = table.at(max(row, 0))
@@ -43,11 +43,11 @@ class Header:
         return tuple(column for (column,) in found)
 
     def given_by_name(self, role: str) -> Columns | None:
-        """For a role that the user may have meant for another table, in which the places differ."""
+        """The columns that the user named by heading. A place such as #3 may be meant for another table."""
         return None if any(map(_PLACE.fullmatch, self.reading.columns.get(role, ()))) else self.given(role)
 
     def given_end(self, end: str, prefix: str) -> Columns | None:
-        """`prefix` starts the roles that the user gives for this table alone."""
+        """The columns that the user named for the origin or the destination. `prefix` starts this table's own roles."""
         return self.given(prefix + end) or self.given_by_name(end)
 
     def claims(self, role: str, roles: Collection[str]) -> dict[int, int]:
@@ -61,7 +61,7 @@ class Header:
         return {column for heading in headings if not _PLACE.fullmatch(heading) for column in self._called(heading)}
 
     def heading(self, column: int) -> str:
-        """What --column calls it."""
+        """A column's name as `--column` takes it."""
         title = self.titles[column]
         return title if 0 < len(title) <= 60 and self._title_counts[title] == 1 else f"#{column + 1}"
 
@@ -115,7 +115,7 @@ class Header:
 
     @cached_property
     def _has_units(self) -> bool:
-        """A row without numbers, and without the name that a node or a lane would have, above one with numbers."""
+        """Whether a row of units follows the header: it has no numbers and no node's name, and the next has numbers."""
         if self.row < 0 or self.row + 2 >= self.table.height:
             return False
         units, below = self.table.texts(self.row + 1), self.table.texts(self.row + 2)
@@ -142,7 +142,7 @@ class Header:
 
 
 def columns_called(heading: str, titles: Sequence[str]) -> list[int]:
-    """By the exact heading, else whatever its case, else as #3 for the third."""
+    """The columns of a given name: by the exact heading, else whatever its case, else as #3 for the third."""
     for spelling in (str, str.casefold):
         wanted = spelling(tidy(heading))
         if found := [column for column, title in enumerate(titles) if spelling(title) == wanted]:
@@ -173,7 +173,7 @@ def first_full_row(table: Table, cells: int) -> int:
 
 
 def top_row_header(table: Table) -> Header:
-    """For headings in words that we do not know: the first row, unless it has a number."""
+    """The header of a table whose headings we do not know: the first row, unless it has a number."""
     return Header(table, -1 if any(map(is_number, table.texts(0))) else 0)
 
 

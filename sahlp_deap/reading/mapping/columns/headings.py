@@ -75,7 +75,7 @@ _SYMBOLS = str.maketrans({"/": " per ", "#": " no ", "%": " percent ", **dict.fr
 
 
 def words_of(title: str, with_units: bool = False) -> list[str]:
-    """Units are what stands in brackets, and signs such as / and $."""
+    """Split a heading into its words. Units are what stands in brackets, and signs such as / and $."""
     title = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:100])
     title = title.translate(_SYMBOLS) if with_units else _without_brackets(title)
     return re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower())
@@ -101,7 +101,7 @@ def role_of(title: str, roles: Collection[str]) -> tuple[str, int] | None:
 
 
 def prefix_of(role: str) -> str:
-    """Of the ends' roles: those of a table of distances are distance_origin and distance_destination."""
+    """What the roles of a table's ends start with: those of distances are distance_origin and distance_destination."""
     return "distance_" if role == "distance" else ""
 
 
@@ -169,10 +169,10 @@ def kind_of(title: str) -> str | None:
 
 
 def _is_count(words: list[str]) -> bool:
-    """As in "No. of pallets", "# parcels" or a pivot table's "Count of Shipment ID"."""
+    """Whether a heading names a count, as "No. of pallets", "# parcels" or "Count of Shipment ID" do."""
     return len(words) > 1 and words[0] in ("no", "nr", "num", "number", "n", "count")
 
 
 def _without_brackets(title: str) -> str:
-    """Unless they hold all of it, as in SQL's [From]."""
+    """A heading without what stands in brackets, unless they hold all of it, as in SQL's [From]."""
     return re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", title).strip() or title

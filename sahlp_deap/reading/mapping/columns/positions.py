@@ -12,7 +12,7 @@ SAMPLE_ROWS = 200
 
 
 def position_column(header: Header, end: str = "") -> dict[str, Columns]:
-    """One or none, by its role, which gives the order of the two. `end` is for a table of pairs."""
+    """The column that holds both coordinates, if any, under the role that gives their order. `end` is for pairs."""
     roles = [f"{end}_{order}".lstrip("_") for order in POSITIONS]
     for role in filter(header.reading.columns.__contains__, roles):
         return {role: given} if (given := header.given(role)) else {}
@@ -23,7 +23,7 @@ def position_column(header: Header, end: str = "") -> dict[str, Columns]:
 
 
 def doubt_order(header: Header, columns: dict[str, Columns]) -> None:
-    """Of the columns that are used, if neither the user nor the table says which coordinate comes first."""
+    """Warn if a column holds both coordinates, and neither the user nor the table says which comes first."""
     guessed = {role: each[0] for role, each in columns.items() if role.endswith(POSITIONS)}
     for role, column in list(guessed.items())[:1]:
         order, is_sure = _order(header, column) or ("", True)
@@ -39,7 +39,7 @@ def doubt_order(header: Header, columns: dict[str, Columns]) -> None:
 
 
 def _order(header: Header, column: int) -> tuple[str, bool] | None:
-    """And whether it is certain. None if the cells are no positions."""
+    """The order of the coordinates in a column, and whether it is certain. None if the cells are no positions."""
     texts = header.table.texts(slice(header.row + 1, header.row + SAMPLE_ROWS), column)
     texts, title = [text for text in texts if not is_missing(text)], " ".join(words_of(header.titles[column], True))
     north, east = re.search("lat", title), re.search("lon|lng", title)

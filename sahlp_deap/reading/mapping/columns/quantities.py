@@ -115,7 +115,7 @@ def flow_column(header: Header, rows: Ints, taken: Collection[int], pairs_repeat
 
 
 def demand_column(header: Header, taken: Collection[int]) -> int | None:
-    """In a table of nodes, when there are no flows."""
+    """The column of a node table that holds the demand, when there are no flows."""
     if (given := header.given("demand")) is not None:
         return given[0] if given else None
     free = [k for k in _free(header, taken) if kind_of(header.with_unit(k)) is None]
@@ -151,7 +151,7 @@ def distance_columns(header: Header, rows: Ints, taken: Collection[int]) -> dict
 
 
 def distance_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
-    """In a table of distances, a cost or a time may stand for one."""
+    """The column of a table of distances that holds them. A cost or a time may stand for a distance."""
     claims = distance_columns(header, rows, taken)
     for most in (0, KEYWORD, HINT):
         if rivals := [column for column, rank in claims.items() if rank <= most]:
@@ -171,7 +171,7 @@ def distance_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
 
 
 def _free(header: Header, taken: Collection[int]) -> list[int]:
-    """A column without a heading, in a table that has them, is an index."""
+    """The columns that are not taken. One without a heading, in a table that has them, is an index and left out."""
     return [k for k in range(header.table.width) if k not in taken and (header.titles[k] or header.row < 0)]
 
 

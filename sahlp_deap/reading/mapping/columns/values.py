@@ -16,7 +16,7 @@ MARKS = {True: "1 y yes true x t ja oui si ✓", False: "0 n no false f nein non
 
 
 def kind_of_values(table: Table, rows: Ints, column: int) -> str | None:
-    """None for numbers that may well be quantities."""
+    """What a column's values are, such as dates or ids. None for numbers that may well be quantities."""
     codes = table.codes[rows, column]
     codes = codes[codes != 0][:SAMPLE_ROWS]
     cells = [cell for cell in map(table.cells.__getitem__, codes.tolist()) if not is_missing(cell)]
@@ -55,12 +55,12 @@ def is_flag(texts: list[str]) -> bool:
 
 
 def is_word(cell: Cell) -> bool:
-    """A formula without a result is none, so that it is reported for what it is."""
+    """Whether a cell is text. A formula without a result is not, so that it is reported for what it is."""
     return not (is_number(cell) or is_missing(cell) or str(cell).startswith("="))
 
 
 def _are_dates(values: Floats) -> bool:
-    """2024, 202403 or 20240301."""
+    """Whether numbers are dates, such as 2024, 202403 or 20240301."""
     for scale in (1, 100, 10_000):
         years, months = values // scale, values // max(scale // 100, 1) % 100
         if ((years >= 1990) & (years <= 2060) & ((scale == 1) | ((months >= 1) & (months <= 12)))).all():
@@ -69,7 +69,7 @@ def _are_dates(values: Floats) -> bool:
 
 
 def _are_ids(values: Floats) -> bool:
-    """Quantities repeat, or vary in size. Serial numbers count up, lie close together, or all have one length."""
+    """Whether numbers are serial: they count up, lie close together or have one length, as quantities do not."""
     low, high, distinct = values.min(), values.max(), len(np.unique(values))
     counts_up = len(values) > 6 and (np.diff(values) == 1).all()
     close = low >= 1000 and distinct > 2 and high - low <= 0.1 * low

@@ -15,7 +15,7 @@ from sahlp_deap.reading.tables.numbers import MISSING
 
 
 def nodes_in_use(nodes: NodeTable, flow: Pairs, needs_positions: bool) -> NodeTable:
-    """A master list may hold places that the flows do not name, and that cannot be part of the network."""
+    """The node table without the places that the flows do not name and that cannot be part of the network."""
     table, reading = nodes.header.table, nodes.header.reading
     if not isinstance(flow, Array) and flow.labels:
         nodes = nodes.identified_by(nodes.roster.key_for(flow.labels))
@@ -84,7 +84,7 @@ def roster_of(flow: Pairs, distance: Pairs | None) -> Roster:
 
 
 def join(table: Pairs, roster: Roster, role: str) -> Key | None:
-    """A table of distances may know more nodes than the network."""
+    """Find the node of each of a table's labels. A table of distances may know more nodes than the network."""
     if isinstance(table, Array) or table.labels is None:
         if (size := _size_of(table)) != len(roster):
             raise InputError(
@@ -118,7 +118,7 @@ def doubt_idle_nodes(flow: Pairs, roster: Roster) -> None:
 
 
 def _matrix_order(matrix: Matrix, other: Pairs | None) -> list[str]:
-    """That of the side which has all the nodes."""
+    """The order of the nodes in a matrix: that of the side which has them all."""
     assert matrix.labels
     each, texts = matrix.labels.each(), matrix.labels.texts
     down, across = each[: len(matrix.rows)], each[len(matrix.rows) :]

@@ -29,7 +29,7 @@ def locate_flows(flow: Rows | Matrix, roster: Roster) -> Ints:
 
 
 def without_incomplete(flow: Rows | Matrix, roster: Roster | None) -> Rows | Matrix:
-    """If nothing would be left, the labels are at fault, and are refused later."""
+    """The flows without their incomplete rows. If nothing would be left, the labels are at fault and refused later."""
     assert flow.labels
     (lost, how_many), reading, rows = _incomplete(flow, roster), flow.table.reading, len(flow.rows)
     if lost[:rows].all() or not lost.any():
@@ -48,13 +48,13 @@ def without_incomplete(flow: Rows | Matrix, roster: Roster | None) -> Rows | Mat
 
 
 def _incomplete(flow: Rows | Matrix, roster: Roster | None) -> tuple[Flags, str]:
-    """Which rows, and then which columns of a matrix; and how many they are, in words."""
+    """Which rows, and then which columns of a matrix, are incomplete; and how many they are, in words."""
     assert flow.labels
     lost, amounts, rows = _strange(flow, roster)[flow.labels.codes], flow.amounts(), len(flow.rows)
     if isinstance(flow, Rows):
         blank = flow.lacks_value()
         cells = lost = lost.any(axis=1) | blank
-        which = f"{counted(lost.sum(), 'row')} with a blank or unknown end{' or no quantity' * bool(blank.any())}"
+        which = f"{counted(lost.sum(), 'row')} with a blank or unknown end{' or no quantity' if blank.any() else ''}"
     else:
         cells = lost[:rows, None] | lost[rows:]
         which = f"{counted(lost[:rows].sum(), 'row')} and {counted(lost[rows:].sum(), 'column')} of unknown nodes"

@@ -45,7 +45,9 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     overridden = [role for role, option in OPTIONS.items() if option in given]
     candidates = options.get("candidates")
     nodes = (
-        map_nodes(given["nodes"], overridden + ["candidate"] * (candidates is not None)) if "nodes" in given else None
+        map_nodes(given["nodes"], overridden if candidates is None else [*overridden, "candidate"])
+        if "nodes" in given
+        else None
     )
     if nodes and not has_flows:
         nodes = _with_demands(mapping, nodes)
@@ -103,7 +105,7 @@ def _with_demands(mapping: Mapping, nodes: NodeTable) -> NodeTable:
 
 
 def _add_pairs(mapping: Mapping, given: dict[str, Any], roster: Roster | None, options: Options) -> PairTable | None:
-    """Returns the flows' table if it has rows, since they may hold more."""
+    """Map the tables of distances and flows. Returns the flows' table if it has rows, since they may hold more."""
     lanes = known = None
     if "distances" in given:
         found = map_pairs(given["distances"], "distance", roster)
@@ -144,7 +146,7 @@ def _add_nodes(mapping: Mapping, nodes: NodeTable, needs_positions: bool) -> Non
 
 
 def _add_from_flow_rows(mapping: Mapping, lanes: PairTable, has_distance_table: bool, reading: Reading) -> None:
-    """Distances beside the flows come before coordinates beside them, and after those of a node table."""
+    """Take distances or coordinates from the rows of the flows, where no other table gives them."""
     is_asked = not has_distance_table and lanes.header.given("distance")
     # A position in one cell is the weakest guess, which the flows' own columns overrule.
     is_unplaced = mapping.coordinates is None or (mapping.one_cell and mapping.one_cell not in reading.columns)
@@ -177,7 +179,7 @@ def _joined(mapping: Mapping, shortest_paths: bool) -> Roster:
 
 
 def _require_headings(tables: list[Table], reading: Reading) -> None:
-    """A misspelt heading is named at once, before its absence can cause some other refusal."""
+    """Refuse a heading that no table has, before its absence can cause some other refusal."""
     tops = (
         [table.texts(row) for table in tables for row in range(min(TITLE_ROWS, table.height))]
         if reading.columns

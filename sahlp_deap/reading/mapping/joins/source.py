@@ -71,7 +71,7 @@ def _named(name: str) -> Mapping | None:
 
 
 def _is_table(text: str, source: str, options: Options, reading: Reading) -> bool:
-    """Rather than a benchmark file. Its start is enough to tell, except for a bare matrix."""
+    """Whether a text is a table rather than a benchmark file. Its start tells, except for a bare matrix."""
     may_be_bare = any(options.get(table) is not None for table in ("nodes", "distances"))
     start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 and not may_be_bare else text
     with suppress(InputError):
@@ -89,7 +89,7 @@ def _is_table(text: str, source: str, options: Options, reading: Reading) -> boo
 
 
 def _holds_demands(table: Table, options: Options) -> bool:
-    """A table of nodes, for facility location, which has no transfer factor."""
+    """Whether a table lists nodes with demands, for facility location, which has no transfer factor."""
     if any(options.get(name) is not None for name in ("transfer", "nodes", "flows")) or pair_header(table):
         return False
     header = find_header(table, (*NODE_ROLES, "demand"), [("demand", role) for role in ("id", "name", "x", "latitude")])
@@ -98,7 +98,7 @@ def _holds_demands(table: Table, options: Options) -> bool:
 
 
 def _is_square(table: Table) -> bool:
-    """As a matrix is, with or without labels; but not a few lines of `i j flow distance`."""
+    """Whether a table is shaped as a matrix, with or without labels, and is not a few lines of `i j flow distance`."""
     is_list = table.width == 4 and len(table.distinct(table.codes[:, :2])) <= 3
     return abs(table.height - table.width) <= 1 and np.ptp(table.lengths) <= 1 and not is_list
 

@@ -39,7 +39,7 @@ def labels_of(texts: Sequence[str], where: Where, source: str) -> Labels:
 
 
 def labels_in(table: Table, rows: Ints, *ends: Sequence[int]) -> Labels:
-    """Rows by ends. The columns of one end are joined, as in "Salem, OR"."""
+    """The labels in some rows, as [row, end]. The columns of one end are joined, as in "Salem, OR"."""
     cells = list(table.cells) if any(len(end) > 1 for end in ends) else table.cells
     codes = np.empty((len(rows), len(ends)), np.int32)
     for place, end in enumerate(ends):
@@ -79,5 +79,5 @@ def are_distinct(texts: Sequence[str]) -> bool:
 
 
 def counts_up(texts: Sequence[str]) -> bool:
-    """Whether they are 0, 1, 2... or 1, 2, 3..., in any order."""
+    """Whether texts are 0, 1, 2... or 1, 2, 3..., in any order."""
     return any(set(texts) == set(map(str, range(start, start + len(texts)))) for start in (0, 1))

@@ -32,7 +32,7 @@ class Key:
     remedy: str = ""  # for labels that it repeats
 
     def find(self, texts: Sequence[str]) -> Ints:
-        """Exactly if possible; else whatever the case, or without the quote that shields text in our own CSV."""
+        """The node of each text: exactly, else whatever the case or without our own CSV's shielding quote."""
         exact, loose = self._lookups
         return np.array(
             [exact[text] if text in exact else loose.get(_loosely(text), UNKNOWN) for text in texts], np.int32
@@ -40,7 +40,7 @@ class Key:
 
     @cached_property
     def is_trusted(self) -> bool:
-        """Any column of numbers may happen to hold 1, 2 and 3."""
+        """Whether a match with this column counts. Any column of numbers may happen to hold 1, 2 and 3."""
         return self.headed or not all(map(is_number, filter(None, self.labels[:50])))
 
     @cached_property
@@ -76,7 +76,7 @@ class Roster:
         return self.share_known(texts) == 1
 
     def spelling_of(self, typed: str, reading: Reading) -> str:
-        """People type names without their accents, which is no doubt if only one node fits."""
+        """The name that a typed one means. People leave out accents, which is no doubt if only one node fits."""
         text = tidy(typed)
         if self.knows([text]):
             return text
@@ -169,17 +169,17 @@ class Roster:
 
 
 def fit_of(nodes: Ints) -> tuple[int, int]:
-    """Of what `find` gave. A key that tells all its labels apart beats one that knows the same and repeats some."""
+    """How well a key fits: the labels that it knows, and then those that it tells apart."""
     return int((nodes != UNKNOWN).sum()), int((nodes >= 0).sum())
 
 
 def numbered(size: int, source: str = "the network") -> Roster:
-    """Nodes without names are shown from 1."""
+    """A roster of nodes that have no names, and are shown as numbers from 1."""
     return Roster([str(node + 1) for node in range(size)], source)
 
 
 def _loosely(text: str) -> str:
-    """pandas writes the id 7 as 7.0 in a column that has a gap."""
+    """A label without case, shielding quote or ".0", which pandas adds to the ids of a column that has a gap."""
     text = tidy(text).removeprefix("'").casefold()
     return text.removesuffix(".0") if text[:-2].isdigit() else text
 
@@ -190,7 +190,7 @@ def _bare(text: str) -> str:
 
 
 def _near(text: str, key: Key) -> str:
-    """Only a close likeness: 17 is no misspelling of 1, though 7 may be one of 007."""
+    """The known label that a text may be a misspelling of. 17 is none of 1, though 7 may be one of 007."""
     if is_number(text):
         found = next((label for label in key.labels if label and label.lstrip("0") == text.lstrip("0")), None)
     else:

@@ -20,7 +20,7 @@ def is_grand_total(cell: Cell) -> bool:
 
 
 def is_total(cell: Cell, roster: Roster | None = None, weak: bool = False) -> bool:
-    """Such as "Total" or "Leeds Total", unless a node is called so."""
+    """Whether a cell names a total, as "Total" or "Leeds Total" do, unless a node is called so."""
     pattern = f"(?:.* )?(?:{_WORD}):?|(?:{_WORD})[ :].*" + (f"|(?:{_WEAK}):?" if weak else "")
     return (
         isinstance(cell, str)

@@ -40,7 +40,7 @@ def frame_of(table: Table, top: int, left: int, label_row: int | None = None, la
 
 
 def square_frame(table: Table, roster: Roster | None) -> Frame | None:
-    """One or two rows and columns of labels, of which some row and some column name the same nodes."""
+    """The frame of a matrix with one or two levels of labels, of which a row and a column name the same nodes."""
     for top, left in ((1, 1), (2, 2), (2, 1), (1, 2)):
         size = table.width - left
         if size < 1 or table.height - top != size:
@@ -55,7 +55,7 @@ def square_frame(table: Table, roster: Roster | None) -> Frame | None:
 
 
 def pivot_frame(table: Table, roster: Roster | None) -> Frame | None:
-    """Labels above and beside that need not be the same, under any banner, and with any totals."""
+    """The frame of a pivot table: labels above and beside that need not be the same, with any banner and totals."""
     found = []
     for row in range(min(TITLE_ROWS, table.height - 1)):
         for left in range(1, min(4, table.width - 1)):
@@ -69,7 +69,7 @@ def pivot_frame(table: Table, roster: Roster | None) -> Frame | None:
 
 
 def plain_frame(table: Table, roster: Roster | None) -> Frame:
-    """A square of values, with labels on one side at most, or with labels that disagree."""
+    """The frame of a square of values, with labels on one side at most, or with labels that disagree."""
     across, down, width = table.texts(0), table.texts(slice(None), 0), table.width
     if table.height == width and table.lengths[0] == width - 1 and _mostly_text(across):
         codes, lengths = table.codes.copy(), table.lengths.copy()
@@ -115,7 +115,7 @@ def totals_in(frame: Frame, roster: Roster | None) -> list[Flags]:
 
 
 def _without_index_name(frame: Frame) -> Frame:
-    """pandas may write the name of the index on a row of its own."""
+    """The frame without the row of its own on which pandas may write the name of the index."""
     table, first = frame.table, frame.rows[0]
     names = [text for text in table.texts(first, slice(frame.columns[0])) if text not in frame.across]
     is_name = not table.codes[first, frame.columns].any() and any(
@@ -157,7 +157,7 @@ def _are_labels(texts: list[str], roster: Roster | None) -> bool:
 
 
 def _all_labels(frame: Frame, roster: Roster | None) -> bool:
-    """Without this, one misspelt name would turn the first node's values into a second header."""
+    """Whether all of a frame's margins are labels. Else a misspelt name would make a node's values a second header."""
     table, top, left = frame.table, frame.rows[0], frame.columns[0]
     first = frame.label_row if _mostly_text(frame.across) else 0
     above = (table.texts(row, frame.columns) for row in range(first or 0, top))
@@ -166,7 +166,7 @@ def _all_labels(frame: Frame, roster: Roster | None) -> bool:
 
 
 def _has_labels_beside(frame: Frame, roster: Roster | None) -> bool:
-    """No values stand before names, whatever numbers do. Those after names may be ids, if they are headed so."""
+    """Whether the columns left of the values are labels. Those after the names may be ids, if they are headed so."""
     table, first = frame.table, frame.label_column if _mostly_text(frame.down) else 0
     return all(
         _are_labels(list(filter(None, table.texts(frame.rows, column))), roster)
@@ -176,7 +176,7 @@ def _has_labels_beside(frame: Frame, roster: Roster | None) -> bool:
 
 
 def _may_be_bare(frame: Frame, roster: Roster | None) -> bool:
-    """A symmetric matrix also repeats its first row down its first column."""
+    """Whether the supposed labels may be values: a symmetric matrix also has its first row as its first column."""
     table, labels = frame.table, frame.down
     if not all(map(is_number, labels)) or (roster and roster.knows(labels) and len(labels) == len(roster)):
         return False

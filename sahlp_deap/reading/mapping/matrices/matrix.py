@@ -35,7 +35,7 @@ def map_matrix(frame: Frame, role: str, roster: Roster | None) -> Matrix:
 
 
 def _labels(frame: Frame) -> Labels | None:
-    """Labels on one side only hold for both."""
+    """The labels of a matrix. Those on one side only hold for both."""
     table = frame.table
     sides = [
         (frame.down, table.addresses(frame.rows, [frame.label_column])),
@@ -84,7 +84,7 @@ def _without_totals(frame: Frame, role: str, roster: Roster | None) -> Frame:
 
 
 def _check_sides(frame: Frame, role: str, roster: Roster | None, has_total: bool) -> None:
-    """A pivot table lacks the rows of nodes that send nothing, but so does a file that was cut short."""
+    """Check a matrix whose sides differ. A pivot table lacks nodes that send nothing, but so does a file cut short."""
     table, down, across = frame.table, frame.down, frame.across
     if role == "flow" and not has_total and len(down) < len(across) and across[: len(down)] == down:
         table.reading.warn(

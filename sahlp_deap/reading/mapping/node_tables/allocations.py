@@ -26,7 +26,7 @@ from sahlp_deap.reading.tables.unpacking import read_content
 def read_hubs_or_allocation(
     source: Any, option: str, roster: Roster, reading: Reading
 ) -> tuple[Ints | None, list[int] | None]:
-    """Each node's hub, or else only the hubs."""
+    """Read a network as each node's hub, or else as only the hubs."""
     if not str(source).lower().endswith(".json"):
         source = list_or_table(source, option, roster, reading)
         if lists_only_hubs(source, roster):
@@ -35,7 +35,7 @@ def read_hubs_or_allocation(
 
 
 def read_allocation(source: Any, roster: Roster, reading: Reading) -> Ints:
-    """From a file or a pandas object, or from indices as in `Result.allocation`."""
+    """Read each node's hub from a file or a pandas object, or from indices as in `Result.allocation`."""
     if isinstance(source, list | tuple | np.ndarray):
         return _from_solution(np.asarray(source, object).tolist(), "the allocation", _by_name(roster))
     source = str(source) if isinstance(source, os.PathLike) else source
@@ -105,5 +105,5 @@ def _from_solution(content: Any, source: str, roster: Roster) -> Ints:
 
 
 def _by_name(roster: Roster) -> Roster:
-    """Our own files hold names, even where a name is another node's id."""
+    """The roster with names before ids: our own files hold names, even where a name is another node's id."""
     return roster.preferring(roster.keys[-1])

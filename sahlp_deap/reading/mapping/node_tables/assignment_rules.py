@@ -51,7 +51,7 @@ def _meaning(text: str) -> bool | None:
 
 
 def _header(table: Table) -> Header:
-    """The first full row, unless that is a rule itself."""
+    """The header of a table of rules: the first full row, unless that is a rule itself."""
     row = first_full_row(table, min(3, table.filled[:TITLE_ROWS].max()))
     is_rule = table.width == 3 and all(_meaning(text) is not None for text in table.texts(slice(row, row + 2), 2))
     return Header(without_title(table), -1) if is_rule else Header(table, row)

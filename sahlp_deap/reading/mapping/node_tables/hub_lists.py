@@ -27,7 +27,7 @@ ROLES = ("hub", "id", "name")
 
 
 def typed_nodes(nodes: Any, what: str, roster: Roster, reading: Reading) -> list[int]:
-    """Text is a name or an id; a number is an index, as for `Instance`."""
+    """The nodes of a typed list. Text is a name or an id; a number is an index, as for `Instance`."""
     given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
     texts = [roster.spelling_of(node, reading) for node in given if isinstance(node, str)]
     located = roster.locate(labels_of(texts, lambda _: what, what)).tolist()
@@ -58,7 +58,7 @@ def listed_nodes(given: list[Any] | Table, what: str, roster: Roster, reading: R
 
 
 def lists_only_hubs(given: list[Any] | Table, roster: Roster) -> bool:
-    """Rather than a hub for each node: fewer rows than nodes, no repeats, and no second column of nodes."""
+    """Whether a table lists only hubs: fewer rows than nodes, no repeats, and no second column of nodes."""
     if not isinstance(given, Table):
         return len(set(map(str, given))) == len(given) < len(roster)
     if given.height == 1:
@@ -100,7 +100,7 @@ def _in_table(table: Table, what: str, roster: Roster) -> list[int]:
 
 
 def _doubt_unused_values(header: Header, what: str) -> None:
-    """Only the nodes are taken from a list of candidates, so its hub costs or capacities need their own option."""
+    """Warn of hub costs or capacities in a list of candidates, since only the nodes are taken from it."""
     source, reading = header.table.source, header.reading
     used = reading.sources[source].roles if source in reading.sources else {}
     for role in ("fixed_cost", "capacity") if what == "candidates" else ():

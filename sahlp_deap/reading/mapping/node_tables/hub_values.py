@@ -29,7 +29,7 @@ def is_number_given(value: Any) -> bool:
 
 
 def map_per_node(value: Any, role: str, roster: Roster, reading: Reading) -> Any:
-    """One number, an array, or a table: a column of a node table, rows of `node, value`, or the values in order."""
+    """Map a value for each node: one number, an array, a node table's column, rows of `node, value` or a list."""
     if isinstance(value, str):
         return parse_numbers(
             [value], lambda _: "--" + OPTIONS[role].replace("_", "-"), reading.decimal, point_is_usual=True

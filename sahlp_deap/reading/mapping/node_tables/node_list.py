@@ -57,7 +57,7 @@ class NodeTable:
 
     @cached_property
     def keys(self) -> dict[Columns, Key]:
-        """The id and the name, then every other column that might identify the nodes."""
+        """The columns that may identify the nodes: the id and the name, and then every other."""
         header, own = self.header, [self.columns[role] for role in ("id", "name") if role in self.columns]
         headed = [*own, *((column,) for role in ("id", "name") for column in header.claims(role, ROLES))]
         values = {columns for columns in self.columns.values() if columns not in own}
@@ -79,7 +79,10 @@ class NodeTable:
         return Roster(names or ids or numbered(len(self.rows)).names, self.header.table.source, keys)
 
     def identified_by(self, key: Key) -> "NodeTable":
-        """A column that tells the nodes apart becomes the id. If it is the name, an id that does not is dropped."""
+        """The table with this column as the id, if it tells the nodes apart.
+
+        If it is the name, a worse id is dropped.
+        """
         columns = next((columns for columns, own in self.keys.items() if own is key), None)
         if columns is None or not are_distinct(key.labels):
             return self
@@ -105,7 +108,7 @@ class NodeTable:
         )
 
     def spare_costs(self) -> list[str]:
-        """The options for the unused columns that are money, or else for those that may be."""
+        """The options that would take an unused column as the hub cost: those of money, or else any that may be."""
         header = self.header
         spare = [k for k in range(header.table.width) if (k,) not in self.columns.values() and header.titles[k]]
         spare = [k for k in spare if kind_of_values(header.table, self.rows, k) not in (TEXT, EMPTY)]
@@ -158,7 +161,7 @@ def _told_apart(names: Sequence[str], ids: Sequence[str]) -> list[str]:
 
 
 def key_column(header: Header, rivals: Iterable[Columns], roster: Roster) -> Columns:
-    """Of another table: the one that the roster knows best. One that merely counts the rows is the less likely."""
+    """The column of another table that the roster knows best. One that merely counts the rows is the less likely."""
 
     def standing(columns: Columns) -> tuple[tuple[int, int], bool]:
         labels = _texts(header, header.body, columns)
@@ -176,7 +179,7 @@ def _texts(header: Header, rows: Ints, columns: Columns) -> list[str]:
 
 
 def map_nodes(table: Table, overridden: list[str]) -> NodeTable:
-    """`overridden`: the roles that options fill, whose columns are not read."""
+    """Find the roles of a node table's columns. Those in `overridden` are filled by options, and are not read."""
     header = find_header(table, ROLES, [("id",), ("name",), PLANE, GLOBE]) or _by_position(table)
     columns = _axes(header)
     for role in ("fixed_cost", "capacity"):
@@ -198,7 +201,7 @@ def map_nodes(table: Table, overridden: list[str]) -> NodeTable:
 
 
 def without_totals(header: Header, columns: dict[str, Columns]) -> Ints:
-    """Rows that are called a total, and either lack a value or hold a sum."""
+    """The rows of a node table, without those that are called a total and either lack a value or hold a sum."""
     table, rows = header.table, header.body
     labels = [0, *(columns[role][0] for role in ("id", "name") if role in columns)]
     worded = table.where(table.block(rows, labels), lambda cell: is_total(cell, weak=True)).any(axis=1)
@@ -229,7 +232,7 @@ def _by_position(table: Table) -> Header:
 
 
 def _axes(header: Header) -> dict[str, Columns]:
-    """What the user names comes first, then latitude and longitude, then x and y, then both in one cell."""
+    """The columns of the coordinates: the user's, else latitude and longitude, else x and y, else both in one cell."""
     whole = position_column(header)
     if whole.keys() & header.reading.columns:
         return whole

@@ -77,7 +77,7 @@ def cannot_tell(header: Header, roster: Roster | None, prefix: str) -> InputErro
 
 
 def _refuse_quantities(header: Header, roster: Roster, prefix: str, claimed: list[int]) -> None:
-    """In "Town 1, Town 2, Bags to town 2, Bags from town 2", the words for the ends head the flows."""
+    """Refuse ends that are quantities, as in "Town 1, Town 2, Bags to town 2, Bags from town 2"."""
     table, rows = header.table, header.body[:500]
     if len(claimed) != 2 or prefix or any(_may_name_nodes(table, rows, k, roster) for k in claimed):
         return
@@ -106,7 +106,7 @@ def _other_end(header: Header, given: Columns, role: str, ranks: Ranks) -> Colum
 
 
 def _choose(header: Header, roster: Roster | None, prefix: str, origins: Ranks, destinations: Ranks) -> Ends:
-    """Among several columns for each end, such as an id, a city and a state."""
+    """Choose among several columns for each end, such as an id, a city and a state."""
     twins: list[Ends] = [((k,), (twin,)) for k in origins if (twin := _twin(header, k, destinations)) is not None]
     origin = next(iter(origins))
     first = twins[0] if twins and twins[0][0] == (origin,) else ((origin,), (next(iter(destinations)),))
@@ -174,7 +174,7 @@ def _claims(header: Header, end: str, points: dict[str, Columns]) -> Ranks:
 
 
 def _twin(header: Header, column: int, others: Ranks) -> int | None:
-    """Such as Destination City for Origin City."""
+    """The column of the other end that matches this one, such as Destination City for Origin City."""
     return next(
         (other for other in others if qualifier(header.titles[other]) == qualifier(header.titles[column])), None
     )
@@ -198,7 +198,7 @@ def _option(header: Header, prefix: str, ends: Ends) -> str:
 
 
 def find_points(header: Header) -> dict[str, Columns]:
-    """The origin's x or longitude and y or latitude, then the destination's; or one column for each; or none."""
+    """The columns of the ends' coordinates: two for each end, or one for each, or none."""
     whole = position_column(header, "origin") | position_column(header, "destination")
     is_pair = len(whole) == 2 and len({role.partition("_")[2] for role in whole}) == 1
     if named := [role for role in whole if role in header.reading.columns]:
@@ -230,7 +230,7 @@ def find_points(header: Header) -> dict[str, Columns]:
 
 
 def _point_role(title: str) -> str | None:
-    """As in origin_lat, FromX, olat or lat1."""
+    """Which end's coordinate a heading names, as origin_lat, FromX, olat or lat1 do."""
     axis_words = "latitude|longitude|lat|long|lon|lng"
     text = re.sub(
         rf"\b([a-z]*?)({axis_words})\b", r"\1 \2", re.sub(r"(?<=[a-z])(?=[12]\b)", " ", " ".join(words_of(title)))

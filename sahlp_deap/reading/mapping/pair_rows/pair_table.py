@@ -34,7 +34,7 @@ class PairTable:
         return list(distance_columns(self.header, self.pairs.rows, _used(self.columns)))
 
     def distances(self) -> Rows | None:
-        """Those that stand beside the flows."""
+        """The distances that stand beside the flows, if any."""
         header, given = self.header, self.header.given("distance")
         if given == () or not (given or self.spare_distances()):
             return None
@@ -111,7 +111,7 @@ def _used(columns: dict[str, Columns]) -> list[int]:
 
 
 def _without_empty_loops(table: Table, rows: Ints, ends: Ends, column: int) -> Ints:
-    """Rows made from a matrix keep its blank diagonal."""
+    """The rows without those from a node to itself that have no value, as rows made from a matrix have."""
     origins, destinations = (table.codes[rows, end[0]] for end in ends)
     loops = rows[(origins == destinations) & (origins != BLANK)]
     empty = loops[table.holding(table.codes[loops, column], MISSING)]
@@ -119,7 +119,7 @@ def _without_empty_loops(table: Table, rows: Ints, ends: Ends, column: int) -> I
 
 
 def _filled_down(table: Table, rows: Ints, ends: Ends, filters: list[int]) -> Table:
-    """Merged cells, and the labels of the groups in a pivot table's outline."""
+    """The table with merged cells filled, and with the labels of the groups of a pivot table's outline."""
     columns = [*ends[0], *ends[1], *filters]
     if all(table.codes[rows, column].all() for column in columns):
         return table
@@ -149,7 +149,7 @@ def _may_be_totals(table: Table, rows: Ints, ends: Ends, roster: Roster | None) 
 def _totals_among(
     table: Table, rows: Ints, ends: Ends, column: int | None, suspects: Flags, must_add_up: bool
 ) -> Flags:
-    """A suspect row that is none stays, and is then refused for its missing or unknown node."""
+    """Which of the suspect rows are totals. One that is none stays, and is then refused for its unknown node."""
     cells = table.block(rows, [end[0] for end in ends])
     values = table.amounts(rows, column)
     sums = add_up(values, suspects)

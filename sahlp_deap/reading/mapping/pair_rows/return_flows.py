@@ -21,7 +21,7 @@ def is_one_way(ends: Ints) -> bool:
 
 
 def doubt_directions(header: Header, pairs: Rows, taken: Collection[int]) -> None:
-    """The way back must be counted once: neither dropped, nor added to rows that give it already."""
+    """Warn unless the way back is counted once: neither dropped, nor added to rows that give it already."""
     assert pairs.column is not None
     if pairs.back is not None and _repeats_rows(pairs, pairs.back):
         header.reading.warn(

@@ -21,7 +21,7 @@ def filter_columns(header: Header) -> list[int]:
 
 
 def matching(header: Header, table: Table, rows: Ints) -> Ints:
-    """`table` is the header's, with its merged cells filled."""
+    """The rows that `--where` keeps. `table` is the header's, with its merged cells filled."""
     kept, reading = np.ones(len(rows), bool), header.reading
     for column, values in zip(filter_columns(header), reading.where.values(), strict=True):
         codes, name = table.codes[rows, column], header.name(column)
@@ -48,7 +48,7 @@ def matching(header: Header, table: Table, rows: Ints) -> Ints:
 
 
 def matching_matrix(table: Table) -> Table:
-    """Of matrices that are stacked under one header, with the columns that tell them apart at the left."""
+    """The matrix that `--where` keeps, of several under one header that columns at the left tell apart."""
     tops = (Header(table, row) for row in range(min(TITLE_ROWS, table.height)))
     header = next((top for top in tops if columns_called(next(iter(top.reading.where)), top.titles)), Header(table, 0))
     table = table.filled_down(columns := filter_columns(header))
@@ -60,5 +60,5 @@ def matching_matrix(table: Table) -> Table:
 
 
 def _plain(text: str) -> str:
-    """A year may be saved as 2020.0, and a sheet's date has a time."""
+    """A value as `--where` compares it: a year may be saved as 2020.0, and a sheet's date has a time."""
     return text.casefold().removesuffix(" 00:00:00").removesuffix(".0")

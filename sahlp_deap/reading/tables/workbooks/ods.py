@@ -61,7 +61,7 @@ class Ods:
 
 
 def _cells(row: Element) -> Iterator[tuple[int, Element]]:
-    """With its column, each cell that no merged cell covers. Blank ones that repeat come once."""
+    """Each cell of a row that no merged cell covers, with its column. Blank ones that repeat come once."""
     column = 0
     for cell in row:
         repeats = int(cell.get(f"{TABLE}number-columns-repeated", 1))
@@ -71,7 +71,7 @@ def _cells(row: Element) -> Iterator[tuple[int, Element]]:
 
 
 def _put(values: list[list[object]], row: int, column: int, value: str) -> None:
-    """A formula without a result comes as text, so as not to pass for a blank."""
+    """Set a cell, and grow the sheet as far as that needs."""
     require_room("The sheet", row + 1, column + 1)
     values += [[] for _ in range(row + 1 - len(values))]
     values[row] += [""] * (column + 1 - len(values[row]))

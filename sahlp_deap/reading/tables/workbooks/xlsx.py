@@ -52,7 +52,10 @@ class Xlsx:
         )
 
     def _uncalculated(self, name: str, builder: TableBuilder) -> dict[tuple[int, int], str]:
-        """Formulas without a true result, by line and column. They come as text, so as not to pass for 0 or a blank."""
+        """The formulas without a true result, by line and column.
+
+        They come as text, so as not to pass for 0 or a blank.
+        """
         empty, zero, results = {}, {}, 0
         pairs = zip(_rows(self._saved[name]), _rows(self._open(data_only=False)[name]), strict=True)
         for line, (saved_row, typed_row) in enumerate(pairs, start=1):
@@ -97,7 +100,7 @@ def _is_money(cell: Any) -> bool:
 
 
 def _unescaped(value: Any) -> Any:
-    """XML has no control characters, so Excel writes a carriage return as _x000D_."""
+    """A cell's text with Excel's escapes undone: XML has no control characters, so a carriage return is _x000D_."""
     if isinstance(value, str) and "_x00" in value:
         return re.sub(r"_x00[01][0-9A-Fa-f]_", " ", value)
     return value
