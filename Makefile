@@ -5,7 +5,7 @@ UV := uv==0.13.15
 # What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
 STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
-.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report lock
+.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report reference lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -98,6 +98,9 @@ reproduce-extras: $(INSTALLED)
 # From the committed runs: needs neither the data nor a store.
 report: $(INSTALLED)
 	"$(BIN)/sahlp" report experiments/results/*-runs.csv.xz --out report
+
+reference: $(INSTALLED)
+	"$(BIN)/python" docs/reference.py
 
 lock: $(INSTALLED)
 	"$(BIN)/uv" pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o requirements.lock

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import runpy
 import shlex
 import shutil
 
@@ -37,9 +38,24 @@ def test_each_transcript_is_true(page, sahlp_command):
         assert [line for line in shown if line != "..." and without_times(line) not in printed] == []
 
 
-def test_the_python_page_runs(capsys):
-    exec("".join(blocks("docs/python.md", "python")), {})
-    assert "True" in capsys.readouterr().out
+@pytest.mark.parametrize(("page", "printed"), [("docs/python.md", "True"), ("docs/deap.md", "callback")])
+def test_a_pages_python_runs(page, printed, capsys):
+    exec("".join(blocks(page, "python")), {})
+    assert printed in capsys.readouterr().out
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    script = runpy.run_path(ROOT / "docs/reference.py")
+    assert script["PAGE"].read_text() == script["reference"](), "run `make reference`"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_link_leads_somewhere(page):
+    for target, _, anchor in (one.partition("#") for one in re.findall(r"\]\(([^)]+)\)", (ROOT / page).read_text())):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (target, anchor)
 
 
 @pytest.mark.parametrize(

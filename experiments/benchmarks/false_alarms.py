@@ -4,7 +4,7 @@ import numpy as np
 
 from sahlp_deap.analysis.statistics.ranks import rank_test
 
-STUDIES = 400  # of each size
+STUDIES = 100  # of each size
 SIZES = range(2, 31)
 
 
@@ -14,7 +14,7 @@ def main() -> None:
         for kind, levels in (("without ties", 10**6), ("with ties", 3)):
             studies = ((1.0 + rng.integers(levels, size=(size, methods)) for _ in range(STUDIES)) for size in SIZES)
             shares = [np.mean([rank_test(costs).is_significant for costs in of_a_size]) for of_a_size in studies]
-            print(f"{methods} methods, {kind}: {np.mean(shares):.2%} in all, and {max(shares):.2%} at most for a size")
+            print(f"{methods} methods, {kind}: {np.mean(shares):.2%} of {STUDIES * len(SIZES):,} studies", flush=True)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,9 @@ from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels, load_once, traits_of
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 
-MOST_NODES_FOR_A_LATE_BOUND = 500  # on so few, a first bound takes a moment, and is made even if the time is up
+# A proof's first steps cannot be cut short. They take about so many seconds for each pair of nodes, and are begun only
+# if they would end at most so late.
+SECONDS_FOR_A_PAIR, MOST_LATE = 1e-7, 0.3
 SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
 
 
@@ -68,7 +70,7 @@ def certify(
         except (InfeasibleError, NothingYet):
             found = None
         cost, allocation = (found.cost, found.allocation) if found else (math.inf, None)
-        if clock.left <= 0 and instance.size > MOST_NODES_FOR_A_LATE_BOUND:
+        if max(clock.left, 0) + MOST_LATE < SECONDS_FOR_A_PAIR * instance.size**2:
             return Proof(0.0, cost, allocation, clock.seconds)
         incumbent = Incumbent(choice.model, choice.parts.search, allocation)
         incumbent.workspace.interrupt = interrupt

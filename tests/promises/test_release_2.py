@@ -98,7 +98,7 @@ def test_its_checkpoint_goes_on(rep, kind):
     instance, saved = checkpoint["instance"], checkpoint[rep]
     toolbox = sahlp.make_toolbox(instance, 2, rep)
     for one in (*saved["population"], *saved["halloffame"]):
-        assert type(one) == kind
+        assert type(one) is kind
         assert toolbox.evaluate(one) == one.fitness.values
     assert sahlp.violations(instance, toolbox.mate(*saved["population"][:2])[0].allocation) == []
     result, proof = checkpoint["result"], checkpoint["proof"]

@@ -101,7 +101,7 @@ class HubSetSearch:
         for place in np.argsort(bounds, kind="stable")[:MOST_ROUTINGS].tolist():
             if bounds[place] >= lowest * (1 - ROUNDING):
                 break
-            moved = tuple(sorted(kept.tolist() + arrivals[place - 1 : place].tolist() * bool(place)))
+            moved = tuple(sorted(kept.tolist() + ([int(arrivals[place - 1])] if place else [])))
             if (cost := self.costs(moved).cost) < lowest * (1 - ROUNDING):
                 best, lowest = moved, cost
         return best

@@ -70,7 +70,7 @@ class HubSetCosts(WithoutCaches):
     def _costed(self, hubs: Ints) -> Costed:
         should_stop = partial(self.workspace.must_stop, TIME_IS_UP if self._has_a_network else OVERDUE)
         duals, opening = np.zeros(len(hubs)), float(self.instance.fixed_cost[hubs].sum())
-        if self._has_a_network and should_stop():
+        if (self._has_a_network or self.instance.capacity is not None) and should_stop():
             raise Stopped
         if self.instance.capacity is None:
             cost = float(routing_costs(hubs, NO_HUBS, duals, self.legs)[0]) + opening

@@ -53,6 +53,7 @@ class BendersBounder(Bounder[HubRegion]):
         if not (incumbent.cutoff and len(hubs)):
             return None
         self._best_bound = self._first_bound()
+        self.clock.check()
         self._separator.use(hubs)
         self._master = Master(instance.fixed_cost[hubs], self._separator.clusters**2, incumbent.cutoff)
         self._covers = self._covering_rows()

@@ -52,8 +52,8 @@ class Separator:
 
 def _clusters(instance: Instance) -> Ints:
     """Cluster the nodes around busy ones that are far from each other."""
-    apart, weight = instance.distance + instance.distance.T, np.sqrt(instance.traffic)
+    distance, weight = instance.distance, np.sqrt(instance.traffic)
     centres = [int(weight.argmax())]
     while len(centres) < min(CLUSTERS, instance.size):
-        centres.append(int((apart[centres].min(axis=0) * weight).argmax()))
-    return np.unique(apart[centres].argmin(axis=0), return_inverse=True)[1]
+        centres.append(int(((distance[centres] + distance.T[centres]).min(axis=0) * weight).argmax()))
+    return np.unique((distance[centres] + distance.T[centres]).argmin(axis=0), return_inverse=True)[1]

@@ -30,12 +30,13 @@ class Stages(NamedTuple):
 
 def stages_of(legs: Legs, hubs: Ints, clock: Clock) -> Stages:
     collection, distribution = (np.ascontiguousarray(leg[hubs].T) for leg in (legs.collection, legs.distribution))
+    clock.check()
     transfer, (onward, inward) = legs.transfer[np.ix_(hubs, hubs)], np.full((2, *collection.shape), np.inf)
     for hub in range(len(hubs)):
-        np.minimum(onward, distribution[:, [hub]] + transfer[:, hub], out=onward)
-        np.minimum(inward, collection[:, [hub]] + transfer[hub], out=inward)
         if collection.size > 100_000:
             clock.check()
+        np.minimum(onward, distribution[:, [hub]] + transfer[:, hub], out=onward)
+        np.minimum(inward, collection[:, [hub]] + transfer[hub], out=inward)
     loop = transfer.diagonal().copy()
     np.fill_diagonal(transfer, BARRED)
     return Stages(collection, distribution, transfer, transfer.T.copy(), loop, onward, inward)

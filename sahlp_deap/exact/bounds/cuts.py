@@ -21,6 +21,7 @@ from sahlp_deap.problem.instance import Instance
 
 UNSEEN = 1e300
 WORK_IN_A_PIECE = 3e7  # elements; the clock is read between pieces
+ELEMENTS_IN_A_PIECE = 2_000_000  # the same for the tables of a cluster cut, which numpy goes through
 TRIANGLE_ROUNDING = 1e-14
 
 
@@ -90,8 +91,11 @@ def cluster_cut(instance: Instance, rows: Ints, trunk: Trunk, clock: Clock) -> F
             duals = PairDuals(lists, nothing, nothing[0], 1.0)
             _add_pairs(0, 1, _ONE_WAY, trunk, anywhere, duals, sides, pair := np.zeros((2, hubs)))
             other_dual[:, destination], sent[destination] = pair, flow[:, cluster == destination].sum(axis=1)
-        cut[:, senders] += other_dual[0].T @ sent
-        cut += other_dual[1].T[:, cluster] * flow.sum(axis=0)
+        received, step = flow.sum(axis=0), max(1, ELEMENTS_IN_A_PIECE // instance.size)
+        for piece in (slice(first, first + step) for first in range(0, hubs, step)):
+            clock.check()
+            cut[piece, senders] += other_dual[0].T[piece] @ sent
+            cut[piece] += other_dual[1].T[piece].take(cluster, axis=1) * received
     return cut
 
 

@@ -1,0 +1,3 @@
+# @package _global_
+ga: "2"
+mutation: swap
