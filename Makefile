@@ -5,7 +5,7 @@ UV := uv==0.13.15
 # What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
 STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
-.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras report reference lock
+.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-hard bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras ablation report reference lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -71,6 +71,9 @@ bench-plugins: $(INSTALLED)
 bench-deap: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.deap_habits
 
+bench-hard: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.hard
+
 bench-limits: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.overruns
 
@@ -94,6 +97,12 @@ reproduce-quick: $(INSTALLED)
 reproduce-extras: $(INSTALLED)
 	"$(BIN)/sahlp" run experiment=appendix_a,alternative_rates,lone_hubs,readings,tournaments,future_work,no_crossover
 	"$(BIN)/sahlp" report --out report
+
+ablation: $(INSTALLED)
+	for without in "" creation=random_hubs crossover_rate=0 mutation=mixed survival=elitist "improvement=none repair=capacity"; do \
+	  "$(BIN)/sahlp" run experiment=ablation $$without || exit 1; done
+	"$(BIN)/sahlp" report --instance hard --paper --baseline memetic --label memetic=Whole --label "random_hubs=Many first hubs" \
+	  --label "crossover_rate=0=No crossover" --label "mixed=No kicks" --label "elitist=No niches" --label "improvement=none=No local search"
 
 # From the committed runs: needs neither the data nor a store.
 report: $(INSTALLED)

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 from sahlp_deap.errors import InfeasibleError, InputError, InputWarning, SahlpError
 
 if TYPE_CHECKING:
+    from sahlp_deap.analysis.runs.frames import runs, traces
     from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
     from sahlp_deap.evolution.result import Result
     from sahlp_deap.exact.certify import Proof
+    from sahlp_deap.instances.generator import generate
+    from sahlp_deap.instances.saved import save
     from sahlp_deap.models.costing import evaluate, violations
     from sahlp_deap.problem.instance import Instance
     from sahlp_deap.reading.load import load
@@ -29,9 +32,13 @@ __all__ = [
     "certify",
     "evaluate",
     "evolve",
+    "generate",
     "load",
     "make_toolbox",
+    "runs",
+    "save",
     "solve",
+    "traces",
     "violations",
 ]
 # Each is imported on first use, since every command starts here and numba takes long to load.
@@ -42,6 +49,9 @@ _HOMES = {
     "search.proving": ("certify",),
     "problem.instance": ("Instance",),
     "models.costing": ("evaluate", "violations"),
+    "instances.generator": ("generate",),
+    "instances.saved": ("save",),
+    "analysis.runs.frames": ("runs", "traces"),
     "reading.load": ("load",),
     "search.solve": ("evolve", "solve"),
     "search.toolbox": ("make_toolbox",),

@@ -7,7 +7,6 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from sahlp_deap.problem.instance import changed
 from tests.networks import instances, seeds, with_prohibitive_costs
 
 
@@ -17,7 +16,7 @@ def as_multiple(instance, seed):
     if capacity is not None and rng.random() < 0.6:
         capacity = rng.uniform(0.1, 0.7, instance.size) * instance.supply.sum()
     direct = rng.choice([0, 1, 3, 8]) if rng.random() < 0.3 else None
-    return changed(instance, multiple_allocation=True, capacity=capacity, direct=direct)
+    return instance.replace(multiple_allocation=True, capacity=capacity, direct=direct)
 
 
 def multiple_instances(most=6, prohibitive=False):
@@ -25,7 +24,7 @@ def multiple_instances(most=6, prohibitive=False):
     plain = st.builds(as_multiple, single, seeds)
     if not prohibitive:
         return plain
-    return plain | st.builds(with_prohibitive_costs, plain.map(lambda one: changed(one, capacity=None)), seeds)
+    return plain | st.builds(with_prohibitive_costs, plain.map(lambda one: one.replace(capacity=None)), seeds)
 
 
 def path_cost(instance, hubs):

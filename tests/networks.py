@@ -8,7 +8,6 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.problem.instance import changed
 
 seeds = st.integers(0, 2**32 - 1)
 reps = st.sampled_from(["list", "set"])
@@ -65,11 +64,11 @@ def with_prohibitive_costs(instance, seed):
 
     distance = np.where(np.eye(size), instance.distance, barred(instance.distance, 0.15))
     assignment = barred(np.zeros((size, size)), 0.4) + sum(instance.assignment_parts.values())
-    return changed(instance, distance=distance, fixed_cost=barred(instance.fixed_cost, 0.3), assignment_cost=assignment)
+    return instance.replace(distance=distance, fixed_cost=barred(instance.fixed_cost, 0.3), assignment_cost=assignment)
 
 
 def as_facility_location(instance):
-    return changed(instance, flow=np.diag(instance.supply))
+    return instance.replace(flow=np.diag(instance.supply))
 
 
 def with_whole_costs(instance):
@@ -77,7 +76,7 @@ def with_whole_costs(instance):
         name: np.ceil(getattr(instance, name)) for name in ("fixed_cost", "collection", "transfer", "distribution")
     }
     parts = {name: np.ceil(part / 100) for name, part in instance.assignment_parts.items()}
-    return changed(instance, flow=instance.flow // 5, distance=instance.distance // 9, assignment_cost=parts, **whole)
+    return instance.replace(flow=instance.flow // 5, distance=instance.distance // 9, assignment_cost=parts, **whole)
 
 
 def shaped_instances(most=7):

@@ -12,7 +12,9 @@ def main() -> None:
     rng = np.random.default_rng(0)
     for methods in (2, 3, 6):
         for kind, levels in (("without ties", 10**6), ("with ties", 3)):
-            studies = ((1.0 + rng.integers(levels, size=(size, methods)) for _ in range(STUDIES)) for size in SIZES)
+            studies = (
+                (rng.integers(1, levels + 1, (size, methods)).astype(float) for _ in range(STUDIES)) for size in SIZES
+            )
             shares = [np.mean([rank_test(costs).is_significant for costs in of_a_size]) for of_a_size in studies]
             print(f"{methods} methods, {kind}: {np.mean(shares):.2%} of {STUDIES * len(SIZES):,} studies", flush=True)
 

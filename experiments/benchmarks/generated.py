@@ -1,44 +1,25 @@
 """Networks that are not the benchmarks'."""
 
+from typing import Any
+
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from sahlp_deap import Instance
+from sahlp_deap import Instance, generate
 from sahlp_deap.compiled import Floats
-from sahlp_deap.instances.geometry import euclidean
 
 
 def generated(size: int, seed: int = 0, capacitated: bool = True, num_hubs: int | None = None) -> Instance:
-    """Towns scattered around centres, with skewed gravity flows. A hub holds 10 to 35% of all flow."""
-    rng = np.random.default_rng(seed)
-    centres = rng.uniform(0, 1000, (12, 2))
-    points = centres[rng.integers(12, size=size)] + rng.normal(0, 90, (size, 2))
-    weight = rng.lognormal(0, 0.8, size)
-    flow = np.outer(weight, weight) * rng.uniform(0.5, 1.5, (size, size))
-    total = flow.sum()
-    return Instance(
-        flow,
-        euclidean(points),
-        fixed_cost=None if num_hubs else total * rng.uniform(15, 45, size),
-        capacity=total * rng.uniform(0.1, 0.35, size) if capacitated else None,
-        collection=2.0,
-        transfer=0.6,
-        distribution=1.5,
-        num_hubs=num_hubs,
-        coordinates=points,
-    )
+    """Towns around twelve centres, with dear feeder lanes. Five hubs hold the flow with a tenth to spare."""
+    capacities: Any = {"spare_capacity": 0.1, "sized_for": min(5, num_hubs or 5)} if capacitated else {}
+    costs: Any = {"hub_cost": None if num_hubs else 0.06, "collection": 2, "distribution": 1.5}
+    return generate(size, seed, clusters=12, spread=90, skew=0.8, num_hubs=num_hubs, **costs, **capacities)
 
 
 def equal_towns(size: int, hubs: int, seed: int = 0) -> Instance:
-    """Clustered places with gravity flows, and one size of hub: `hubs` of them would be exactly full."""
-    rng = np.random.default_rng(seed)
-    centres = rng.uniform(0, 1000, (max(4, size // 10), 2))
-    points = centres[rng.integers(len(centres), size=size)] + rng.normal(0, 60, (size, 2))
-    weight, distance = rng.lognormal(0, 0.7, size), euclidean(points)
-    flow = np.outer(weight, weight) / np.sqrt(50 + distance) * (1 - np.eye(size))
-    flow *= 100_000 / flow.sum()
-    fixed_cost = 4.8e6 / hubs**0.5 * rng.uniform(0.8, 1.2, size)
-    return Instance(flow, distance, fixed_cost, 100_000 / hubs, transfer=0.5, coordinates=points)
+    """Clustered places, and one size of hub: `hubs` of them would be exactly full."""
+    arguments: Any = {"hub_cost": 0.1 / hubs**0.5, "spare_capacity": 0, "sized_for": hubs, "transfer": 0.5}
+    return generate(size, seed, clusters=max(4, size // 10), **arguments)
 
 
 def shuffled_and_rescaled(instance: Instance, seed: int) -> tuple[Instance, float]:

@@ -7,14 +7,13 @@ from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.memetic import known
 from experiments.benchmarks.networks import CASES
 from sahlp_deap.instances.catalogue import catalogue, families
-from sahlp_deap.problem.instance import changed
 
 NAMED = families()["multiple-allocation"]
 LARGER = [name for name in CASES if name.startswith(("beijing196", "beijing361"))]
 
 
 def proof(name: str) -> dict[str, Any]:
-    instance = changed(CASES[name].load(), multiple_allocation=True) if name in CASES else sahlp.load(name)
+    instance = CASES[name].load().replace(multiple_allocation=True) if name in CASES else sahlp.load(name)
     found = sahlp.certify(instance, 60 if name in NAMED else 240, progress=False)
     return {
         "nodes": instance.size,

@@ -15,19 +15,22 @@ MODELS: dict[str, dict[str, Any]] = {
     "single": {},
     "multiple": {"multiple_allocation": True},
     "direct": {"multiple_allocation": True, "direct": 1.3},
-    "vehicles": {"trunk_vehicle": 20.0},
+    "vehicles": {},
     "facilities": {"collection": 0, "transfer": 0},
 }
 
 
 def network(size: int, model: str, capacitated: bool) -> sahlp.Instance:
-    rng = np.random.default_rng(0)
-    places, weight = rng.random((size, 2)) * 1000, rng.lognormal(0, 1, size)
-    flow = np.diag(weight) if model == "facilities" else np.outer(weight, weight) * rng.random((size, size))
-    distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))
-    capacity = rng.uniform(500, 1500, size) * max(1, 100 / size) if capacitated else None
-    options: dict[str, Any] = {"transfer": 0.6} | MODELS[model]
-    return sahlp.Instance(flow * (1e4 / flow.sum()), distance, rng.uniform(1, 2, size) * 1e5, capacity, **options)
+    instance = sahlp.generate(
+        size,
+        clusters=0,
+        skew=1,
+        hub_cost=0.03,
+        spare_capacity=0.05 if capacitated else None,
+        **({"sized_for": 10} if capacitated else {}),
+    )
+    changes = MODELS[model] | ({"trunk_vehicle": instance.flow.sum() / 500} if model == "vehicles" else {})
+    return instance.replace(**changes, **({"flow": np.diag(instance.supply)} if model == "facilities" else {}))
 
 
 def main(size: int, models: list[str]) -> None:

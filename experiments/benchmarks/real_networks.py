@@ -15,7 +15,6 @@ from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.tree import ROOT_STALLS
 from sahlp_deap.models.choice import choose
-from sahlp_deap.problem.instance import changed
 
 PROOF_SECONDS = 240
 THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15", "500IIIi")
@@ -73,7 +72,7 @@ def time_limit(name: str) -> dict[str, Any]:
 def distance_limit(name: str) -> dict[str, Any]:
     """One that rules out 80% of the assignments."""
     free = load(name)
-    limited = changed(free, assignment_cost=np.where(free.distance > np.quantile(free.distance, 0.2), np.inf, 0))
+    limited = free.replace(assignment_cost=np.where(free.distance > np.quantile(free.distance, 0.2), np.inf, 0))
     quick, without, within = sahlp.solve(limited, time_limit=2), sahlp.certify(free), sahlp.certify(limited)
     return {
         "first_network_seconds": round(quick.improvements[0][1], 3),

@@ -11,7 +11,6 @@ from experiments.benchmarks.generated import p_median, random_roads, reshuffled
 from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.networks import CASES, or_library
 from sahlp_deap.instances.geometry import euclidean
-from sahlp_deap.problem.instance import changed
 
 PROOF_SECONDS = 60
 
@@ -28,7 +27,7 @@ def with_forced_hubs(name: str, hubs: int, transfer: float, seed: int) -> sahlp.
     instance = CASES[name].load() if name in CASES else sahlp.load(name)
     allowed = np.setdiff1d(np.arange(instance.size), instance.forbidden_hubs)
     forced = np.random.default_rng(seed).choice(allowed, hubs, replace=False)
-    return changed(instance, forced_hubs=forced, num_hubs=hubs, transfer=transfer, capacity=None)
+    return instance.replace(forced_hubs=forced, num_hubs=hubs, transfer=transfer, capacity=None)
 
 
 def tight(name: str, size: int, seed: int) -> sahlp.Instance:

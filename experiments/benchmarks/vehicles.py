@@ -5,7 +5,6 @@ from typing import Any
 import sahlp_deap as sahlp
 from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.networks import towns
-from sahlp_deap.problem.instance import changed
 from sahlp_deap.system.paths import PACKAGE
 
 SEARCH_SECONDS, PROOF_SECONDS = 30, 60
@@ -31,7 +30,7 @@ def load(name: str) -> sahlp.Instance:
         return sahlp.load(
             folder / "shipments.csv", nodes=folder / "depots.csv", transfer=0.6, trunk_vehicle=float(size)
         )
-    return changed(towns(100) if network == "towns100" else sahlp.load(network), trunk_vehicle=float(size))
+    return (towns(100) if network == "towns100" else sahlp.load(network)).replace(trunk_vehicle=float(size))
 
 
 def search(name: str) -> dict[str, Any]:
@@ -46,7 +45,7 @@ def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found, linear = (
         sahlp.certify(instance, PROOF_SECONDS, progress=False),
-        sahlp.certify(changed(instance, trunk_vehicle=None), progress=False),
+        sahlp.certify(instance.replace(trunk_vehicle=None), progress=False),
     )
     return {
         "cost": round(found.cost, 2),

@@ -30,6 +30,8 @@ def show(samples: list[Sample], comparisons: list[Comparison]) -> None:
         tests = comparison_tables.tests_in_brief(comparisons, terminal_width())
         left_out += show_fitted(tests, comparison_tables.LESSER)
     say("")
+    if comparisons:
+        _say("The verdicts are by Student's uncorrected test, as in the thesis. `sahlp report` corrects its own.")
     is_budgeted = any(one.parameters.get("max_evaluations") for one in samples)
     for sentence in untested(samples, comparisons) + (flattered_by_evaluations(samples) if is_budgeted else []):
         _say(sentence)
@@ -65,7 +67,7 @@ def _metrics(comparisons: list[Comparison]) -> list[tuple[str, float, int]]:
         "comparisons": len(comparisons),
         "identical": sum(one.difference.identical for one in comparisons),
         "significant_student": sum(one.verdict in ("a", "b") for one in comparisons),
-        "significant_welch_holm": sum(one.strict_verdict in ("a", "b") for one in comparisons),
+        "significant_welch_holm": sum(one.verdict_by("welch") in ("a", "b") for one in comparisons),
     }
     for number, one in enumerate(comparisons if len(comparisons) <= MOST_LISTED else [], start=1):
         name = re.sub(r"[^A-Za-z0-9 .-]", "_", f"{number:02} {one.a.instance[-40:]} {one.pair}")[:200]

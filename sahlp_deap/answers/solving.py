@@ -20,7 +20,7 @@ from sahlp_deap.problem import checks
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cover import covering_hubs
 from sahlp_deap.problem.feasibility import is_restricted
-from sahlp_deap.problem.instance import Instance, changed
+from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.solve import search
 from sahlp_deap.system.interrupts import catching_interrupt
 
@@ -78,7 +78,7 @@ def scenarios(instance: Instance, counts: Sequence[int], effort: Effort, today: 
 
 def _scenario(instance: Instance, count: int, effort: Effort, today: Answer | None) -> Scenario:
     try:
-        answer = find(changed(instance, num_hubs=count), effort, today)
+        answer = find(instance.replace(num_hubs=count), effort, today)
     except NotFoundError as error:
         return Scenario(count, None, "none found", str(error))
     except InputError as error:  # all else was checked before, so the count is its cause

@@ -17,7 +17,6 @@ from sahlp_deap.errors import counted, listed
 from sahlp_deap.models.costing import violations
 from sahlp_deap.output.safe_writing import Content, write_folder
 from sahlp_deap.output.terminal import Table, say, show_table, status_line
-from sahlp_deap.problem.instance import changed
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.load import Network
 
@@ -30,8 +29,8 @@ def today_of(network: Network) -> Answer | None:
         return None
     instance = network.instance
     if instance.multiple_allocation:
-        instance = changed(instance, multiple_allocation=False, direct=None)
-    broken = violations(changed(instance, num_hubs=None) if instance.num_hubs else instance, network.today)
+        instance = instance.replace(multiple_allocation=False, direct=None)
+    broken = violations(instance.replace(num_hubs=None) if instance.num_hubs else instance, network.today)
     details = {"violations": broken, **({"assigned_by": "nearest hub"} if network.today_by_nearest_hub else {})}
     return Answer(instance, network.today, "Today's network.", details)
 

@@ -13,7 +13,7 @@ import click
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.output.terminal import say
 
-COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "landscape", "instances", "compile")
+COMMANDS = ("solve", "check", "run", "tune", "ui", "report", "replay", "landscape", "instances", "compile")
 
 
 class _LazyGroup(click.Group):

@@ -1,4 +1,4 @@
-"""The AP (Ernst and Krishnamoorthy 1996, 1999) and CAB (O'Kelly 1987) instances, by name."""
+"""The benchmarks by name: AP (Ernst and Krishnamoorthy 1996, 1999), CAB (O'Kelly 1987) and our hard ones."""
 
 import re
 from typing import Any
@@ -10,7 +10,8 @@ from sahlp_deap.errors import InputError
 from sahlp_deap.instances.catalogue import MULTIPLE
 from sahlp_deap.instances.download import read_benchmark_file
 from sahlp_deap.instances.geometry import euclidean
-from sahlp_deap.problem.instance import Instance, changed
+from sahlp_deap.instances.hard import HARD, hard_instance
+from sahlp_deap.problem.instance import Instance
 
 AP_SIZE = "(10|20|25|40|50|100|200)"
 CAB_NODES = 25
@@ -19,7 +20,9 @@ CAB_NODES = 25
 def load_benchmark(name: str) -> Instance | None:
     """The instance of that name, or None if it is no benchmark's name."""
     if name.endswith(MULTIPLE) and MULTIPLE not in (plain := name.removesuffix(MULTIPLE)):
-        return (single := load_benchmark(plain)) and changed(single, multiple_allocation=True)
+        return (single := load_benchmark(plain)) and single.replace(multiple_allocation=True)
+    if name in HARD:
+        return hard_instance(name)
     if match := re.fullmatch(f"{AP_SIZE}([LT])([LT])?", name):
         size = int(match[1])
         capacity = _numbers(f"AP/Cap{match[3]}.{size}", size) if match[3] else None

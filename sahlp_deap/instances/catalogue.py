@@ -20,6 +20,7 @@ FAMILY_TITLES = {
     "ma-cab": "CAB, multiple allocation",
     "ma-ap-p-median": "AP p-hub median, multiple allocation",
     "ma-cab-p-median": "CAB p-hub median, multiple allocation",
+    "hard": "Hard",
     "demo": "Demo",
     "other": "Other networks",
 }

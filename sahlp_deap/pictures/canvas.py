@@ -13,6 +13,7 @@ STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
     "font.size": 9,
+    "pdf.fonttype": 42,  # TrueType: publishers' checks refuse Type 3
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titleweight": "bold",
@@ -29,7 +30,7 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def saved(figure: Figure, kind: str = "png") -> bytes:
+def saved(figure: Figure, kind: str = "png", dpi: int = 150) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=150)
+    figure.savefig(content, format=kind, dpi=dpi)
     return content.getvalue()

@@ -134,20 +134,28 @@ def code_version(settings: Settings) -> str:
     return "+".join([settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())])
 
 
+def imported(kind: str, address: str) -> Callable[..., Any]:
+    """The user's function at 'module.function', from the working directory or wherever Python finds it."""
+    look_in_working_directory()
+    if file := hidden_file(address.replace(":", ".").partition(".")[0]):
+        raise InputError(
+            f"Cannot import the {kind} '{address}': {file} has the name of an installed module. Rename it."
+        )
+    try:
+        function = pkgutil.resolve_name(address)
+    except Exception as error:
+        raise InputError(f"Cannot import the {kind} '{address}': {message_of(error)}") from None
+    if not callable(function):
+        raise InputError(f"The {kind} '{address}' is not a function.")
+    return function
+
+
 def _resolve(kind: str, given: Any, built_in: Iterable[str] = ()) -> Plugin:
     if callable(given):
         return Plugin(kind, given)
     if not isinstance(given, str) or "." not in given:
         raise InputError(f"{unknown(kind, given, built_in)} Name your own as module.function.")
-    look_in_working_directory()
-    if file := hidden_file(given.replace(":", ".").partition(".")[0]):
-        raise InputError(f"Cannot import the {kind} '{given}': {file} has the name of an installed module. Rename it.")
-    try:
-        function = pkgutil.resolve_name(given)
-    except Exception as error:
-        raise InputError(f"Cannot import the {kind} '{given}': {message_of(error)}") from None
-    if not callable(function):
-        raise InputError(f"The {kind} '{given}' is not a function.")
+    function = imported(kind, given)
     if not is_jitted(function):
         with suppress(Exception):  # an object that adapts must not bring one run's state to the next
             function = copy.deepcopy(function)

@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError, InputWarning, suggestion
+from sahlp_deap.errors import InputError, InputWarning, suggestion, unknown
 from sahlp_deap.problem import checks
 
 FACTORS = ("collection", "transfer", "distribution")
 COST_PARTS = (*FACTORS, "hubs")
 OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
+HUB_RULES = ("forced_hubs", "forbidden_hubs")
 VEHICLES = ("trunk_vehicle", "feeder_vehicle")
 EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
 
@@ -134,7 +135,7 @@ class Instance:
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
         )
-        for rule, nodes in (("forced_hubs", forced_hubs), ("forbidden_hubs", forbidden_hubs)):
+        for rule, nodes in zip(HUB_RULES, (forced_hubs, forbidden_hubs), strict=True):
             vars(self)[rule] = _indices(rule, nodes, self.names, are_own_names=names is not None)
         self._check_hub_rules()
         self._check_model()
@@ -178,6 +179,16 @@ class Instance:
             digest.update(f"vehicles {self.trunk_vehicle!r} {self.feeder_vehicle!r}".encode())
         return digest.hexdigest()[:16]
 
+    def replace(self, **arguments: Any) -> "Instance":
+        """A copy with other values for some arguments, as in `replace(num_hubs=5)`. It is checked as a new one is."""
+        kept = arguments_of(self)
+        for name in arguments.keys() - kept.keys():
+            raise unknown("argument", name, kept)
+        if "names" in arguments:
+            names = _names(arguments["names"], self.size)
+            kept |= {rule: [names[node] for node in getattr(self, rule)] for rule in HUB_RULES}
+        return Instance(**kept | arguments)
+
     def __repr__(self) -> str:
         kind = ", multiple allocation" if self.multiple_allocation else ""
         return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated{kind})"
@@ -209,13 +220,11 @@ class Instance:
             raise InputError(f"{forced} hubs are forced open, but the number of hubs is {self.num_hubs}.")
 
 
-def changed(instance: Instance, **arguments: Any) -> Instance:
-    """A copy of an instance with other values for some of its arguments."""
-    kept = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
-    kept["assignment_cost"] = instance.assignment_parts
-    names = _names(arguments["names"], instance.size) if "names" in arguments else instance.names
-    kept |= {rule: [names[node] for node in kept[rule]] for rule in ("forced_hubs", "forbidden_hubs")}
-    return Instance(**kept | arguments)
+def arguments_of(instance: Instance) -> dict[str, Any]:
+    """The arguments that make this instance again."""
+    arguments = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
+    arguments |= {rule: [instance.names[node] for node in arguments[rule]] for rule in HUB_RULES}
+    return arguments | {"assignment_cost": instance.assignment_parts}
 
 
 def extensions_of(instance: Instance) -> list[str]:

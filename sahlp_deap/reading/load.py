@@ -56,8 +56,8 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
     """Read a network. Each doubt is an `InputWarning`; what was understood is logged at the level INFO.
 
     Args:
-        source: A name ("demo", "50TT", "cab25-0.2-100", "ap100-p5"), a benchmark file, a table of flows or a
-            workbook. The options override it.
+        source: A name ("demo", "50TT", "cab25-0.2-100", "ap100-p5"), a benchmark file, a table of flows, a
+            workbook or a file from `save`. The options override it.
         nodes, flows, distances: Each a file, "book.xlsx:sheet" or a pandas object; the last two also an array.
             A file or a sheet may end in a range of cells, as in "flows.csv:B3:F9".
             Nodes with demands, and no flows, make a facility location problem.
@@ -122,7 +122,7 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
     with advising(lambda message: _advice_on(message, reading)):
         mapping = map_network(None if source is None else str(source), options, reading)
         instance = build_instance(mapping, options, reading, purpose)
-    if reading.files or any(options.get(name) is not None for name in TABLES[:3]):
+    if (reading.files and not mapping.saved) or any(options.get(name) is not None for name in TABLES[:3]):
         check_plausibility(instance, mapping, reading)
     doubt_period(instance, reading)
     assert mapping.roster

@@ -69,6 +69,7 @@ class Run:
     evaluations: int | None = None
     moves: int | None = None  # that local search priced
     evaluation_counts: list[int] = field(default_factory=list)  # for each entry of the trace
+    stopped_by: str = ""
 
     def best_at(self, generations: Any) -> Any:
         """The run's best cost at each of these generations, or NaN before its first feasible network."""
@@ -81,6 +82,7 @@ class Record:
     configuration: Configuration
     runs: list[Run]  # run number 0 first
     used_at: int = 0  # when a sweep last asked for it, in milliseconds
+    versions: str = ""  # of Python and the libraries that stored it, as name=version with spaces between
 
     def mean_curve(self, points: int = 24) -> tuple[Any, Any]:
         """Generations, spaced to show the early ones, and the runs' mean best cost at each."""

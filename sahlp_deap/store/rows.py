@@ -4,6 +4,7 @@ import functools
 import json
 import platform
 import subprocess
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, distribution, version
 from typing import Any
@@ -93,6 +94,12 @@ def _row(configuration: Configuration, runs: int) -> Row:
         {**params, **flattened(configuration.parameters), "runs": runs},
         tags,
     )
+
+
+def spelt_versions(tags: Mapping[str, str] | None = None) -> str:
+    """The versions that can bear on a cost, as name=version: those in a row's tags, or else those installed."""
+    tags, names = tags or _versions(), ("sahlp-deap", "python", "deap", "numba", "numpy")
+    return " ".join(f"{name}={tags[key]}" for name in names if (key := f"version.{name}") in tags)
 
 
 @functools.cache

@@ -23,7 +23,7 @@ from sahlp_deap.output.terminal import say
 from sahlp_deap.store import artifacts, database, location
 from sahlp_deap.store.experiments import FORMAT_TAG, KINDS, RESULTS, Experiments
 from sahlp_deap.store.records import Configuration, Record
-from sahlp_deap.store.rows import IDENTITY_TAG, RECORD_FILE, Row
+from sahlp_deap.store.rows import IDENTITY_TAG, RECORD_FILE, Row, spelt_versions
 
 LOGGED_TAG, USED_TAG, GA_FILE_TAG = "sahlp.logged_at", "sahlp.used_at", "sahlp.ga_file"
 # Other tags, among them the row's notes, are the user's, and pass to the row that replaces it.
@@ -279,7 +279,8 @@ def _storable(key: str) -> str:
 def _with_tags(record: Record, row: Any) -> Record:
     name, *keys = json.loads(row.data.tags.get(GA_FILE_TAG, '[""]'))
     configuration = replace(record.configuration, ga_file=name, ga_file_keys=tuple(keys))
-    return Record(configuration, record.runs, int(row.data.tags.get(USED_TAG, row.info.end_time or 0)))
+    used_at = int(row.data.tags.get(USED_TAG, row.info.end_time or 0))
+    return Record(configuration, record.runs, used_at, spelt_versions(row.data.tags))
 
 
 def _fullness(row: Any) -> tuple[int, int]:

@@ -1,10 +1,13 @@
 """Making the runs of a configuration, for sweeps and for tuning."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.plugins.functions import code_version
+from sahlp_deap.plugins.own_instances import names_a_function, own_instance
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.load import read_network
 from sahlp_deap.search.solve import solve
@@ -13,10 +16,10 @@ from sahlp_deap.store.records import Configuration, Run
 NOTABLE_COMPILING = 0.01  # of a run's time
 
 
-def load_instance(configuration: Configuration) -> Instance:
-    """Read a configuration's instance, without the warnings that the sweep's plan has given once."""
-    options = dict(configuration.source)
-    return read_network(options.pop("source"), options).instance
+def load_instance(source: Mapping[str, Any]) -> Instance:
+    """The instance of a configuration's `source`, without the warnings that the sweep's plan has given once."""
+    name, options = source["source"], {key: value for key, value in source.items() if key != "source"}
+    return own_instance(name, options) if names_a_function(name) else read_network(name, options).instance
 
 
 def require_same_code(configuration: Configuration) -> None:
@@ -39,7 +42,8 @@ def make_run(configuration: Configuration, instance: Instance, number: int) -> R
     costs = [*(cost for _, _, cost in result.improvements), result.cost]
     times = [round(at, 6) for at in (*result.processor_times, result.processor_seconds)]
     figures = (result.cost, result.seconds, result.generations)
-    run = Run(seed, *figures, result.allocation, curve, list(zip(times, costs, strict=True)), result.population_mean)
+    trace = list(zip(times, costs, strict=True))
+    run = Run(seed, *figures, result.allocation, curve, trace, result.population_mean, stopped_by=result.stopped_by)
     if result.evaluations is None:
         return run
     counts = [*result.evaluation_counts, result.evaluations]

@@ -182,7 +182,7 @@ def _run(configuration: Configuration, number: int) -> tuple[float, float]:
     require_same_code(configuration)
     try:
         if configuration.instance_hash not in _INSTANCES:
-            _INSTANCES[configuration.instance_hash] = load_instance(configuration)
+            _INSTANCES[configuration.instance_hash] = load_instance(configuration.source)
         run = make_run(configuration, _INSTANCES[configuration.instance_hash], number)
     except (Exception, SystemExit) as error:  # a user's function may raise anything
         message = message_of(error) + ("" if isinstance(error, SahlpError) else f". {TRACEBACK}")

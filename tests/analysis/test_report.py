@@ -234,7 +234,7 @@ def test_the_committed_runs_are_whole_and_repeat(data, study):
 
 
 def test_the_catalogues_bounds_are_the_benchmarks():
-    tables = (ROOT / f"experiments/results/{name}.csv" for name in ("proofs", "multiple_proofs"))
+    tables = (ROOT / f"experiments/results/{name}.csv" for name in ("proofs", "multiple_proofs", "hard_best"))
     proofs = pd.concat(pd.read_csv(path, index_col="instance") for path in tables)
     for name, entry in catalogue().items():
         assert (entry.lower_bound, entry.cost) == pytest.approx(

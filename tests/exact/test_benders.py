@@ -13,7 +13,6 @@ from sahlp_deap.exact.benders import pair_program
 from sahlp_deap.exact.benders.rounds import Separator
 from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, unaided
 from tests.multiple import hub_sets, multiple_instances, path_cost
 from tests.networks import examples, seeds
@@ -57,7 +56,7 @@ def test_the_bound_is_valid_whenever_it_stops(instance, start, checks):
 def test_a_cut_holds_for_every_network_wherever_it_was_made(instance, seed, room):
     """Even if the pairs' programs have no room for all their hubs."""
     rng, size = np.random.default_rng(seed), instance.size
-    instance = changed(instance, capacity=None, fixed_cost=0, num_hubs=None, forced_hubs=(), forbidden_hubs=())
+    instance = instance.replace(capacity=None, fixed_cost=0, num_hubs=None, forced_hubs=(), forbidden_hubs=())
     openness = np.maximum(rng.random(size) * (rng.random(size) < 0.6), np.arange(size) == 0)
     separator = Separator(instance, Countdown())
     separator.use(np.arange(size))
@@ -79,7 +78,7 @@ def test_known_optima_are_found_from_nothing(data, name):
 
 @pytest.mark.slow
 def test_threads_change_nothing(data):
-    instance = changed(sahlp.load("100T-ma"), fixed_cost=9000)
+    instance = sahlp.load("100T-ma").replace(fixed_cost=9000)
     one, two = (unaided(instance, None, Countdown()), sahlp.certify(instance, threads=2))
     assert one.cost == two.cost
     assert one.allocation == two.allocation

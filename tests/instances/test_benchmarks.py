@@ -14,11 +14,13 @@ from sahlp_deap.instances.catalogue import catalogue, families
 def test_every_name_loads(data):
     assert len(families()["thesis"]) == 122
     assert len(families()["thesis-small"]) == 110
-    assert len(catalogue()) == 336
+    assert len(catalogue()) == 360
     for name, entry in catalogue().items():
         instance = sahlp.load(name)
         assert instance.size == entry.nodes
-        assert (instance.capacity is not None) == (entry.family in ("ap-capacitated", "ma-ap-capacitated", "demo"))
+        assert (instance.capacity is not None) == (
+            entry.family in ("ap-capacitated", "ma-ap-capacitated", "demo", "hard")
+        )
 
 
 def test_an_unknown_name_suggests_the_nearest():

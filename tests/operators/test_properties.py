@@ -10,7 +10,6 @@ import sahlp_deap as sahlp
 from sahlp_deap.operators.crossover_variants import CROSSOVERS
 from sahlp_deap.operators.local_search import price_table as tables
 from sahlp_deap.problem import partners
-from sahlp_deap.problem.instance import changed
 from tests.networks import instances, is_network, plain_cost, random_network, reps, seeds
 
 
@@ -78,7 +77,7 @@ def wander(allocation, moves, table, problem):
 
 @given(instances(most=20), seeds, st.sampled_from([0, 1]), st.sampled_from([0.05, 1]))
 def test_incremental_costs_equal_algorithm_4(instance, seed, most_density, share):
-    instance = changed(instance, flow=instance.flow * (np.random.default_rng(seed).random(instance.flow.shape) < share))
+    instance = instance.replace(flow=instance.flow * (np.random.default_rng(seed).random(instance.flow.shape) < share))
     rng, problem = np.random.default_rng(seed), sahlp.make_toolbox(instance).workspace.problem
     allocation = np.array(random_network(rng, instance.size), dtype=np.int32)
     with patch.object(partners, "MOST_DENSITY", most_density):

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, unaided
 from tests.networks import examples, feasible_networks, instances, optimum, plain_cost, random_network, reps, seeds
 
@@ -15,7 +14,7 @@ LINE = sahlp.Instance(np.ones((7, 7)), abs(np.arange(7)[:, None] - np.arange(7))
 
 
 def within(instance, distance, **changes):
-    return changed(instance, assignment_cost={"reach": np.where(instance.distance > distance, np.inf, 0)}, **changes)
+    return instance.replace(assignment_cost={"reach": np.where(instance.distance > distance, np.inf, 0)}, **changes)
 
 
 @given(instances(most=6, rules=True, assignments="any"), seeds)
@@ -71,11 +70,11 @@ def test_stranded_nodes_and_broken_limits_are_named():
 @pytest.mark.parametrize("ga", [1, 2, 3])
 def test_the_thesis_gas_refuse_them(ga):
     with pytest.raises(sahlp.InputError, match="cannot honour assignment_cost"):
-        sahlp.solve(changed(LINE, assignment_cost=np.ones((7, 7))), ga)
+        sahlp.solve(LINE.replace(assignment_cost=np.ones((7, 7))), ga)
 
 
 def test_they_change_the_fingerprint_only_when_given():
-    assert changed(LINE).fingerprint == LINE.fingerprint != within(LINE, 2).fingerprint != within(LINE, 3).fingerprint
+    assert LINE.replace().fingerprint == LINE.fingerprint != within(LINE, 2).fingerprint != within(LINE, 3).fingerprint
 
 
 @pytest.mark.parametrize(
@@ -91,4 +90,4 @@ def test_they_change_the_fingerprint_only_when_given():
 )
 def test_bad_ones_are_refused(cost, message):
     with pytest.raises(sahlp.InputError, match=message):
-        changed(LINE, assignment_cost=cost)
+        LINE.replace(assignment_cost=cost)

@@ -8,7 +8,6 @@ from sahlp_deap.problem import highs
 
 OWN_MODEL = """
 import highspy, numpy, sahlp_deap as sahlp
-from sahlp_deap.problem.instance import changed
 
 def own_model_runs(threads):
     model = highspy.Highs()

@@ -6,7 +6,6 @@ from hypothesis import given
 
 import sahlp_deap as sahlp
 from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.instance import changed
 from tests.multiple import multiple_instances, path_cost
 from tests.networks import examples, random_network, seeds
 from tests.reading.five import ROADS, clean, load
@@ -17,7 +16,7 @@ LINE = abs(np.subtract.outer([0, 1, 9, 10], [0, 1, 9, 10]))
 @examples(200)
 @given(multiple_instances(9), seeds)
 def test_costs_routes_and_lanes_agree_with_the_path_formulation(instance, seed):
-    instance = changed(instance, num_hubs=None, forced_hubs=(), forbidden_hubs=())
+    instance = instance.replace(num_hubs=None, forced_hubs=(), forbidden_hubs=())
     network, model = np.array(random_network(np.random.default_rng(seed), instance.size)), model_of(instance)
     cost, hubs = path_cost(instance, np.unique(network)), np.unique(network)
     assert bool(sahlp.violations(instance, network)) == (cost == math.inf)

@@ -12,7 +12,6 @@ import sahlp_deap as sahlp
 from sahlp_deap.exact.vehicles import bounder, first_bounds
 from sahlp_deap.exact.vehicles.hub_pairs import bound_for
 from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.instance import changed
 from tests.exact.test_certify import Countdown, incumbent_of, unaided
 from tests.networks import examples, feasible_networks, seeds, shaped_instances
 from tests.reading.five import load
@@ -23,7 +22,7 @@ def with_vehicles(instance, seed):
     trunk, feeder = (total * rng.choice([0.02, 0.1, 0.3, 2]) for _ in range(2))
     trunk = math.ceil(trunk) if (instance.flow % 1 == 0).all() else trunk  # so that some lanes are exactly full
     sizes = [(trunk, None), (trunk, None), (trunk, feeder), (None, feeder)][rng.integers(4)]
-    return changed(instance, trunk_vehicle=sizes[0], feeder_vehicle=sizes[1])
+    return instance.replace(trunk_vehicle=sizes[0], feeder_vehicle=sizes[1])
 
 
 vehicle_instances = st.builds(with_vehicles, shaped_instances(6), seeds)

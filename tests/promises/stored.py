@@ -7,7 +7,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-LATER_COLUMNS = ("evaluations", "moves", "format_version")  # of runs.csv
+LATER_COLUMNS = ("evaluations", "moves", "stopped_by", "instance_source", "made_with", "format_version")  # of runs.csv
 
 
 def unpack(release, folder):

@@ -64,3 +64,7 @@ def test_its_pickles_open(model):
     assert result.evaluations is None
     assert sahlp.certify(instance).cost == pytest.approx(proof.cost)
     assert proof.proven
+
+
+def test_its_runs_can_be_replayed(sahlp_command):
+    assert "12 were made again, and every cost is the same" in sahlp_command("replay", "runs.csv")[1]

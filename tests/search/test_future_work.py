@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from sahlp_deap.instances.catalogue import best_known
 from sahlp_deap.operators.local_search.hub_prices import routing_costs
-from sahlp_deap.problem.instance import changed
 from sahlp_deap.problem.models.legs import legs_of
 from tests.multiple import hub_sets, multiple_instances, path_cost
 from tests.networks import examples, optimum, random_instance, reps, seeds
@@ -16,7 +15,7 @@ from tests.networks import examples, optimum, random_instance, reps, seeds
 
 @given(multiple_instances(9), seeds)
 def test_each_opening_is_priced_exactly(instance, seed):
-    instance = changed(instance, capacity=None, fixed_cost=0, assignment_cost=None)
+    instance = instance.replace(capacity=None, fixed_cost=0, assignment_cost=None)
     rng = np.random.default_rng(seed)
     hubs, others = np.split(rng.permutation(instance.size), [rng.integers(instance.size)])
     priced = routing_costs(hubs, others, np.zeros(len(hubs)), legs_of(instance))
@@ -39,7 +38,7 @@ def test_the_memetic_ga_finds_the_best_hubs(instance, rep):
 def test_the_thesis_gas_keep_the_number_of_hubs(seed, ga, count, is_multiple, has_capacities):
     plain = random_instance(seed, 6)
     capacity = max(plain.supply.sum() * 1.6 / count, plain.supply.max()) if has_capacities else None
-    instance = changed(plain, num_hubs=count, capacity=capacity, multiple_allocation=is_multiple)
+    instance = plain.replace(num_hubs=count, capacity=capacity, multiple_allocation=is_multiple)
     toolbox = sahlp.make_toolbox(instance, ga, seed=seed)
     for pair in np.reshape(range(20), (10, 2)).tolist():
         children = toolbox.mate(*toolbox.population(len(pair)))
@@ -60,7 +59,7 @@ def test_threads_change_nothing(data):
 
 
 def test_own_operators_and_algorithms():
-    instance = changed(sahlp.load("demo"), multiple_allocation=True, capacity=None, num_hubs=3)
+    instance = sahlp.load("demo").replace(multiple_allocation=True, capacity=None, num_hubs=3)
 
     def join_a_cluster(individual, rng):
         individual[:] = [individual[0] if hub == individual[-1] else hub for hub in individual]

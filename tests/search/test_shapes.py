@@ -16,7 +16,6 @@ from sahlp_deap.models.choice import model_of
 from sahlp_deap.operators.local_search.repacking import Repacker
 from sahlp_deap.problem import partners
 from sahlp_deap.problem.arrays import problem_of
-from sahlp_deap.problem.instance import changed
 from tests.networks import (
     as_facility_location,
     examples,
@@ -51,7 +50,7 @@ def test_spokes_that_trade_move_together_when_hubs_are_forced(seed, size, hubs, 
 
 @given(instances(most=7, rules=True, assignments="feasible").map(as_facility_location), seeds)
 def test_no_opening_closing_or_exchange_improves_a_location_of_facilities(instance, seed):
-    instance = changed(instance, capacity=None)
+    instance = instance.replace(capacity=None)
     networks, costs = feasible_networks(instance)
     (found,) = sahlp.make_toolbox(instance, "memetic").improve(sahlp.ListChromosome(networks[seed % len(costs)]))
     near = [max(len(set(one) - set(found)), len(set(found) - set(one))) <= 1 for one in networks.tolist()]
@@ -81,7 +80,7 @@ def test_repacking_gains_where_no_shift_or_swap_does():
     gains = []
     for seed, hubs in itertools.product(range(3), (3, 4)):
         instance = equal_towns(70, hubs, seed)
-        instance = changed(instance, capacity=1.001 * instance.capacity, num_hubs=hubs)
+        instance = instance.replace(capacity=1.001 * instance.capacity, num_hubs=hubs)
         start = sahlp.solve(instance, generations=1, population_size=6, elites=0)
         found = Repacker(np.random.default_rng(0)).repacked(np.array(start.allocation), problem_of(model_of(instance)))
         gains.append(sahlp.evaluate(instance, found) < start.cost)

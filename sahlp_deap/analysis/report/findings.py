@@ -5,9 +5,10 @@ from collections import Counter
 import numpy as np
 
 from sahlp_deap.analysis.runs.samples import Sample, grouped
-from sahlp_deap.analysis.statistics.comparisons import Comparison, tested
+from sahlp_deap.analysis.statistics.comparisons import Comparison, name_of_test, tested
 from sahlp_deap.analysis.statistics.ranked_methods import rank, why_unranked
 from sahlp_deap.analysis.thesis import readings
+from sahlp_deap.analysis.thesis.printed import bearing_on_thesis
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.instances.catalogue import catalogue
@@ -15,8 +16,13 @@ from sahlp_deap.instances.catalogue import catalogue
 FACTOR_NAMES = {"ga": "the GA", "rep": "the representation", "rates": "the rates", "baseline": "the other methods"}
 
 
-def findings(main: list[Sample], samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
-    found = [_best_method(main), _by_reading(samples), _what_matters(comparisons), _optima(samples)]
+def findings(main: list[Sample], samples: list[Sample], comparisons: list[Comparison], test: str) -> list[str]:
+    found = [
+        _best_method(main, test),
+        _by_reading(bearing_on_thesis(samples)),
+        _what_matters(comparisons),
+        _optima(samples),
+    ]
     is_budgeted = any(one.parameters.get("max_evaluations") for one in samples)
     return list(filter(None, found)) + (flattered_by_evaluations(samples) if is_budgeted else [])
 
@@ -34,9 +40,9 @@ def flattered_by_evaluations(samples: list[Sample]) -> list[str]:
     return [f"{warning}: {listed(parts, 600)}. Compare such methods at equal processor time."] if parts else []
 
 
-def _best_method(samples: list[Sample]) -> str:
+def _best_method(samples: list[Sample], test: str) -> str:
     if len({one.instance for one in samples}) == 1:
-        return _best_on_one_instance(samples)
+        return _best_on_one_instance(samples, test)
     if not (ranked := rank(samples)):
         return " ".join(why_unranked(samples))
     methods, ranking, left_out = ranked
@@ -53,17 +59,17 @@ def _best_method(samples: list[Sample]) -> str:
     return " ".join([verdict, ranking.describe(), *left_out])
 
 
-def _best_on_one_instance(samples: list[Sample]) -> str:
+def _best_on_one_instance(samples: list[Sample], test: str) -> str:
     best, *rest = sorted(samples, key=lambda one: one.costs.mean())
     opening = f"On {best.instance}, {best.variant} has"
     if not rest:
         return f"{opening} a mean cost of {best.costs.mean():,.2f}."
-    tests = tested([(best, other, "") for other in rest])
+    tests = tested([(best, other, "") for other in rest], test)
     if all(one.difference.identical for one in tests):
         return f"On {best.instance}, every run of every method ends at {best.costs.min():,.2f}."
-    level = [one.b.variant for one in tests if one.strict_verdict != "a"]
+    level = [one.b.variant for one in tests if one.verdict != "a"]
     lead = f"but cannot be told from {listed(level)}" if level else "significantly below every other method"
-    return f"{opening} the lowest mean cost, {best.costs.mean():,.2f}, {lead} (Welch's test with Holm's correction)."
+    return f"{opening} the lowest mean cost, {best.costs.mean():,.2f}, {lead} ({name_of_test(test)})."
 
 
 def _by_reading(samples: list[Sample]) -> str:
@@ -86,8 +92,8 @@ def _what_matters(comparisons: list[Comparison]) -> str:
     where = (
         "Against the baseline" if made and made[0].factor == "baseline" else "Where two samples differ in one respect"
     )
-    opening = f"{where}, Student's test finds a difference in"
-    return f"{opening} {listed(parts, 600)}. Chance alone gives up to 1 in 20." if parts else ""
+    chance = "Chance alone gives one or more on up to 1 instance in 20."
+    return f"{where}, {name_of_test(made[0].test)} finds a difference in {listed(parts, 600)}. {chance}" if made else ""
 
 
 def _optima(samples: list[Sample]) -> str:

@@ -6,9 +6,10 @@ from dataclasses import replace
 from sahlp_deap.analysis.report.findings import flattered_by_evaluations
 from sahlp_deap.analysis.runs.samples import EVALUATIONS, Sample, grouped, side_by_side, spelt
 from sahlp_deap.analysis.statistics import timing
-from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins
+from sahlp_deap.analysis.statistics.comparisons import Comparison, count_wins, name_of_test
 from sahlp_deap.analysis.statistics.ranked_methods import rank
 from sahlp_deap.analysis.thesis import sections as thesis
+from sahlp_deap.analysis.thesis.printed import bearing_on_thesis
 from sahlp_deap.analysis.thesis.tables import costs, legend
 from sahlp_deap.analysis.views import comparison_tables, run_figures, run_tables
 from sahlp_deap.analysis.views.parts import Section
@@ -24,7 +25,9 @@ def sections(
     samples: list[Sample], comparisons: list[Comparison], at_equal_time: list[tuple[Comparison, float]]
 ) -> list[Section]:
     main, others = main_and_others(samples)
-    shared = f" The main tables and figures are for {spelt(main[0].shared)}." if main[0].shared else ""
+    shared = (
+        f" The main tables and figures are for {spelt(main[0].shared)}." if main[0].shared and not main[0].label else ""
+    )
     totals = run_tables.totals(main, "Totals")
     found = [
         Section(
@@ -61,9 +64,9 @@ def _tests(everything: list[Comparison]) -> Iterator[Section]:
     if everything:
         which = "against the baseline" if everything[0].factor == "baseline" else "that differ in one respect"
         text = (
-            f"Samples of one instance {which}. Lower is better. Holm's correction of Welch's p runs "
-            "over each instance's comparisons, M-W is Mann-Whitney, and A12 is the chance that a run of a beats a run "
-            "of b."
+            f"Samples of one instance {which}. Lower is better. The verdicts and Holm's p are by "
+            f"{name_of_test(everything[0].test)}, which runs over each instance's comparisons. M-W is Mann and "
+            "Whitney's test, and A12 is the chance that a run of a beats a run of b."
         )
         counts = comparison_tables.wins(count_wins(everything), "Significant differences on all instances")
         yield Section("tests", "All comparisons", text, None, [counts, comparison_tables.tests(everything)])
@@ -74,7 +77,8 @@ def _ranks(samples: list[Sample], others: dict[str, list[Sample]]) -> Iterator[S
         sentences = [ranked.ranking.describe(), "Rank 1 is best. A bar joins methods that cannot be told apart at 95%."]
         sentences += ranked.left_out
         if others:
-            sentences.append(f"These other settings are not ranked: {named(others, 600)}. --method chooses among them.")
+            names = (group[0].variant if group[0].label else setting for setting, group in others.items())
+            sentences.append(f"These other settings are not ranked: {named(names, 600)}. --method chooses among them.")
         yield Section("ranks", "Ranks", " ".join(sentences), critical_difference(ranked.methods, ranked.ranking))
 
 
@@ -87,7 +91,7 @@ def _behaviour(samples: list[Sample]) -> Iterator[Section]:
         f"The best cost so far, averaged over the runs, {hardest}",
         run_figures.convergence(samples),
     )
-    text = "Mean wall-clock time of a run, as in figures 4.2, 4.4, 5.2 and 5.4."
+    text = "Mean wall-clock time of a run."
     yield Section("time", "Time against size", text, run_figures.time_against_size(samples))
 
 
@@ -114,7 +118,8 @@ def _in_time(
     yield Section("expected", "Expected time to the optimum", text, None, [run_tables.expected_times(samples, best)])
     if at_equal_time:
         text = (
-            "The same comparisons, of each run's best cost at one processor time: the shorter of the two samples' "
+            f"The same comparisons, by {name_of_test(at_equal_time[0][0].test)}, "
+            "of each run's best cost at one processor time: the shorter of the two samples' "
             "median lengths, or later if some run has no network by then. A run that has ended keeps its cost."
         )
         table = comparison_tables.tests([one for one, _ in at_equal_time])
@@ -156,7 +161,8 @@ def _other_settings(samples: list[Sample], others: dict[str, list[Sample]]) -> I
                 [one for one in samples if one.instance in everywhere], "Each setting on the instances common to all"
             ),
         )
-    parts += [costs(side_by_side(group), "best", f"Best of the runs: {name}") for name, group in others.items()]
-    yield Section(
-        "settings", "Other settings", f"Appendix A and other departures from the defaults. {legend(parts)}", None, parts
-    )
+    with_thesis = bool(bearing_on_thesis(samples))
+    for group in others.values():
+        title = f"Best of the runs: {group[0].variant if group[0].label else group[0].setting}"
+        parts.append(costs(side_by_side(group), "best", title, with_thesis))
+    yield Section("settings", "Other settings", f"Departures from the defaults. {legend(parts)}", None, parts)

@@ -1,8 +1,9 @@
 """Choosing samples: by instance, by method, and by the draft of the user's code."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from sahlp_deap.analysis.runs.samples import Sample, grouped, operators
+from sahlp_deap.analysis.runs.samples import Sample, grouped, in_order, operators
 from sahlp_deap.errors import InputError, counted, named, shown, unknown
 from sahlp_deap.evolution.algorithms import ga_name
 from sahlp_deap.instances.catalogue import families
@@ -25,6 +26,24 @@ def of_methods(samples: list[Sample], names: Sequence[str]) -> list[Sample]:
         if not any(_answers_to(one, name) for one in samples):
             raise unknown("method", name, grouped(samples, "variant"))
     return [one for one in samples if not names or any(_answers_to(one, name) for name in names)]
+
+
+def labelled(samples: list[Sample], labels: Sequence[str]) -> list[Sample]:
+    """Rename methods, each by METHOD=NAME. Of several that fit a sample, the one that fits the fewest counts."""
+    found: list[tuple[list[Sample], str]] = []
+    for text in labels:
+        method, _, label = (part.strip() for part in text.rpartition("="))
+        if not (method and label):
+            raise InputError(f"--label takes METHOD=NAME, such as 'memetic=Ours', not {shown(text)}.")
+        found.append((of_methods(samples, [method]), label))
+    names = {one: label for group, label in sorted(found, key=lambda each: -len(each[0])) for one in group}
+    for label in {label for _, label in found} - set(names.values()):
+        raise InputError(f"--label: the methods that would be called {shown(label)} all get other labels.")
+    samples = in_order(replace(one, label=names.get(one, one.label)) for one in samples)
+    for (instance, variant), alike in grouped(samples, lambda one: (one.instance, one.variant)).items():
+        if len(alike) > 1:
+            raise InputError(f"--label: two methods on {instance} would be called {shown(variant)}. Name them apart.")
+    return samples
 
 
 def baselines(samples: list[Sample], name: str) -> dict[str, Sample]:
@@ -55,6 +74,6 @@ def _answers_to(sample: Sample, name: str) -> bool:
     """Whether a name means this sample: its label, or words such as its GA, representation, operators or key=value."""
     ga, values = sample.parameters["ga"], operators(sample.parameters["ga"]) | sample.parameters
     words = {sample.ga_file} if sample.ga_file else {ga, ga_name(ga)}
-    words |= {values.get(key, "") for key in ("rep", *operators("2"))}
+    words |= {sample.label, *(values.get(key, "") for key in ("rep", *operators("2")))} - {""}
     words |= {f"{key}={value}" for key, value in (values | sample.changes).items()}
     return name in (sample.variant, *words) or set(name.split() or [name]) <= words

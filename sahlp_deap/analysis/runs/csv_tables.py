@@ -11,6 +11,7 @@ from sahlp_deap.analysis.runs.samples import (
     RATE_KEYS,
     RUN_COLUMNS,
     SECONDS,
+    STOPPED_BY,
     Sample,
     as_text,
     grouped,
@@ -20,7 +21,7 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.output.format_versions import RUNS_FORMAT, require_known_format
-from sahlp_deap.output.spreadsheets import unshielded, versioned_csv
+from sahlp_deap.output.spreadsheets import Sheet, unshielded, versioned_csv
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.columns.header import Header, first_full_row
 from sahlp_deap.reading.tables.any_format import open_table
@@ -29,24 +30,33 @@ from sahlp_deap.reading.tables.table import Table
 
 LEADING = ("ga", "rep", *RATE_KEYS)
 REQUIRED = ("instance", *LEADING, *RUN_COLUMNS)
-NAMING = ("ga_file", "ga_file_keys")  # written only if some variant has a name
-NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *NAMING, *RUN_COLUMNS)
+# The columns that say more of a sample, by its attributes. Each is written only if some sample has it.
+ABOUT = {"ga_file": "ga_file", "ga_file_keys": "ga_file_keys", "label": "method_label", "source": "instance_source"}
+ABOUT |= {"versions": "made_with"}
+NOT_PARAMETERS = ("instance", "instance_hash", "nodes", "format_version", *ABOUT.values(), *RUN_COLUMNS)
 CURVE_COLUMNS = ("configuration", "generation", "mean_best_cost")
 TIME_COLUMNS = ("configuration", "run", "processor_seconds", "cost")  # and then the evaluations, if any
 
 
 def runs_csv(samples: list[Sample]) -> str:
+    return versioned_csv(*run_rows(samples), RUNS_FORMAT)
+
+
+def run_rows(samples: list[Sample]) -> Sheet:
+    """The header of `runs.csv`, and a row for each run."""
     others = list(dict.fromkeys(key for sample in samples for key in sample.parameters if key not in LEADING))
-    naming, rows = NAMING if any(sample.ga_file for sample in samples) else (), []
+    about = [name for name in ABOUT if any(getattr(one, name.removesuffix("_keys")) for one in samples)]
+    rows = []
     for sample in samples:
         before = [sample.instance, *(sample.parameters[key] for key in LEADING)]
         after = [sample.nodes, sample.instance_hash, *(sample.parameters.get(key) for key in others)]
-        after += [sample.ga_file, " ".join(sample.ga_file_keys)] if naming else []
-        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, *FURTHER_COLUMNS))
-        for run, seed, cost, seconds, generations, mean, *counts in zip(*columns, strict=True):
+        after += [" ".join(sample.ga_file_keys) if name == "ga_file_keys" else getattr(sample, name) for name in about]
+        columns = (sample.runs[key].tolist() for key in (*RUN_COLUMNS, *FURTHER_COLUMNS, STOPPED_BY))
+        for run, seed, cost, seconds, generations, mean, *counts, stopped_by in zip(*columns, strict=True):
             figures = [cost, float(f"{seconds:.4g}"), int(generations), float(f"{mean:.10g}"), *map(_count, counts)]
-            rows.append([*before, int(run), int(seed), *figures, *after])
-    return versioned_csv([*REQUIRED, *FURTHER_COLUMNS, "nodes", "instance_hash", *others, *naming], rows, RUNS_FORMAT)
+            rows.append([*before, int(run), int(seed), *figures, stopped_by, *after])
+    header = [*REQUIRED, *FURTHER_COLUMNS, STOPPED_BY, "nodes", "instance_hash", *others]
+    return [*header, *(ABOUT[name] for name in about)], rows
 
 
 def curves_csv(samples: list[Sample]) -> str:
@@ -79,6 +89,8 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
     table, columns, rows = _table(path, REQUIRED, reading)
     numbers = _numbers(table, columns, rows, (*RUN_COLUMNS, *RATE_KEYS))
     numbers |= {key: _optional_numbers(table, columns.get(key), rows) for key in FURTHER_COLUMNS}
+    stops = table.texts(rows, columns[STOPPED_BY]) if STOPPED_BY in columns else [""] * len(rows)
+    numbers[STOPPED_BY] = np.array(stops, object)
     fixed = [key for key in columns if key not in numbers]
     texts = list(zip(*(table.texts(rows, columns[key]) for key in fixed), strict=True))
     rates = np.column_stack([numbers[key] for key in RATE_KEYS]).tolist()
@@ -90,7 +102,7 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
     samples = []
     for cells, places in grouped(range(len(rows)), configuration).items():
-        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, *FURTHER_COLUMNS)}
+        runs = {key: numbers[key][places] for key in (*RUN_COLUMNS, *FURTHER_COLUMNS, STOPPED_BY)}
         if len(set(runs["run"])) < len(places):
             raise InputError(
                 f"{table.at(rows[places[0]])}: run numbers repeat within this configuration. "
@@ -109,15 +121,16 @@ def read_runs(path: Path, reading: Reading) -> list[Sample]:
 
 def _sample(values: dict[str, str], runs: dict[str, np.ndarray], source: str, decimal: str | None) -> Sample:
     values = {
-        key: text if key.startswith(("instance", "ga_file")) else _canonical(text, decimal)
+        key: text if key.startswith("instance") or key in ABOUT.values() else _canonical(text, decimal)
         for key, text in values.items()
     }
     require_known_format(values.get("format_version", 1), source, RUNS_FORMAT)
     name, nodes = values["instance"], values.get("nodes", "")
     given = {key: text for key, text in values.items() if key not in NOT_PARAMETERS}
     size = int(nodes) if nodes.isdecimal() else catalogue()[name].nodes if name in catalogue() else 0
-    naming: Any = {"ga_file": values.get("ga_file", ""), "ga_file_keys": tuple(values.get("ga_file_keys", "").split())}
-    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs, **naming)
+    about: Any = {name: values.get(column, "") for name, column in ABOUT.items()}
+    about["ga_file_keys"] = tuple(about["ga_file_keys"].split())
+    return Sample(name, values.get("instance_hash", ""), size, with_defaults(given), runs, **about)
 
 
 def _canonical(text: str, decimal: str | None) -> str:

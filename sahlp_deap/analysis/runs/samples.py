@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import json
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -21,6 +22,7 @@ from sahlp_deap.store.rows import summary
 RUN_COLUMNS = ("run", "seed", "cost", "seconds", "generations")
 POPULATION_MEAN = "population_mean"
 FURTHER_COLUMNS = (POPULATION_MEAN, "evaluations", "moves")  # of a run, which some lack
+STOPPED_BY = "stopped_by"  # the one column of text
 SECONDS, COST, EVALUATIONS = range(3)  # the columns of a trace. Its evaluations are NaN if they were not counted.
 RATE_KEYS = ("crossover_rate", "mutation_rate")
 Item = TypeVar("Item")
@@ -32,12 +34,15 @@ class Sample:
     instance_hash: str
     nodes: int  # 0 if unknown
     parameters: dict[str, str]
-    runs: dict[str, Floats]  # by RUN_COLUMNS and FURTHER_COLUMNS
+    runs: dict[str, Floats]  # by RUN_COLUMNS, FURTHER_COLUMNS and STOPPED_BY
     curve: tuple[Any, Any] = field(default=((), ()))  # generations, and the mean best cost at each
     traces: dict[int, Floats] = field(default_factory=dict)  # by run: a row for each improvement, and the end
     ga_file: str = ""  # the user's name for this variant of its GA,
     ga_file_keys: tuple[str, ...] = ()  # and the parameters that the name stands for
     used_at: int = 0  # when a sweep last asked for it, if we know
+    source: str = ""  # the arguments of `load` as JSON, unless the instance's name says it all
+    versions: str = ""  # as in its record
+    label: str = ""  # the name that the user gave it for this report
     shared: dict[str, str] = field(default_factory=dict)  # the changes that all samples beside it have too
     telling: frozenset[str] = frozenset()  # the keys in which it differs from another that has its label otherwise
 
@@ -93,7 +98,20 @@ class Sample:
 
     @property
     def method(self) -> str:
-        return f"{self.ga_file or ga_name(self.parameters['ga'])} {self.parameters['rep']}"
+        """The start of its label: its GA and its representation, or the name that the user gave it."""
+        if self.label and "rep" not in self.telling:
+            return self.label
+        return f"{self.label or self.ga_file or ga_name(self.parameters['ga'])} {self.parameters['rep']}"
+
+    @property
+    def ga(self) -> str:
+        """What tables show in their column for the GA."""
+        return self.label or self.ga_file or self.parameters["ga"]
+
+    @property
+    def shown_setting(self) -> str:
+        """What tables show in their column for the setting. A name that the user gave stands for it."""
+        return self.own_setting if self.label else self.setting
 
     @property
     def variant(self) -> str:
@@ -104,7 +122,7 @@ class Sample:
     def own_setting(self) -> str:
         """The settings for the label: the changes that its name does not imply, and that not all samples share."""
         named = {"algorithm", *self.ga_file_keys, *(["rates"] if set(self.ga_file_keys) & set(RATE_KEYS) else [])}
-        silent = (named | self.shared.keys()) - self.telling
+        silent = (self.changes.keys() if self.label else named | self.shared.keys()) - self.telling
         return spelt({key: text for key, text in self.changes.items() if key not in silent})
 
     @property
@@ -135,6 +153,7 @@ def sample_of(record: Record) -> Sample:
     parameters |= {"base_seed": configuration.seed, "algorithm": configuration.algorithm}
     keys = (*RUN_COLUMNS[1:], *FURTHER_COLUMNS)
     runs = {key: np.array([getattr(run, key) for run in record.runs], dtype=float) for key in keys}
+    runs[STOPPED_BY] = np.array([run.stopped_by for run in record.runs], object)
     runs["run"] = np.arange(len(record.runs), dtype=float)
     texts = with_defaults(_as_columns(parameters))
     traces = {
@@ -145,7 +164,9 @@ def sample_of(record: Record) -> Sample:
     identity = (configuration.instance, configuration.instance_hash, configuration.nodes)
     named = tuple(map(_column_of, configuration.ga_file_keys))
     curve = record.mean_curve() if record.runs else ((), ())
-    return Sample(*identity, texts, runs, curve, traces, configuration.ga_file, named, record.used_at)
+    source = "" if configuration.source == {"source": configuration.instance} else json.dumps(configuration.source)
+    naming = (configuration.ga_file, named)
+    return Sample(*identity, texts, runs, curve, traces, *naming, record.used_at, source, record.versions)
 
 
 def as_text(value: object) -> str:
@@ -219,8 +240,10 @@ def side_by_side(samples: list[Sample]) -> list[Sample]:
     }
     samples, telling = [replace(sample, shared=shared, telling=frozenset()) for sample in samples], {}
     for variant, alike in grouped(samples, "variant").items():
-        keys = {key for one in alike for key in one.changes}
-        telling[variant] = frozenset(key for key in keys if len({one.changes.get(key) for one in alike}) > 1)
+        values = [one.changes | {"rep": one.parameters["rep"]} for one in alike]
+        keys = {key for key in set().union(*values) if len({one.get(key) for one in values}) > 1}
+        # Another function has another hash, which need not be said.
+        telling[variant] = frozenset(keys - {"algorithm"} if alike[0].label and keys & BUILT_IN.keys() else keys)
     return [replace(sample, telling=telling[sample.variant]) for sample in samples]
 
 

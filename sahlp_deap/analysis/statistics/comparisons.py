@@ -13,14 +13,24 @@ from sahlp_deap.evolution.settings import BUDGETS, unread_keys
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import to_csv, versioned_csv
 
+# The tests that a report may choose, each with Holm's correction; and the thesis's, which has none.
+TESTS = {"welch": "Welch's test", "student": "Student's test", "mann-whitney": "Mann and Whitney's test"}
+UNCORRECTED = "uncorrected"
+
+
+def name_of_test(test: str) -> str:
+    return f"{TESTS[test]} with Holm's correction" if test in TESTS else "Student's test without a correction"
+
 
 class Comparison(NamedTuple):
+    """Two samples of one instance, what they differ in, all their tests, and the test that gives the verdict."""
+
     a: Sample
     b: Sample
     factor: str
     difference: Difference
-    student_holm_p: float
-    welch_holm_p: float
+    holm_p: dict[str, float]  # by test
+    test: str
 
     @property
     def pair(self) -> str:
@@ -28,26 +38,26 @@ class Comparison(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """Which sample is better by Student's uncorrected test at 95%, as in the thesis."""
-        return self.difference.verdict(self.difference.student.p)
+        return self.verdict_by(self.test)
 
     @property
     def better(self) -> str:
         return {"a": self.a.variant, "b": self.b.variant}.get(self.verdict, self.verdict)
 
-    @property
-    def strict_verdict(self) -> str:
-        return self.difference.verdict(self.welch_holm_p)
+    def verdict_by(self, test: str) -> str:
+        """Which sample is better at 95%: "a", "b", "not significant", "identical" or "too few runs"."""
+        p = self.difference.student.p if test == UNCORRECTED else self.holm_p[test]
+        return self.difference.verdict(p, by_ranks=test == "mann-whitney")
 
 
-def compare(samples: list[Sample], baseline: str | None = None) -> list[Comparison]:
+def compare(samples: list[Sample], baseline: str | None = None, test: str = UNCORRECTED) -> list[Comparison]:
     """Test the pairs that differ in one respect, or all against a baseline. Holm's correction is by instance."""
     bases, found = {} if baseline is None else baselines(samples, baseline), []
     for instance, rivals in grouped(samples, "instance").items():
         if baseline is None:
-            found += tested(_pairs(rivals))
+            found += tested(_pairs(rivals), test)
         elif base := bases.get(instance):
-            found += tested([(one, base, "baseline") for one in rivals if one is not base])
+            found += tested([(one, base, "baseline") for one in rivals if one is not base], test)
     return found
 
 
@@ -71,11 +81,15 @@ def untested(samples: list[Sample], comparisons: list[Comparison]) -> list[str]:
     ]
 
 
-def tested(pairs: list[tuple[Sample, Sample, str]]) -> list[Comparison]:
+def tested(pairs: list[tuple[Sample, Sample, str]], test: str = UNCORRECTED) -> list[Comparison]:
     """Test pairs of samples of one instance, with Holm's correction over them."""
     differences = [difference(a.costs, b.costs) for a, b, _ in pairs]
-    student, welch = holm([one.student.p for one in differences]), holm([one.welch.p for one in differences])
-    return [Comparison(*pair, differences[k], student[k], welch[k]) for k, pair in enumerate(pairs)]
+    each = [(one.welch.p, one.student.p, one.mann_whitney_p) for one in differences]
+    corrected = zip(*(holm(list(p_values)) for p_values in zip(*each, strict=True)), strict=True)
+    return [
+        Comparison(*pair, found, dict(zip(TESTS, p_values, strict=True)), test)
+        for pair, found, p_values in zip(pairs, differences, corrected, strict=True)
+    ]
 
 
 def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None) -> str:
@@ -84,6 +98,7 @@ def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None
     header += [f"{name}_{side}" for side in "ab" for name in ("setting", *RATE_KEYS, "runs", "mean")]
     header += ["difference", *(f"{test}_{name}" for test in ("student", "welch") for name in TTest._fields)]
     header += ["student_holm_p", "welch_holm_p", "mann_whitney_p", "a12", "better", "better_welch_holm"]
+    header += ["mann_whitney_holm_p"]
     if seconds is None:
         return versioned_csv(header, map(_row, comparisons))
     rows = ([*_row(one), FORMAT_VERSION, at] for one, at in zip(comparisons, seconds, strict=True))
@@ -91,13 +106,19 @@ def ttests_csv(comparisons: list[Comparison], seconds: list[float] | None = None
 
 
 def _row(one: Comparison) -> list[object]:
-    methods = [(side.ga_file or side.parameters["ga"], side.parameters["rep"]) for side in (one.a, one.b)]
+    methods = [(side.ga, side.parameters["rep"]) for side in (one.a, one.b)]
     row: list[object] = [one.a.instance, *methods[0], *methods[1], one.factor]
     for side in (one.a, one.b):
-        row += [side.setting, *(side.parameters[key] for key in RATE_KEYS), len(side.costs), float(side.costs.mean())]
+        row += [
+            side.shown_setting,
+            *(side.parameters[key] for key in RATE_KEYS),
+            len(side.costs),
+            float(side.costs.mean()),
+        ]
     tests = one.difference
-    row += [tests.mean, *tests.student, *tests.welch, one.student_holm_p, one.welch_holm_p]
-    return [*row, tests.mann_whitney_p, tests.a12, one.verdict, one.strict_verdict]
+    row += [tests.mean, *tests.student, *tests.welch, one.holm_p["student"], one.holm_p["welch"]]
+    row += [tests.mann_whitney_p, tests.a12, one.verdict_by(UNCORRECTED), one.verdict_by("welch")]
+    return [*row, one.holm_p["mann-whitney"]]
 
 
 def _pairs(rivals: list[Sample]) -> list[tuple[Sample, Sample, str]]:
@@ -161,7 +182,7 @@ class Wins(NamedTuple):
 
     @property
     def after_holm(self) -> int:
-        return sum(one.strict_verdict in ("a", "b") for one in self.comparisons)
+        return sum(one.verdict_by("welch") in ("a", "b") for one in self.comparisons)
 
     def judged(self, verdict: str) -> int:
         return sum(one.verdict == verdict for one in self.comparisons)

@@ -34,12 +34,13 @@ class Difference(NamedTuple):
     a12: float  # the chance that a run of a costs less than a run of b; ties count half
     identical: bool
 
-    def verdict(self, p: float) -> str:
+    def verdict(self, p: float, by_ranks: bool = False) -> str:
+        """What a p says. The better side is that with the lower mean, or `by_ranks` with the lower ranks."""
         if self.identical:
             return "identical"
         if math.isnan(p):
             return "too few runs"
-        return "not significant" if p >= ALPHA else "a" if self.mean < 0 else "b"
+        return "not significant" if p >= ALPHA else "a" if (self.a12 > 0.5 if by_ranks else self.mean < 0) else "b"
 
 
 def difference(first: Floats, second: Floats) -> Difference:

@@ -66,7 +66,7 @@ def at_equal_time(comparisons: list[Comparison]) -> list[tuple[Comparison, float
     for group in grouped(timed, "a.instance").values():
         moments = [_common_moment(one.a, one.b) for one in group]
         pairs = [(_at(one.a, at), _at(one.b, at), one.factor) for one, at in zip(group, moments, strict=True)]
-        found += zip(tested(pairs), moments, strict=True)
+        found += zip(tested(pairs, group[0].test), moments, strict=True)
     return found
 
 

@@ -2,17 +2,23 @@
 
 import csv
 import functools
+from collections import Counter
 from typing import NamedTuple
 
 from sahlp_deap.analysis.runs.samples import Sample
-from sahlp_deap.evolution.algorithms import ga_name
-from sahlp_deap.instances.catalogue import HIT_TOLERANCE, catalogue
+from sahlp_deap.evolution.algorithms import MEMETIC, ga_name
+from sahlp_deap.evolution.built_in import BUILT_IN
+from sahlp_deap.instances.catalogue import HIT_TOLERANCE, THESIS_FAMILIES, catalogue
+from sahlp_deap.operators.crossover_variants import CROSSOVERS
 from sahlp_deap.system.paths import shipped
 
 # Appendix B and C.1 to C.4 repeat these tables' columns, with some differences.
 OWN_TABLES = {"": ("4.", "D.", *(f"C.{number}" for number in range(5, 15))), "rates=appendix_a": ("A.",)}
 # The thesis's uncapacitated AP values are off by up to this, either way.
 IMPRECISION = 3.5
+THESIS_GAS = ("1", "2", "3")
+# What the thesis varies or leaves open, and what changes nothing about a search.
+STUDIED = {"rates", "crossover", "demote_lone_hubs", "tournament_size", "base_seed", "algorithm"}
 
 
 class Printed(NamedTuple):
@@ -95,6 +101,22 @@ def reaches_optimum(cell: Printed) -> bool:
     if value > 2 * entry.cost and cell.printed == "tick":  # a slip in this table's reference
         value = known.value if (known := reference(cell.instance)) else value
     return abs(value - entry.cost) <= (IMPRECISION if entry.family == "ap-uncapacitated" else 3 * HIT_TOLERANCE)
+
+
+def bearing_on_thesis(samples: list[Sample]) -> list[Sample]:
+    """The samples that can bear out or contradict the thesis: its GAs and operators on its instances.
+
+    They must also have its sizes and limits, or else stand beside another of its methods that has the same.
+    """
+
+    def is_its_own(one: Sample) -> bool:
+        operators = {kind: name for kind, name in one.changes.items() if kind in BUILT_IN}
+        is_a_reading = operators.pop("crossover", "mcec") in CROSSOVERS.keys() - {MEMETIC.defaults["crossover"]}
+        return one.family in THESIS_FAMILIES and one.parameters["ga"] in THESIS_GAS and is_a_reading and not operators
+
+    own = list(filter(is_its_own, samples))
+    rivals = Counter((one.instance, one.setting) for one in own)
+    return [one for one in own if one.changes.keys() <= STUDIED or rivals[one.instance, one.setting] > 1]
 
 
 def in_chapter_6(sample: Sample) -> bool:

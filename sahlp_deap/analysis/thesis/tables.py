@@ -33,14 +33,13 @@ def legend(tables: list[Table]) -> str:
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def costs(samples: list[Sample], statistic: str, title: str) -> Table:
-    """A table of each sample's best or mean cost, with the thesis's value under it."""
+def costs(samples: list[Sample], statistic: str, title: str, with_thesis: bool) -> Table:
+    """A table of each sample's best or mean cost, perhaps with the thesis's value under it."""
     variants, rows = list(grouped(samples, "variant")), []
     for instance, group in grouped(samples, "instance").items():
         cells = {one.variant: _ours(one, statistic, as_printed(thesis.printed_for(one, statistic))) for one in group}
-        rows.append(
-            [instance, _status(instance), _optimum(instance), *(cells.get(variant, "") for variant in variants)]
-        )
+        row = [_optimum(instance), *(cells.get(variant, Cell("")) for variant in variants)]
+        rows.append([instance, _status(instance), *(one if with_thesis else one._replace(printed="") for one in row)])
     return Table(title, ["instance", "proof", "best known", *variants], rows, 2)
 
 

@@ -71,42 +71,50 @@ def median_convergence(samples: list[Sample], effort: int) -> Figure | None:
     return figure
 
 
-def draw_quartiles(axes: Any, group: list[Sample], effort: int, styles: dict[str, dict[str, Any]]) -> None:
-    """Draw each sample of one instance. A line starts once three runs in four have a network."""
-    spent = np.concatenate([trace[:, 0] for one in group for trace in one.traces_by(effort)]).clip(1e-4)
-    moments = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), 200)
-    for sample in group:
-        gaps = np.minimum(_gaps(best_so_far(sample, moments, effort), group), NO_NETWORK)
-        quartiles = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+def draw_quartiles(axes: Any, samples: list[Sample], effort: int, styles: dict[str, dict[str, Any]]) -> None:
+    """Draw each method's gaps over all its runs. A line starts once three runs in four have a network."""
+    spent = np.concatenate([trace[:, 0] for one in samples for trace in one.traces_by(effort)]).clip(1e-4)
+    moments, rivals = np.geomspace(spent.min(), max(spent.max(), 2 * spent.min()), 200), grouped(samples, "instance")
+    for method, own in grouped(samples, "variant").items():
+        gaps = np.vstack([_gaps(best_so_far(one, moments, effort), rivals[one.instance]) for one in own])
+        quartiles = np.quantile(np.minimum(gaps, NO_NETWORK), [0.25, 0.5, 0.75], axis=0)
         low, median, high = np.where(quartiles[2] < NO_NETWORK**0.5, quartiles, np.nan)
-        axes.plot(moments, median, label=shortened(sample.variant), **styles[sample.variant])
-        axes.fill_between(moments, low, high, color=styles[sample.variant]["color"], alpha=0.15, linewidth=0)
+        axes.plot(moments, median, label=shortened(method), **styles[method])
+        axes.fill_between(moments, low, high, color=styles[method]["color"], alpha=0.13, linewidth=0)
     axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-    axes.set(xlabel=EFFORTS[effort], xscale="log", ylim=(0, None))
+    axes.set(xlabel=EFFORTS[effort], xscale="log", ylim=(max(axes.get_ylim()[0], 0), None))
     _plain_numbers(axes)
 
 
 def shares_at_targets(reached: dict[float, dict[Sample, Floats]], effort: int = SECONDS) -> Figure | None:
     """The share of each method's runs that are within each gap, against the seconds or the evaluations."""
-    finite = [times[np.isfinite(times)] for methods in reached.values() for times in methods.values()]
-    if not sum(map(len, finite)):
+    if not any(np.isfinite(spent).any() for methods in reached.values() for spent in methods.values()):
         return None
-    every = np.concatenate(finite).clip(1e-5)
-    moments = np.geomspace(every.min() / 1.5, every.max() * 1.5, 300)
     figure, all_axes = panels(len(reached), 2.8 + 0.2 * len(reached[0]))
-    for axes, (gap, methods) in zip(all_axes, reached.items(), strict=True):
-        styles = _styles(list(methods))
-        for sample, times in methods.items():
-            shares = 100 * np.searchsorted(np.sort(times), moments, side="right") / len(times)
-            axes.step(
-                moments, shares, where="post", label=shortened(sample.variant, LINE_LETTERS), **styles[sample.variant]
-            )
-        title = f"within {100 * gap:g}%" if gap else "at the best known cost"
-        axes.set(title=title, xlabel=EFFORTS[effort], xscale="log", ylim=(-2, 102))
-        _plain_numbers(axes)
+    draw_shares(all_axes, reached, _styles(list(reached[0])), LINE_LETTERS)
+    for axes in all_axes:
+        axes.set_xlabel(EFFORTS[effort])
     figure.supylabel("% of runs", size=10)
     legend(figure, all_axes)
     return figure
+
+
+def draw_shares(
+    all_axes: list[Any],
+    reached: dict[float, dict[Sample, Floats]],
+    styles: dict[str, dict[str, Any]],
+    letters: int = 44,
+) -> None:
+    """Draw a panel for each gap. `letters` is the room for a method's name."""
+    every = np.concatenate([spent[np.isfinite(spent)] for methods in reached.values() for spent in methods.values()])
+    every = every.clip(1e-5) if len(every) else np.ones(1)
+    moments = np.geomspace(every.min() / 1.5, every.max() * 1.5, 300)
+    for axes, (gap, methods) in zip(all_axes, reached.items(), strict=True):
+        for sample, spent in methods.items():
+            shares = 100 * np.searchsorted(np.sort(spent), moments, side="right") / len(spent)
+            axes.plot(moments, shares, label=shortened(sample.variant, letters), **styles[sample.variant])
+        axes.set(title=f"within {100 * gap:g}%" if gap else "at the best known cost", xscale="log", ylim=(-2, 102))
+        _plain_numbers(axes)
 
 
 def time_against_size(samples: list[Sample]) -> Figure | None:

@@ -13,14 +13,14 @@ LESSER = ("best gap %", "deviation", "best")  # for a narrow terminal
 
 def overview(samples: list[Sample], is_brief: bool = False) -> Table:
     """A table with a row for each sample. A brief one leaves out the settings that all share or that a name implies."""
-    settings = {sample: sample.own_setting if is_brief else sample.setting for sample in samples}
+    settings = {sample: sample.own_setting if is_brief else sample.shown_setting for sample in samples}
     varied = any(settings.values())
 
     def row(sample: Sample) -> dict[str, object]:
         figures = sample.summary
         return {
             "instance": sample.instance,
-            "ga": sample.ga_file or sample.parameters["ga"],
+            "ga": sample.ga,
             "rep": sample.parameters["rep"],
             **({"setting": settings[sample]} if varied else {}),
             **{key.removesuffix("_cost"): figure(figures[key]) for key in ("best_cost", "mean_cost", "deviation")},
@@ -37,7 +37,7 @@ def totals(samples: list[Sample], title: str) -> Table:
         known = [one for one in group if one.instance in catalogue()]
         hits, runs = sum(one.hits for one in known), sum(len(one.costs) for one in known)
         return {
-            "setting": group[0].setting or "default",
+            "setting": group[0].shown_setting or ("" if group[0].label else "default"),
             "method": group[0].method,
             "instances": len(group),
             "optima reached": sum(one.hits > 0 for one in known) if known else "–",

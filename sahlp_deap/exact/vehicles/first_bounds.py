@@ -12,7 +12,7 @@ from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.vehicles.hub_pairs import PairProblem, bound_for
 from sahlp_deap.problem.checks import MAX_VALUE
 from sahlp_deap.problem.feasibility import limits
-from sahlp_deap.problem.instance import VEHICLES, changed
+from sahlp_deap.problem.instance import VEHICLES
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
 
 STALLS = 3
@@ -53,7 +53,7 @@ def _pair_problem(incumbent: Incumbent, clock: Clock, threads: int) -> PairProbl
     shares = shares * (instance.flow > 0) * ~np.eye(instance.size, dtype=bool)
     access = np.where(problem.access < problem.prohibitive, np.minimum(problem.access, MAX_VALUE), math.inf).T
     rest = {"distance": (1 - shares) * instance.distance, "transfer": 0 if is_light else instance.transfer}
-    linear = changed(instance, **rest, **dict.fromkeys(VEHICLES), collection=0, distribution=0, assignment_cost=access)
+    linear = instance.replace(**rest, **dict.fromkeys(VEHICLES), collection=0, distribution=0, assignment_cost=access)
     relaxed = Incumbent(SingleAllocation(linear), AllocationSearch, incumbent.allocation, to_beat=incumbent.cutoff)
     bounder = LagrangianBounder(relaxed, clock)
     region = bounder.root(threads)

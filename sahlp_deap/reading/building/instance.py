@@ -22,6 +22,7 @@ from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.parts import Mapping
 from sahlp_deap.reading.options import Options, Purpose
 
+AS_GIVEN: Any = ("direct", "trunk_vehicle", "feeder_vehicle")  # options that are arguments of `Instance` too
 BY_NEAREST_HUB = "Only today's hubs are given, so each node is taken to use the nearest one, whatever its capacity."
 
 
@@ -33,6 +34,12 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
     forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
     ruled_out = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading)
     forbidden = ruled_out + not_candidates(mapping)
+    if saved := mapping.saved:
+        if list(roster.names) != list(saved.names) and (
+            saved.assignment_parts or saved.forced_hubs or saved.forbidden_hubs
+        ):
+            raise InputError("A saved instance with rules or assignment costs keeps its own nodes. Leave out --nodes.")
+        forced, forbidden = [*forced, *saved.forced_hubs], [*forbidden, *saved.forbidden_hubs]
     if mapping.multiple_allocation:  # where nothing else would open it, if the node can ship directly
         forced += [rule.hub for rule in mapping.assignments or () if rule.must]
     if mapping.candidates is not None:
@@ -53,22 +60,24 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
             "The transfer factor is missing: the cost between hubs, per unit of flow and distance. "
             "Give --transfer, such as 0.75."
         )
+    passed_on: Any = {
+        name: getattr(saved, name, None) if options.get(name) is None else options.get(name) for name in AS_GIVEN
+    }
     return Instance(
         *(flow, distance, fixed_cost, capacity),
         collection=mapping.collection,
         transfer=mapping.transfer,
         distribution=mapping.distribution,
         num_hubs=num_hubs,
-        assignment_cost=assignment_parts(mapping, options, flow, distance, handling, reading),
+        assignment_cost=(saved.assignment_parts if saved else {})
+        | assignment_parts(mapping, options, flow, distance, handling, reading),
         forced_hubs=[roster.names[node] for node in forced],
         forbidden_hubs=[roster.names[node] for node in forbidden],
         multiple_allocation=mapping.multiple_allocation,
-        direct=options.get("direct"),
-        trunk_vehicle=options.get("trunk_vehicle"),
-        feeder_vehicle=options.get("feeder_vehicle"),
         names=roster.names,
         coordinates=coordinates,
         geographic=mapping.geographic and coordinates is not None,
+        **passed_on,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.mapping.labels.cells import Labels
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.tables.numbers import MISSING, Where
@@ -130,3 +131,4 @@ class Mapping:
     distances_first: bool | None = None  # where a file's order of flows and distances is open to choice
     tables: dict[str, Any] = field(default_factory=dict)  # that the source file holds, by option
     workbook: Workbook | None = None  # if the source is a whole one
+    saved: Instance | None = None  # if the source is one. Its rules hold beside those of the options.

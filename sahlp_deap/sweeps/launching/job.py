@@ -53,7 +53,7 @@ class Job:
                 continue
             self._tell(task, "started")
             try:
-                instance = load_instance(task.configuration)
+                instance = load_instance(task.configuration.source)
                 runs = self._make_runs(task, instance)
             except (Exception, SystemExit) as error:
                 if _comes_from_submitit(error):

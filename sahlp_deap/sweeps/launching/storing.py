@@ -82,7 +82,7 @@ def _row_in(path: Path) -> Row:
 
 def _instance_if_unchanged(configuration: Configuration) -> Instance | None:
     with suppress(SahlpError):
-        instance = load_instance(configuration)
+        instance = load_instance(configuration.source)
         if instance.fingerprint == configuration.instance_hash:
             return instance
     return None

@@ -24,8 +24,9 @@ from sahlp_deap.instances.geometry import former_great_circles
 from sahlp_deap.models.choice import choose
 from sahlp_deap.output.terminal import say
 from sahlp_deap.plugins.functions import code_version
+from sahlp_deap.plugins.own_instances import names_a_function, own_instance
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.instance import Instance, changed
+from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.load import IN_A_SWEEP, read_network, translated
 from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, traits_of
@@ -186,8 +187,15 @@ def _variant(composer: Composer, ga_file: str) -> tuple[str, dict[str, Any]]:
 
 def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str, ...]]:
     """The instance and its former fingerprints. Tells how the files were understood, each sentence once."""
+    if names_a_function(name := options.pop("source")):
+        instance = own_instance(name, options)
+        if own_instance(name, options).fingerprint != instance.fingerprint:
+            raise InputError(
+                f"'{name}' makes another instance each time, and each job calls it. Seed its random numbers."
+            )
+        return instance, ()
     try:
-        network = read_network(options.pop("source"), options)
+        network = read_network(name, options)
     except InputError as error:
         raise InputError(translated(str(error), IN_A_SWEEP)) from None
     for kind, text in network.reading.lines():
@@ -197,7 +205,7 @@ def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str,
     instance, scale = network.instance, options.get("distance_scale") or 1
     is_on_globe = network.distance_source.startswith("great-circle")
     former = former_great_circles(instance.coordinates) if is_on_globe and instance.coordinates is not None else []
-    return instance, tuple(changed(instance, distance=distance * scale).fingerprint for distance in former)
+    return instance, tuple(instance.replace(distance=distance * scale).fingerprint for distance in former)
 
 
 def _configuration(

@@ -34,8 +34,8 @@ HYDRA: dict[str, Any] = {
 @dataclass(frozen=True, kw_only=True)
 class Config(Settings):
     ga: str = "2"
-    instance: str = "demo"  # a name from `sahlp instances`, a family of them, or a file
-    input: dict[str, Any] = field(default_factory=dict)  # options of sahlp.load
+    instance: str = "demo"  # a name from `sahlp instances`, a family of them, a file, or module.function
+    input: dict[str, Any] = field(default_factory=dict)  # options of sahlp.load, or that function's arguments
     runs: int = 30
     seed: int = 0
     rates: str = "thesis"

@@ -9,7 +9,8 @@ from sahlp_deap.errors import InputError, clipped, named, shown, suggestion
 from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.instances.demo import demo
-from sahlp_deap.problem.instance import FACTORS
+from sahlp_deap.instances.saved import ENDING, read_saved
+from sahlp_deap.problem.instance import FACTORS, Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.benchmark_layouts.detection import map_layout
 from sahlp_deap.reading.mapping.columns.header import find_header, without_title
@@ -44,6 +45,9 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
             f"Unknown instance {shown(source)}: no file or benchmark has that name."
             f"{suggestion(source, catalogue())} `sahlp instances` lists the names."
         )
+    if path.suffix.lower() == ENDING and is_file(path):
+        reading.files.append(path)
+        return _of_instance(saved := read_saved(path), "a saved instance", saved)
     opened, name = open_file(source, "flows", reading)
     if isinstance(opened, Workbook):
         return Mapping(tables=_map_sheets(opened, options), workbook=opened)
@@ -60,13 +64,15 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
 
 def _named(name: str) -> Mapping | None:
     instance = demo() if name == "demo" else load_benchmark(name)
-    if instance is None:
-        return None
+    return _of_instance(instance, f"the {name} instance") if instance else None
+
+
+def _of_instance(instance: Instance, layout: str, saved: Instance | None = None) -> Mapping:
     flow, distance = (Array(values, "the instance's own") for values in (instance.flow, instance.distance))
-    mapping = Mapping(f"the {name} instance", Roster(instance.names), flow, distance)
+    mapping = Mapping(layout, Roster(instance.names), flow, distance, saved=saved)
     for part in ("coordinates", "geographic", "capacity", "num_hubs", "multiple_allocation", *FACTORS):
         setattr(mapping, part, getattr(instance, part))
-    mapping.fixed_cost = instance.fixed_cost if instance.num_hubs is None else None
+    mapping.fixed_cost = instance.fixed_cost if instance.num_hubs is None or instance.fixed_cost.any() else None
     return mapping
 
 
