@@ -7,6 +7,7 @@ from sahlp_deap.errors import InfeasibleError, InputError, InputWarning, SahlpEr
 
 if TYPE_CHECKING:
     from sahlp_deap.analysis.runs.frames import runs, traces
+    from sahlp_deap.answers.answer import Answer, compare, describe
     from sahlp_deap.chromosomes.individuals import ListChromosome, SetChromosome
     from sahlp_deap.evolution.result import Result
     from sahlp_deap.exact.certify import Proof
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from sahlp_deap.search.toolbox import make_toolbox
 
 __all__ = [
+    "Answer",
     "InfeasibleError",
     "InputError",
     "InputWarning",
@@ -30,6 +32,8 @@ __all__ = [
     "SahlpError",
     "SetChromosome",
     "certify",
+    "compare",
+    "describe",
     "evaluate",
     "evolve",
     "generate",
@@ -43,6 +47,7 @@ __all__ = [
 ]
 # Each is imported on first use, since every command starts here and numba takes long to load.
 _HOMES = {
+    "answers.answer": ("Answer", "compare", "describe"),
     "chromosomes.individuals": ("ListChromosome", "SetChromosome"),
     "evolution.result": ("Result",),
     "exact.certify": ("Proof",),

@@ -1,1 +1,1 @@
-"""What a planner gets: a network with its figures, beside today's or beside those with other numbers of hubs."""
+"""What a planner gets: a network with its figures, beside today's, or under other hubs, scenarios and failures."""

@@ -1,90 +1,138 @@
-"""One network, and the figures that describe it."""
+"""An answer for Python's users: a network by names, as frames, a picture and files."""
 
-from dataclasses import dataclass, field
+import base64
+import os
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.answers import sheets, tables
+from sahlp_deap.answers.describing import design_of, todays_design
+from sahlp_deap.answers.design import Design
+from sahlp_deap.answers.exports.folder import write_study
+from sahlp_deap.answers.failures import failures_of
+from sahlp_deap.answers.study import Study
+from sahlp_deap.errors import InputError, counted
 from sahlp_deap.models.choice import model_of
+from sahlp_deap.output.spreadsheets import Sheet
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.models.base import Hub, Lanes, Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
-@dataclass(frozen=True)
 class Answer:
-    instance: Instance
-    hub_of: Ints
-    standing: str = ""  # a sentence on how good the network is
-    details: dict[str, Any] = field(default_factory=dict)  # the same for programs
-    today: "Answer | None" = None
+    """A network with its figures, from `describe`. In a notebook it shows itself as a summary and a map."""
 
-    @cached_property
-    def model(self) -> Model:
-        return model_of(self.instance)
-
-    @cached_property
-    def hubs(self) -> list[int]:
-        return np.unique(self.hub_of).tolist()
-
-    @cached_property
-    def parts(self) -> dict[str, float]:
-        return self.model.breakdown(self.hub_of)
+    def __init__(self, design: Design) -> None:
+        self._design = design
 
     @property
     def cost(self) -> float:
-        return sum(self.parts.values())
-
-    @cached_property
-    def hub_figures(self) -> list[Hub]:
-        return self.model.hubs(self.hub_of)
-
-    @cached_property
-    def distances(self) -> Floats:
-        return self.model.distances(self.hub_of)
+        """The total cost. An assignment that is forbidden adds nothing to it, and is among the `violations`."""
+        return self._design.cost
 
     @property
-    def mean_distance(self) -> float:
-        return float(self.distances.sum() / (self.customers.sum() or 1))
-
-    @cached_property
-    def customers(self) -> Flags:
-        return self.model.customers
+    def violations(self) -> list[str]:
+        """A sentence for each constraint that the network breaks."""
+        return list(self._design.violations)
 
     @property
-    def shown_parts(self) -> dict[str, float]:
-        """The parts of the cost, without those that the problem does not have."""
-        absent = ("collection", "transfer") if self.model.is_facility_location else ()
-        return {name: amount for name, amount in self.parts.items() if name not in absent}
-
-    @cached_property
-    def lanes(self) -> Lanes:
-        return self.model.lanes(self.hub_of)
+    def allocation(self) -> list[int]:
+        """For each node, the index of its hub, as in a `Result`."""
+        return self._design.hub_of.tolist()
 
     @property
-    def vehicle_lanes(self) -> list[Any]:
-        """The lanes that are paid by the vehicle."""
-        return list(self.lanes[self.lanes.vehicles > 0]) if self.model.has_vehicles else []
+    def hubs(self) -> "DataFrame":
+        """A row for each hub, by its name: its `nodes`, `load`, `capacity`, `hub cost` and `furthest node`."""
+        return _frame(sheets.hubs_sheet(self._design)).astype({"capacity": float})
 
-    def part_of_today(self, name: str) -> float:
-        """One part of the cost of today's network, or 0 for a part that it lacks, such as direct shipping."""
-        assert self.today
-        return self.today.cost if name == "total" else self.today.parts.get(name, 0.0)
+    @property
+    def nodes(self) -> "DataFrame":
+        """A row for each node, by its name: its `hub`, `flow_sent` and `distance`, and its hub `today` if given."""
+        return _frame(sheets.nodes_sheet(self._design))
 
-    def named(self, nodes: Any) -> list[str]:
-        return [self.instance.names[node] for node in nodes]
+    @property
+    def lanes(self) -> "DataFrame":
+        """A row for each lane: `from`, `to`, `kind`, `flow`, `distance` and `cost`, and its `vehicles` if any."""
+        from pandas import DataFrame
+
+        lanes = DataFrame(sheets.lane_columns(self._design))
+        return lanes.astype({"vehicles": "Int64", "share full": float}) if "vehicles" in lanes else lanes
+
+    @property
+    def costs(self) -> "DataFrame":
+        """A row for each part of the cost: its `amount` and `share`, and if given, that of `today` and the `saving`."""
+        return _frame(sheets.costs_sheet(self._design))
+
+    @cached_property
+    def failures(self) -> "DataFrame":
+        """A row for each hub, with what `--failures` finds when it closes. The first use takes a search for each."""
+        frame = _frame(sheets.failures_sheet(list(failures_of(self._design))))
+        return frame.astype({"cost": float, "increase": float, "fits": "boolean", "lacking_capacity": float})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the map on these matplotlib axes, or on new ones of pyplot's, and return them."""
+        from sahlp_deap.answers.exports.picture import draw_design
+
+        return draw_design(self._design, ax)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files of `sahlp solve --out` to a folder. Those of an earlier answer there are replaced."""
+        write_study(Study(self._design), Path(folder).expanduser())
+
+    def __repr__(self) -> str:
+        broken = f", {counted(len(self.violations), 'violation')}" if self.violations else ""
+        return f"Answer({counted(len(self._design.hubs), 'hub')}, cost {self.cost:,.2f}{broken})"
+
+    def _repr_html_(self) -> str:
+        from sahlp_deap.answers.exports.picture import design_png
+        from sahlp_deap.output.templating import render
+
+        picture = base64.b64encode(design_png(self._design)).decode()
+        return render("notebook.html", picture=picture, **tables.summary(self._design))
 
 
-class Changes(NamedTuple):
-    """What changes from today's network to another."""
+def describe(instance: Instance, network: Any, today: Any = None) -> Answer:
+    """Give a network its names, loads, costs and map.
 
-    opened: list[int]
-    closed: list[int]
-    moved: list[int]
+    Args:
+        instance: The problem. It need not be the one that the network was found for.
+        network: A `Result`, a `Proof`, an `Answer`, an allocation, or a mapping or Series from each node's name to
+            its hub's name. It need not be feasible.
+        today: A network to compare with, in any of those forms; or only its hubs, of which each node uses the nearest.
+
+    Returns:
+        The answer. It repeats a proof's bound only for the instance that was proven.
+
+    Raises:
+        InputError: If a network leaves out a node, or names one that the instance lacks.
+    """
+    return Answer(design_of(instance, network, todays_design(model_of(instance).instance, today)))
 
 
-def changes(answer: Answer, today: Answer) -> Changes:
-    new, old = set(answer.hubs), set(today.hubs)
-    moved = np.flatnonzero((answer.hub_of != today.hub_of) & answer.customers)
-    return Changes(sorted(new - old), sorted(old - new), moved.tolist())
+def compare(answers: Mapping[str, Answer]) -> "DataFrame":
+    """Set answers side by side.
+
+    Args:
+        answers: Each from `describe`, by the name that its column gets.
+
+    Returns:
+        A frame with a row for each figure: the costs, the number of hubs, the distances and the violations.
+    """
+    from pandas import DataFrame
+
+    if not (isinstance(answers, Mapping) and answers and all(isinstance(one, Answer) for one in answers.values())):
+        raise InputError("compare takes answers by name, as in compare({'today': sahlp.describe(instance, network)}).")
+    columns = {name: sheets.figures(one._design) | {"violations": len(one.violations)} for name, one in answers.items()}
+    rows = sorted(dict.fromkeys(row for one in columns.values() for row in one), key=lambda row: "cost" not in row)
+    return DataFrame(columns, index=rows, dtype=float).fillna(0.0)  # a part of the cost that only others have
+
+
+def _frame(sheet: Sheet) -> "DataFrame":
+    from pandas import DataFrame
+
+    header, rows = sheet
+    return DataFrame(rows, columns=header).set_index(header[0])

@@ -1,69 +1,85 @@
 """Answers as people read them, on screen and on the page."""
 
-from sahlp_deap.answers.answer import Answer, changes
-from sahlp_deap.answers.solving import Scenario
+from collections.abc import Sequence
+from typing import Any
+
+from sahlp_deap.answers.design import Design, changes
+from sahlp_deap.answers.failures import Failure
+from sahlp_deap.answers.scenarios import Regret
+from sahlp_deap.answers.sheets import costs_sheet
+from sahlp_deap.answers.solving import Attempt
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.terminal import Table, figure
 
-PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
+
+def summary(design: Design) -> dict[str, Any]:
+    """The figures, sentences and tables that a page or a notebook shows of a design."""
+    figures = {"total cost": f"{design.cost:,.2f}", "hubs": len(design.hubs), "nodes": f"{design.instance.size:,}"}
+    figures["longest distance to a hub"] = design.length(design.distances.max())
+    figures["mean, weighted by flow"] = design.length(design.weighted_mean_distance)
+    sentences = [design.standing, *design.model.remarks(design.hub_of)]
+    sentences += against_today(design, design.today) if design.today else []
+    tables = [table for table in (hubs_table(design), costs_table(design), vehicles_table(design)) if table.rows]
+    return {"figures": figures, "sentences": sentences, "tables": tables}
 
 
-def hubs_table(answer: Answer) -> Table:
+def hubs_table(design: Design) -> Table:
     rows = []
-    for node, served, load, capacity, _, furthest in answer.hub_figures:
+    for node, served, load, capacity, _, furthest in design.hub_figures:
         room = ("none" if capacity is None else figure(capacity), f"{load / capacity:.1%}" if capacity else "–")
-        rows.append((answer.instance.names[node], served, figure(load), *room, figure(furthest)))
-    return Table("Hubs", ("hub", "nodes", "load", "capacity", "used", "furthest node"), rows)
+        rows.append((design.instance.names[node], served, figure(load), *room, figure(furthest)))
+    return Table("Hubs", ("hub", "nodes", "load", "capacity", "used", design.with_unit("furthest node")), rows)
 
 
-def costs_table(answer: Answer) -> Table:
-    """The table of costs by part. A limit costs nothing of its own: what it costs shows in the other parts."""
-    rows = []
-    for name, amount in {**answer.shown_parts, "total": answer.cost}.items():
-        row = [PART_NAMES.get(name, name), figure(amount), f"{amount / (answer.cost or 1):.1%}"]
-        if answer.today:
-            before = answer.part_of_today(name)
-            row += [figure(before), figure(before - amount)]
-        rows.append(row)
-    return Table("Cost", ("cost", "amount", "share", *(("today", "saving") if answer.today else ())), rows)
+def costs_table(design: Design) -> Table:
+    header, rows = costs_sheet(design, with_total=True)
+    shown = [(part, figure(amount), f"{share:.1%}", *map(figure, today)) for part, amount, share, *today in rows]
+    return Table("Cost", header, shown)
 
 
-def vehicles_table(answer: Answer) -> Table:
+def mean_distances(design: Design) -> str:
+    return (
+        f"The mean distance to a hub is {design.length(design.mean_distance)}, "
+        f"or {design.length(design.weighted_mean_distance)} weighted by flow."
+    )
+
+
+def vehicles_table(design: Design) -> Table:
     """The table of lanes that are paid by the vehicle, the trunk lanes first. It is empty if there are none."""
     rows = [
         (
-            *answer.named([lane.start, lane.end]),
+            *design.named([lane.start, lane.end]),
             lane.kind,
             figure(lane.flow),
             f"{lane.vehicles:,}",
             f"{lane.share_full:.1%}",
             figure(lane.cost),
         )
-        for lane in answer.vehicle_lanes
+        for lane in design.vehicle_lanes
     ]
     return Table("Vehicles", ("from", "to", "lane", "flow", "vehicles", "full", "cost"), rows, 3)
 
 
-def moves_table(answer: Answer, today: Answer) -> Table:
-    moved = changes(answer, today).moved
-    rows = zip(*map(answer.named, (moved, today.hub_of[moved], answer.hub_of[moved])), strict=True)
+def moves_table(design: Design, today: Design) -> Table:
+    moved = changes(design, today).moved
+    rows = zip(*map(design.named, (moved, today.hub_of[moved], design.hub_of[moved])), strict=True)
     return Table("Nodes that move", ("node", "from", "to"), list(rows), 3)
 
 
-def against_today(answer: Answer, today: Answer) -> list[str]:
-    saving, (opened, closed, moved) = today.cost - answer.cost, changes(answer, today)
+def against_today(design: Design, today: Design) -> list[str]:
+    saving, (opened, closed, moved) = today.cost - design.cost, changes(design, today)
     share = f" ({abs(saving) / today.cost:.1%})" if today.cost else ""
     verdict = f"saves {saving:,.2f}{share} against" if saving >= 0 else f"costs {-saving:,.2f}{share} more than"
     by_hub, todays_way = (
-        ("", "") if answer.model.has_one_hub_per_node else (" to another main hub", ", with one hub for each node")
+        ("", "") if design.model.has_one_hub_per_node else (" to another main hub", ", with one hub for each node")
     )
     sentences = [
         f"This network {verdict} today's {today.cost:,.2f}{todays_way}.",
-        f"Hubs that open: {listed(answer.named(opened), 1000) or 'none'}.",
-        f"Hubs that close: {listed(answer.named(closed), 1000) or 'none'}.",
-        f"{counted(len(moved), 'node')} of {answer.customers.sum():,} "
+        f"Hubs that open: {listed(design.named(opened), 1000) or 'none'}.",
+        f"Hubs that close: {listed(design.named(closed), 1000) or 'none'}.",
+        f"{counted(len(moved), 'node')} of {design.customers.sum():,} "
         f"{'moves' if len(moved) == 1 else 'move'}{by_hub}.",
-        f"The furthest node is {_furthest(answer)}; today it is {_furthest(today)}.",
+        f"The furthest node is {_furthest(design)}; today it is {_furthest(today)}.",
     ]
     if "assigned_by" in today.details:
         sentences.append("Today's nodes are taken to use their nearest hub. If they do not, give each node's hub.")
@@ -72,24 +88,47 @@ def against_today(answer: Answer, today: Answer) -> list[str]:
     return sentences
 
 
-def _furthest(answer: Answer) -> str:
-    node = int(answer.distances.argmax())
-    name, hub = answer.named([node, answer.hub_of[node]])
-    whence = hub if answer.model.has_one_hub_per_node else "one of its hubs"
-    return f"{name}, {figure(answer.distances[node])} from {whence}"
+def _furthest(design: Design) -> str:
+    node = int(design.distances.argmax())
+    name, hub = design.named([node, design.hub_of[node]])
+    whence = hub if design.model.has_one_hub_per_node else "one of its hubs"
+    return f"{name}, {design.length(design.distances[node])} from {whence}"
 
 
-def scenarios_table(scenarios: list[Scenario]) -> Table:
-    answers = [one.answer for one in scenarios if one.answer]
-    lowest, today = min((one.cost for one in answers), default=0), answers[0].today if answers else None
+def hub_counts_table(hub_counts: Sequence[Attempt]) -> Table:
+    designs = [one.design for one in hub_counts if one.design]
+    lowest, today = min((one.cost for one in designs), default=0), designs[0].today if designs else None
     rows = []
-    for count, answer, status, _ in scenarios:
-        figures = ["–"] * (5 if today else 4)
-        if answer:
-            figures = [figure(answer.cost), f"{answer.cost / lowest - 1:.1%}" if lowest else "–"]
-            figures += [figure(today.cost - answer.cost)] if today else []
-            figures += [figure(answer.distances.max()), figure(answer.mean_distance)]
-            status += f", gap {answer.details['gap']:.2%}" if answer.details.get("proven") is False else ""
+    for count, design, status, _ in hub_counts:
+        figures = ["–"] * (6 if today else 5)
+        if design:
+            figures = [figure(design.cost), f"{design.cost / lowest - 1:.1%}" if lowest else "–"]
+            figures += [figure(today.cost - design.cost)] if today else []
+            figures += map(figure, (design.distances.max(), design.mean_distance, design.weighted_mean_distance))
+            status += f", gap {design.details['gap']:.2%}" if design.details.get("proven") is False else ""
         rows.append([count, status, *figures])
     costs = ("cost", "above the lowest", *(("saving",) if today else ()))
-    return Table("Cost against hubs", ("hubs", "status", *costs, "longest distance", "mean distance"), rows, 2)
+    longest = designs[0].with_unit("longest distance") if designs else "longest distance"
+    return Table("Cost against hubs", ("hubs", "status", *costs, longest, "mean distance", "weighted by flow"), rows, 2)
+
+
+def regrets_table(regrets: Sequence[Regret]) -> Table:
+    rows = []
+    for design, scenario, cost, regret, overloaded, fits in regrets:
+        verdict = "fits" if fits else f"overloads {listed(overloaded, 60)}" if overloaded else "breaks a rule"
+        rise = ["–", "–"] if regret is None else _rise(regret, cost - regret)
+        rows.append([design, scenario, verdict, figure(cost), *rise])
+    return Table("Each design in each scenario", ("design", "scenario", "outcome", "cost", "regret", "%"), rows, 3)
+
+
+def failures_table(failures: Sequence[Failure], design: Design) -> Table:
+    rows = []
+    for hub, cost, increase, fits, lacking, _ in failures:
+        costs = ["–"] * 3 if cost is None or increase is None else [figure(cost), *_rise(increase, design.cost)]
+        verdict = "unknown" if fits is None else "yes" if fits else "no"
+        rows.append([hub, *costs, verdict, figure(lacking) if lacking else "–"])
+    return Table("If a hub fails", ("hub", "cost", "increase", "%", "fits", "lacking capacity"), rows)
+
+
+def _rise(amount: float, base: float) -> list[str]:
+    return [figure(amount, "z,.2f"), f"{amount / base:z.1%}" if base else "–"]

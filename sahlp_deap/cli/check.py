@@ -20,24 +20,22 @@ from sahlp_deap.reading.options import Purpose
     required=True,
     help="Rows of node and hub, or a file that solve --out wrote. With multiple allocation, the hubs will do.",
 )
-def command(source: str | None, out: Path | None, as_json: bool, allocation: str, **options: Any) -> None:
+def command(
+    source: str | None, out: Path | None, as_json: bool, failures: bool, allocation: str, **options: Any
+) -> None:
     """Cost a given network and list the constraints it breaks. Exits with 1 if there are any."""
-    from sahlp_deap.answers.answer import Answer
+    from sahlp_deap.answers.describing import design_of, todays_design
     from sahlp_deap.answers.exports.folder import file_names
-    from sahlp_deap.cli.delivery import deliver, today_of
+    from sahlp_deap.answers.study import Study
+    from sahlp_deap.cli.delivery import deliver, with_failures
     from sahlp_deap.cli.network_input import read, show_understood
-    from sahlp_deap.models.choice import model_of
 
     network = read(source, options, Purpose(solves=False, compares_with_today=True), allocation)
     show_understood(network, as_json)
     if out:
         check_folder(out, file_names(), network.reading.files)
-    assert network.allocation is not None
-    model = model_of(network.instance)
-    broken = model.violations(network.allocation)
-    standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
-    details = {"feasible": not broken, "violations": broken}
-    hub_of = model.allocation(network.allocation)
-    answer = Answer(network.instance, hub_of, standing, details, today_of(network))
-    deliver(answer, [], network.reading, as_json, out)
-    sys.exit(1 if broken else 0)
+    today = todays_design(network.instance, network.today, network.today_by_nearest_hub)
+    design = design_of(network.instance, network.allocation, today)
+    study = Study(design, network.reading)
+    deliver(with_failures(study) if failures else study, as_json, out)
+    sys.exit(1 if design.violations else 0)

@@ -7,9 +7,9 @@ from typing import Any
 import click
 import numpy as np
 
-from sahlp_deap.answers.tables import PART_NAMES
+from sahlp_deap.answers.sheets import PART_NAMES
 from sahlp_deap.cli.arguments import DOUBTS
-from sahlp_deap.errors import InputError, clipped, listed, shown
+from sahlp_deap.errors import InputError, clipped, listed, named, shown
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.output.terminal import say
 from sahlp_deap.problem.instance import FACTORS, VEHICLES, Instance
@@ -47,6 +47,8 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
         "Layout": network.layout,
         "Nodes": f"{count:,} ({first})",
         "Demand" if is_facility_location else "Total flow": f"{instance.supply.sum():,.10g}",
+        "Scenarios": named(network.scenarios, 200)
+        + (", of which the total above is the mean" if network.scenarios else ""),
         "Distances": network.distance_source,
         "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in factors[2 * is_facility_location :]),
         "Vehicles": ", ".join(

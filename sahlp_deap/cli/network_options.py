@@ -84,7 +84,10 @@ NETWORK_OPTIONS = [
         "latitude, longitude, lat_lon, fixed_cost, capacity, demand or candidate. Repeat a role to join columns.",
     ),
     click.option(
-        "--where", metavar="HEADING=VALUES", multiple=True, help="Keep these rows of the flows: Year=2020,2021."
+        "--where",
+        metavar="HEADING=VALUES",
+        multiple=True,
+        help="Keep these rows of the flows or demands: Year=2020,2021.",
     ),
     click.option(
         "--drop-incomplete", is_flag=True, help="Leave out flows with a blank or unknown end, or no quantity."
@@ -98,6 +101,7 @@ NETWORK_OPTIONS = [
     *TEXT_OPTIONS,
 ]
 ANSWER_OPTIONS = [
+    click.option("--failures", is_flag=True, help="Also close each hub in turn, and cost the move of its nodes."),
     click.option(
         "--out", type=UserPath(file_okay=False), metavar="DIR", help="Write a map, a workbook and the data here."
     ),

@@ -7,40 +7,66 @@ import click
 
 from sahlp_deap.cli.arguments import Command
 from sahlp_deap.cli.network_options import ANSWER_OPTIONS, NETWORK_OPTIONS, with_options
-from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.output.safe_writing import check_folder
 from sahlp_deap.reading.options import Purpose
 
 
 @click.command("solve", cls=Command)
 @with_options(*NETWORK_OPTIONS, *ANSWER_OPTIONS)
+@click.option(
+    "--scenarios",
+    metavar="HEADING",
+    help="A column of the flows or demands. Each of its values is a scenario, and one network must serve them all.",
+)
 @click.option("--warm-start", metavar="FILE", help="A network to start from, as --out writes it or as node, hub rows.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long at most.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--threads", type=int, help="How many cores to use. Default: all. The result does not depend on it.")
 @click.option("--certify", is_flag=True, help="Also prove how far from optimal the network can be.")
-def command(source: str | None, out: Path | None, as_json: bool, warm_start: str | None, **options: Any) -> None:
+def command(
+    source: str | None, out: Path | None, as_json: bool, failures: bool, scenarios: str | None, **options: Any
+) -> None:
     """Find the cheapest network for a named instance, a file or tables."""
+    from sahlp_deap.answers.describing import todays_design
     from sahlp_deap.answers.exports.folder import file_names
-    from sahlp_deap.answers.solving import Effort, find, scenarios
-    from sahlp_deap.cli.delivery import deliver, today_of
+    from sahlp_deap.answers.scenarios import recommend
+    from sahlp_deap.answers.solving import Effort, find, for_each_hub_count
+    from sahlp_deap.answers.study import Study
+    from sahlp_deap.cli.delivery import deliver, with_failures
     from sahlp_deap.cli.network_input import read, show_understood
     from sahlp_deap.models.choice import model_of
+    from sahlp_deap.output.terminal import say
 
     chosen = {key: options.pop(key) for key in ("time_limit", "seed", "threads", "certify")}
     counts = options.pop("num_hubs") if isinstance(options["num_hubs"], list) else []
-    network = read(source, options, Purpose(varies_hubs=bool(counts), compares_with_today=True), warm_start)
-    instance, today = network.instance, today_of(network)
+    if scenarios is not None and counts:
+        raise InputError("--scenarios takes one number of hubs, or none. Run it for each number in --hubs.")
+    if scenarios is not None and failures:
+        raise InputError(
+            "--failures needs one set of flows, and --scenarios has several. Save the design with --out, and give it "
+            "to sahlp check --failures with a --where for one scenario."
+        )
+    purpose = Purpose(varies_hubs=bool(counts), compares_with_today=True, scenarios=scenarios)
+    network = read(source, options, purpose, options.pop("warm_start"))
+    instance, reading = network.instance, network.reading
+    today = todays_design(instance, network.today, network.today_by_nearest_hub)
     initial = network.today if network.allocation is None else model_of(instance).as_network(network.allocation)
     effort = Effort(**chosen, initial=initial)
     show_understood(network, as_json, counts)
     if out:
-        check_folder(out, file_names(counts), network.reading.files)
-    if not counts:
-        deliver(find(instance, effort, today), [], network.reading, as_json, out)
-        return
-    each = list(scenarios(instance, counts, effort, today))
-    cheapest = min((one.answer for one in each if one.answer), key=lambda answer: answer.cost, default=None)
-    deliver(cheapest, each, network.reading, as_json, out)
-    if cheapest is None:
-        raise InfeasibleError("None of these numbers of hubs gave a network.")
+        check_folder(out, file_names(counts), reading.files)
+    if counts:
+        each = for_each_hub_count(instance, counts, effort, today)
+        cheapest = min((one.design for one in each if one.design), key=lambda design: design.cost, default=None)
+        study, refusal = Study(cheapest, reading, each), "None of these numbers of hubs gave a network."
+    elif network.scenarios:
+        design, regrets, remarks, refusal = recommend(instance, network.scenarios, effort, today)
+        study = Study(design, reading, regrets=regrets)
+        for remark in remarks:
+            say(remark, as_json)
+    else:
+        study = Study(find(instance, effort, today), reading)
+    deliver(with_failures(study, effort.threads) if failures else study, as_json, out)
+    if study.design is None:
+        raise InfeasibleError(refusal)

@@ -22,12 +22,15 @@ class Proof:
         cost: Of the best network found, or infinite if none was.
         allocation: For each node of that network, the index of its hub, or of its most used one; or None.
         seconds: How long the search and the proof took.
+        reason: If the problem is `infeasible`, a sentence on why. Otherwise None.
     """
 
     lower_bound: float
     cost: float
     allocation: list[int] | None = field(repr=False)
     seconds: float
+    reason: str | None = field(default=None, repr=False)
+    _checksum: str = field(default="", repr=False, compare=False)  # of the instance that it is about
 
     @property
     def hubs(self) -> list[int]:

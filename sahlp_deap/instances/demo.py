@@ -69,4 +69,5 @@ def demo() -> Instance:
         names=CITIES,
         coordinates=points,
         geographic=True,
+        distance_unit="km",
     )

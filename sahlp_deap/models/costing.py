@@ -11,9 +11,9 @@ def evaluate(instance: Instance, allocation: Any) -> float:
 
     Args:
         instance: The problem.
-        allocation: For each node, the index of its hub, counted from 0. A hub is its own hub.
-            With multiple allocation only its hubs matter, and it may list just those. The flow is then routed
-            within their capacities, if it can be.
+        allocation: For each node, the index of its hub, counted from 0; or any other form that `describe` takes.
+            A hub is its own hub. With multiple allocation only its hubs matter, and it may list just those.
+            The flow is then routed within their capacities, if it can be.
 
     Returns:
         The cost. It is infinite if `assignment_cost` forbids one of the assignments.
@@ -30,8 +30,8 @@ def violations(instance: Instance, allocation: Any) -> list[str]:
 
     Args:
         instance: The problem.
-        allocation: For each node, the index of its hub, counted from 0. With multiple allocation, only its hubs
-            matter.
+        allocation: For each node, the index of its hub, counted from 0; or any other form that `describe` takes.
+            With multiple allocation, only its hubs matter.
 
     Returns:
         One sentence for each constraint that it breaks. The list is empty if the network is feasible.

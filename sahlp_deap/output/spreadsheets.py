@@ -44,8 +44,12 @@ def as_sheet(columns: Columns) -> Sheet:
     return list(columns), list(map(list, zip(*(column.tolist() for column in columns.values()), strict=True)))
 
 
+def versioned(header: Sequence[str], rows: Iterable[Sequence[object]], version: int = FORMAT_VERSION) -> Sheet:
+    return [*header, "format_version"], [[*row, version] for row in rows]
+
+
 def versioned_csv(header: Sequence[str], rows: Iterable[Sequence[object]], version: int = FORMAT_VERSION) -> str:
-    return to_csv([*header, "format_version"], ([*row, version] for row in rows))
+    return to_csv(*versioned(header, rows, version))
 
 
 def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:

@@ -27,7 +27,7 @@ def labels_of(
     first = list(dict.fromkeys([*hubs, *former_hubs]))[:MOST_HUBS]
     others = [node for node in np.argsort(np.negative(radius), kind="stable").tolist() if node not in first]
     taken, labels = [(*points[hub], 9.0) for hub in first], []
-    for node in first + others * (len(names) <= MOST_NODES):
+    for node in first + others if len(names) <= MOST_NODES else first:
         text = names[node] if len(names[node]) <= LENGTH else names[node][: LENGTH - 1] + "…"
         (x, y), half, gap = points[node], (4.8 if node in hubs else 3.6) * len(text), radius[node] + 3
         places = [

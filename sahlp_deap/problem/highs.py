@@ -101,6 +101,8 @@ def _run(
     status, info, statuses = model.getModelStatus(), model.getInfo(), highspy.HighsModelStatus
     if status == statuses.kInfeasible:
         return Outcome(math.inf)
+    if status == statuses.kOptimal and not program.integers:
+        return Outcome(info.objective_function_value)
     has_bound = status in (statuses.kOptimal, statuses.kTimeLimit) and math.isfinite(info.mip_dual_bound)
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return Outcome(

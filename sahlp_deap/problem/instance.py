@@ -3,8 +3,6 @@
 import functools
 import hashlib
 import inspect
-import warnings
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,14 +11,16 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError, InputWarning, suggestion, unknown
+from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.names import checked_names, indices, shared_labels
 
 FACTORS = ("collection", "transfer", "distribution")
 COST_PARTS = (*FACTORS, "hubs")
 OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
 HUB_RULES = ("forced_hubs", "forbidden_hubs")
 VEHICLES = ("trunk_vehicle", "feeder_vehicle")
+APPEARANCE = ("names", "coordinates", "geographic", "distance_unit")
 EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
 
 
@@ -56,9 +56,10 @@ class Instance:
         direct: With multiple allocation, any pair may skip the hubs at this cost per unit of flow and distance.
         trunk_vehicle, feeder_vehicle: The size of a vehicle, in units of flow. The flow from each hub to each other
             one, or all that a node sends and all that it receives, is then rounded up to whole vehicles.
-        names: One for each node. By default they are numbered from 1.
+        names: One for each node. By default they are the labels of any frames above, or else numbers from 1.
         coordinates: For pictures only: (x, y) for each node, or (longitude, latitude).
         geographic: Whether the coordinates are longitudes and latitudes.
+        distance_unit: For answers only, such as "km".
 
     Each argument becomes a read-only attribute.
 
@@ -86,6 +87,7 @@ class Instance:
     direct: float | None = None
     trunk_vehicle: float | None = None
     feeder_vehicle: float | None = None
+    distance_unit: str | None = None
 
     def __init__(
         self,
@@ -108,11 +110,12 @@ class Instance:
         names: Any = None,
         coordinates: Any = None,
         geographic: bool = False,
+        distance_unit: str | None = None,
     ) -> None:
         parts = _named_parts(assignment_cost)
         if not isinstance(multiple_allocation, bool | np.bool_):
             raise InputError(f"multiple_allocation must be true or false, not {multiple_allocation!r}.")
-        _require_same_labels(flow, distance, fixed_cost, capacity, *parts.values())
+        labels = shared_labels(flow, distance, fixed_cost, capacity, *parts.values())
         flow = checks.square_matrix("flow", flow)
         size = len(flow)
         parts = {name: checks.square_matrix(name, part, size, may_be_infinite=True) for name, part in parts.items()}
@@ -131,12 +134,13 @@ class Instance:
             direct=None if direct is None else checks.number("direct", direct),
             trunk_vehicle=_vehicle("trunk_vehicle", trunk_vehicle, flow),
             feeder_vehicle=_vehicle("feeder_vehicle", feeder_vehicle, flow),
-            names=_names(names, size),
+            names=checked_names(names, size, labels),
             coordinates=None if coordinates is None else _coordinates(coordinates, size),
             geographic=bool(geographic),
+            distance_unit=None if distance_unit is None else str(distance_unit),
         )
         for rule, nodes in zip(HUB_RULES, (forced_hubs, forbidden_hubs), strict=True):
-            vars(self)[rule] = _indices(rule, nodes, self.names, are_own_names=names is not None)
+            vars(self)[rule] = indices(rule, nodes, self.names, are_given=names is not None)
         self._check_hub_rules()
         self._check_model()
 
@@ -185,8 +189,10 @@ class Instance:
         for name in arguments.keys() - kept.keys():
             raise unknown("argument", name, kept)
         if "names" in arguments:
-            names = _names(arguments["names"], self.size)
+            names = checked_names(arguments["names"], self.size)
             kept |= {rule: [names[node] for node in getattr(self, rule)] for rule in HUB_RULES}
+        if "distance" in arguments:
+            kept["distance_unit"] = None
         return Instance(**kept | arguments)
 
     def __repr__(self) -> str:
@@ -233,16 +239,14 @@ def extensions_of(instance: Instance) -> list[str]:
     return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
 
 
-def _indices(rule: str, nodes: Any, names: tuple[str, ...], are_own_names: bool) -> tuple[int, ...]:
-    given = [] if nodes is None else [nodes] if np.isscalar(nodes) else list(nodes)
-    index_of, texts = {name: index for index, name in enumerate(names)}, [one for one in given if isinstance(one, str)]
-    for text in (text for text in texts if text not in index_of):
-        raise InputError(f"Unknown node '{text}'.{suggestion(text, names)}")
-    positions = [checks.node_index(one, len(names)) for one in given if not isinstance(one, str)]
-    as_names = {index_of.get(str(position)) for position in positions}
-    if are_own_names and None not in as_names and as_names != set(positions):
-        warnings.warn(checks.positions_doubt(rule, positions, names), InputWarning, stacklevel=3)
-    return tuple(sorted({*positions, *(index_of[text] for text in texts)}))
+def checksum(instance: Instance) -> str:
+    """A hash of the same things as the fingerprint. It is much quicker, and is not meant to be stored."""
+    digest, weights = hashlib.sha256(), np.random.default_rng(0).integers(2**63, size=instance.size, dtype="u8") * 2 + 1
+    for name in (name for name in arguments_of(instance) if name not in APPEARANCE):
+        value = getattr(instance, name)
+        is_array = isinstance(value, np.ndarray)
+        digest.update((value.view("u8") @ weights).tobytes() if is_array else repr(value).encode())
+    return digest.hexdigest()[:16]
 
 
 def _vehicle(name: str, size: Any, flow: Floats) -> float | None:
@@ -266,24 +270,6 @@ def _sum_of(parts: dict[str, Floats]) -> Floats | None:
     total = functools.reduce(np.add, parts.values())
     total.flags.writeable = False
     return total
-
-
-def _require_same_labels(*tables: Any) -> None:
-    """Refuse frames whose labels are in differing orders, since arrays are read by position."""
-    axes = [list(axis) for table in tables for axis in getattr(table, "axes", ())]
-    labelled = [axis for axis in axes if axis != list(range(len(axis)))]
-    if any(axis != labelled[0] for axis in labelled):
-        raise InputError("The frames' labels differ or are in different orders. sahlp.load matches by label.")
-
-
-def _names(names: Any, size: int) -> tuple[str, ...]:
-    texts = tuple(map(str, range(1, size + 1) if names is None else names))
-    if len(texts) != size:
-        raise InputError(f"There are {len(texts)} names for {size} nodes.")
-    name, count = Counter(texts).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"{count} nodes are named '{name}'; names must differ.")
-    return texts
 
 
 def _coordinates(coordinates: Any, size: int) -> Floats:

@@ -29,6 +29,7 @@ class Reading:
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)  # headings by role; none if the role is off
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the values to keep, by heading
     separators: dict[str, str] = field(default_factory=dict)  # by the table's option; "" is for any table
+    scenarios: str | None = None  # the heading of their column
     applied: set[str] = field(default_factory=set)  # the roles and options above that some table has taken
     files: list[Path] = field(default_factory=list)
     tables: list[Any] = field(default_factory=list)  # those that are being read

@@ -10,11 +10,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sahlp_deap.compiled import Ints
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, InputWarning, advising, named
 from sahlp_deap.problem.allocations import by_nearest_hub, misrouted
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.building.flows import scenario_flows
 from sahlp_deap.reading.building.instance import build_instance, describe_distances
 from sahlp_deap.reading.building.plausibility import check_plausibility, doubt_period
 from sahlp_deap.reading.mapping.joins.network import map_network
@@ -50,6 +51,7 @@ class Network:
     today: Ints | None
     allocation: Ints | None
     today_by_nearest_hub: bool
+    scenarios: dict[str, Floats]  # the flows of each. The instance then has their mean.
 
 
 def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options]) -> Instance:
@@ -78,7 +80,7 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
             changes its hub. Give both or neither. If `today` lists only the hubs, each node uses the nearest.
         columns: The heading for each role that should not be guessed, as in {"flow": "Kg"}. A list of headings
             is joined into one label, and None leaves the role unfilled.
-        where: The rows of the flows to keep, as in {"Year": 2020, "Mode": ["Road", "Rail"]}.
+        where: The rows of the flows or demands to keep, as in {"Year": 2020, "Mode": ["Road", "Rail"]}.
         drop_incomplete: Leave out flows with a blank or unknown end, or with no quantity.
         count_rows: Each row of the flows is one unit.
         shortest_paths: The distances are road links.
@@ -114,14 +116,15 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
     if options.get("today") is not None and options.get("move_cost") is None and not purpose.compares_with_today:
         raise InputError("Here today's network serves only to price moves. Give a move cost with it, or leave it out.")
     settled = (headings_by_role(options), values_by_heading(options), separators_by_table(options))
-    reading = Reading(options.get("decimal"), options.get("encoding"), *settled)
+    reading = Reading(options.get("decimal"), options.get("encoding"), *settled, purpose.scenarios)
     has_allocation = allocation is not None or any(options.get(name) is not None for name in ("assignments", "today"))
     for role in ALLOCATION_ROLES:
         if role in reading.columns and not has_allocation:
             raise InputError(f"--column {role} is for an allocation, and none is given. A node table has id and name.")
     with advising(lambda message: _advice_on(message, reading)):
         mapping = map_network(None if source is None else str(source), options, reading)
-        instance = build_instance(mapping, options, reading, purpose)
+        scenarios = scenario_flows(mapping)
+        instance = build_instance(mapping, options, reading, purpose, scenarios)
     if (reading.files and not mapping.saved) or any(options.get(name) is not None for name in TABLES[:3]):
         check_plausibility(instance, mapping, reading)
     doubt_period(instance, reading)
@@ -146,7 +149,7 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
             f"--separator has no effect: {f'the {table} are no text file' if table else 'no text file has it'}."
         )
     described = (mapping.layout, describe_distances(mapping, options), reading)
-    return Network(instance, *described, mapping.today, hub_of, mapping.todays_hubs is not None)
+    return Network(instance, *described, mapping.today, hub_of, mapping.todays_hubs is not None, scenarios)
 
 
 def _advice_on(message: str, reading: Reading) -> str:

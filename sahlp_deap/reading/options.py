@@ -68,6 +68,7 @@ class Purpose(NamedTuple):
     solves: bool = True
     varies_hubs: bool = False
     compares_with_today: bool = False
+    scenarios: str | None = None  # the heading of the column that tells them apart
 
 
 def checked(given: Mapping[str, Any]) -> Options:

@@ -3,6 +3,7 @@
 import math
 import threading
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,13 @@ from sahlp_deap.exact.branching import Brancher
 from sahlp_deap.exact.certify import Proof, prove
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.models.choice import choose
+from sahlp_deap.models.choice import Choice, choose
 from sahlp_deap.output.terminal import status_line
-from sahlp_deap.problem.cover import TooFewHubsError
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.arrays import rules_of
+from sahlp_deap.problem.cover import TooFewHubsError, covering_hubs
+from sahlp_deap.problem.feasibility import is_restricted
+from sahlp_deap.problem.instance import Instance, checksum
+from sahlp_deap.problem.models.base import Model
 from sahlp_deap.search.solve import search
 from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels, load_once, traits_of
@@ -45,18 +49,25 @@ def certify(
         instance: The problem, from `load` or `Instance`.
         time_limit: In seconds. By default it runs until the proof is complete.
         seed: Of the search for a first network.
-        initial: An allocation for that search to start from.
+        initial: A network, in any form that `describe` takes, for that search to start from.
         progress: Whether to show the gap on standard error. By default it does if that is a terminal.
         threads: How many cores to use; by default all. The result does not depend on it.
 
     Returns:
         The best network found, and a cost that no network can beat.
     """
-    cores, choice = thread_count(threads), choose(instance)
+    choice = choose(instance)
+    return replace(_proof(choice, time_limit, seed, initial, progress, threads), _checksum=checksum(instance))
+
+
+def _proof(
+    choice: Choice, time_limit: float | None, seed: int, initial: Any, progress: bool | None, threads: int | None
+) -> Proof:
+    cores, instance = thread_count(threads), choice.model.instance
     try:
         check_search(choice.model, settings_for(MEMETIC.name, time_limit=time_limit))
-    except InfeasibleError:
-        return Proof(math.inf, math.inf, None, 0.0)
+    except InfeasibleError as error:
+        return Proof(math.inf, math.inf, None, 0.0, str(error))
     load_once(call_proof_kernels, cores, traits=traits_of(choice))  # which the time limit does not count
     if time_limit is not None:
         Brancher(Traits().tiny.model, np.arange(2))  # nor loading scipy's clustering, which a first split would do
@@ -65,8 +76,8 @@ def certify(
         settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
         try:
             found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
-        except TooFewHubsError:
-            return Proof(math.inf, math.inf, None, clock.seconds)
+        except TooFewHubsError as error:
+            return Proof(math.inf, math.inf, None, clock.seconds, str(error))
         except (InfeasibleError, NothingYet):
             found = None
         cost, allocation = (found.cost, found.allocation) if found else (math.inf, None)
@@ -74,7 +85,17 @@ def certify(
             return Proof(0.0, cost, allocation, clock.seconds)
         incumbent = Incumbent(choice.model, choice.parts.search, allocation)
         incumbent.workspace.interrupt = interrupt
-        return prove(incumbent, choice.parts.bounder, clock, show, cores)
+        proof = prove(incumbent, choice.parts.bounder, clock, show, cores)
+        return replace(proof, reason=_why_infeasible(choice.model, interrupt, clock)) if proof.infeasible else proof
+
+
+def _why_infeasible(model: Model, interrupt: threading.Event, clock: Clock) -> str:
+    try:
+        if is_restricted(model.instance):
+            covering_hubs(model, rules_of(model).forced, interrupt, clock.left)
+    except TooFewHubsError as error:
+        return str(error)
+    return "Proven infeasible: no network fits the capacities and the rules on hubs."
 
 
 def call_proof_kernels(traits: Traits) -> None:

@@ -69,7 +69,7 @@ def solve(
             are 1,000 and 150 by default, and off if there is a budget.
         max_evaluations, cpu_limit: The budgets: how many whole networks may be given their fitness, and how many
             processor seconds the run may take.
-        initial: An allocation to start from.
+        initial: A network to start from, in any form that `describe` takes.
         threads: How many cores local search uses; by default all. The result does not depend on it.
         parameters: The other fields of `Settings`. Among them, `creation`, `selection`, `crossover`, `mutation`,
             `repair`, `improvement` and `survival` each take a built-in name, a function or "module.function", and
@@ -131,7 +131,7 @@ def evolve(
 
     Args:
         toolbox: From `make_toolbox`, with whatever you have registered on it or decorated since.
-        initial: An allocation to start from. Only the memetic GA takes one.
+        initial: A network to start from. Only the memetic GA takes one.
         population: The first generation, in place of a random one. If it is the toolbox's latest, as from
             `Result.population` or the callback, the run goes on just as if it had not been broken off.
         stats: A DEAP `Statistics`, whose figures for each generation become columns of `Result.logbook`.

@@ -23,7 +23,7 @@ def sheets():
 def test_tables_too_long_for_a_workbook_go_to_csv_and_leave_with_the_next_answer(sahlp_command, monkeypatch):
     solve = ("solve", "demo", "--multiple-allocation", "--hubs", 6, "--out", "out")
     with monkeypatch.context() as patch:
-        patch.setattr("sahlp_deap.answers.exports.long_tables.MOST_ROWS", 20)
+        patch.setattr("sahlp_deap.answers.sheets.MOST_ROWS", 20)
         assert sahlp_command(*solve)[0] == 0
     assert {"lanes", "routes"}.isdisjoint(sheets())
     assert "see routes.csv" in sheets()["summary"][-1][0]

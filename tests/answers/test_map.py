@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import sahlp_deap as sahlp
-from sahlp_deap.answers.answer import Answer
+from sahlp_deap.answers.design import Design
 from sahlp_deap.answers.exports.map_page import map_page
+from sahlp_deap.answers.study import Study
 from sahlp_deap.instances.geometry import great_circle
 from sahlp_deap.pictures.land import land_around
 from sahlp_deap.pictures.layout import layout_of
 from sahlp_deap.pictures.scene import scene_of
-from sahlp_deap.reading.account import Reading
 from tests.cli.test_solve_and_check import EXAMPLES, NETWORK
 
 IS_ASHORE = """([x, y]) => {
@@ -24,9 +24,7 @@ def opened(page, places, hub_of):
     places = np.array(places, float)
     instance = sahlp.Instance(np.ones((len(places),) * 2), great_circle(places), coordinates=places, geographic=True)
     layout = layout_of(instance)
-    Path("map.html").write_text(
-        map_page(Answer(instance, np.array(hub_of)), [], None, layout, land_around(layout), Reading())
-    )
+    Path("map.html").write_text(map_page(Study(Design(instance, np.array(hub_of))), None, layout, land_around(layout)))
     page.goto(Path("map.html").resolve().as_uri())
     return lambda *degrees: page.evaluate(IS_ASHORE, layout.globe.place(np.array([degrees]))[0].tolist())
 
@@ -89,9 +87,9 @@ def test_every_hub_has_a_label_however_crowded(page):
     points = np.r_[np.random.default_rng(0).uniform(0, 3, (19, 2)), [[100, 100]]]
     instance = sahlp.Instance(np.ones((20, 20)), np.ones((20, 20)), coordinates=points)
     nodes = np.arange(20)
-    today = Answer(instance, np.where(nodes == 7, 7, 8), details={"violations": []})
-    answer, layout = Answer(instance, np.minimum(nodes, 5), today=today), layout_of(instance)
-    Path("map.html").write_text(map_page(answer, [], None, layout, None, Reading()))
+    today = Design(instance, np.where(nodes == 7, 7, 8), details={"violations": []})
+    answer, layout = Design(instance, np.minimum(nodes, 5), today=today), layout_of(instance)
+    Path("map.html").write_text(map_page(Study(answer), None, layout, None))
     page.goto(Path("map.html").resolve().as_uri())
     pictured = [label.text for label in scene_of(instance, answer.hub_of.tolist(), layout, today.hubs).labels]
     assert page.locator("#labels text").all_text_contents()[:8] == pictured[:8] == list("12345689")
@@ -115,3 +113,14 @@ def test_a_lane_round_the_back_of_the_globe_goes_the_short_way(page):
     pieces = page.locator(".spokes").evaluate("path => path.getAttribute('d')").replace("L", " ").split("M")[2:]
     widths = [abs(float(piece.split()[2]) - float(piece.split()[0])) for piece in pieces]
     assert widths == pytest.approx(np.radians([100, 170, 170, 105, 105]) * page.evaluate("data.globe.radius"), abs=0.1)
+
+
+@pytest.mark.parametrize("height", [850, 600])
+def test_the_whole_map_is_in_the_window(sahlp_command, page, height):
+    sahlp_command("solve", *NETWORK, "--hubs", "4-5", "--out", "out")
+    page.set_viewport_size({"width": 1400, "height": height})
+    page.goto(Path("out/map.html").resolve().as_uri())
+    box = page.locator("#map").bounding_box()
+    assert height - 30 < box["y"] + box["height"] <= height
+    assert all(box["y"] < centre(circle)[1] < height for circle in page.locator("#nodes circle").all())
+    assert "216.96 km" in page.locator(".figures:visible").inner_text()

@@ -2,174 +2,136 @@ import json
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-from openpyxl.utils.escape import unescape
+from hypothesis import given
 
 import sahlp_deap as sahlp
-from tests.cli.test_solve_and_check import EXAMPLES, HOSTILE, NETWORK
+from sahlp_deap.answers.scenarios import recommend
+from sahlp_deap.answers.solving import Effort
+from tests.cli.test_solve_and_check import EXAMPLES
+from tests.networks import examples, feasible_networks, random_instance, seeds
 
-TODAY = ("--today", EXAMPLES / "today.csv")
-
-
-def load(**options):
-    return sahlp.load(nodes=EXAMPLES / "depots.csv", flows=EXAMPLES / "shipments.csv", transfer=0.6, **options)
-
-
-def test_today_stands_beside_the_best(sahlp_command):
-    _, output, text = sahlp_command("solve", *NETWORK, *TODAY, "--json")
-    answer, checked = (
-        json.loads(output),
-        json.loads(sahlp_command("check", *NETWORK, "--allocation", TODAY[1], "--json")[1]),
-    )
-    today, names = answer["today"], np.array(answer["names"])
-    assert answer["cost"] == sahlp.solve(load()).cost
-    assert today["cost"] == checked["cost"]
-    assert today["saving"] == pytest.approx(sum(today["saving_by_part"].values())) == checked["cost"] - answer["cost"]
-    assert set(today["opened"]) == set(answer["hub_names"]) - set(checked["hub_names"])
-    assert today["moved"] == names[np.not_equal(answer["allocation"], checked["allocation"])].tolist()
-    assert all(
-        words in text for words in (f"saves {today['saving']:,.2f}", "Hubs that close: none", "breaks 2 constraints")
-    )
+NODES, FORECASTS = EXAMPLES / "depots.csv", EXAMPLES / "forecasts.csv"
+SHOPS = """Name,X,Y,Case,Demand,Hub cost,Capacity
+West,0,0,,,10,12
+East,10,0,,,11,30
+a,1,0,low,5,,
+b,2,0,low,5,,
+a,1,0,high,9,,
+b,2,0,high,9,,
+c,9,0,high,2,,
+"""
 
 
-def test_todays_hubs_alone_and_the_furthest_node(sahlp_command):
-    code, text, _ = sahlp_command("solve", *NETWORK, "--today", "London", "--today", "Leeds")
-    assert code == 0
-    assert "taken to use their nearest hub" in text
-    furthest = load().distance[:, [load().names.index(hub) for hub in ("London", "Leeds")]].min(axis=1)
-    assert f"today it is {load().names[furthest.argmax()]}, {furthest.max():.2f} from Leeds" in text
+@pytest.fixture
+def solved(sahlp_command):
+    def run(*options, flows=FORECASTS):
+        network = ("--nodes", NODES, "--flows", flows, "--transfer", 0.6, "--scenarios", "Scenario")
+        code, printed, shown = sahlp_command("solve", *network, "--json", *options)
+        return json.loads(printed) if code == 0 else shown
 
-
-def test_dear_moves_keep_a_feasible_today(sahlp_command):
-    answer = json.loads(sahlp_command("solve", *NETWORK, *TODAY, "--capacities", 9999, "--move-cost", 1e7, "--json")[1])
-    assert answer["today"]["moved"] == []
-    assert answer["today"]["saving"] == 0
-
-
-def test_each_option_has_its_line_and_check_agrees(sahlp_command):
-    Path("rules.csv").write_text("node,hub,rule\nNorwich,London,must\n")
-    options = (
-        *NETWORK,
-        *TODAY,
-        "--move-cost",
-        10,
-        "--handling-costs",
-        2,
-        "--max-distance",
-        200,
-        "--assignments",
-        "rules.csv",
-        "--json",
-    )
-    answer = json.loads(sahlp_command("solve", *options, "--certify", "--out", "out")[1])
-    lines = {"max_distance": 0, "assignments": 0, "handling": 2 * 2 * 5435, "moves": 10 * len(answer["today"]["moved"])}
-    assert lines.items() <= answer["breakdown"].items()
-    assert answer["proven"]
-    assert answer["longest_distance"] <= 200
-    for name in ("allocation.csv", "solution.json", "network.xlsx:allocation"):
-        code, output, _ = sahlp_command("check", *options, "--allocation", f"out/{name}")
-        assert code == 0
-        assert json.loads(output)["breakdown"] == answer["breakdown"]
-    broken = json.loads(sahlp_command("check", *options, "--allocation", TODAY[1])[1])
-    assert "Node Aberdeen may not use the hub Manchester (max_distance)." in broken["violations"]
-    assert broken["cost"] == answer["today"]["cost"]
-
-
-@pytest.mark.parametrize("certify", [(), ("--certify",)])
-def test_a_limit_that_cannot_be_met_says_why(sahlp_command, certify):
-    options = (*NETWORK, "--max-distance", 120, "--capacities", 9999, *certify)
-    assert "No hub can serve 'Aberdeen'" in sahlp_command("solve", *options, "--forbid", "Aberdeen")[2]
-    assert (
-        "4 hubs cannot serve every node under max_distance. It takes at least 8"
-        in sahlp_command("solve", *options, "--hubs", 4)[2]
-    )
-
-
-@pytest.mark.slow
-def test_each_number_of_hubs_is_a_row(sahlp_command):
-    code, output, _ = sahlp_command("solve", *NETWORK, "--hubs", "1-4,15", "--certify", "--json", "--out", "out")
-    table, answer = pd.read_csv("out/hubs.csv", index_col="hubs"), json.loads(output)
-    assert code == 0
-    assert table.status.tolist() == ["infeasible", "infeasible", "optimal", "optimal", "infeasible"]
-    for count in (3, 4):
-        best = sahlp.certify(instance := load(num_hubs=count))
-        distances = instance.distance[np.arange(14), best.allocation]
-        figures = table.loc[count, ["cost", "longest_distance", "mean_distance"]].tolist()
-        assert figures == pytest.approx([best.cost, distances.max(), distances.mean()])
-        assert json.loads(Path(f"out/{count}-hubs/solution.json").read_text())["allocation"] == best.allocation
-    assert answer["cost"] == pytest.approx(table.cost.min())
-    assert len(answer["scenarios"]) == 5
-    assert Path("out/hubs.png").read_bytes().startswith(b"\x89PNG")
-    assert (
-        "Warning: left from an earlier run in out: 3-hubs."
-        in sahlp_command("solve", *NETWORK, "--hubs", "4-5", "--out", "out")[1]
-    )
-
-
-def test_a_failed_search_is_not_called_infeasible(sahlp_command):
-    Path("flows.csv").write_text("0,0,0,0,0\n0,0,0,0,0\n2,0,0,0,0\n2,0,0,0,0\n2,0,0,0,0\n")
-    Path("distances.csv").write_text("\n".join(",".join(str(abs(i - j)) for j in range(5)) for i in range(5)))
-    network = (
-        "--flows",
-        "flows.csv",
-        "--distances",
-        "distances.csv",
-        "--transfer",
-        1,
-        "--capacities",
-        3,
-        "--hubs",
-        "1-2",
-    )
-    for options, status in (((), "none found"), (("--certify",), "infeasible")):
-        code, output, _ = sahlp_command("solve", *network, *options, "--json")
-        assert code == 1
-        assert [one["status"] for one in json.loads(output)["scenarios"]] == ["infeasible", status]
+    return run
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    "options", [{}, {"handling_costs": 3}, {"trunk_vehicle": 300}, {"multiple_allocation": True, "direct": 3}]
+)
+def test_the_answer_has_its_mean_cost_and_fits_each_scenario(solved, options):
+    typed = [f"--{key.replace('_', '-')}" + ("" if value is True else f"={value}") for key, value in options.items()]
+    answer = solved(*typed)
+    each = {
+        name: sahlp.load(nodes=NODES, flows=FORECASTS, transfer=0.6, where={"Scenario": name}, **options)
+        for name in ("Base", "Peak", "North")
+    }
+    costs = {name: sahlp.evaluate(instance, answer["allocation"]) for name, instance in each.items()}
+    regrets = pd.DataFrame(answer["regrets"])
+    assert answer["cost"] == pytest.approx(np.mean(list(costs.values())))
+    assert not any(sahlp.violations(instance, answer["allocation"]) for instance in each.values())
+    assert regrets["design"].unique().tolist() == [*each, "mean", "largest"]
+    own = regrets[regrets["design"] == answer["design"]].set_index("scenario")["cost"]
+    assert own.to_dict() == pytest.approx(costs)
+    assert answer["warnings"] == []
+
+
+def test_the_files_have_the_regrets_and_claim_no_optimum(solved):
+    answer = solved("--certify", "--out", "out", "--today", EXAMPLES / "today.csv")
+    table = pd.read_csv("out/regrets.csv").fillna("").set_index(["design", "scenario"])
+    assert list(table)[:3] == ["cost", "regret", "overloaded"]
+    assert table.loc["Base", "Base"]["cost"] == pytest.approx(1_729_888.64, abs=0.01)
+    assert table.loc["Peak", "Peak"]["regret"] == 0
+    assert table.loc["Base", "Peak"]["overloaded"] == "Manchester"
+    assert answer.keys().isdisjoint({"proven", "lower_bound", "scenarios"})
+    assert "optimal" not in Path("out/map.html").read_text()
+    assert answer["today"]["violations"][-1].startswith("In 'North': Hub Manchester")
+    assert "regrets" in pd.read_excel("out/network.xlsx", sheet_name=None, engine="openpyxl")
+
+
+@examples(6)
+@given(seeds)
+def test_a_design_fits_every_scenario_if_any_network_does(seed):
+    rng, instance = np.random.default_rng(seed), random_instance(seed, 5, rules=True)
+    flows = {name: (instance.flow + 1) * rng.choice([0.1, 1], (5, 1)) for name in ("mean", "b", "c")}
+    capacity = rng.uniform(0.3, 0.8, 5) * max(flow.sum() for flow in flows.values())
+    mean = instance.replace(flow=sum(flows.values()) / 3, capacity=capacity)
+    each = [set(map(tuple, feasible_networks(mean.replace(flow=flow))[0].tolist())) for flow in flows.values()]
+    design, *_, refusal = recommend(mean, flows, Effort(None, 0, 1, certify=True), None)
+    if fitting := set.intersection(*each):
+        assert tuple(design.hub_of) in fitting
+    else:
+        assert refusal == "No network fits every scenario."
+
+
+def test_nodes_that_peak_in_turn_may_share_a_hub():
+    """Each scenario's design overloads a hub in the other, and no network holds the largest flows."""
+    places = np.array([0, 10, 1, 2, 8, 9.0])
+    flows = {"a": np.diag([0, 0, 5, 5, 1, 1.0]), "b": np.diag([0, 0, 1, 1, 5, 5.0]), "c": np.diag([0, 0, 5, 1, 1, 5.0])}
+    mean = sahlp.Instance(sum(flows.values()) / 3, abs(places[:, None] - places), 0, 6, forbidden_hubs=[2, 3, 4, 5])
+    design = recommend(mean, flows, Effort(None, 0, 1, certify=False), None).design
+    assert design.hub_of[2] == design.hub_of[4] != design.hub_of[3] == design.hub_of[5]
+
+
+def test_matrices_under_each_other_are_scenarios_too(solved):
+    rows = pd.read_csv(FORECASTS)
+    rows.pivot_table("Pallets", ["Scenario", "From"], "To", "sum", fill_value=0).to_csv("stacked.csv")
+    assert solved(flows="stacked.csv")["cost"] == pytest.approx(solved()["cost"])
+
+
+def test_demands_have_scenarios_and_where(sahlp_command):
+    Path("shops.csv").write_text(SHOPS)
+    answer = json.loads(sahlp_command("solve", "--nodes", "shops.csv", "--scenarios", "Case", "--json")[1])
+    costs = {(row["design"], row["scenario"]): (row["cost"], row["overloaded"]) for row in answer["regrets"]}
+    assert answer["names"] == ["West", "East", "a", "b", "c"]
+    assert costs["low", "low"] == (10 + 5 + 10, [])
+    assert costs["low", "high"] == (10 + 9 + 18 + 18, ["West"])
+    assert answer["cost"] == 21 + (5 + 40 + 9 + 72 + 2) / 2
+    assert sahlp.load(nodes="shops.csv", where={"Case": "high"}).supply.tolist() == [0, 0, 9, 9, 2]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("a,1,0,high", "a,7,0,high", "'a' has another 'X'"), ("c,9,0,high", "b,2,0,high", "duplicate node 'b'")],
+)
+def test_rows_of_demands_that_contradict_are_refused(sahlp_command, old, new, message):
+    Path("shops.csv").write_text(SHOPS.replace(old, new))
+    assert message in sahlp_command("solve", "--nodes", "shops.csv", "--scenarios", "Case")[2]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
     [
-        (("solve", "--hubs", "8-2"), "--hubs takes a number, or a range"),
-        (("solve", "--hubs", "0-2"), "--hubs takes a number, or a range"),
-        (("solve", "--hubs", "two"), "--hubs takes a number, or a range"),
-        (("solve", "--hubs", "3-4", "--seed", -1), "seed must be"),
-        (("check", "--hubs", "2-3", "--allocation", TODAY[1]), "Only solve takes several"),
+        (("--hubs", "3-5"), "--scenarios takes one number of hubs"),
+        (("--failures",), "--failures needs one set of flows"),
+        (("--where", "Scenario=Peak"), "needs 2 to 50 values under 'Scenario', and it has 1"),
+        (("--hubs", "3"), "No network fits every scenario"),
     ],
 )
-def test_bad_counts_are_named(sahlp_command, arguments, message):
-    code, _, errors = sahlp_command(*arguments, *NETWORK)
-    assert code != 0
-    assert message in errors
+def test_what_cannot_be_done_is_refused(solved, options, message):
+    assert message in solved(*options)
 
 
-def test_the_workbook_and_the_geojson_add_up_and_keep_names_as_text(sahlp_command):
-    names = [*HOSTILE[:4], "#N/A x", "007", "_x0041_"]
-    places = {"latitude": [-18, -14, -37, 21, -34, 35, -17], "longitude": [178, -172, 175, -158, 151, 140, -150]}
-    pd.DataFrame({"name": names, **places}).to_csv("nodes.csv", index=False)
-    rows = [(a, b, 1 + i + 2 * j) for i, a in enumerate(names) for j, b in enumerate(names)]
-    pd.DataFrame(rows, columns=["origin", "destination", "flow"]).to_csv("flows.csv", index=False)
-    network = ("--nodes", "nodes.csv", "--flows", "flows.csv", "--transfer", 0.5, "--hubs", 3)
-    answer = json.loads(sahlp_command("solve", *network, "--json", "--out", "out")[1])
-    book = openpyxl.load_workbook("out/network.xlsx")
-    assert book.sheetnames == ["summary", "hubs", "allocation", "lanes"]
-    assert [unescape(cell.value) for cell in book["allocation"]["A"][1:]] == names
-    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n"}
-    assert (
-        sum(cell.value for cell in book["lanes"]["F"][1:])
-        == pytest.approx(book["summary"]["B2"].value)
-        == answer["cost"]
-    )
-    features = json.loads(Path("out/network.geojson").read_text())["features"]
-    assert [(one["properties"]["name"], one["geometry"]["coordinates"]) for one in features[:7]] == [
-        (name, [x, y]) for name, y, x in zip(names, *places.values(), strict=True)
-    ]
-    assert sum(one["properties"]["cost"] for one in features[7:]) == pytest.approx(answer["cost"])
-    lines = [one["geometry"] for one in features[7:]]
-    cut = [line["coordinates"] for line in lines if line["type"] == "MultiLineString"]
-    pieces = [line["coordinates"] for line in lines if line["type"] == "LineString"] + [
-        piece for both in cut for piece in both
-    ]
-    assert cut != [] and all(abs(start[0] - end[0]) < 90 for start, end in pieces)
+def test_a_missing_or_blank_scenario_is_refused(solved, sahlp_command):
+    assert "--scenarios needs one column 'Scenario'" in solved(flows=EXAMPLES / "shipments.csv")
+    Path("gap.csv").write_text(FORECASTS.read_text() + ",London,Leeds,5\n")
+    assert "the scenario is blank" in solved(flows="gap.csv")
+    assert "--scenarios needs a table" in sahlp_command("solve", "demo", "--scenarios", "Scenario")[2]

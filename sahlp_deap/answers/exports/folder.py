@@ -1,79 +1,95 @@
 """All the files of an answer, by their names within the folder."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.exports.long_tables import is_too_long, long_tables
-from sahlp_deap.answers.exports.solution import allocation_csv, scenario_rows, solution
-from sahlp_deap.answers.solving import Scenario
-from sahlp_deap.errors import counted
-from sahlp_deap.output.safe_writing import Content
-from sahlp_deap.output.spreadsheets import long_csv, to_csv
-from sahlp_deap.reading.account import Reading
+from sahlp_deap.answers import sheets
+from sahlp_deap.answers.exports.solution import solution
+from sahlp_deap.answers.study import Study
+from sahlp_deap.errors import SahlpError
+from sahlp_deap.output.safe_writing import Content, write_folder
+from sahlp_deap.output.spreadsheets import long_csv, versioned_csv
 
 DATA_FILES = ("allocation.csv", "solution.json", "network.xlsx", "network.geojson")
-LONG_TABLES = ("lanes.csv", "routes.csv")
 PICTURES = ("network.png", "map.html")
-SCENARIO_FILES = ("hubs.csv", "hubs.png")
+HUB_COUNT_FILES = ("hubs.csv", "hubs.png")
+OCCASIONAL_TABLES = ("lanes.csv", "routes.csv", "regrets.csv", "failures.csv")
 
 
 def file_names(counts: Sequence[int] = ()) -> list[str]:
-    """Every file that an answer may have, with these numbers of hubs."""
+    """The files that every answer has, with these numbers of hubs."""
     each = [f"{count}-hubs/{name}" for count in counts for name in DATA_FILES]
-    return [*DATA_FILES, *PICTURES, *(SCENARIO_FILES if counts else ()), *each]
+    return [*DATA_FILES, *PICTURES, *(HUB_COUNT_FILES if counts else ()), *each]
+
+
+def write_study(study: Study, folder: Path, announce: Callable[[str], None] | None = None) -> list[str]:
+    """Write an answer's files in place of an earlier one's, and return their names. `announce` gets each in turn."""
+    parts = {"": study}
+    parts.update((f"{count}-hubs/", Study(own, study.reading)) for count, own, *_ in study.hub_counts if own)
+
+    def announced() -> Iterator[tuple[str, Content]]:
+        for name, content in _files(parts):
+            if announce:
+                announce(name)
+            yield name, content
+
+    try:
+        return write_folder(folder, announced(), study.reading.files, _earlier_tables(folder, parts))
+    except OSError as error:
+        raise SahlpError(f"Cannot write to {folder}: {error.strerror or error}.") from None
 
 
 def left_over(folder: Path, written: Collection[str]) -> list[str]:
     """The files that an earlier run with other numbers of hubs wrote to a folder, and this one has not replaced."""
-    found = (path for name in (*SCENARIO_FILES, "*-hubs/solution.json") for path in sorted(folder.glob(name)))
+    found = (path for name in (*HUB_COUNT_FILES, "*-hubs/solution.json") for path in sorted(folder.glob(name)))
     return [name.partition("/")[0] for path in found if (name := path.relative_to(folder).as_posix()) not in written]
 
 
-def earlier_long_tables(folder: Path, prefixes: Iterable[str]) -> list[str]:
-    """The CSV files of lanes and routes that an earlier answer wrote there. A user's own of those names are not."""
+def _earlier_tables(folder: Path, prefixes: Iterable[str]) -> list[str]:
+    """The occasional tables that an earlier answer wrote there. A user's own files of those names are not."""
     found = []
-    for name in (prefix + name for prefix in prefixes for name in LONG_TABLES if (folder / prefix / name).is_file()):
-        with (folder / name).open("rb") as file:
-            found += [name] if file.readline(1000).rstrip().endswith(b",format_version") else []
+    for name in (prefix + name for prefix in prefixes for name in OCCASIONAL_TABLES):
+        if (folder / name).is_file():
+            with (folder / name).open("rb") as file:
+                found += [name] if file.readline(1000).rstrip().endswith(b",format_version") else []
     return found
 
 
-def answer_files(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
-    """Make each file in turn, the networks themselves first. With scenarios, `answer` is the cheapest of them."""
-    parts = {"": (answer, scenarios)}
-    parts.update((f"{count}-hubs/", (own, [])) for count, own, *_ in scenarios if own)
-    for prefix, (own, others) in parts.items():
-        yield f"{prefix}allocation.csv", allocation_csv(own)
-        yield f"{prefix}solution.json", json.dumps(solution(own, reading, others)) + "\n"
-    for prefix, (own, others) in parts.items():
-        yield from ((prefix + name, content) for name, content in _tables(own, reading, others))
-    yield from _pictures(answer, reading, scenarios)
+def _files(parts: dict[str, Study]) -> Iterator[tuple[str, Content]]:
+    """Make each file in turn, the networks themselves first. `parts` has the answer of each folder."""
+    for prefix, part in parts.items():
+        assert part.design
+        yield f"{prefix}allocation.csv", versioned_csv(*sheets.nodes_sheet(part.design))
+        yield f"{prefix}solution.json", json.dumps(solution(part)) + "\n"
+    for prefix, part in parts.items():
+        yield from ((prefix + name, content) for name, content in _tables(part))
+    yield from _pictures(parts[""])
 
 
-def _tables(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
+def _tables(study: Study) -> Iterator[tuple[str, Content]]:
     from sahlp_deap.answers.exports.geojson import geojson
     from sahlp_deap.answers.exports.workbook import workbook
 
-    tables = long_tables(answer)
-    yield "network.xlsx", workbook(answer, reading, scenarios, tables)
-    yield from ((f"{name}.csv", long_csv(columns)) for name, columns in tables.items() if is_too_long(columns))
-    yield "network.geojson", geojson(answer)
+    assert study.design
+    if study.regrets:
+        yield "regrets.csv", versioned_csv(*sheets.regrets_sheet(study.regrets))
+    if study.failures:
+        yield "failures.csv", versioned_csv(*sheets.failures_sheet(study.failures))
+    tables = sheets.long_tables(study.design)
+    yield "network.xlsx", workbook(study, tables)
+    yield from ((f"{name}.csv", long_csv(columns)) for name, columns in tables.items() if sheets.is_too_long(columns))
+    yield "network.geojson", geojson(study.design)
 
 
-def _pictures(answer: Answer, reading: Reading, scenarios: list[Scenario]) -> Iterator[tuple[str, Content]]:
-    from sahlp_deap.answers.exports.chart import scenarios_png
+def _pictures(study: Study) -> Iterator[tuple[str, Content]]:
+    from sahlp_deap.answers.exports.chart import hub_counts_png
     from sahlp_deap.answers.exports.map_page import map_page
-    from sahlp_deap.pictures.land import land_around
-    from sahlp_deap.pictures.layout import layout_of
-    from sahlp_deap.pictures.png import network_png
-    from sahlp_deap.pictures.scene import scene_of
+    from sahlp_deap.answers.exports.picture import design_png, ground_of
 
-    layout, chart = layout_of(answer.instance), scenarios_png(scenarios) if scenarios else None
-    land, title = land_around(layout), f"{counted(len(answer.hubs), 'hub')}, cost {answer.cost:,.2f}"
-    scene = scene_of(answer.instance, answer.hub_of.tolist(), layout, answer.today.hubs if answer.today else ())
-    yield "network.png", network_png(scene, land, title)
-    yield "map.html", map_page(answer, scenarios, chart, layout, land, reading)
+    assert study.design
+    ground, chart = ground_of(study.design), hub_counts_png(study.hub_counts) if study.hub_counts else None
+    yield "network.png", design_png(study.design, ground)
+    yield "map.html", map_page(study, chart, *ground)
     if chart:
-        yield from zip(SCENARIO_FILES, (to_csv(*scenario_rows(scenarios)), chart), strict=True)
+        yield from zip(HUB_COUNT_FILES, (versioned_csv(*sheets.hub_counts_sheet(study.hub_counts)), chart), strict=True)

@@ -6,29 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.answers.answer import Answer
-from sahlp_deap.answers.exports import long_tables
+from sahlp_deap.answers import sheets
+from sahlp_deap.answers.design import Design
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.problem.models.base import Lanes
 
 
-def geojson(answer: Answer) -> str:
+def geojson(design: Design) -> str:
     """A network as GeoJSON. Plane coordinates get no reference system, and without any there is no geometry."""
-    instance, names, received = answer.instance, answer.instance.names, answer.instance.received
+    instance, names, received = design.instance, design.instance.names, design.instance.received
     places = [] if instance.coordinates is None else instance.coordinates.tolist()
     features = []
-    for node, hub in enumerate(answer.hub_of.tolist()):
-        kind = "hub" if hub == node else "node" if answer.customers[node] else "closed site"
+    for node, hub in enumerate(design.hub_of.tolist()):
+        kind = "hub" if hub == node else "node" if design.customers[node] else "closed site"
         properties = {"kind": kind, "name": names[node], "hub": None if kind == "closed site" else names[hub]}
         figures = {
             "flow_sent": instance.supply[node],
             "flow_received": received[node],
-            "distance": answer.distances[node],
+            "distance": design.distances[node],
         }
-        today = {"today": names[answer.today.hub_of[node]]} if answer.today else {}
+        today = {"today": names[design.today.hub_of[node]]} if design.today else {}
         point = {"type": "Point", "coordinates": places[node]} if places else None
         features.append(_feature(point, properties | figures | today))
-    lanes, left_out = _drawn(answer.lanes)
+    lanes, left_out = _drawn(design.lanes)
     for start, end, kind, flow, distance, cost, vehicles, share_full in lanes.tolist():
         line = _line(places[start], places[end], instance.geographic) if places else None
         figures = {"flow": flow, "distance": distance, "cost": cost}
@@ -41,7 +41,7 @@ def geojson(answer: Answer) -> str:
 
 def _drawn(lanes: Lanes) -> tuple[Lanes, int]:
     """The lanes that get a line: all, or of very many the heaviest. And how many do not."""
-    kept = np.sort(np.argsort(-lanes.flow, kind="stable")[: long_tables.MOST_ROWS])
+    kept = np.sort(np.argsort(-lanes.flow, kind="stable")[: sheets.MOST_ROWS])
     return lanes[kept].view(np.recarray), len(lanes) - len(kept)
 
 

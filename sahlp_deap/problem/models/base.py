@@ -95,6 +95,11 @@ class Model(ABC):
     def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
         """Each node with each hub that it uses, and the share of all that it sends and receives."""
 
+    def weighted_mean_distance(self, hub_of: Ints) -> float:
+        """The mean distance between a node and its hub, in which each unit that it sends or receives counts once."""
+        traffic = self.instance.traffic
+        return float((traffic * self.distances(hub_of)).sum() / (traffic.sum() or 1))
+
     def routes(self, hub_of: Ints) -> Routes | None:
         """Each pair's route, unless the allocation says it all."""
         return None

@@ -105,6 +105,10 @@ class MultipleAllocation(Model):
         """The distance from each node to the furthest hub that it uses."""
         return ((self._usage(hub_of) > 0) * self._apart(np.unique(hub_of))).max(axis=0)
 
+    def weighted_mean_distance(self, hub_of: Ints) -> float:
+        usage = self._usage(hub_of)
+        return float((usage * self._apart(np.unique(hub_of))).sum() / (usage.sum() or 1))
+
     def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
         usage, hubs = self._usage(hub_of).T, np.unique(hub_of).tolist()
         return [(i, hubs[k], float(usage[i, k] / self.instance.traffic[i])) for i, k in np.argwhere(usage).tolist()]

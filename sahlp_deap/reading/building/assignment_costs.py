@@ -7,6 +7,7 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Mapping, Rule
@@ -40,6 +41,15 @@ def assignment_parts(
             )
         parts["moves"] = matters * _moves(mapping.today, checks.number("move_cost", cost))
     return parts
+
+
+def with_flow(mean: Instance, flow: Floats) -> Instance:
+    """The instance of one scenario, from that of the mean flows. Its rules stay, and its handling follows the flow."""
+    parts = dict(mean.assignment_parts)
+    if "handling" in parts:
+        traffic = flow.sum(axis=0) + flow.sum(axis=1)
+        parts["handling"] = parts["handling"] * (traffic / np.where(mean.traffic > 0, mean.traffic, 1))[:, None]
+    return mean.replace(flow=flow, assignment_cost=parts)
 
 
 def _moves(today: Ints | None, cost: float) -> Floats:

@@ -6,8 +6,10 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import counted, shown
+from sahlp_deap.reading.building.node_values import demands
 from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
-from sahlp_deap.reading.mapping.parts import Array, Matrix, Pairs, Rows
+from sahlp_deap.reading.mapping.pair_rows.row_filter import by_scenario
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
 from sahlp_deap.reading.tables.numbers import DASHES, MISSING
 from sahlp_deap.reading.tables.table import Table
 
@@ -19,12 +21,31 @@ def flow_matrix(flow: Pairs, size: int) -> Floats:
     if isinstance(flow, Matrix):
         _doubt_missing(flow.table, flow.rows, flow.columns, np.not_equal.outer(*_sides(flow)))
         return np.nan_to_num(arranged(flow, flow.nodes, size), copy=False)
+    return _added_up(flow, size, {"": slice(None)})[""]
+
+
+def scenario_flows(mapping: Mapping) -> dict[str, Floats]:
+    """The matrix of flows of each scenario, if there are any."""
+    assert mapping.roster
+    flow, size = mapping.flow, len(mapping.roster)
+    if isinstance(flow, Rows) and flow.scenario is not None:
+        return _added_up(flow, size, by_scenario(flow.table, flow.rows, flow.scenario))
+    if isinstance(flow, Matrix):
+        return {name: flow_matrix(matrix, size) for name, matrix in flow.scenarios.items()}
+    return {name: np.diag(demands(mapping, column)) for name, column in mapping.scenario_demands.items()}
+
+
+def _added_up(flow: Rows, size: int, groups: dict[str, Any]) -> dict[str, Floats]:
+    """The matrix of each group of rows."""
     if flow.back is not None:
         _doubt_missing(flow.table, flow.rows, [flow.column, flow.back])
-    nodes = flow.nodes[flow.labels.codes]
+    nodes, matrices = flow.nodes[flow.labels.codes], {}
     values = np.nan_to_num(row_values(flow), copy=False).reshape(len(nodes), -1)
-    there, *back = (np.bincount(nodes[:, 0] * size + nodes[:, 1], way, size**2).reshape(size, size) for way in values.T)
-    return (there + back[0].T if back else there).astype(float)
+    for name, rows in groups.items():
+        pairs = nodes[rows, 0] * size + nodes[rows, 1]
+        there, *back = (np.bincount(pairs, way, size**2).reshape(size, size) for way in values[rows].T)
+        matrices[name] = (there + back[0].T if back else there).astype(float)
+    return matrices
 
 
 def row_values(pairs: Rows) -> Floats:

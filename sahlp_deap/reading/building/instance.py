@@ -17,6 +17,7 @@ from sahlp_deap.reading.building.facilities import as_facility_location, doubt_i
 from sahlp_deap.reading.building.flows import flow_matrix
 from sahlp_deap.reading.building.node_values import coordinates_of, demands, not_candidates, per_hub
 from sahlp_deap.reading.building.odd_numbers import no_route
+from sahlp_deap.reading.building.units import unit_of_distances
 from sahlp_deap.reading.mapping.node_tables.hub_lists import typed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.parts import Mapping
@@ -26,10 +27,13 @@ AS_GIVEN: Any = ("direct", "trunk_vehicle", "feeder_vehicle")  # options that ar
 BY_NEAREST_HUB = "Only today's hubs are given, so each node is taken to use the nearest one, whatever its capacity."
 
 
-def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose: Purpose) -> Instance:
+def build_instance(
+    mapping: Mapping, options: Options, reading: Reading, purpose: Purpose, scenarios: dict[str, Floats]
+) -> Instance:
+    """Build the instance. If there are the flows of several scenarios, it has their mean."""
     roster = mapping.roster
     assert roster and mapping.flow
-    if (demand := demands(mapping)) is not None:
+    if (demand := demands(mapping, mapping.demand) if mapping.demand else None) is not None:
         as_facility_location(mapping, demand, options, reading)
     forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
     ruled_out = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading)
@@ -47,7 +51,10 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
     if demand is not None:
         doubt_idle_rows(mapping, sorted(set(forbidden) - set(ruled_out)), reading)
     coordinates = coordinates_of(mapping, roster)
-    flow = flow_matrix(mapping.flow, len(roster)) if demand is None else np.diag(demand)
+    if scenarios:
+        flow = np.asarray(sum(scenarios.values())) / len(scenarios)
+    else:
+        flow = flow_matrix(mapping.flow, len(roster)) if demand is None else np.diag(demand)
     needed = None if demand is None else lambda missing: needed_distances(missing, demand, forbidden, mapping, reading)
     distance = _distances(mapping, coordinates, needed, options, reading)
     fixed_cost, capacity, handling = (per_hub(mapping, role, roster, forbidden) for role in OPTIONS)
@@ -77,6 +84,7 @@ def build_instance(mapping: Mapping, options: Options, reading: Reading, purpose
         names=roster.names,
         coordinates=coordinates,
         geographic=mapping.geographic and coordinates is not None,
+        distance_unit=unit_of_distances(mapping, options, reading),
         **passed_on,
     )
 

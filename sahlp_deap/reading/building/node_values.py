@@ -68,10 +68,8 @@ def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int
     return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))
 
 
-def demands(mapping: Mapping) -> Floats | None:
-    """Each node's demand, if there is such a column. A blank is 0."""
-    if (column := mapping.demand) is None:
-        return None
+def demands(mapping: Mapping, column: Column) -> Floats:
+    """Each node's demand. A blank is 0."""
     table, blank = column.table, column.table.holding(column.codes, DASHES)
     values = table.numbers(column.codes, column.where, blank, decimal=_decimal(table, mapping))
     return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))

@@ -39,6 +39,7 @@ class Rows(_InTable):
     column: int | None  # None if each row counts as 1
     labels: Labels  # rows by ends
     back: int | None = None  # the column of the flow from the destination to the origin
+    scenario: int | None = None  # the column that tells scenarios apart
 
     def amounts(self) -> Floats:
         there = self.table.amounts(self.rows, self.column)
@@ -59,6 +60,7 @@ class Matrix(_InTable):
     columns: Ints
     labels: Labels | None  # of the rows, then of the columns; None if the nodes' order holds
     transposed: bool = False  # the rows are destinations
+    scenarios: dict[str, "Matrix"] = field(default_factory=dict)  # of which this is the first, if there are several
 
     def amounts(self) -> Floats:
         return np.nan_to_num(self.table.peek(self.table.block(self.rows, self.columns)))
@@ -114,6 +116,8 @@ class Mapping:
     capacity: Any = None
     handling_cost: Any = None
     demand: Column | None = None  # in place of the flows, for facility location
+    scenario_demands: dict[str, Column] = field(default_factory=dict)  # `demand` then has each node's largest
+    distance_unit: str | None = None  # of a named or saved instance
     has_all_distances: bool = True
     candidate: Column | None = None
     candidates: list[int] | None = None

@@ -1,5 +1,6 @@
 """Whether a table of flows or distances is a matrix or a list of rows."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from sahlp_deap.reading.mapping.matrices.frame import pivot_frame, plain_frame, 
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES, map_matrix
 from sahlp_deap.reading.mapping.pair_rows.ends import ROLES, cannot_tell, end_named, find_points
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable, map_rows
-from sahlp_deap.reading.mapping.pair_rows.row_filter import matching_matrix
+from sahlp_deap.reading.mapping.pair_rows.row_filter import matching_matrices
 from sahlp_deap.reading.mapping.parts import Array, Matrix
 from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import is_missing, is_number
@@ -46,8 +47,15 @@ def map_pairs(
             and (header := _unnamed(bare, roster, count_rows))
         ):
             return _by_position(header, role, known, count_rows)
-    if role == "flow" and table.reading.where and "where" not in table.reading.applied:
-        return map_pairs(matching_matrix(table), role, roster, known, count_rows)
+    reading = table.reading
+    if role == "flow" and (reading.where or reading.scenarios) and reading.applied.isdisjoint(("where", "scenarios")):
+        each: Any = {
+            name: map_pairs(part, role, roster, known, count_rows) for name, part in matching_matrices(table).items()
+        }
+        first = next(iter(each.values()))
+        if len(each) > 1 and not isinstance(first, Matrix):
+            raise cannot_tell(top_row_header(table), roster, "")
+        return first if len(each) == 1 else replace(first, scenarios=each)
     if frame is None:
         _refuse_other_tables(bare, role, known)
     try:

@@ -16,11 +16,18 @@ function show(index) {
     add(button, "span", {}, name(hub));
     add(button, "small", {}, `${served(hub)} node${served(hub) !== 1 ? "s" : ""}`);
   }
-  fill("allocation", "Allocation", network.isMultiple ? ["node", "most used hub", "flow sent", "furthest hub used"] : ["node", "hub", "flow sent", "distance"], 2,
+  fill("allocation", "Allocation", network.isMultiple ? ["node", "most used hub", "flow sent", withUnit("furthest hub used")] : ["node", "hub", "flow sent", withUnit("distance")], 2,
     nodes.filter(node => !isSite(node)).map(node => [name(node), name(network.hubOf[node]), figure(data.sends[node]), figure(network.distances[node])]));
   if (data.today) fill("moves", "Nodes that move", ["node", "from", "to"], 3,
     nodes.filter(hasMoved).map(node => [node, data.today[node], network.hubOf[node]].map(name)));
   light(kept = undefined);
+  fitWindow();
+}
+
+// The map gets the height that the headings above it leave.
+function fitWindow() {
+  const top = byId("frame").getBoundingClientRect().top + scrollY;
+  byId("frame").style.setProperty("--room", `${innerHeight - top - 10}px`);
 }
 
 function fill(id, title, header, textColumns, rows) {
@@ -90,4 +97,5 @@ showAll.onclick = () => (Object.assign(view, { zoom: 1, x: 0, y: 0 }), move(1));
 const keys = { "+": zoomIn.onclick, "-": zoomOut.onclick, ArrowLeft: pan(80, 0), ArrowRight: pan(-80, 0), ArrowUp: pan(0, 80), ArrowDown: pan(0, -80) };
 map.addEventListener("keydown", event => keys[event.key] && (event.preventDefault(), keys[event.key]()));
 switches.forEach((button, index) => button.onclick = () => show(index));
+addEventListener("resize", fitWindow);
 show(data.first);

@@ -10,6 +10,7 @@ const PLACES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1
 let network, circles, vehicles;
 
 const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 8 });
+const withUnit = heading => data.unit ? `${heading} (${data.unit})` : heading;
 const isHub = node => network.hubOf[node] === node;
 const isSite = node => data.isFacilityLocation && !data.sends[node];
 const isClosed = node => isSite(node) && !isHub(node);
@@ -55,9 +56,9 @@ function draw() {
     add(lanes, "path", { d: group.map(([node]) => line(node, hub)).join(""), ...style, "data-hubs": hub });
   }
   circles = new Map(nodes.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
-    const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : "node", used = hubsOf.get(node) ?? [];
+    const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : isClosed(node) ? "closed" : "node", used = hubsOf.get(node) ?? [];
     const facts = { "data-hubs": isClosed(node) ? "" : [...new Set([hub, ...used.map(([, other]) => other)])].join(" "), "data-tip": describe(node, used) };
-    return [node, add(dots, "circle", { class: kind, fill: isClosed(node) ? "#b5bcc2" : network.colours[hub], ...facts })];
+    return [node, add(dots, "circle", { class: kind, fill: network.colours[hub], ...facts })];
   }));
   place();
 }
@@ -75,7 +76,7 @@ function describe(node, used) {
   return [
     data.names[node],
     ...isHub(node) ? [`hub of ${network.hubs[node][0]} nodes, load ${figure(network.hubs[node][1])}`] : [],
-    ...network.isMultiple ? shares : isHub(node) ? [] : [`attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])} away`],
+    ...network.isMultiple ? shares : isHub(node) ? [] : [`attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])}${data.unit ? ` ${data.unit}` : ""} away`],
     ...hasMoved(node) ? [`today at ${data.names[data.today[node]]}`] : [],
     ...isHub(node) ? [] : loads(node, network.hubOf[node]),
     data.isFacilityLocation ? `demand ${figure(data.sends[node])}` : `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
@@ -84,7 +85,7 @@ function describe(node, used) {
 
 function radius(node) {
   const crowding = Math.min(1, (150 * view.zoom ** 2 / nodes.length) ** 0.3);
-  return isHub(node) ? 9 : (2.5 + 5 * Math.sqrt(data.sends[node] / heaviest)) * crowding;
+  return isHub(node) ? 9 : isClosed(node) ? 4 * crowding : (2.5 + 5 * Math.sqrt(data.sends[node] / heaviest)) * crowding;
 }
 
 function place() {

@@ -11,7 +11,6 @@ from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, columns_called
 from sahlp_deap.reading.mapping.columns.positions import doubt_order
-from sahlp_deap.reading.mapping.columns.quantities import demand_column
 from sahlp_deap.reading.mapping.joins import by_label
 from sahlp_deap.reading.mapping.joins.incomplete_flows import without_incomplete
 from sahlp_deap.reading.mapping.joins.source import account_for_sheets, map_source
@@ -19,17 +18,16 @@ from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES
 from sahlp_deap.reading.mapping.node_tables.allocations import read_hubs_or_allocation
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
+from sahlp_deap.reading.mapping.node_tables.demand_rows import NO_FLOWS, map_demands
 from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, listed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable, map_nodes
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable
-from sahlp_deap.reading.mapping.parts import Array, Mapping, Pairs, Rows
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, map_pairs
 from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
-
-NO_FLOWS = "There are no flows. Give an instance's name or file, or a table with --flows"
 
 
 def map_network(source: str | None, options: Options, reading: Reading) -> Mapping:
@@ -44,13 +42,11 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
         mapping.roster = by_label.roster_of(mapping.flow, None)
     overridden = [role for role, option in OPTIONS.items() if option in given]
     candidates = options.get("candidates")
-    nodes = (
-        map_nodes(given["nodes"], overridden if candidates is None else [*overridden, "candidate"])
-        if "nodes" in given
-        else None
-    )
-    if nodes and not has_flows:
-        nodes = _with_demands(mapping, nodes)
+    settled = overridden if candidates is None else [*overridden, "candidate"]
+    if has_flows:
+        nodes = map_nodes(given["nodes"], settled) if "nodes" in given else None
+    else:
+        nodes = _add_demands(mapping, given["nodes"], settled)
     lanes = _add_pairs(mapping, given, nodes.roster if nodes else mapping.roster, options)
     assert mapping.flow
     if nodes:
@@ -94,11 +90,9 @@ def _opened(in_source: dict[str, Any], options: Options, reading: Reading) -> di
     return given
 
 
-def _with_demands(mapping: Mapping, nodes: NodeTable) -> NodeTable:
+def _add_demands(mapping: Mapping, table: Table, overridden: list[str]) -> NodeTable:
+    nodes, mapping.scenario_demands = map_demands(table, overridden)
     check_size(len(nodes.rows), nodes.roster.source)
-    if (column := demand_column(nodes.header, [k for each in nodes.columns.values() for k in each])) is None:
-        raise InputError(f"{NO_FLOWS}. For facility location, name the nodes' demands with --column demand=HEADING.")
-    nodes = replace(nodes, columns=nodes.columns | {"demand": (column,)})
     mapping.layout, mapping.demand = "facility location", nodes.column("demand")
     mapping.flow = Array(np.zeros((len(nodes.rows),) * 2), "the demands")
     return nodes
@@ -172,6 +166,8 @@ def _joined(mapping: Mapping, shortest_paths: bool) -> Roster:
     )
     if (key := by_label.join(mapping.flow, roster, "flow")) and roster.columns:
         roster = roster.preferring(key)
+    for matrix in mapping.flow.scenarios.values() if isinstance(mapping.flow, Matrix) else ():
+        by_label.join(matrix, roster, "flow")
     if mapping.distance:
         by_label.join(mapping.distance, roster, "distance")
     by_label.doubt_idle_nodes(mapping.flow, roster)
@@ -209,6 +205,10 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
         raise InputError("--count-rows needs a table with a row for each shipment, and these flows are not one.")
     if reading.where and "where" not in reading.applied:
         raise InputError("--where needs a table of flows with a header, and these flows are not one.")
+    if reading.scenarios is not None and "scenarios" not in reading.applied:
+        raise InputError("--scenarios needs a table of flows or demands with a header, and these flows are not one.")
+    if options.get("drop_incomplete") and isinstance(mapping.flow, Matrix) and mapping.flow.scenarios:
+        raise InputError("With --scenarios, --drop-incomplete needs a row for each flow, and these are matrices.")
     if options.get("drop_incomplete") and not (mapping.flow and mapping.flow.labels):
         raise InputError("--drop-incomplete needs flows that name their nodes, and these do not.")
     if options.get("distances_first") and not mapping.distances_first:

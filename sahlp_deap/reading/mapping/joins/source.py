@@ -70,7 +70,7 @@ def _named(name: str) -> Mapping | None:
 def _of_instance(instance: Instance, layout: str, saved: Instance | None = None) -> Mapping:
     flow, distance = (Array(values, "the instance's own") for values in (instance.flow, instance.distance))
     mapping = Mapping(layout, Roster(instance.names), flow, distance, saved=saved)
-    for part in ("coordinates", "geographic", "capacity", "num_hubs", "multiple_allocation", *FACTORS):
+    for part in ("coordinates", "geographic", "capacity", "num_hubs", "multiple_allocation", "distance_unit", *FACTORS):
         setattr(mapping, part, getattr(instance, part))
     mapping.fixed_cost = instance.fixed_cost if instance.num_hubs is None or instance.fixed_cost.any() else None
     return mapping

@@ -42,7 +42,8 @@ def doubt_alternatives(header: Header, pairs: Rows, taken: Collection[int]) -> N
 
 
 def _distinct(pairs: Rows, columns: list[int], most: int | None = None) -> int:
-    """How many different rows there are, by their pair and these columns."""
+    """How many different rows there are, by their pair, their scenario and these columns."""
+    columns = columns if pairs.scenario is None else [*columns, pairs.scenario]
     keys: Ints = pairs.labels.codes[:most, 0].astype(np.int64) << 32 | pairs.labels.codes[:most, 1]
     for column in columns:
         keys = np.unique(keys, return_inverse=True)[1] << 32 | pairs.table.codes[pairs.rows[:most], column]
@@ -61,6 +62,6 @@ def _warn(header: Header, pairs: Rows, column: int) -> None:
     option = for_shell(f"{header.heading(column)}={values[0]}")
     header.reading.warn(
         f"{pairs.source}: pairs repeat with {named(values, 120)} under {header.name(column)}, and their flows are "
-        f"added up. If those are alternatives, keep one, as with --where {option}. "
-        "Listing them all there confirms the sum."
+        f"added up. If those are alternatives, keep one, as with --where {option}, or give solve --scenarios "
+        f"{for_shell(header.heading(column))}. Listing them all in --where confirms the sum."
     )

@@ -17,7 +17,7 @@ from sahlp_deap.reading.mapping.labels.totals import add_up, agree, is_grand_tot
 from sahlp_deap.reading.mapping.pair_rows.alternatives import doubt_alternatives
 from sahlp_deap.reading.mapping.pair_rows.ends import Ends, find_ends, find_points
 from sahlp_deap.reading.mapping.pair_rows.return_flows import doubt_directions, is_one_way
-from sahlp_deap.reading.mapping.pair_rows.row_filter import filter_columns, matching
+from sahlp_deap.reading.mapping.pair_rows.row_filter import filter_columns, matching, scenario_column
 from sahlp_deap.reading.mapping.parts import Points, Rows
 from sahlp_deap.reading.tables.numbers import MISSING
 from sahlp_deap.reading.tables.table import BLANK, Table
@@ -65,7 +65,11 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         raise InputError(f"{header.at}: {header.name(*ends[0])} cannot be both the origin and the destination.")
     columns: dict[str, Columns] = dict(zip(ENDS, ends, strict=True))
     filters = filter_columns(header) if role == "flow" else []
-    table = _filled_down(header.table, header.body, ends, filters)
+    if (scenario := scenario_column(header) if role == "flow" else None) is not None:
+        if scenario in _used(columns):
+            raise InputError(f"{header.at}: {header.name(scenario)} cannot be both a node and the scenario.")
+        columns["scenarios"] = (scenario,)
+    table = _filled_down(header.table, header.body, ends, [*filters, *columns.get("scenarios", ())])
     rows = matching(header, table, header.body) if filters else header.body
     if back := role == "flow" and header.given("return_flow"):
         columns["return_flow"] = back
@@ -89,7 +93,7 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         column = distance_column(header, plain, _used(columns))
     if column is not None:
         if column in _used(columns):
-            other = "the return_flow" if back == (column,) else "a node"
+            other = "the return_flow" if back == (column,) else "the scenario" if column == scenario else "a node"
             raise InputError(f"{header.at}: {header.name(column)} cannot be both {other} and the {role}.")
         columns[role] = (column,)
     if suspects.any():
@@ -98,7 +102,7 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         rows = _without_empty_loops(table, rows, ends, column)
     if not len(rows):
         raise no_rows(table)
-    pairs = Rows(table, rows, column, labels_in(table, rows, *ends), back[0] if back else None)
+    pairs = Rows(table, rows, column, labels_in(table, rows, *ends), back[0] if back else None, scenario)
     if role == "flow" and column is not None:
         doubt_directions(header, pairs, [*taken, column])
     if role == "flow":

@@ -1,0 +1,107 @@
+"""One network, and the figures that describe it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.models.choice import model_of
+from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import Hub, Lanes, Model
+
+
+@dataclass(frozen=True)
+class Design:
+    instance: Instance
+    hub_of: Ints
+    standing: str = ""  # a sentence on how good the network is
+    details: dict[str, Any] = field(default_factory=dict)  # the same for programs
+    today: "Design | None" = None
+    mean_parts: dict[str, float] | None = None  # over several scenarios, in place of the instance's own costs
+
+    @cached_property
+    def model(self) -> Model:
+        return model_of(self.instance)
+
+    @cached_property
+    def hubs(self) -> list[int]:
+        return np.unique(self.hub_of).tolist()
+
+    @cached_property
+    def parts(self) -> dict[str, float]:
+        return self.mean_parts or self.model.breakdown(self.hub_of)
+
+    @property
+    def cost(self) -> float:
+        return sum(self.parts.values())
+
+    @cached_property
+    def violations(self) -> list[str]:
+        return self.model.violations(self.hub_of)
+
+    @cached_property
+    def hub_figures(self) -> list[Hub]:
+        return self.model.hubs(self.hub_of)
+
+    @cached_property
+    def distances(self) -> Floats:
+        return self.model.distances(self.hub_of)
+
+    @property
+    def mean_distance(self) -> float:
+        return float(self.distances.sum() / (self.customers.sum() or 1))
+
+    @cached_property
+    def weighted_mean_distance(self) -> float:
+        return self.model.weighted_mean_distance(self.hub_of)
+
+    @cached_property
+    def customers(self) -> Flags:
+        return self.model.customers
+
+    @property
+    def shown_parts(self) -> dict[str, float]:
+        """The parts of the cost, without those that the problem does not have."""
+        absent = ("collection", "transfer") if self.model.is_facility_location else ()
+        return {name: amount for name, amount in self.parts.items() if name not in absent}
+
+    @cached_property
+    def lanes(self) -> Lanes:
+        return self.model.lanes(self.hub_of)
+
+    @property
+    def vehicle_lanes(self) -> list[Any]:
+        """The lanes that are paid by the vehicle."""
+        return list(self.lanes[self.lanes.vehicles > 0]) if self.model.has_vehicles else []
+
+    def part_of_today(self, name: str) -> float:
+        """One part of the cost of today's network, or 0 for a part that it lacks, such as direct shipping."""
+        assert self.today
+        return self.today.cost if name == "total" else self.today.parts.get(name, 0.0)
+
+    def named(self, nodes: Any) -> list[str]:
+        return [self.instance.names[node] for node in nodes]
+
+    def with_unit(self, heading: str) -> str:
+        """The heading of some distances, with their unit if that is known."""
+        return f"{heading} ({unit})" if (unit := self.instance.distance_unit) else heading
+
+    def length(self, distance: float) -> str:
+        """A distance as text, with its unit if that is known."""
+        return f"{distance:,.2f} {self.instance.distance_unit or ''}".rstrip()
+
+
+class Changes(NamedTuple):
+    """What changes from today's network to another."""
+
+    opened: list[int]
+    closed: list[int]
+    moved: list[int]
+
+
+def changes(design: Design, today: Design) -> Changes:
+    new, old = set(design.hubs), set(today.hubs)
+    moved = np.flatnonzero((design.hub_of != today.hub_of) & design.customers)
+    return Changes(sorted(new - old), sorted(old - new), moved.tolist())

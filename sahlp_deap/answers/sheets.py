@@ -1,0 +1,99 @@
+"""The tables of an answer as data, by the nodes' names. The workbook, the CSV files and Python's frames show these."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.answers.design import Design
+from sahlp_deap.answers.failures import Failure
+from sahlp_deap.answers.scenarios import Regret
+from sahlp_deap.answers.solving import Attempt
+from sahlp_deap.output.spreadsheets import Columns, Sheet
+
+MOST_ROWS = 50_000  # for a sheet, or for the lines of a GeoJSON file. More are slow to write and to open.
+PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
+
+
+def figures(design: Design) -> dict[str, Any]:
+    """The figures that sum a design up."""
+    return {
+        "total cost": design.cost,
+        **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in design.shown_parts.items()},
+        "number of hubs": len(design.hubs),
+        "longest distance to a hub": float(design.distances.max()),
+        "mean distance to a hub": design.mean_distance,
+        "mean distance to a hub, weighted by flow": design.weighted_mean_distance,
+    }
+
+
+def hubs_sheet(design: Design) -> Sheet:
+    rows = [[*design.named(hub[:1]), *hub[1:]] for hub in design.hub_figures]
+    return ["hub", "nodes", "load", "capacity", "hub cost", "furthest node"], rows
+
+
+def nodes_sheet(design: Design) -> Sheet:
+    instance, nodes = design.instance, range(design.instance.size)
+    columns = {
+        "node": instance.names,
+        "hub": design.named(design.hub_of),
+        "flow_sent": instance.supply.tolist(),
+        "distance": (instance.distance[nodes, design.hub_of] * design.customers).tolist(),
+        **({"today": design.named(design.today.hub_of)} if design.today else {}),
+    }
+    return list(columns), list(map(list, zip(*columns.values(), strict=True)))
+
+
+def costs_sheet(design: Design, with_total: bool = False) -> Sheet:
+    """The cost by its parts. A limit costs nothing of its own: what it costs shows in the other parts."""
+    rows = []
+    for name, amount in (design.shown_parts | ({"total": design.cost} if with_total else {})).items():
+        rows.append([PART_NAMES.get(name, name), amount, amount / (design.cost or 1)])
+        if design.today:
+            rows[-1] += [design.part_of_today(name), design.part_of_today(name) - amount]
+    return ["cost", "amount", "share", *(("today", "saving") if design.today else ())], rows
+
+
+def lane_columns(design: Design) -> Columns:
+    """The lanes, of which there may be one for each pair of nodes. A cell that does not apply is None."""
+    names, lanes = np.array(design.instance.names, object), design.lanes
+    columns = {"from": names[lanes.start], "to": names[lanes.end]}
+    columns |= {name: lanes[name] for name in ("kind", "flow", "distance", "cost")}
+    if (is_paid := lanes.vehicles > 0).any():
+        columns["vehicles"], columns["share full"] = (
+            np.where(is_paid, values.astype(object), None) for values in (lanes.vehicles, lanes.share_full)
+        )
+    return columns
+
+
+def long_tables(design: Design) -> dict[str, Columns]:
+    """The columns of the lanes, and of the routes if the model has any."""
+    if (routes := design.model.routes(design.hub_of)) is None:
+        return {"lanes": lane_columns(design)}
+    names = np.array([*design.instance.names, None], object)  # DIRECT, -1, names nothing
+    nodes = dict(
+        zip(("origin", "destination", "first hub", "last hub"), (names[ends] for ends in routes[:4]), strict=True)
+    )
+    return {"lanes": lane_columns(design), "routes": nodes | {"flow": routes.flow, "transport cost": routes.cost}}
+
+
+def is_too_long(columns: Columns) -> bool:
+    return len(columns["flow"]) > MOST_ROWS
+
+
+def hub_counts_sheet(hub_counts: Sequence[Attempt]) -> Sheet:
+    rows = []
+    for count, one, status, reason in hub_counts:
+        bound = one and one.details.get("lower_bound")
+        first = [one.cost, bound, float(one.distances.max()), one.mean_distance] if one else [None] * 4
+        rows.append([count, status, *first, reason, one and one.weighted_mean_distance])
+    names = ("cost", "lower_bound", "longest_distance", "mean_distance")
+    return ["hubs", "status", *names, "reason", "weighted_mean_distance"], rows
+
+
+def regrets_sheet(regrets: Sequence[Regret]) -> Sheet:
+    return list(Regret._fields), [[*row[:4], "; ".join(row.overloaded), row.fits] for row in regrets]
+
+
+def failures_sheet(failures: Sequence[Failure]) -> Sheet:
+    return list(Failure._fields), list(map(list, failures))
