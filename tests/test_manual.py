@@ -58,12 +58,10 @@ def test_each_link_leads_somewhere(page):
         assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (target, anchor)
 
 
-@pytest.mark.parametrize(
-    "name", ["Instance", "certify", "evaluate", "evolve", "load", "make_toolbox", "solve", "violations"]
-)
+@pytest.mark.parametrize("name", ["Instance", *(name for name in sahlp.__all__ if name.islower())])
 def test_each_parameter_of_the_public_interface_is_explained(name):
     function = getattr(sahlp, name)
     explained = set(re.findall(r"\w+", "".join(re.findall(r"^    ([\w, ]+:)", inspect.getdoc(function), re.MULTILINE))))
     wanted = set(inspect.signature(function).parameters)
     assert (wanted - {"options"} | set(Options.__annotations__ if name == "load" else ())) <= explained
-    assert "Returns:" in function.__doc__ or name == "Instance"
+    assert "Returns:" in function.__doc__ or name in ("Instance", "save")

@@ -40,7 +40,7 @@ def main() -> None:
     best = measure_missing("hard_best", HARD, bound)
     for name, (cost, lower_bound, _) in best.iterrows():
         misses = (by_instance[name].cost > cost + HIT_TOLERANCE).sum()
-        print(f"{name},hard,{HARD[name][1]},{cost},no,{lower_bound},sahlp-deap", end="  # ")
+        print(f"{name},hard,{HARD[name][1]},{cost},no,{lower_bound},this project", end="  # ")
         print(f"{misses} of {len(by_instance[name])} runs miss it; gap {1 - lower_bound / cost:.1%}")
 
 

@@ -54,11 +54,6 @@ def turkey() -> sahlp.Instance:
         return sahlp.load(flows=f"{book}:flow_original", distances=f"{book}:distance_km", transfer=0.8, num_hubs=10)
 
 
-def towns(size: int) -> sahlp.Instance:
-    nodes, flows = (sample(f"towns{size}_{name}.csv") for name in ("nodes", "flows"))
-    return sahlp.load(nodes=nodes, flows=flows, transfer=0.5)
-
-
 def zetina(size: int) -> sahlp.Instance:
     """From github.com/czet88/Benders_4_Quadratic_Facility_Location."""
     return sahlp.load(sample(f"{size}IIIi.txt"), distance_scale=0.005)
@@ -75,8 +70,8 @@ def or_library(number: int) -> sahlp.Instance:
 
 CASES = {
     "turkey81-p10": Case(turkey, 50019828494.25),
-    "towns100": Case(partial(towns, 100), 45032555.30),
-    "towns200": Case(partial(towns, 200), 50121774.06),
+    "equal100": Case(partial(equal_towns, 100, 8), 1.0),
+    "equal200": Case(partial(equal_towns, 200, 16), 2.0),
     "beijing196-p10": Case(partial(beijing, 14, 10), 2150145.07, 109),
     "beijing196-p15": Case(partial(beijing, 14, 15), 2003345.08, 74),
     "beijing361-p10": Case(partial(beijing, 19, 10), 2092510.32, 322),
@@ -86,8 +81,8 @@ CASES = {
     "250IIIi": Case(partial(zetina, 250), 7349579.02, 452),
     "500IIIi": Case(partial(zetina, 500), 35679997.04, 13536),
 }
-# Like towns100, by nodes and by how many hubs would be exactly full.
-LIKE_TOWNS = {
-    f"towns{size}-{hubs}-seed{seed}": partial(equal_towns, size, hubs, seed)
+# Like equal100, by nodes and by how many hubs would be exactly full.
+MORE_EQUAL = {
+    f"equal{size}-{hubs}-seed{seed}": partial(equal_towns, size, hubs, seed)
     for seed, (size, hubs) in enumerate([(100, 8), (100, 8), (100, 8), (100, 12), (100, 16), (150, 10)], start=1)
 }

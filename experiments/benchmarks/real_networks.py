@@ -10,7 +10,7 @@ import sahlp_deap as sahlp
 from experiments.benchmarks.generated import equal_towns, generated
 from experiments.benchmarks.ledger import measure_missing
 from experiments.benchmarks.memetic import hits
-from experiments.benchmarks.networks import CASES, LIKE_TOWNS
+from experiments.benchmarks.networks import CASES, MORE_EQUAL
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.tree import ROOT_STALLS
@@ -20,7 +20,7 @@ PROOF_SECONDS = 240
 THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15", "500IIIi")
 LIMITED = ("200L", "200T", "200LT", "200TT", "ap200-p20", "beijing196-p15")
 HURRIED = {
-    "towns200": CASES["towns200"].load,
+    "equal200": CASES["equal200"].load,
     "1,000 nodes, 40 hubs exactly full": lambda: equal_towns(1000, 40),
     "2,000 nodes, 200 hubs exactly full": lambda: equal_towns(2000, 200),
     "5,000 nodes": lambda: generated(5000),
@@ -28,7 +28,7 @@ HURRIED = {
 
 
 def load(name: str) -> sahlp.Instance:
-    return CASES[name].load() if name in CASES else LIKE_TOWNS[name]() if name in LIKE_TOWNS else sahlp.load(name)
+    return CASES[name].load() if name in CASES else MORE_EQUAL[name]() if name in MORE_EQUAL else sahlp.load(name)
 
 
 def search(name: str) -> dict[str, Any]:
@@ -90,7 +90,7 @@ def main() -> None:
         ("distance_limits", LIMITED, distance_limit),
         ("threads", THREADED, threads),
         ("network_searches", CASES, search),
-        ("network_proofs", [name for name in (*CASES, *LIKE_TOWNS) if name != "beijing625-p20"], proof),
+        ("network_proofs", [name for name in (*CASES, *MORE_EQUAL) if name != "beijing625-p20"], proof),
     ):
         print(measure_missing(table, names, measure).to_string())
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import sahlp_deap as sahlp
 from experiments.benchmarks.ledger import measure_missing
-from experiments.benchmarks.networks import towns
+from experiments.benchmarks.networks import CASES
 from sahlp_deap.system.paths import PACKAGE
 
 SEARCH_SECONDS, PROOF_SECONDS = 30, 60
@@ -15,7 +15,6 @@ ANNEALED = {
     "50LT 430": 289197.57,
     "ap100-p10 24": 117877.49,
     "ap100-p10 71": 151864.70,
-    "towns100 720": 48556503.19,
 }
 SMALL = [
     *(f"example {size}" for size in (26, 100, 300)),
@@ -30,7 +29,7 @@ def load(name: str) -> sahlp.Instance:
         return sahlp.load(
             folder / "shipments.csv", nodes=folder / "depots.csv", transfer=0.6, trunk_vehicle=float(size)
         )
-    return (towns(100) if network == "towns100" else sahlp.load(network)).replace(trunk_vehicle=float(size))
+    return (CASES[network].load() if network in CASES else sahlp.load(network)).replace(trunk_vehicle=float(size))
 
 
 def search(name: str) -> dict[str, Any]:
@@ -59,7 +58,7 @@ def proof(name: str) -> dict[str, Any]:
 def main() -> None:
     print(
         measure_missing("vehicle_searches", ANNEALED, search),
-        measure_missing("vehicle_proofs", [*SMALL, *ANNEALED], proof),
+        measure_missing("vehicle_proofs", [*SMALL, *ANNEALED, "equal100 15000"], proof),
         sep="\n",
     )
 

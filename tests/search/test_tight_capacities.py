@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from experiments.benchmarks.networks import CASES
 from tests.networks import examples, seeds
 
 
@@ -53,6 +54,5 @@ def test_the_time_limit_holds(instance, seed):
     assert result.processor_seconds <= 0.55
 
 
-def test_hubs_that_would_be_exactly_full_get_one_more(samples):
-    instance = sahlp.load(nodes=samples / "towns200_nodes.csv", flows=samples / "towns200_flows.csv", transfer=0.5)
-    assert sahlp.solve(instance, generations=3).cost < 1.05 * 50121774.06
+def test_hubs_that_would_be_exactly_full_get_one_more():
+    assert sahlp.solve(CASES["equal200"].load(), generations=3).cost < 1.05 * CASES["equal200"].reference

@@ -60,10 +60,10 @@ class Summary:
 
     def _table(self, rows: list[str], page: int) -> str:
         headings = (r"\\".join(map(escape, textwrap.wrap(name, HEADING_LETTERS))) for name in self.methods)
-        caption = rf"\caption{{{self._caption()}}}\label{{tab:summary}}"
+        caption = rf"\caption{{{self._caption()}}}\label{{tab:summary}}\smallskip"
         lines = [
             r"\begin{table*}[tp]\centering\small",
-            r"\caption{Table~\ref{tab:summary}, continued.}" if page else caption,
+            r"\caption{Table~\ref{tab:summary}, continued.}\smallskip" if page else caption,
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{l{'r' * len(self.methods)}}}",
             r"\toprule",

@@ -70,7 +70,6 @@ class LagrangianBounder(Bounder[Region]):
         incumbent, region = self.incumbent, whole_space(self.incumbent.model)
         if region is None:
             return None
-        self.clock.check()
         # The first bound has each node at its cheapest hub, without the flows between nodes.
         lowest = self.dual.linear_costs(region).min(axis=0, where=region.allowed, initial=np.inf)
         self.dual.best_bound = float(lowest.sum())
