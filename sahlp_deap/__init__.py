@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sahlp_deap.instances.generator import generate
     from sahlp_deap.instances.saved import save
     from sahlp_deap.models.costing import evaluate, violations
+    from sahlp_deap.problem.facilities import Facilities
     from sahlp_deap.problem.instance import Instance
     from sahlp_deap.reading.load import load
     from sahlp_deap.search.proving import certify
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Answer",
+    "Facilities",
     "InfeasibleError",
     "InputError",
     "InputWarning",
@@ -52,6 +54,7 @@ _HOMES = {
     "evolution.result": ("Result",),
     "exact.certify": ("Proof",),
     "search.proving": ("certify",),
+    "problem.facilities": ("Facilities",),
     "problem.instance": ("Instance",),
     "models.costing": ("evaluate", "violations"),
     "instances.generator": ("generate",),

@@ -15,6 +15,7 @@ from sahlp_deap.errors import message_of
 from sahlp_deap.evolution.algorithms import GAS, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
 from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.plugins.own_instances import names_a_function
 from sahlp_deap.problem.instance import Instance
@@ -80,7 +81,7 @@ def replay(sample: Sample, places: list[int]) -> Iterator[Replayed]:
             continue
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        yield Replayed(sample, place, result.cost, causes)
+        yield Replayed(sample, place, result.objective, causes)
 
 
 def _differences(sample: Sample, instance: Instance, parameters: dict[str, Any]) -> list[str]:
@@ -90,7 +91,7 @@ def _differences(sample: Sample, instance: Instance, parameters: dict[str, Any])
         found.append(
             f"The instance's data differs: its hash was {sample.instance_hash}, and is {instance.fingerprint}."
         )
-    version, *hashes = code_version(settings_for(**parameters)).split("+")
+    version, *hashes = code_version(settings_for(**parameters), model_of(instance)).split("+")
     for (name, draft), now in zip(sample.drafts.items(), hashes, strict=False):
         found += [f"The code of {name} differs: its hash was {draft}, and is {now}."] if draft != now else []
     if sample.version != version:

@@ -21,7 +21,8 @@ class Converter:
     """
 
     def __init__(self, model: Model, rep: str, kind: Callable[..., Any]) -> None:
-        self.model, self.rep, self.kind, self.size = model, rep, kind, model.instance.size
+        self.model, self.kind, self.size = model, kind, model.size
+        self.rep = rep if model.shows_nodes else "list"
         self.weights: tuple[float, ...] = tuple(kind([]).fitness.weights)
         self._attributes: dict[int, dict[str, Any]] = {}
         self._last_tag = 0
@@ -30,9 +31,13 @@ class Converter:
     def blank(self, rows: int) -> Population:
         return blank_population(self.rep, rows, self.size)
 
+    def read(self, population: Population) -> Ints:
+        """Each row's allocation, as users' operators get it."""
+        return self.model.for_operators(population.read(self.size))
+
     def unpack(self, population: Population) -> list[Any]:
         """Make an individual of each row. Those of costed rows get a fitness, unless it has several values."""
-        individuals, scale = list(map(self.kind, population.read(self.size).tolist())), -abs(self.weights[0])
+        individuals, scale = list(map(self.kind, self.read(population).tolist())), -abs(self.weights[0])
         for row in np.flatnonzero(population.state == COSTED).tolist() if len(self.weights) == 1 else ():
             # As setting `values` would, but in a tenth of the time.
             individuals[row].fitness.wvalues = (scale * population.cost.item(row),)
@@ -58,7 +63,7 @@ class Converter:
     def write_back(self, population: Population, individuals: Sequence[Any]) -> None:
         """Give the individuals the networks that `pack_briefly`'s population now has."""
         decode_all(population.genes, allocations := self._buffers[len(individuals)][1])
-        for individual, allocation in zip(individuals, allocations.tolist(), strict=True):
+        for individual, allocation in zip(individuals, self.model.for_operators(allocations).tolist(), strict=True):
             set_allocation(individual, allocation)
 
     def costs_of(self, individuals: Sequence[Any]) -> Floats:
@@ -88,12 +93,15 @@ class Converter:
             }
 
     def _encode(self, individuals: Sequence[Any] | Ints, population: Population, allocations: Ints) -> None:
+        if not (self.model.shows_nodes and self._encode_quickly(individuals, population, allocations)):
+            population.write([self.model.as_network(allocation_of(one)) for one in individuals] or allocations)
+
+    def _encode_quickly(self, individuals: Sequence[Any] | Ints, population: Population, allocations: Ints) -> bool:
         with suppress(struct.error, TypeError, ValueError):
             if isinstance(individuals, np.ndarray) and individuals.dtype == np.int32:
                 allocations[:] = individuals.reshape(allocations.shape)
             else:
                 for row, one in enumerate(individuals):  # struct, unlike numpy, refuses 1.5
                     struct.pack_into(f"{self.size}i", allocations.data, 4 * self.size * row, *allocation_of(one))
-            if encode_all(population.genes, allocations):
-                return
-        population.write([self.model.as_network(allocation_of(one)) for one in individuals] or allocations)
+            return encode_all(population.genes, allocations)
+        return False

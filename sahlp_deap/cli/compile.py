@@ -22,7 +22,7 @@ def command() -> None:
     def call_kernels() -> None:
         for model in MODELS:
             call_proof_kernels(Traits(model, capacitated=True))
-        call_proof_kernels(Traits(linear=True))
+        call_proof_kernels(Traits("facility location"))
         for rep in REPRESENTATIONS:
             call_search_kernels(
                 **built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(capacitated=True, restricted=True)

@@ -32,6 +32,7 @@ class Algorithm:
     def require(self, option: str) -> None:
         if option not in self.honours:
             lack = "has no warm start" if option == "initial" else f"cannot honour {option}"
+            lack = "is for hub networks, not for customers and sites" if option == "facilities" else lack
             raise InputError(f"{self.title} is the thesis's, and {lack}. Use ga={MEMETIC.name}.")
 
 
@@ -82,7 +83,7 @@ MEMETIC = Algorithm(
         "demote_lone_hubs": False,
     },
     rates=dict.fromkeys(RATES, (0.5, 0.8)) | {"appendix_a": (0.8, 0.2)},
-    honours=(*EXTENSIONS, "initial"),
+    honours=(*EXTENSIONS, "facilities", "initial"),
     batch_pairs=400_000,
     version=3,
     former_defaults={1: {"crossover": "mcec"}},

@@ -36,11 +36,10 @@ def random_hubs(workspace: Workspace, population: Population) -> None:
 
 def evaluate(workspace: Workspace, population: Population) -> None:
     """Give each changed network its cost (3.2). An overloaded one costs infinitely much, unless it is penalised."""
-    problem = workspace.problem
     if not workspace.settings.is_penalised:
-        workspace.search.evaluate(population, problem)
+        workspace.search.evaluate(population)
         return
-    is_new = population.state != COSTED
+    problem, is_new = workspace.problem, population.state != COSTED
     workspace.search.evaluate(population, problem._replace(limit=np.full_like(problem.limit, np.inf)))
     excess = overloads(workspace, population) * is_new
     population.cost[:] *= 1 + PENALTY_STEP * (excess > 0) + PENALTY_SLOPE * excess / (problem.supply.sum() or 1.0)
@@ -119,7 +118,7 @@ def local_search(workspace: Workspace, population: Population) -> None:
 
 def niche_survival(workspace: Workspace, parents: Population, children: Population) -> None:
     """Keep the best of parents and children, with hub sets that differ."""
-    niches.survive(parents, children, workspace.instance.size)
+    niches.survive(parents, children, workspace.size)
 
 
 def no_repair(workspace: Workspace, population: Population) -> None:
@@ -141,6 +140,12 @@ BUILT_IN: dict[str, dict[str, Step | None]] = {
     "improvement": {"none": None, "local_search": local_search},
     "survival": {"elitist": elitist, "niches": niche_survival},
 }
+
+
+def built_in_step(workspace: Workspace, kind: str, name: str) -> Step | None:
+    """The operator of this name for a workspace, in its model's own form if it has one."""
+    step = BUILT_IN[kind][name]
+    return step and (workspace.search.own_step(name) or partial(step, workspace))
 
 
 def own_operators(settings: Settings) -> dict[str, Any]:

@@ -13,9 +13,6 @@ from sahlp_deap.evolution.built_in import Step, overloads
 from sahlp_deap.evolution.stopping import Progress, evaluations_left, halting, stop_after_generation, stop_at_once
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators.population_statistics import fitness_statistics
-from sahlp_deap.problem.cover import covering_hubs
-from sahlp_deap.problem.greedy import greedy_network
-from sahlp_deap.problem.instance import extensions_of
 
 # Our local search stops by itself when time is up, so its batches can be large enough to share among threads.
 HALTING_BATCH_PAIRS = 100_000_000
@@ -30,11 +27,12 @@ class Loop:
         """`steps` has the toolbox's operators for whole populations. `can_halt`: whether its long steps heed `halt`."""
         self.workspace, self.model, self.settings = workspace, workspace.model, workspace.settings
         self.steps, self.progress, self.can_halt = steps, progress, can_halt
+        progress.objective_of = self.model.objective if self.model.breaks_ties else None
         self.after_batch: Callable[[Progress], None] = lambda progress: None
         self.after_generation: Callable[[Population], bool] = lambda population: False  # true stops the run
-        self.has_rules = bool(extensions_of(workspace.instance))
+        self.has_rules = bool(self.model.extensions)
         pairs = HALTING_BATCH_PAIRS if can_halt else self.settings.algorithm.batch_pairs
-        self.largest_batch = max(2, pairs // workspace.instance.size**2 // 2 * 2)
+        self.largest_batch = max(2, pairs // self.model.pairs // 2 * 2)
         self.is_paced = self.settings.cpu_limit is not None and not can_halt
         self.batch = 2 if self.is_paced else self.largest_batch
         self.parents = workspace.blank(0)  # the last whole generation, or the part of the first that is made
@@ -124,7 +122,7 @@ class Loop:
         if self.settings.is_penalised:
             costs = np.where(overloads(self.workspace, batch) > 0, np.inf, costs)
         while self.progress.is_better(cost := float(costs[row := int(costs.argmin())])):
-            network = batch.rows(row, row + 1).read(self.workspace.instance.size)[0]
+            network = batch.rows(row, row + 1).read(self.workspace.size)[0]
             # An operator of the user's may break the rules on hubs, which costs do not show.
             if self.has_rules and self.model.violations(network):
                 costs[row] = batch.cost[row] = np.inf
@@ -143,14 +141,12 @@ class Loop:
             began = time.perf_counter()
             if evaluations_left(progress, self.settings) and self.workspace.search.can_cost(network):
                 progress.evaluations += 1
-                if not self.model.violations(network) and progress.is_better(cost := self.model.cost(network)):
+                if not self.model.violations(network) and progress.is_better(cost := self.model.fitness(network)):
                     progress.improve(cost, network)
                     progress.ending = 2 * (time.perf_counter() - began)
         return starts
 
     def _greedy(self) -> Ints | None:
-        workspace, limits, cover = self.workspace, (self.settings.time_limit, self.settings.cpu_limit), []
-        if workspace.is_restricted:
-            seconds = (min(math.inf if one is None else one for one in limits) - self.progress.seconds) / 2
-            cover = covering_hubs(self.model, workspace.rules.forced, workspace.interrupt, seconds)
-        return greedy_network(workspace.problem, workspace.rules, cover)
+        limits = [one for one in (self.settings.time_limit, self.settings.cpu_limit) if one is not None]
+        seconds = (min(limits, default=math.inf) - self.progress.seconds) / 2
+        return self.workspace.search.first_network(self.workspace, seconds)

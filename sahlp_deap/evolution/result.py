@@ -19,12 +19,13 @@ class Result:
     Attributes:
         cost: Recomputed from `allocation`.
         allocation: For each node, the index of its hub, counted from 0. With multiple allocation, it is the one
-            that the node uses most; a hub is always its own.
+            that the node uses most; a hub is always its own. With `Facilities` it is each customer's site, or
+            the one with its largest share.
         generations: How many the search made.
         seconds: How long it took, without compiling.
         stopped_by: "generations", "patience", "max_evaluations", "cpu_limit", "time_limit", "target", "callback" or
             "interrupt"; or "returned" for an algorithm of your own.
-        improvements: The generation, the seconds and the cost of each new best network.
+        improvements: The generation, the seconds and the objective of each new best network.
         processor_seconds: The processor time of the run, on all its threads.
         processor_times: The processor time at each improvement.
         evaluations: How many whole networks were given their fitness. None for an algorithm of your own that does
@@ -32,6 +33,7 @@ class Result:
         evaluation_counts: The evaluations at each improvement.
         moves: How many moves the built-in local search priced. They are no evaluations.
         population: From `evolve`, the individuals of the last whole generation. From `solve`, None.
+        shares: If `Facilities` lets demands split, each `(customer, site, share)`. Otherwise None.
     """
 
     cost: float
@@ -49,11 +51,19 @@ class Result:
     moves: int = field(default=0, repr=False)
     population: list[Any] | None = field(default=None, repr=False, compare=False)
     _records: Sequence[dict[str, Any]] = field(default=(), repr=False, compare=False)  # of the user's Statistics
+    shares: list[tuple[int, int, float]] | None = field(default=None, repr=False)
+    _hubs: list[int] | None = field(default=None, repr=False)  # where the allocation does not tell
+    _objective: float | None = field(default=None, repr=False)
+
+    @property
+    def objective(self) -> float:
+        """The value that was minimised. It is the cost, unless `Facilities` has another objective."""
+        return self.cost if self._objective is None else self._objective
 
     @property
     def hubs(self) -> list[int]:
-        """The indices of the hubs, in order."""
-        return sorted(set(self.allocation))
+        """The indices of the hubs, or of the open sites, in order."""
+        return sorted(self._hubs or set(self.allocation))
 
     @property
     def population_mean(self) -> float | None:

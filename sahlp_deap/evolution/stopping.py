@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,6 +46,7 @@ class Progress:
     last_step: float = 0.0  # seconds, which the next step may need too
     longest_for_first: float = 0.0  # seconds for finding any network, if they are more than the time limit
     ending: float = 0.0  # the seconds kept back for checking and costing the result
+    objective_of: Callable[[Ints], float] | None = None  # where a fitness is not just the objective
 
     @property
     def seconds(self) -> float:
@@ -57,7 +58,8 @@ class Progress:
         return max([measured, *self.processor_times[-1:]])  # leaving out a whole tick could turn it back
 
     def describe(self) -> str:
-        best = "no feasible network yet" if self.allocation is None else f"best cost {self.cost:,.2f}"
+        name = "objective" if self.objective_of else "cost"
+        best = "no feasible network yet" if self.allocation is None else f"best {name} {self.improvements[-1][2]:,.2f}"
         return f"{self.seconds:.0f} s, generation {self.generation}: {best}"
 
     def leave_out(self, seconds: float, processor_seconds: float) -> None:
@@ -65,28 +67,29 @@ class Progress:
         self.processor_started += processor_seconds
 
     def is_better(self, cost: float) -> bool:
-        return cost + ROUNDING * abs(cost) < self.cost
+        return cost + (0 if self.objective_of else ROUNDING) * abs(cost) < self.cost
 
     def improve(self, cost: float, allocation: Ints, later_evaluations: int = 0) -> None:
         """Note a new best network, after which so many more have been evaluated already."""
         self.cost, self.allocation, self.last_improved = cost, allocation, self.generation
-        self.improvements.append((self.generation, self.seconds, cost))
+        self.improvements.append(
+            (self.generation, self.seconds, self.objective_of(allocation) if self.objective_of else cost)
+        )
         self.processor_times.append(self.processor_seconds)
         self.evaluation_counts.append(self.evaluations - later_evaluations)
 
     def result(self, model: Model, stopped_by: str, is_counted: bool = True) -> Result:
         assert self.allocation is not None
-        cost, allocation = model.cost(self.allocation), model.allocation(self.allocation).tolist()
+        network = model.reported(self.allocation)
         processor_seconds = self.processor_seconds  # before the wall time, which it must not exceed
         return Result(
-            cost,
-            allocation,
-            self.generation,
-            self.seconds,
-            stopped_by,
-            self.improvements,
-            processor_seconds,
-            self.processor_times,
+            **network,
+            generations=self.generation,
+            seconds=self.seconds,
+            stopped_by=stopped_by,
+            improvements=self.improvements,
+            processor_seconds=processor_seconds,
+            processor_times=self.processor_times,
             _censuses=self.statistics,
             _compiling=self.compiling,
             evaluations=self.evaluations if is_counted else None,
@@ -97,7 +100,8 @@ class Progress:
 
 
 def has_reached_target(progress: Progress, settings: Settings) -> bool:
-    return settings.target is not None and progress.cost <= settings.target * (1 + ROUNDING)
+    best = progress.improvements[-1][2] if progress.improvements else math.inf
+    return settings.target is not None and best <= settings.target * (1 + ROUNDING)
 
 
 def evaluations_left(progress: Progress, settings: Settings) -> float:

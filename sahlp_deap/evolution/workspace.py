@@ -14,22 +14,24 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.evolution.checkpoint import Checkpoint
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.operators.scratch import scratch_for
-from sahlp_deap.problem.arrays import Problem, problem_of, rules_of
+from sahlp_deap.problem.arrays import HubRules, Problem, problem_of, rules_of
+from sahlp_deap.problem.cover import covering_hubs
 from sahlp_deap.problem.feasibility import is_restricted
+from sahlp_deap.problem.greedy import greedy_network
 from sahlp_deap.problem.models.base import Model
 
 TIME_IS_UP, OVERDUE = 1, 2  # the values of `halt`. Until the second, a search may still look for its first network.
 
 
 class ModelSearch(Protocol):
-    """The two steps of a search that know a model's costs. All other operators only move nodes about."""
+    """The steps of a search that know a model's costs. All other operators only move nodes about."""
 
     @property
     def moves(self) -> int:
         """How many moves local search has priced so far."""
 
-    def evaluate(self, population: Population, problem: Problem) -> None:
-        """Give each row that is not COSTED its cost, which is infinite if it does not fit `problem`'s limits."""
+    def evaluate(self, population: Population, problem: Problem | None = None) -> None:
+        """Give each row that is not COSTED its cost, which is infinite if it does not fit. `problem` has other limits."""
 
     def improve(self, population: Population) -> None:
         """Apply local search to each row that is not COSTED. It ends early if the workspace's `halt` is raised."""
@@ -39,6 +41,20 @@ class ModelSearch(Protocol):
 
     def call_kernels(self) -> None:
         """Call each kernel that these steps, or the model, may need for a population that is not empty."""
+
+    def own_step(self, name: str) -> Callable[..., None] | None:
+        """The model's own form of the built-in operator of this name, if it has one."""
+        return None
+
+    def first_network(self, workspace: "Workspace", seconds: float) -> Ints | None:
+        """A network in a moment, so that there is an answer whenever the run stops."""
+        rules = workspace.rules
+        cover = (
+            covering_hubs(workspace.model, rules.forced, workspace.interrupt, seconds)
+            if workspace.is_restricted
+            else []
+        )
+        return greedy_network(workspace.problem, rules, cover)
 
 
 class WithoutCaches:
@@ -61,10 +77,10 @@ class Workspace(WithoutCaches):
         threads: int = 1,
         individual: Callable[..., Any] | None = None,
     ) -> None:
-        self.model, self.instance, self.settings, self.threads = model, model.instance, settings, threads
+        self.model: Any = model  # of the kind that `search` is for
+        self.instance, self.size, self.settings, self.threads = model.instance, model.size, settings, threads
         self.generator = np.random.default_rng(seed)
-        self.rules, self.is_restricted = rules_of(model), is_restricted(self.instance)
-        self.scratch = scratch_for(self.instance.size, self.generator)
+        self.scratch = scratch_for(self.size, self.generator)
         self.individuals = Converter(model, settings.rep, individual or REPRESENTATIONS[settings.rep])
         self.elite_places = np.zeros(0, np.int32)  # a permutation that elitism keeps shuffling
         # Two ways to end a long step early: kernels read `halt`, and Python between kernels also `interrupt`.
@@ -75,6 +91,14 @@ class Workspace(WithoutCaches):
     @cached_property
     def problem(self) -> Problem:
         return problem_of(self.model)
+
+    @cached_property
+    def rules(self) -> HubRules:
+        return rules_of(self.model)
+
+    @cached_property
+    def is_restricted(self) -> bool:
+        return is_restricted(self.instance)
 
     @cached_property
     def interrupt(self) -> threading.Event:
@@ -88,7 +112,7 @@ class Workspace(WithoutCaches):
     @cached_property
     def crossover_buffers(self) -> tuple[Ints, Ints]:
         """Room for two parents, and for the hubs that each offers."""
-        return self.blank(2).genes, np.zeros((2, self.instance.size), dtype=np.int32)
+        return self.blank(2).genes, np.zeros((2, self.size), dtype=np.int32)
 
     def must_stop(self, level: int = TIME_IS_UP) -> bool:
         return bool(self.halt[0] >= level) or self.interrupt.is_set()

@@ -8,7 +8,7 @@ import scipy  # which loads a submodule on its first use, so that other commands
 
 from sahlp_deap.compiled import Ints
 from sahlp_deap.exact.region import Area, HubRegion, Region
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.hub_network import HubNetwork
 
 SURE = 0.05  # the fractionality of a wholly open hub. With more, likely hubs are split on before undecided ones.
 LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not worth a split
@@ -17,7 +17,7 @@ LEAST_FRACTIONALITY = 0.1  # a count nearer than this to a whole number is not w
 class Brancher:
     """Splits regions on the number of hubs in an area, since closing one hub does little if a neighbour stands in."""
 
-    def __init__(self, model: Model, hubs: Ints) -> None:
+    def __init__(self, model: HubNetwork, hubs: Ints) -> None:
         """Make the areas: the groups of an average-linkage clustering of `hubs`."""
         self.instance = instance = model.instance
         if instance.capacity is None and model.is_linear:

@@ -18,11 +18,12 @@ class Proof:
     """The best network that `certify` found, and how far from optimal it can be.
 
     Attributes:
-        lower_bound: No network costs less. It is infinite if there is no feasible network.
+        lower_bound: No network has a lower `objective`. It is infinite if there is no feasible network.
         cost: Of the best network found, or infinite if none was.
-        allocation: For each node of that network, the index of its hub, or of its most used one; or None.
+        allocation: That network, as in a `Result`; or None.
         seconds: How long the search and the proof took.
         reason: If the problem is `infeasible`, a sentence on why. Otherwise None.
+        shares: If `Facilities` lets demands split, each `(customer, site, share)`. Otherwise None.
     """
 
     lower_bound: float
@@ -31,16 +32,24 @@ class Proof:
     seconds: float
     reason: str | None = field(default=None, repr=False)
     _checksum: str = field(default="", repr=False, compare=False)  # of the instance that it is about
+    shares: list[tuple[int, int, float]] | None = field(default=None, repr=False)
+    _hubs: list[int] | None = field(default=None, repr=False)  # where the allocation does not tell
+    _objective: float | None = field(default=None, repr=False)
+
+    @property
+    def objective(self) -> float:
+        """The value that was minimised. It is the cost, unless `Facilities` has another objective."""
+        return self.cost if self._objective is None else self._objective
 
     @property
     def hubs(self) -> list[int]:
         """The indices of the network's hubs, in order."""
-        return sorted(set(self.allocation or ()))
+        return sorted(self._hubs or set(self.allocation or ()))
 
     @property
     def gap(self) -> float:
-        """How far the bound is below the cost, as a share of the cost."""
-        return math.inf if self.allocation is None else (self.cost - self.lower_bound) / (self.cost or 1)
+        """How far the bound is below the objective, as a share of that."""
+        return math.inf if self.allocation is None else (self.objective - self.lower_bound) / (self.objective or 1)
 
     @property
     def proven(self) -> bool:
@@ -51,6 +60,14 @@ class Proof:
     def infeasible(self) -> bool:
         """Whether it is proven that no network is feasible."""
         return self.lower_bound == math.inf
+
+
+def describe(proof: Proof, regions: int) -> str:
+    """The line that shows where a proof stands."""
+    return (
+        f"{proof.seconds:.0f} s, {regions} regions: best {proof.objective:,.2f}, bound {proof.lower_bound:,.2f}, "
+        f"gap {proof.gap:.3%}"
+    )
 
 
 def prove(
@@ -68,15 +85,8 @@ def prove(
         bound = max(known, tree.lower_bound) * bounder.tolerance
         return Proof(float(bound), incumbent.cost, incumbent.allocation, clock.seconds)
 
-    def describe() -> str:
-        proof = so_far()
-        return (
-            f"{clock.seconds:.0f} s, {tree.regions} regions: cost {proof.cost:,.2f}, bound "
-            f"{proof.lower_bound:,.2f}, gap {proof.gap:.3%}"
-        )
-
     if show:
-        clock.on_tick = lambda: show(describe)
+        clock.on_tick = lambda: show(lambda: describe(so_far(), tree.regions))
     with suppress(OutOfTime), clock.raising(incumbent.workspace.halt):
         for bound in bounder.first_bounds(threads):
             known = max(known, bound)

@@ -13,7 +13,7 @@ from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.workspace import ModelSearch, Workspace
 from sahlp_deap.exact.clock import OutOfTime
 from sahlp_deap.problem.arrays import problem_of
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.hub_network import HubNetwork
 
 GAP = 5e-7  # regions within this of the best network are dropped: half of what counts as proven
 WHOLE_SAVING = 0.999  # where every cost is a whole number, a better network saves at least 1
@@ -24,7 +24,7 @@ class Incumbent:
     """The best network so far, and the local search with which a proof looks for a better one."""
 
     def __init__(
-        self, model: Model, search: Callable[[Workspace], ModelSearch], start: Any, to_beat: float | None = None
+        self, model: HubNetwork, search: Callable[[Workspace], ModelSearch], start: Any, to_beat: float | None = None
     ) -> None:
         """Start from a network, if any. For a relaxation, `to_beat` is the cutoff of the true problem."""
         self.model, self.instance, self.problem = model, model.instance, problem_of(model)

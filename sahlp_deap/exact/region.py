@@ -9,7 +9,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.pair_duals import PairDuals
 from sahlp_deap.problem.feasibility import limits
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.hub_network import HubNetwork
 
 Area = frozenset[int]  # of nodes. Two areas are disjoint, or one holds the other.
 
@@ -158,7 +158,7 @@ class Region(_Counted):
         return replace(self, allowed=allowed[kept], **tables)
 
 
-def whole_space(model: Model) -> Region | None:
+def whole_space(model: HubNetwork) -> Region | None:
     """The region of all networks. None if some node can have no hub."""
     instance, hubs = model.instance, np.flatnonzero(model.candidates())
     allowed = model.possible_assignments()[hubs]

@@ -14,14 +14,16 @@ import numpy as np
 from sahlp_deap.errors import InputError, clipped
 from sahlp_deap.output.format_versions import FORMAT_VERSION, require_known_format
 from sahlp_deap.output.safe_writing import write_atomically
-from sahlp_deap.problem.instance import Instance, arguments_of
+from sahlp_deap.problem.checks import arguments_of
+from sahlp_deap.problem.facilities import Facilities
+from sahlp_deap.problem.instance import Instance
 
 ENDING, ARGUMENTS = ".npz", "sahlp"  # the second names the array that holds the JSON
-KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Instance,)}
+KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Instance, Facilities)}
 MOST_BYTES = 8e9  # unpacked
 
 
-def save(instance: Instance, path: str | os.PathLike[str]) -> None:
+def save(instance: Instance | Facilities, path: str | os.PathLike[str]) -> None:
     """Write an instance to one file, which `load`, the commands and sweeps read back as the same instance.
 
     Args:
@@ -49,7 +51,7 @@ def save(instance: Instance, path: str | os.PathLike[str]) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
 
 
-def read_saved(path: Path) -> Instance:
+def read_saved(path: Path) -> Any:
     """The instance in a file that `save` wrote."""
     try:
         with zipfile.ZipFile(path) as archive:

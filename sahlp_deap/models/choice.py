@@ -4,17 +4,28 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.searches.allocations import AllocationSearch
 from sahlp_deap.evolution.searches.hub_exchange import HubSetSearch
+from sahlp_deap.evolution.searches.sites.search import SiteSearch
 from sahlp_deap.evolution.searches.vehicles import VehicleSearch
 from sahlp_deap.evolution.workspace import ModelSearch, Workspace
 from sahlp_deap.exact.benders.bounder import BendersBounder
 from sahlp_deap.exact.bounder import BounderFactory
 from sahlp_deap.exact.bounds.bounder import LagrangianBounder
+from sahlp_deap.exact.certify import Proof, prove
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.sites.bounder import SiteBounder
+from sahlp_deap.exact.sites.incumbent import SiteIncumbent
+from sahlp_deap.exact.sites.prove import prove_sites
 from sahlp_deap.exact.vehicles.bounder import VehicleBounder
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.facility_location import FacilityLocation
 from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
 from sahlp_deap.problem.models.whole_vehicles import WholeVehicles
@@ -24,15 +35,44 @@ from sahlp_deap.problem.models.whole_vehicles import WholeVehicles
 class Parts:
     """What each layer has for one model."""
 
-    applies: Callable[[Instance], bool]
-    model: Callable[[Instance], Model]
+    applies: Callable[[Any], bool]
+    model: Callable[[Any], Model]
     search: Callable[[Workspace], ModelSearch]
-    bounder: BounderFactory
+    bounder: BounderFactory = LagrangianBounder
     example: Mapping[str, Any] = field(default_factory=dict)  # arguments of `Instance` that lead to this row
+
+    def tiny(self, capacitated: bool, **arguments: Any) -> Any:
+        """An instance of two nodes that leads to this row."""
+        return Instance(np.ones((2, 2)), 1 - np.eye(2), None, 4 if capacitated else None, **arguments, **self.example)
+
+    def prove(self, model: Any, start: Any, clock: Clock, show: Any = None, threads: int = 1) -> Proof:
+        """Bound all networks from a given one, which may be poor or None, until the clock stops it."""
+        incumbent = Incumbent(model, self.search, start)
+        incumbent.workspace.interrupt = clock.interrupt
+        return prove(incumbent, self.bounder, clock, show, threads)
+
+    def call_proof_kernels(self, model: Any, clock: Clock) -> None:
+        self.bounder(Incumbent(model, self.search, None), clock).call_kernels()
+
+
+class SiteParts(Parts):
+    """The parts for customers and sites. Their proofs branch on sites alone, and so have a tree of their own."""
+
+    def tiny(self, capacitated: bool, **arguments: Any) -> Any:
+        return Facilities(1 - np.eye(2), capacity=[2, 1] if capacitated else None)
+
+    def prove(self, model: Any, start: Any, clock: Clock, show: Any = None, threads: int = 1) -> Proof:
+        return prove_sites(model, start, clock, show, threads)
+
+    def call_proof_kernels(self, model: Any, clock: Clock) -> None:
+        SiteBounder(SiteIncumbent(model, [0, 1]), clock).call_kernels()
 
 
 # The first that applies is the instance's.
 MODELS = {
+    "facility location": SiteParts(
+        applies=lambda instance: isinstance(instance, Facilities), model=FacilityLocation, search=SiteSearch
+    ),
     "multiple allocation": Parts(
         applies=lambda instance: instance.multiple_allocation,
         model=MultipleAllocation,
@@ -73,13 +113,13 @@ class Choice:
         return MODELS[self.name]
 
 
-def choose(instance: Instance) -> Choice:
+def choose(instance: Instance | Facilities) -> Choice:
     """Find an instance's model. A search or a proof does so once, and hands it down."""
-    if not isinstance(instance, Instance):
+    if not isinstance(instance, Instance | Facilities):
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Get one from sahlp.load.")
     name = next(name for name, parts in MODELS.items() if parts.applies(instance))
     return Choice(name, MODELS[name].model(instance))
 
 
-def model_of(instance: Instance) -> Model:
+def model_of(instance: Instance | Facilities) -> Model:
     return choose(instance).model

@@ -32,8 +32,8 @@ class DecoratedAdapter(Adapter):
         candidates = self.individuals.unpack(parents)
         row_of = {id(one): row for row, one in enumerate(candidates)}
         self._store(winners := self.function(candidates[:], len(chosen.cost)), chosen)
-        rows, size = np.array([row_of.get(id(one), -1) for one in winners]), self.individuals.size
-        is_same = (rows >= 0) & (chosen.read(size) == parents.read(size)[rows]).all(axis=1)
+        rows, read = np.array([row_of.get(id(one), -1) for one in winners]), self.individuals.read
+        is_same = (rows >= 0) & (read(chosen) == read(parents)[rows]).all(axis=1)
         chosen.cost[is_same], chosen.state[is_same] = parents.cost[rows[is_same]], parents.state[rows[is_same]]
 
     def mate(self, population: Population, rate: float) -> None:
@@ -52,9 +52,9 @@ class DecoratedAdapter(Adapter):
         population.drawn[:] = False
         before = population.take(np.arange(len(population.cost)))
         self.operator.on_population(population, *rate)
-        rows, size = np.flatnonzero(affected(before)), self.individuals.size
+        rows, read = np.flatnonzero(affected(before)), self.individuals.read
         individuals = self.individuals.unpack(before := before.take(rows))
-        inputs, outputs = before.read(size).tolist(), population.take(rows).read(size).tolist()
+        inputs, outputs = read(before).tolist(), read(population.take(rows)).tolist()
         pending: slice | None = None
 
         def replayed(*given: Any) -> Any:

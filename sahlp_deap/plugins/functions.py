@@ -20,6 +20,8 @@ from sahlp_deap.evolution.checkpoint import keeping_global_random_state
 from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.plugins.source_hash import source_hash
 from sahlp_deap.plugins.users_folder import hidden_file, look_in_working_directory
+from sahlp_deap.problem.models.as_facilities import search_version
+from sahlp_deap.problem.models.base import Model
 
 # What each kind of function is given by position.
 POSITIONAL = {
@@ -129,9 +131,12 @@ def seeded_globals(generator: np.random.Generator) -> Iterator[None]:
         yield
 
 
-def code_version(settings: Settings) -> str:
-    """The version of the search, followed by the hash of each of the user's functions."""
-    return "+".join([settings.version, *(plugin.source_hash for plugin in plugins_of(settings).values())])
+def code_version(settings: Settings, model: Model | None = None) -> str:
+    """The version of the search on this model, followed by the hash of each of the user's functions."""
+    later = search_version(model) if model and settings.improvement == "local_search" else 0
+    return "+".join(
+        [str(max(int(settings.version), later)), *(one.source_hash for one in plugins_of(settings).values())]
+    )
 
 
 def imported(kind: str, address: str) -> Callable[..., Any]:

@@ -15,7 +15,6 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, clipped
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.plugins.functions import POSITIONAL, Plugin
-from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
 
@@ -42,7 +41,7 @@ def numba_step(plugin: Plugin, workspace: Workspace, population: Population, rat
     count, generator = len(POSITIONAL[plugin.kind]), workspace.generator
     arguments = _arguments(plugin, workspace.instance, generator, workspace.settings.params)
     rows = workspace.drawn_rows(population, rate, count)
-    allocations = population.take(rows).read(workspace.instance.size)
+    allocations = workspace.individuals.read(population.take(rows))
     try:
         _driver(plugin.function, count)(allocations, int(generator.integers(2**32)), arguments)
     except Exception as error:
@@ -59,10 +58,11 @@ def numba_step(plugin: Plugin, workspace: Workspace, population: Population, rat
 def _arguments(
     plugin: Plugin, instance: Instance, rng: np.random.Generator, params: Mapping[str, Any]
 ) -> tuple[Any, ...]:
-    ours = {name: getattr(instance, name, None) for name in plugin.offered} | {
-        "rng": rng,
-        "capacity": limits(instance, 0),
-    }
+    ours = {name: getattr(instance, name, None) for name in plugin.offered} | {"rng": rng}
+    ours["capacity"] = np.full(len(instance.fixed_cost), np.inf) if instance.capacity is None else instance.capacity
+    ours["supply"] = getattr(instance, "demand", ours["supply"])
+    for name in (name for name in plugin.parameters if name in ours and ours[name] is None):
+        raise InputError(f"The {plugin.kind} '{plugin.name}' takes {name}, which customers and sites do not have.")
     given = plugin.arguments(ours, params)
     return tuple(_frozen(given.get(name, parameter.default)) for name, parameter in plugin.parameters.items())
 

@@ -18,7 +18,6 @@ from sahlp_deap.evolution.settings import Settings
 from sahlp_deap.evolution.stopping import Progress, has_reached_target
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.plugins.functions import Plugin, seeded_globals
-from sahlp_deap.problem.instance import extensions_of
 from sahlp_deap.problem.models.base import Model
 
 # An algorithm that we must stop from outside fails if it overruns a limit by this share and these seconds.
@@ -49,7 +48,8 @@ class OwnRun:
         self, plugin: Plugin, model: Model, settings: Settings, new_workspace: Callable[[], Workspace]
     ) -> None:
         self.plugin, self.model, self.settings, self._new_workspace = plugin, model, settings, new_workspace
-        self.progress, self._has_rules = Progress(), bool(extensions_of(model.instance))
+        self.progress, self._has_rules = Progress(), bool(model.extensions)
+        self.progress.objective_of = model.objective if model.breaks_ties else None
         self._clocks: list[str] = []  # the limits that the algorithm is not told of, and that we must keep for it
 
     def result(self, seed: int, initial: Any) -> Result:
@@ -60,7 +60,7 @@ class OwnRun:
         ours = {name: getattr(settings, name) for name in ("time_limit", "cpu_limit", "max_evaluations")}
         ours |= {"instance": self.model.instance, "rng": generator, "params": dict(settings.params)}
         ours |= {"report": self.report, "evaluate": self.evaluate}
-        ours["initial"] = None if initial is None else self.model.as_network(initial).tolist()
+        ours["initial"] = None if initial is None else self.model.for_operators(self.model.as_network(initial)).tolist()
         arguments = plugin.arguments(ours, settings.params)
         self._clocks = [name for name in LATE if ours[name] is not None and arguments.get(name) is not ours[name]]
         try:
@@ -95,7 +95,7 @@ class OwnRun:
         built_in.evaluate(workspace, population)
         cost, progress.evaluations = population.cost.item(0), progress.evaluations + 1
         if cost < math.inf and (self._has_rules or progress.is_better(cost)):
-            network = population.read(workspace.instance.size)[0]
+            network = population.read(workspace.size)[0]
             cost = math.inf if self._has_rules and self.model.violations(network) else cost
             if progress.is_better(cost):
                 progress.improve(cost, network)
@@ -108,7 +108,7 @@ class OwnRun:
 
     def _accept(self, allocation: Any, verb: str) -> None:
         began, subject = time.process_time(), f"The algorithm '{self.plugin.name}' {verb}"
-        cost = self.model.cost(network := self._feasible(allocation, subject))
+        cost = self.model.fitness(network := self._feasible(allocation, subject))
         self.progress.processor_started += time.process_time() - began  # our checks are not its work
         if self.progress.is_better(cost):
             self.progress.improve(cost, network)

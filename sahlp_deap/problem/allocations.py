@@ -1,6 +1,6 @@
 """Networks in each form that users give them, as the index of each node's hub."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,26 +13,30 @@ from sahlp_deap.problem.names import name_of
 
 def as_indices(instance: Instance, allocation: Any, may_be_short: bool = False) -> Ints:
     """One node index for each node; or, if it `may_be_short`, some distinct ones."""
-    if hasattr(allocation, "allocation"):  # a result, a proof or an answer
-        if allocation.allocation is None:
-            raise InputError(f"This proof has no network. {allocation.reason or 'None was found in its time.'}")
-        allocation = allocation.allocation
+    allocation = network_in(allocation)
     if isinstance(allocation, Mapping) or _is_by_name(allocation):
         return _by_name(instance, list(allocation.items()))
-    if hasattr(allocation, "columns"):
-        raise InputError("A frame is no network. Give its column of hubs, with the nodes' names as the index.")
     try:
-        hub_of = np.asarray(_in_order(instance, allocation))
+        hub_of = np.asarray(in_order(instance.names, allocation))
     except ValueError:
         hub_of = np.empty(0)
     if hub_of.ndim == 1 and len(hub_of) and hub_of.dtype.kind in "OU" and isinstance(hub_of[0], str):
-        hub_of = _positions(instance, hub_of.tolist())
+        hub_of = positions(instance.names, hub_of.tolist())
     is_list = may_be_short and hub_of.ndim == 1 and 0 < len(set(hub_of.tolist())) == len(hub_of)
     if hub_of.shape != (instance.size,) and not is_list:
         raise InputError(f"An allocation needs one hub for each of {instance.size} nodes, not {hub_of.shape}.")
     if hub_of.dtype.kind not in "iuf" or not ((hub_of >= 0) & (hub_of < instance.size)).all() or any(hub_of % 1):
         raise InputError(f"An allocation must hold whole numbers from 0 to {instance.size - 1}.")
     return hub_of.astype(np.int64)
+
+
+def network_in(given: Any) -> Any:
+    """The allocation of a result, a proof, an answer or a chromosome. Any other form stays as it is."""
+    if hasattr(given, "columns"):
+        raise InputError("A frame is no network. Give its column of hubs, with the nodes' names as the index.")
+    if getattr(given, "allocation", ()) is None:
+        raise InputError(f"This proof has no network. {given.reason or 'None was found in its time.'}")
+    return given if hasattr(given, "to_frame") else getattr(given, "allocation", given)
 
 
 def _is_by_name(given: Any) -> bool:
@@ -42,19 +46,19 @@ def _is_by_name(given: Any) -> bool:
     return given.dtype.kind not in "iuf" or (given.index.dtype.kind in "iuf" and given.isin(given.index).all())
 
 
-def _in_order(instance: Instance, given: Any) -> Any:
+def in_order(names: Sequence[str], given: Any) -> Any:
     """A Series of positions in the order of the nodes, if its labels are their names. Anything else as it is."""
     if not hasattr(given, "to_frame") or list(given.index) == list(range(len(given))):
         return given
     labels = list(map(name_of, given.index))
-    return given.iloc[np.argsort(_positions(instance, labels))] if set(labels) == set(instance.names) else given
+    return given.iloc[np.argsort(positions(names, labels))] if set(labels) == set(names) else given
 
 
 def _by_name(instance: Instance, pairs: list[tuple[Any, Any]]) -> Ints:
     """The network with these pairs of a node and its hub. Hubs, and sites without demand, need not be listed."""
     for node, _ in (pair for pair in pairs if pair[1] is None or str(pair[1]) in ("nan", "<NA>")):
         raise InputError(f"Node {shown(node)} has no hub.")
-    nodes, hubs = (_positions(instance, [pair[side] for pair in pairs]) for side in (0, 1))
+    nodes, hubs = (positions(instance.names, [pair[side] for pair in pairs]) for side in (0, 1))
     for node in np.flatnonzero(np.bincount(nodes) > 1):
         raise InputError(f"Node {shown(instance.names[node])} is listed twice.")
     may_lack = instance.supply == 0 if instance.has_only_own_flows and len(hubs) else np.zeros(instance.size, bool)
@@ -65,13 +69,11 @@ def _by_name(instance: Instance, pairs: list[tuple[Any, Any]]) -> Ints:
     return hub_of
 
 
-def _positions(instance: Instance, labels: list[Any]) -> Ints:
-    index_of, names = {name: index for index, name in enumerate(instance.names)}, list(map(name_of, labels))
-    for name in (name for name in names if name not in index_of):
-        raise InputError(
-            f"Unknown node {shown(name)}.{suggestion(name, instance.names)} The names are {named(instance.names, 60)}."
-        )
-    return np.array([index_of[name] for name in names], np.int64)
+def positions(names: Sequence[str], labels: list[Any], noun: str = "node") -> Ints:
+    index_of, texts = {name: index for index, name in enumerate(names)}, list(map(name_of, labels))
+    for text in (text for text in texts if text not in index_of):
+        raise InputError(f"Unknown {noun} {shown(text)}.{suggestion(text, names)} The names are {named(names, 60)}.")
+    return np.array([index_of[text] for text in texts], np.int64)
 
 
 def by_nearest_hub(distance: Floats, hubs: Ints) -> Ints:

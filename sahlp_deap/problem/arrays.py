@@ -8,7 +8,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.problem.feasibility import SLACK, is_restricted, limits
 from sahlp_deap.problem.matrices import transposed
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.hub_network import HubNetwork
 from sahlp_deap.problem.row_sums import packed
 
 
@@ -33,16 +33,16 @@ class HubRules(NamedTuple):
     num_hubs: int  # 0 when any number will do
 
 
-_PROBLEMS: WeakKeyDictionary[Model, Problem] = WeakKeyDictionary()  # a search and its proof share one
+_PROBLEMS: WeakKeyDictionary[HubNetwork, Problem] = WeakKeyDictionary()  # a search and its proof share one
 
 
-def problem_of(model: Model) -> Problem:
+def problem_of(model: HubNetwork) -> Problem:
     if model not in _PROBLEMS:
         _PROBLEMS[model] = _problem(model)
     return _PROBLEMS[model]
 
 
-def _problem(model: Model) -> Problem:
+def _problem(model: HubNetwork) -> Problem:
     instance, (sent, received) = model.instance, model.feeder_flows
     flow, distance, distance_to = packed(instance.flow), instance.distance, transposed(instance.distance)
     access = distance_to * (instance.collection * sent)
@@ -73,7 +73,7 @@ def _problem(model: Model) -> Problem:
     )
 
 
-def rules_of(model: Model) -> HubRules:
+def rules_of(model: HubNetwork) -> HubRules:
     instance = model.instance
     forced = np.zeros(instance.size, dtype=np.bool_)
     forced[list(instance.forced_hubs)] = True

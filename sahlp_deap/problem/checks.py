@@ -1,16 +1,18 @@
 """Turning arguments into clean numbers, or saying what is wrong with them."""
 
+import inspect
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError, listed, named
+from sahlp_deap.errors import InputError, listed, named, unknown
 
 MAX_NODES = 5000
+HUB_RULES = ("forced_hubs", "forbidden_hubs")
 # Products and sums of values up to this size cannot overflow.
 MAX_VALUE = 1e60
 
@@ -56,19 +58,69 @@ def square_matrix(name: str, value: Any, size: int | None = None, may_be_infinit
         raise InputError(f"{name} must be a square matrix, but its shape is {matrix.shape}.")
     if size is not None and len(matrix) != size:
         raise InputError(f"{name} is {len(matrix)} x {len(matrix)}, but flow is {size} x {size}.")
-    _non_negative(name, np.where(matrix == np.inf, 0, matrix) if may_be_infinite else matrix, MAX_VALUE)
+    non_negative(name, np.where(matrix == np.inf, 0, matrix) if may_be_infinite else matrix, MAX_VALUE)
     matrix.flags.writeable = False
     return matrix
 
 
-def per_node(name: str, value: Any, size: int, most: float = MAX_VALUE) -> Floats:
+def per_node(name: str, value: Any, size: int, most: float = MAX_VALUE, noun: str = "nodes") -> Floats:
     """One value for each node; a single number stands for all."""
     vector = as_floats(name, value)
     if vector.ndim == 0:
         vector = np.full(size, vector)
     if vector.shape != (size,):
-        raise InputError(f"{name} needs one value for each of {size} nodes, but has shape {vector.shape}.")
-    return _non_negative(name, vector, most)
+        raise InputError(f"{name} needs one value for each of {size} {noun}, but has shape {vector.shape}.")
+    return non_negative(name, vector, most)
+
+
+def coordinates(name: str, value: Any, size: int) -> Floats | None:
+    points = None if value is None else as_floats(name, value)
+    if points is not None and (points.shape != (size, 2) or not np.isfinite(points).all()):
+        raise InputError(f"{name} must be {size} pairs of finite numbers; the shape is {points.shape}.")
+    return points
+
+
+def named_parts(assignment_cost: Any, taken: Collection[str]) -> dict[str, Any]:
+    """The parts of an assignment cost by their names, which may not be those of other costs."""
+    if not isinstance(assignment_cost, Mapping):
+        return {} if assignment_cost is None else {"assignment_cost": assignment_cost}
+    for name in assignment_cost:
+        if not isinstance(name, str) or name in (*taken, "total"):
+            raise InputError(f"A part of assignment_cost needs a name of its own, as text, not {name!r}.")
+    return dict(assignment_cost)
+
+
+def hub_rules(names: Sequence[str], forced: Collection[int], forbidden: Collection[int], count: int | None) -> None:
+    if both := set(forced) & set(forbidden):
+        raise InputError(f"Node {names[min(both)]} is both forced and forbidden as a hub.")
+    if (allowed := len(names) - len(forbidden)) == 0:
+        raise InputError("Every node is forbidden as a hub; allow at least one.")
+    if count is not None and count > allowed:
+        raise InputError(f"{count} hubs are asked for, but only {allowed} nodes may be hubs.")
+    if count is not None and count < len(forced):
+        raise InputError(f"{len(forced)} hubs are forced open, but the number of hubs is {count}.")
+
+
+def arguments_of(problem: Any) -> dict[str, Any]:
+    """The arguments that make an `Instance` or a `Facilities` again."""
+    arguments = {name: getattr(problem, name) for name in inspect.signature(type(problem)).parameters}
+    names = arguments.get("names") or arguments["site_names"]
+    arguments |= {rule: [names[node] for node in arguments[rule]] for rule in HUB_RULES}
+    return arguments | {"assignment_cost": problem.assignment_parts}
+
+
+def replaced(problem: Any, hub_names: str, changes: Mapping[str, Any]) -> Any:
+    """A problem with other arguments. Its rules stay with their nodes if the argument `hub_names` renames those."""
+    kept = arguments_of(problem)
+    for name in changes.keys() - kept.keys():
+        raise unknown("argument", name, kept)
+    if hub_names in changes:
+        size, given = len(kept[hub_names]), changes[hub_names]
+        names = list(map(str, range(1, size + 1) if given is None else given))
+        kept |= {rule: [names[node] for node in getattr(problem, rule)] for rule in HUB_RULES if len(names) == size}
+    if "distance" in changes:
+        kept["distance_unit"] = None
+    return type(problem)(**kept | changes)
 
 
 def as_floats(name: str, value: Any) -> Floats:
@@ -78,7 +130,7 @@ def as_floats(name: str, value: Any) -> Floats:
         raise InputError(f"{name} must hold only numbers, in rows of equal length ({error}).") from None
 
 
-def _non_negative(name: str, values: Floats, most: float) -> Floats:
+def non_negative(name: str, values: Floats, most: float = MAX_VALUE) -> Floats:
     wrong = ~((values >= 0) & (values <= most))
     if wrong.any():
         index = tuple(np.argwhere(wrong)[0].tolist())

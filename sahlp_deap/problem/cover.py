@@ -8,7 +8,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.errors import InfeasibleError, counted
 from sahlp_deap.problem.highs import Program, minimise
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.hub_network import HubNetwork
 
 MOST_SECONDS = 20  # for HiGHS. After them the search tries without a cover to start from.
 
@@ -17,7 +17,9 @@ class TooFewHubsError(InfeasibleError):
     """It is proven that so few hubs cannot serve every node."""
 
 
-def covering_hubs(model: Model, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS) -> list[int]:
+def covering_hubs(
+    model: HubNetwork, forced: Flags, interrupt: threading.Event, seconds: float = MOST_SECONDS
+) -> list[int]:
     """Hubs that leave each node one that it may use, the forced among them. Only a cut search gives over `num_hubs`."""
     instance = model.instance
     possible, most = model.possible_assignments(), instance.num_hubs or instance.size

@@ -2,8 +2,6 @@
 
 import functools
 import hashlib
-import inspect
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError, unknown
+from sahlp_deap.errors import InputError
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.names import checked_names, indices, shared_labels
 
 FACTORS = ("collection", "transfer", "distribution")
 COST_PARTS = (*FACTORS, "hubs")
 OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
-HUB_RULES = ("forced_hubs", "forbidden_hubs")
 VEHICLES = ("trunk_vehicle", "feeder_vehicle")
 APPEARANCE = ("names", "coordinates", "geographic", "distance_unit")
 EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
@@ -112,7 +109,7 @@ class Instance:
         geographic: bool = False,
         distance_unit: str | None = None,
     ) -> None:
-        parts = _named_parts(assignment_cost)
+        parts = checks.named_parts(assignment_cost, COST_PARTS)
         if not isinstance(multiple_allocation, bool | np.bool_):
             raise InputError(f"multiple_allocation must be true or false, not {multiple_allocation!r}.")
         labels = shared_labels(flow, distance, fixed_cost, capacity, *parts.values())
@@ -135,13 +132,13 @@ class Instance:
             trunk_vehicle=_vehicle("trunk_vehicle", trunk_vehicle, flow),
             feeder_vehicle=_vehicle("feeder_vehicle", feeder_vehicle, flow),
             names=checked_names(names, size, labels),
-            coordinates=None if coordinates is None else _coordinates(coordinates, size),
+            coordinates=checks.coordinates("coordinates", coordinates, size),
             geographic=bool(geographic),
             distance_unit=None if distance_unit is None else str(distance_unit),
         )
-        for rule, nodes in zip(HUB_RULES, (forced_hubs, forbidden_hubs), strict=True):
+        for rule, nodes in zip(checks.HUB_RULES, (forced_hubs, forbidden_hubs), strict=True):
             vars(self)[rule] = indices(rule, nodes, self.names, are_given=names is not None)
-        self._check_hub_rules()
+        checks.hub_rules(self.names, self.forced_hubs, self.forbidden_hubs, self.num_hubs)
         self._check_model()
 
     @property
@@ -185,15 +182,7 @@ class Instance:
 
     def replace(self, **arguments: Any) -> "Instance":
         """A copy with other values for some arguments, as in `replace(num_hubs=5)`. It is checked as a new one is."""
-        kept = arguments_of(self)
-        for name in arguments.keys() - kept.keys():
-            raise unknown("argument", name, kept)
-        if "names" in arguments:
-            names = checked_names(arguments["names"], self.size)
-            kept |= {rule: [names[node] for node in getattr(self, rule)] for rule in HUB_RULES}
-        if "distance" in arguments:
-            kept["distance_unit"] = None
-        return Instance(**kept | arguments)
+        return checks.replaced(self, "names", arguments)
 
     def __repr__(self) -> str:
         kind = ", multiple allocation" if self.multiple_allocation else ""
@@ -214,24 +203,6 @@ class Instance:
             if getattr(self, option) is not None and part in self.assignment_parts:
                 raise InputError(f"With {option}, a part of assignment_cost needs another name than {part!r}.")
 
-    def _check_hub_rules(self) -> None:
-        if both := set(self.forced_hubs) & set(self.forbidden_hubs):
-            raise InputError(f"Node {self.names[min(both)]} is both forced and forbidden as a hub.")
-        allowed, forced = self.size - len(self.forbidden_hubs), len(self.forced_hubs)
-        if allowed == 0:
-            raise InputError("Every node is forbidden as a hub; allow at least one.")
-        if self.num_hubs is not None and self.num_hubs > allowed:
-            raise InputError(f"{self.num_hubs} hubs are asked for, but only {allowed} nodes may be hubs.")
-        if self.num_hubs is not None and self.num_hubs < forced:
-            raise InputError(f"{forced} hubs are forced open, but the number of hubs is {self.num_hubs}.")
-
-
-def arguments_of(instance: Instance) -> dict[str, Any]:
-    """The arguments that make this instance again."""
-    arguments = {name: getattr(instance, name) for name in inspect.signature(Instance).parameters}
-    arguments |= {rule: [instance.names[node] for node in arguments[rule]] for rule in HUB_RULES}
-    return arguments | {"assignment_cost": instance.assignment_parts}
-
 
 def extensions_of(instance: Instance) -> list[str]:
     """The names of the arguments that an instance has beyond the thesis's model."""
@@ -239,13 +210,15 @@ def extensions_of(instance: Instance) -> list[str]:
     return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
 
 
-def checksum(instance: Instance) -> str:
-    """A hash of the same things as the fingerprint. It is much quicker, and is not meant to be stored."""
-    digest, weights = hashlib.sha256(), np.random.default_rng(0).integers(2**63, size=instance.size, dtype="u8") * 2 + 1
-    for name in (name for name in arguments_of(instance) if name not in APPEARANCE):
-        value = getattr(instance, name)
-        is_array = isinstance(value, np.ndarray)
-        digest.update((value.view("u8") @ weights).tobytes() if is_array else repr(value).encode())
+def checksum(instance: Any) -> str:
+    """A hash of the same things as a fingerprint. It is much quicker, and is not meant to be stored."""
+    digest = hashlib.sha256()
+    for name in (name for name in checks.arguments_of(instance) if not name.endswith(APPEARANCE)):
+        if isinstance(value := getattr(instance, name), np.ndarray):
+            weights = np.random.default_rng(0).integers(2**63, size=value.shape[-1], dtype="u8") * 2 + 1
+            digest.update((value.view("u8") @ weights).tobytes())
+        else:
+            digest.update(repr(value).encode())
     return digest.hexdigest()[:16]
 
 
@@ -255,25 +228,9 @@ def _vehicle(name: str, size: Any, flow: Floats) -> float | None:
     return None if size is None else checks.number(name, size)
 
 
-def _named_parts(assignment_cost: Any) -> dict[str, Any]:
-    if not isinstance(assignment_cost, Mapping):
-        return {} if assignment_cost is None else {"assignment_cost": assignment_cost}
-    for name in assignment_cost:
-        if not isinstance(name, str) or name in (*COST_PARTS, "total"):
-            raise InputError(f"A part of assignment_cost needs a name of its own, as text, not {name!r}.")
-    return dict(assignment_cost)
-
-
 def _sum_of(parts: dict[str, Floats]) -> Floats | None:
     if not parts:
         return None
     total = functools.reduce(np.add, parts.values())
     total.flags.writeable = False
     return total
-
-
-def _coordinates(coordinates: Any, size: int) -> Floats:
-    points = checks.as_floats("coordinates", coordinates)
-    if points.shape != (size, 2) or not np.isfinite(points).all():
-        raise InputError(f"coordinates must be {size} pairs of finite numbers; the shape is {points.shape}.")
-    return points

@@ -1,14 +1,13 @@
 """Packing nodes into hubs, as programs for HiGHS: how much room is lacking, and what fits several sets of flows."""
 
-import threading
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.problem.highs import Outcome, Program, minimise
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.sparse_programs import block, minimised
 from sahlp_deap.system.interrupts import catching_interrupt
 
 SECONDS_FOR_AN_OVERLOAD = 3.0
@@ -22,9 +21,9 @@ def least_overload(supply: Floats, allowed: Flags, room: Floats, is_whole: bool)
     (nodes, hubs), total, every = np.nonzero(allowed), supply.sum() or 1.0, np.arange(len(room))
     pairs, size = np.arange(len(nodes)), len(nodes) + len(room)
     rows = [
-        (_matrix(1.0, nodes, pairs, len(supply), size), 1, 1),
+        (block(1.0, nodes, pairs, len(supply), size), 1, 1),
         (
-            _matrix(
+            block(
                 np.r_[supply[nodes] / total, -np.ones(len(room))], np.r_[hubs, every], np.arange(size), len(room), size
             ),
             -np.inf,
@@ -33,7 +32,7 @@ def least_overload(supply: Floats, allowed: Flags, room: Floats, is_whole: bool)
     ]
     cost = np.r_[np.zeros(len(nodes)), np.full(len(room), 1e6)]  # HiGHS's tolerances are absolute
     with catching_interrupt() as interrupt:
-        bound, chosen = _minimised(
+        bound, chosen = minimised(
             cost, np.zeros(size), len(nodes) if is_whole else 0, rows, SECONDS_FOR_AN_OVERLOAD, interrupt
         )
     if not is_whole:
@@ -56,7 +55,7 @@ def fitting_network(
     own[hubs[nodes == hubs]] = pairs[nodes == hubs]  # the column that opens each hub
 
     def matrix(values: Any, rows: Ints, columns: Ints, height: int) -> Any:
-        return _matrix(values, rows, columns, height, len(pairs))
+        return block(values, rows, columns, height, len(pairs))
 
     is_open = matrix(1.0, hubs[nodes == hubs], pairs[nodes == hubs], size)
     rows = [
@@ -70,23 +69,5 @@ def fitting_network(
     forced = 1.0 * ((nodes == hubs) & np.isin(hubs, instance.forced_hubs))
     costs = cost[nodes, hubs] * 1e6 / (cost[nodes, hubs].max(initial=0) or 1)
     with catching_interrupt() as interrupt:
-        bound, chosen = _minimised(costs, forced, len(pairs), rows, seconds, interrupt, mip_rel_gap=1e-3)
+        bound, chosen = minimised(costs, forced, len(pairs), rows, seconds, interrupt, mip_rel_gap=1e-3)
     return None if chosen is None else hubs[chosen > 0.5], bound == np.inf
-
-
-def _matrix(values: Any, rows: Ints, columns: Ints, height: int, width: int) -> Any:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.broadcast_to(values, len(rows)), (rows, columns)), (height, width))
-
-
-def _minimised(
-    cost: Floats, least: Floats, integers: int, rows: list[Any], seconds: float, stop: threading.Event, **options: float
-) -> Outcome:
-    """Solve a program whose rows are given in blocks: a matrix, and its lower and upper bounds."""
-    from scipy.sparse import vstack
-
-    matrix = vstack([block for block, *_ in rows], "csr")
-    lower, upper = (np.concatenate([np.broadcast_to(row[k], row[0].shape[0]) for row in rows]) * 1.0 for k in (1, 2))
-    program = Program(cost, least, integers, lower, upper, matrix.indptr[:-1], matrix.indices, matrix.data)
-    return minimise(program, seconds, stop, mip_feasibility_tolerance=1e-9, **options)

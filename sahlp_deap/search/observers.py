@@ -28,7 +28,7 @@ class Observers:
         progress, workspace = self.progress, self.workspace
         # First, since the callback may pickle the toolbox.
         workspace.checkpoint = Checkpoint(
-            population.read(workspace.instance.size),
+            population.read(workspace.size),
             population.cost.copy(),
             progress.cost,
             progress.allocation,
@@ -64,7 +64,7 @@ def resume(workspace: Workspace, individuals: Sequence[Any], population: Populat
     checkpoint = workspace.checkpoint
     if checkpoint is None or not all(hasattr(one, "fitness") and one.fitness.valid for one in individuals):
         return False
-    if not np.array_equal(population.read(workspace.instance.size), checkpoint.allocations):
+    if not np.array_equal(population.read(workspace.size), checkpoint.allocations):
         return False
     if not np.allclose(workspace.individuals.costs_of(individuals), checkpoint.costs, rtol=1e-12, atol=0):
         return False

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
@@ -13,16 +14,16 @@ from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.exact.branching import Brancher
-from sahlp_deap.exact.certify import Proof, prove
+from sahlp_deap.exact.certify import Proof
 from sahlp_deap.exact.clock import Clock
-from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.models.choice import Choice, choose
 from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem.arrays import rules_of
 from sahlp_deap.problem.cover import TooFewHubsError, covering_hubs
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance, checksum
-from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.as_facilities import is_restatable, restated
 from sahlp_deap.search.solve import search
 from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels, load_once, traits_of
@@ -31,11 +32,12 @@ from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 # A proof's first steps cannot be cut short. They take about so many seconds for each pair of nodes, and are begun only
 # if they would end at most so late.
 SECONDS_FOR_A_PAIR, MOST_LATE = 1e-7, 0.3
+PATIENCE_FOR_SITES = 15  # generations. Their proofs find better networks by themselves.
 SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
 
 
 def certify(
-    instance: Instance,
+    instance: Instance | Facilities,
     time_limit: float | None = None,
     *,
     seed: int = 0,
@@ -46,7 +48,7 @@ def certify(
     """Find the best network and prove it optimal. At the time limit, or on Ctrl-C, return the bound so far.
 
     Args:
-        instance: The problem, from `load` or `Instance`.
+        instance: The problem, from `load`, `Instance` or `Facilities`.
         time_limit: In seconds. By default it runs until the proof is complete.
         seed: Of the search for a first network.
         initial: A network, in any form that `describe` takes, for that search to start from.
@@ -63,36 +65,45 @@ def certify(
 def _proof(
     choice: Choice, time_limit: float | None, seed: int, initial: Any, progress: bool | None, threads: int | None
 ) -> Proof:
-    cores, instance = thread_count(threads), choice.model.instance
+    cores, model = thread_count(threads), choice.model
     try:
         check_search(choice.model, settings_for(MEMETIC.name, time_limit=time_limit))
     except InfeasibleError as error:
         return Proof(math.inf, math.inf, None, 0.0, str(error))
+    if is_restatable(model):
+        began, sites = time.perf_counter(), restated(model)
+        start = None if initial is None else sites.network_for(model.as_network(initial))
+        left = time_limit and max(time_limit - 2 * (time.perf_counter() - began), 0)
+        proof = _proof(choose(sites.facilities), left, seed, start, progress, threads)
+        if proof.allocation is None:
+            reason = _why_infeasible(model, Clock(None, threading.Event())) if proof.infeasible else None
+            return replace(proof, reason=reason)
+        return replace(proof, **model.reported(sites.network_from(proof)), _hubs=None, _objective=None)
     load_once(call_proof_kernels, cores, traits=traits_of(choice))  # which the time limit does not count
-    if time_limit is not None:
+    if time_limit is not None and model.shows_nodes:
         Brancher(Traits().tiny.model, np.arange(2))  # nor loading scipy's clustering, which a first split would do
     with catching_interrupt() as interrupt, status_line(progress) as show, _limiting_numpy(threads):
         clock = Clock(time_limit, interrupt)
         settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
+        settings = settings if model.shows_nodes else replace(settings, patience=PATIENCE_FOR_SITES)
         try:
             found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
         except TooFewHubsError as error:
             return Proof(math.inf, math.inf, None, clock.seconds, str(error))
         except (InfeasibleError, NothingYet):
             found = None
-        cost, allocation = (found.cost, found.allocation) if found else (math.inf, None)
-        if max(clock.left, 0) + MOST_LATE < SECONDS_FOR_A_PAIR * instance.size**2:
-            return Proof(0.0, cost, allocation, clock.seconds)
-        incumbent = Incumbent(choice.model, choice.parts.search, allocation)
-        incumbent.workspace.interrupt = interrupt
-        proof = prove(incumbent, choice.parts.bounder, clock, show, cores)
-        return replace(proof, reason=_why_infeasible(choice.model, interrupt, clock)) if proof.infeasible else proof
+        if model.shows_nodes and max(clock.left, 0) + MOST_LATE < SECONDS_FOR_A_PAIR * model.size**2:
+            return Proof(0.0, *((found.cost, found.allocation) if found else (math.inf, None)), clock.seconds)
+        proof = choice.parts.prove(model, found, clock, show, cores)
+        return replace(proof, reason=_why_infeasible(model, clock)) if proof.infeasible else proof
 
 
-def _why_infeasible(model: Model, interrupt: threading.Event, clock: Clock) -> str:
+def _why_infeasible(model: Any, clock: Clock) -> str:
+    if not model.shows_nodes:
+        return "Proven infeasible: no set of sites serves every customer within the capacities and the rules."
     try:
         if is_restricted(model.instance):
-            covering_hubs(model, rules_of(model).forced, interrupt, clock.left)
+            covering_hubs(model, rules_of(model).forced, clock.interrupt, clock.left)
     except TooFewHubsError as error:
         return str(error)
     return "Proven infeasible: no network fits the capacities and the rules on hubs."
@@ -101,8 +112,8 @@ def _why_infeasible(model: Model, interrupt: threading.Event, clock: Clock) -> s
 def call_proof_kernels(traits: Traits) -> None:
     """Search and bound a tiny network, which calls each kernel that a proof needs."""
     call_search_kernels(**built_in_parts(settings_for(MEMETIC.name)), traits=traits)
-    tiny, clock = Traits(traits.model).tiny, Clock(None, threading.Event())
-    tiny.parts.bounder(Incumbent(tiny.model, tiny.parts.search, None), clock).call_kernels()
+    tiny = Traits(traits.model).tiny
+    tiny.parts.call_proof_kernels(tiny.model, Clock(None, threading.Event()))
 
 
 def _limiting_numpy(threads: int | None) -> Any:

@@ -2,6 +2,7 @@
 
 import enum
 import threading
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.compiled.timing import after_compiling
 from sahlp_deap.errors import InputError, NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.built_in import own_operators
+from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
 from sahlp_deap.evolution.checkpoint import keeping_global_random_state
 from sahlp_deap.evolution.loop import Loop
 from sahlp_deap.evolution.result import Result
@@ -25,7 +26,9 @@ from sahlp_deap.plugins.functions import plugins_of, seeded_globals
 from sahlp_deap.plugins.python_operators import ONE_OBJECTIVE
 from sahlp_deap.plugins.whole_algorithms import OwnRun
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.as_facilities import is_restatable, restated
 from sahlp_deap.search.observers import Observers, first_population, resume
 from sahlp_deap.search.toolbox import built_in_operator, check_search, steps_of, toolbox_for
 from sahlp_deap.search.warm_up import load_kernels, traits_of
@@ -42,7 +45,7 @@ class Default(enum.Enum):
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Facilities,
     ga: int | str | Callable[..., Any] = MEMETIC.name,
     rep: str = "list",
     seed: int = 0,
@@ -60,7 +63,7 @@ def solve(
     """Search for the cheapest network.
 
     Args:
-        instance: The problem, from `load` or `Instance`.
+        instance: The problem, from `load`, `Instance` or `Facilities`.
         ga: 1, 2 or 3 for the thesis's GAs, "memetic" for ours, or a whole algorithm of your own.
         rep: The chromosome, "list" or "set".
         seed: One seed gives one result.
@@ -99,6 +102,8 @@ def search(
     longest_for_first: float = 0.0,
 ) -> Result:
     """Run a search that `check_search` has passed. `watcher` sees its progress after each batch."""
+    if is_default_search(settings) and is_restatable(choice.model):
+        return _search_restated(choice, settings, seed, initial, threads, watcher)
     load_kernels(settings, traits_of(choice), threads)
     if settings.algorithm.function is not None:
         plugin, seed = plugins_of(settings)["algorithm"], checks.whole_number("seed", seed, 0)
@@ -116,6 +121,21 @@ def search(
         # These refer back to each other, so their arrays would wait for the garbage collector.
         vars(toolbox.workspace).clear()
         vars(toolbox).clear()
+
+
+def is_default_search(settings: Settings) -> bool:
+    """Whether its operators are all the memetic GA's own."""
+    return settings.ga == MEMETIC.name and all(getattr(settings, kind) == MEMETIC.defaults[kind] for kind in BUILT_IN)
+
+
+def _search_restated(choice: Choice, settings: Settings, seed: int, initial: Any, *shared: Any) -> Result:
+    model, began = choice.model, time.perf_counter()
+    sites = restated(model)
+    start = None if initial is None else sites.network_for(model.as_network(initial))
+    if settings.time_limit is not None:  # the way back takes about as long
+        settings = replace(settings, time_limit=max(settings.time_limit - 2 * (time.perf_counter() - began), 0))
+    found = search(choose(sites.facilities), settings, seed, start, *shared)
+    return replace(found, **model.reported(sites.network_from(found)), _hubs=None, _objective=None)
 
 
 def evolve(

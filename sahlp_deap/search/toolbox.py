@@ -10,7 +10,7 @@ from sahlp_deap.chromosomes.individuals import SetChromosome, clone
 from sahlp_deap.chromosomes.population import Population
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution import built_in
-from sahlp_deap.evolution.algorithms import FUTURE_WORK
+from sahlp_deap.evolution.algorithms import FUTURE_WORK, MEMETIC
 from sahlp_deap.evolution.built_in import Step
 from sahlp_deap.evolution.deap_interface import Change, Creation, Evaluation, Operator, Survival, Tournament, Variation
 from sahlp_deap.evolution.settings import Settings, settings_for
@@ -22,8 +22,9 @@ from sahlp_deap.plugins.numba_operators import compile_ahead, numba_step
 from sahlp_deap.plugins.python_operators import Adapter, one_by_one
 from sahlp_deap.plugins.whole_algorithms import check_budget
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.feasibility import is_restricted
-from sahlp_deap.problem.instance import VEHICLES, Instance, extensions_of
+from sahlp_deap.problem.instance import VEHICLES, Instance
 from sahlp_deap.problem.models.base import Model
 
 # For each kind of operator: its alias in the toolbox, and how its compiled step is called on individuals.
@@ -81,7 +82,7 @@ def steps_of(toolbox: Any) -> dict[str, Step]:
 
 
 def make_toolbox(
-    instance: Instance,
+    instance: Instance | Facilities,
     ga: int | str = 2,
     rep: str = "list",
     seed: int = 0,
@@ -127,14 +128,14 @@ def toolbox_for(
             arguments = plugin.arguments({"instance": workspace.instance, "rng": workspace.generator}, settings.params)
             leading = (one_by_one, plugin.function, workspace) if kind == "creation" else (plugin.function,)
             toolbox.register(alias, *leading, **arguments)
-        elif (
-            step := functools.partial(numba_step, plugin)
+        elif step := (
+            functools.partial(numba_step, plugin, workspace)
             if plugin
-            else built_in.BUILT_IN[kind][getattr(settings, kind)]
+            else built_in.built_in_step(workspace, kind, getattr(settings, kind))
         ):
             # Only what makes new networks is followed by repair when it is called on individuals.
             finish = functools.partial(_finish, toolbox) if form in (Creation, Variation) else None
-            toolbox.register(alias, form(workspace, functools.partial(step, workspace), finish))
+            toolbox.register(alias, form(workspace, step, finish))
     return toolbox
 
 
@@ -161,10 +162,13 @@ def check_search(model: Model, settings: Settings) -> None:
     instance = model.instance
     model.require_possible()
     plugins = plugins_of(settings)
-    for option in extensions_of(instance):
+    for option in model.extensions:
         settings.algorithm.require(option)
         if not plugins.keys() & {"algorithm", "repair"} and settings.repair not in _repairs_for(option, instance):
             raise InputError(f"repair={settings.repair} cannot honour {option}. Use repair=hub_rules.")
+    for kind in [] if model.shows_nodes or "algorithm" in plugins else ("creation", "crossover", "mutation"):
+        if kind not in plugins and (name := getattr(settings, kind)) != MEMETIC.defaults[kind]:
+            raise InputError(f"{kind}={name} is for hub networks. Use {MEMETIC.defaults[kind]}, or one of your own.")
     for param in settings.params:
         if not any(plugin.takes(param) for plugin in plugins.values()):
             raise untaken(param, plugins.values())

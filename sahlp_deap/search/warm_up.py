@@ -15,7 +15,6 @@ from sahlp_deap.models.choice import MODELS, Choice, choose
 from sahlp_deap.operators.population_statistics import fitness_statistics
 from sahlp_deap.plugins.functions import plugins_of
 from sahlp_deap.problem.feasibility import is_restricted
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.toolbox import steps_of, toolbox_for
 
 
@@ -25,25 +24,23 @@ class Traits(NamedTuple):
     model: str = "single allocation"
     capacitated: bool = False
     restricted: bool = False
-    linear: bool = False
     counted: bool = False  # the number of hubs is given
 
     @property
     def tiny(self) -> Choice:
         """An instance of two nodes that has these traits."""
         arguments = {
-            "capacity": 4 if self.capacitated else None,
             "assignment_cost": [[0, np.inf], [0, 0]] if self.restricted else None,
-            "transfer": 0 if self.linear else 1,
             "num_hubs": 1 if self.counted else None,
         }
-        return choose(Instance(np.ones((2, 2)), 1 - np.eye(2), **arguments, **MODELS[self.model].example))  # type: ignore[arg-type]
+        return choose(MODELS[self.model].tiny(self.capacitated, **arguments))
 
 
 def traits_of(choice: Choice) -> Traits:
     instance = choice.model.instance
-    limited = (instance.capacity is not None, is_restricted(instance))
-    return Traits(choice.name, *limited, choice.model.is_linear, bool(instance.num_hubs))
+    if not choice.model.shows_nodes:
+        return Traits(choice.name, instance.capacity is not None or instance.service_level < 1)
+    return Traits(choice.name, instance.capacity is not None, is_restricted(instance), bool(instance.num_hubs))
 
 
 def load_kernels(settings: Settings, traits: Traits, threads: int | None = None) -> None:
@@ -80,9 +77,9 @@ def call_search_kernels(rep: str, has_plugins: bool, traits: Traits, **operators
         step(nobody, *further.get(alias, ()))
     fitness_statistics(nobody.cost)
     workspace.search.call_kernels()
-    nobody.read(workspace.instance.size)
+    nobody.read(workspace.size)
     if has_plugins or workspace.settings.starts_greedily:
-        nobody.write(np.empty((0, workspace.instance.size)))
+        nobody.write(np.empty((0, workspace.size)))
     if workspace.settings.is_penalised:
         overloads(workspace, nobody)
 

@@ -24,7 +24,7 @@ def load_instance(source: Mapping[str, Any]) -> Instance:
 
 def require_same_code(configuration: Configuration) -> None:
     """Refuse to run if the user's files have changed since the plan. A worker may have imported them after an edit."""
-    if code_version(configuration.settings) != configuration.algorithm:
+    if code_version(configuration.settings).split("+")[1:] != configuration.algorithm.split("+")[1:]:
         raise SahlpError("Your code was edited while it ran. Run the same command again for the new draft.")
 
 
@@ -39,9 +39,9 @@ def make_run(configuration: Configuration, instance: Instance, number: int) -> R
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     curve = list({generation: cost for generation, _, cost in result.improvements}.items())
-    costs = [*(cost for _, _, cost in result.improvements), result.cost]
+    costs = [*(cost for _, _, cost in result.improvements), result.objective]
     times = [round(at, 6) for at in (*result.processor_times, result.processor_seconds)]
-    figures = (result.cost, result.seconds, result.generations)
+    figures = (result.objective, result.seconds, result.generations)
     trace = list(zip(times, costs, strict=True))
     run = Run(seed, *figures, result.allocation, curve, trace, result.population_mean, stopped_by=result.stopped_by)
     if result.evaluations is None:

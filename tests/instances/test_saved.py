@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
-from sahlp_deap.problem.instance import arguments_of
+from sahlp_deap.problem.checks import arguments_of
 from tests.multiple import multiple_instances
 from tests.networks import shaped_instances
 from tests.problem.test_whole_vehicles import vehicle_instances

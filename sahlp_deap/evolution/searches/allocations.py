@@ -10,10 +10,9 @@ import numpy as np
 from sahlp_deap.chromosomes.population import COSTED, REPAIRED, Population
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.compiled.threads import on_each
-from sahlp_deap.evolution.workspace import WithoutCaches, Workspace
+from sahlp_deap.evolution.workspace import ModelSearch, WithoutCaches, Workspace
 from sahlp_deap.operators.evaluation import evaluate, memory_for
 from sahlp_deap.operators.local_search.descent import PROMISING, improve
-from sahlp_deap.operators.local_search.interchange import interchange, ranking_for
 from sahlp_deap.operators.local_search.jobs import Jobs
 from sahlp_deap.operators.local_search.price_table import table_for
 from sahlp_deap.operators.local_search.repacking import Repacker
@@ -31,8 +30,8 @@ REPACKING_PERIOD, REPACKING_GAP, REPACKING_TRIES, FEWEST_NODES_FOR_REPACKING = 4
 PAIRS_BETWEEN_CHECKS = 1_000_000  # for Ctrl-C
 
 
-class AllocationSearch(WithoutCaches):
-    """Descent by shifts and swaps; or, if each node simply takes its cheapest hub, interchange of hubs."""
+class AllocationSearch(WithoutCaches, ModelSearch):
+    """Descent by shifts and swaps of nodes and hubs."""
 
     fewest_nodes_for_threads = 60  # below, waking a thread costs more than it saves
     repacks = True
@@ -54,13 +53,10 @@ class AllocationSearch(WithoutCaches):
 
     def local_search(self) -> tuple[Callable[..., bool], Callable[..., Any]]:
         """The local search kernel, and the function that makes its table for one thread."""
-        workspace, problem = self.workspace, self.workspace.problem
-        if workspace.model.is_linear and not problem.capacitated:
-            return interchange, partial(ranking_for, problem, workspace.rules, workspace.must_stop)
-        return improve, partial(table_for, problem)
+        return improve, partial(table_for, self.workspace.problem)
 
-    def evaluate(self, population: Population, problem: Problem) -> None:
-        evaluate(population, self.memory, problem, self.workspace.scratch)
+    def evaluate(self, population: Population, problem: Problem | None = None) -> None:
+        evaluate(population, self.memory, problem or self.workspace.problem, self.workspace.scratch)
 
     def can_cost(self, network: Ints) -> bool:
         return True

@@ -9,7 +9,7 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.compiled.threads import in_order
 from sahlp_deap.evolution.searches.hub_set_costs import MOST_REMEMBERED, NO_HUBS, HubSet, HubSetCosts, hub_sets
 from sahlp_deap.evolution.stopping import ROUNDING
-from sahlp_deap.evolution.workspace import Workspace
+from sahlp_deap.evolution.workspace import ModelSearch, Workspace
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.models import routing
 
@@ -22,7 +22,7 @@ WORK_BETWEEN_CHECKS = 400_000_000  # pairs times candidates
 FEWEST_NODES_FOR_THREADS = 120  # below, the time goes to Python, which runs one thread at a time
 
 
-class HubSetSearch:
+class HubSetSearch(ModelSearch):
     """Local search that exchanges, closes and opens hubs."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -30,9 +30,13 @@ class HubSetSearch:
         self.candidates = np.flatnonzero(workspace.rules.eligible)
         self.optima: dict[HubSet, HubSet] = {}  # where descents from these sets ended
         self.best: HubSet = ()
-        self.moves = 0
+        self._moves = 0
 
-    def evaluate(self, population: Population, problem: Problem) -> None:
+    @property
+    def moves(self) -> int:
+        return self._moves
+
+    def evaluate(self, population: Population, problem: Problem | None = None) -> None:
         rows = np.flatnonzero(population.state != COSTED)
         population.cost[rows] = [self.costs(hubs).cost for hubs in hub_sets(population.take(rows), self.size)]
         population.state[:] = COSTED
@@ -57,7 +61,7 @@ class HubSetSearch:
         threads = workspace.threads if self.size >= FEWEST_NODES_FOR_THREADS else 1
         # The threads only read `optima`, so that the result does not depend on their number.
         for path, moves in list(in_order(threads, lambda job: self._descend(*job), jobs)):
-            self.moves += moves
+            self._moves += moves
             self.optima |= dict.fromkeys(path, end := self.optima.get(path[-1], path[-1]))
             self.best = min(self.best or end, end, key=lambda hubs: self.costs(hubs).cost)
         ends = [self.optima.get(hubs) or self.optima[new[row % len(new)]] for row, hubs in enumerate(starts)]

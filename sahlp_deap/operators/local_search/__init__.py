@@ -1,1 +1,1 @@
-"""The memetic GA's local search: descent for hub networks, interchange for facility location, and repacking."""
+"""The memetic GA's local search: descent for hub networks, annealing and repacking."""

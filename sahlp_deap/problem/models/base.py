@@ -3,16 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.errors import InfeasibleError, InputError, named
-from sahlp_deap.problem.allocations import as_indices, misrouted
-from sahlp_deap.problem.feasibility import is_restricted, limits
-from sahlp_deap.problem.instance import Instance
 
 # Lanes are the rows of a record array, since direct shipping has one for each pair. The kind is collection, transfer,
 # distribution or direct. A lane that is paid by the vehicle has their number, and the share of them that it fills.
@@ -26,6 +21,16 @@ Lanes = np.recarray[Any, Any]
 
 
 DIRECT = -1  # in place of a route's hubs
+
+
+class Nodes(NamedTuple):
+    """What answers and maps show of each node."""
+
+    names: tuple[str, ...]
+    supply: Floats
+    received: Floats
+    coordinates: Floats | None
+    geographic: bool
 
 
 class Hub(NamedTuple):
@@ -55,7 +60,9 @@ class Model(ABC):
     A network is given as each node's hub. Tables by hub have the hubs in order.
     """
 
-    instance: Instance
+    instance: Any
+    words: ClassVar[tuple[str, str]] = ("hub", "node")  # by which files call a hub, and a node that it serves
+    shows_nodes: ClassVar[bool] = True  # whether users see a network as each node's hub
     # Whether all of a node's flow goes through the one hub that a network gives it. If not, only the hubs matter.
     has_one_hub_per_node: ClassVar[bool] = True
 
@@ -64,6 +71,23 @@ class Model(ABC):
     def cost(self, hub_of: Ints) -> float:
         is_forbidden = any(len(nodes) for nodes in self._forbidden(hub_of).values())
         return math.inf if is_forbidden else sum(self.breakdown(hub_of).values())
+
+    def objective(self, hub_of: Ints) -> float:
+        """The value that is minimised."""
+        return self.cost(hub_of)
+
+    @property
+    def objective_name(self) -> str:
+        return "cost"
+
+    @property
+    def breaks_ties(self) -> bool:
+        """Whether the objective is not the cost, which then decides between networks of one value."""
+        return False
+
+    def fitness(self, hub_of: Ints) -> float:
+        """The objective, in whose last digits the cost may break ties."""
+        return self.cost(hub_of)
 
     @abstractmethod
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
@@ -95,10 +119,30 @@ class Model(ABC):
     def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
         """Each node with each hub that it uses, and the share of all that it sends and receives."""
 
+    @abstractmethod
+    def distances_to_hubs(self, hub_of: Ints) -> Floats:
+        """The distance from each node to its hub, as the table of nodes has it."""
+
+    @abstractmethod
     def weighted_mean_distance(self, hub_of: Ints) -> float:
         """The mean distance between a node and its hub, in which each unit that it sends or receives counts once."""
-        traffic = self.instance.traffic
-        return float((traffic * self.distances(hub_of)).sum() / (traffic.sum() or 1))
+
+    @abstractmethod
+    def distances_to_pivots(self) -> Floats:
+        """The distances from each node to a few hundred, by which a map places nodes that have no coordinates."""
+
+    @property
+    @abstractmethod
+    def nodes(self) -> Nodes: ...
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes.names)
+
+    @property
+    @abstractmethod
+    def customers(self) -> Flags:
+        """The nodes whose hub matters: all but the sites of facility location."""
 
     def routes(self, hub_of: Ints) -> Routes | None:
         """Each pair's route, unless the allocation says it all."""
@@ -127,144 +171,52 @@ class Model(ABC):
         """Whether some lanes are paid by the vehicle."""
         return False
 
-    @property
-    def customers(self) -> Flags:
-        """The nodes whose hub matters: all but the sites of facility location that have no demand."""
-        return (self.instance.supply > 0) | (not self.is_facility_location)
-
     # Networks as users give them, and as we report them.
 
+    @abstractmethod
     def as_allocation(self, given: Any) -> Ints:
-        """One node index for each node, or else an InputError."""
-        return as_indices(self.instance, given)
+        """Each node's hub, from any form of a network, or else an InputError."""
 
+    @abstractmethod
     def as_network(self, given: Any) -> Ints:
         """An allocation in which every hub is its own hub, or else an InputError."""
-        hub_of = self.as_allocation(given)
-        if faults := misrouted(self.instance, hub_of):
-            raise InputError(faults[0])
-        return hub_of
 
     def allocation(self, hub_of: Ints) -> Ints:
         """The network in the form that is reported."""
         return hub_of
 
-    # What is possible at all.
+    def for_operators(self, networks: Ints) -> Ints:
+        """Networks in the form in which users' operators get them."""
+        return networks
 
-    def candidates(self) -> Flags:
-        """The nodes that may be hubs."""
-        eligible, assignment = np.ones(self.instance.size, np.bool_), self.instance.assignment_cost
-        eligible[list(self.instance.forbidden_hubs)] = False
-        return eligible if assignment is None else eligible & np.isfinite(assignment.diagonal())
+    def reported(self, hub_of: Ints) -> dict[str, Any]:
+        """The fields that a `Result` or a `Proof` has for a network."""
+        return {"cost": self.cost(hub_of), "allocation": self.allocation(hub_of).tolist()}
 
-    @property
-    def needs_a_hub(self) -> Flags:
-        """The nodes that must use some hub."""
-        return np.ones(self.instance.size, np.bool_)
+    # What searches need to know.
 
-    def possible_assignments(self) -> Flags:
-        """For each hub and node, whether no single rule or capacity keeps the node from the hub."""
-        possible = self._has_room()
-        if self.instance.assignment_cost is not None:
-            possible &= np.isfinite(self.instance.assignment_cost).T | ~self.needs_a_hub
-        np.fill_diagonal(possible, True)
-        possible[~self.candidates()] = False
-        return possible
-
+    @abstractmethod
     def require_possible(self) -> None:
         """Refuse an instance that counting alone shows to be infeasible."""
-        instance = self.instance
-        if is_restricted(instance) and len(stranded := np.flatnonzero(~self.possible_assignments().any(axis=0))):
-            rules = [name for name, part in instance.assignment_parts.items() if np.isinf(part[stranded]).any()]
-            if rules:
-                raise InfeasibleError(
-                    f"No hub can serve {named(instance.names[node] for node in stranded)}. "
-                    f"Under {' and '.join(rules)}, each can use only hubs that are forbidden, too small for it, "
-                    "or bound to another hub themselves."
-                )
-        if self.must_hold_all_flow:
-            self._require_capacity()
-        if (count := self.candidates().sum()) < (instance.num_hubs or 1):
-            able = "can hold their own flow" if self.must_hold_all_flow and self.has_one_hub_per_node else "may be hubs"
-            raise InfeasibleError(f"{instance.num_hubs or 1} hubs are needed, but only {count} nodes {able}.")
-
-    # What searches and proofs need to know.
 
     @property
-    def must_hold_all_flow(self) -> bool:
-        """Whether there are capacities, and the open hubs' must add up to the total flow."""
-        return self.instance.capacity is not None
+    @abstractmethod
+    def extensions(self) -> list[str]:
+        """The names of what the instance has beyond the thesis's model."""
 
     @property
-    def feeder_flows(self) -> tuple[Floats, Floats]:
-        """What each node pays for on the way to its hub, and on the way back."""
-        return self.instance.supply, self.instance.received
-
-    @property
-    def trunk_vehicle(self) -> float:
-        """The size to which the flow between two hubs is rounded up, or 0."""
-        return 0.0
+    def pairs(self) -> int:
+        """About how many steps it takes to cost a network."""
+        return self.size**2
 
     @property
     def is_linear(self) -> bool:
-        """Whether no cost depends on the hubs of two nodes, as in facility location."""
+        """Whether it is a hub network in which no cost depends on the hubs of two nodes."""
         return False
-
-    @property
-    def has_whole_costs(self) -> bool:
-        """Whether every network is known to cost a whole number."""
-        return False
-
-    @cached_property
-    def ceiling(self) -> float:
-        """A cost above that of any network."""
-        instance = self.instance
-        factors = instance.collection + instance.transfer + instance.distribution + (instance.direct or 0)
-        empty = instance.size * (instance.size * (instance.trunk_vehicle or 0) + (instance.feeder_vehicle or 0))
-        most = factors * (instance.supply.sum() + empty) * instance.distance.max() + instance.fixed_cost.sum()
-        if (assignment := instance.assignment_cost) is not None:
-            most += assignment.max(axis=1, where=assignment < np.inf, initial=0).sum()
-        return float(2 * most) or 1.0
-
-    @abstractmethod
-    def _has_room(self) -> Flags:
-        """For each hub and node, whether the capacities and the forced hubs let the node use the hub."""
-
-    @abstractmethod
-    def _require_capacity(self) -> None:
-        """Refuse capacities that are plainly too small."""
 
     @abstractmethod
     def _forbidden(self, hub_of: Ints) -> dict[str, Ints]:
         """For each part of the assignment cost, the nodes whose hub it forbids."""
-
-    def _lanes(self, kind: str, start: Ints, end: Ints, flow: Floats) -> Lanes:
-        """The lanes of one kind that carry flow over some way, with their costs."""
-        length = self.instance.distance[start, end]
-        is_used = (flow > 0) & ((length > 0) | (start != end))
-        lanes = np.zeros(is_used.sum(), LANE).view(np.recarray)
-        lanes.start, lanes.end, lanes.kind = start[is_used], end[is_used], kind
-        lanes.flow, lanes.distance = flow[is_used], length[is_used]
-        lanes.cost = (getattr(self.instance, kind) or 0.0) * lanes.flow * lanes.distance
-        return lanes
-
-    def _trunk_lanes(self, hub_of: Ints) -> Lanes:
-        hubs = np.unique(hub_of)
-        return self._lanes(
-            "transfer", hubs.repeat(len(hubs)), np.tile(hubs, len(hubs)), self.trunk_flows(hub_of).ravel()
-        )
-
-    def _described(self, hubs: Ints, served: Any, loads: Any, furthest: Any) -> list[Hub]:
-        capacities = [None if each == math.inf else each for each in limits(self.instance, 0)[hubs].tolist()]
-        figures = (hubs, served, loads, capacities, self.instance.fixed_cost[hubs], furthest)
-        return list(map(Hub, *(np.asarray(each).tolist() for each in figures)))
-
-    def _broken_hub_rules(self, hubs: Ints) -> list[str]:
-        instance, names, found = self.instance, self.instance.names, []
-        if instance.num_hubs not in (None, len(hubs)):
-            found.append(f"The network has {len(hubs)} hubs, but must have {instance.num_hubs}.")
-        found += [f"Node {names[hub]} must be a hub." for hub in instance.forced_hubs if hub not in hubs]
-        return found + [f"Node {names[hub]} may not be a hub." for hub in instance.forbidden_hubs if hub in hubs]
 
 
 def joined(*lanes: Lanes) -> Lanes:

@@ -13,7 +13,8 @@ from sahlp_deap.errors import counted, named
 from sahlp_deap.problem.allocations import as_indices, by_nearest_hub
 from sahlp_deap.problem.feasibility import limits, require_total
 from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.models.base import DIRECT, Hub, Lanes, Model, Routes, joined
+from sahlp_deap.problem.models.base import DIRECT, Hub, Lanes, Routes, joined
+from sahlp_deap.problem.models.hub_network import HubNetwork
 from sahlp_deap.problem.models.legs import BARRED, legs_through, onward, per_unit
 from sahlp_deap.problem.models.routing import UNSETTLED, Demand, Routing, cheapest_routing, within_capacities
 
@@ -36,7 +37,7 @@ _CHEAPEST: WeakKeyDictionary[Instance, tuple[float, bytes, Routing]] = WeakKeyDi
 
 
 @dataclass(frozen=True)
-class MultipleAllocation(Model):
+class MultipleAllocation(HubNetwork):
     """The model in which each pair takes its cheapest route. Of an allocation, only the set of hubs matters."""
 
     has_one_hub_per_node: ClassVar[bool] = False

@@ -8,11 +8,12 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.problem.allocations import misrouted
 from sahlp_deap.problem.feasibility import limits, require_total
-from sahlp_deap.problem.models.base import Hub, Lanes, Model, joined
+from sahlp_deap.problem.models.base import Hub, Lanes, joined
+from sahlp_deap.problem.models.hub_network import HubNetwork
 
 
 @dataclass(frozen=True)
-class SingleAllocation(Model):
+class SingleAllocation(HubNetwork):
     """The model in which all of a node's flow goes through its one hub. `Instance` states the formula."""
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:

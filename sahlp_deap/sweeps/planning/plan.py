@@ -21,7 +21,7 @@ from sahlp_deap.evolution.algorithms import GAS
 from sahlp_deap.evolution.settings import PARAMETERS, Settings
 from sahlp_deap.instances.catalogue import MULTIPLE, catalogue, families
 from sahlp_deap.instances.geometry import former_great_circles
-from sahlp_deap.models.choice import choose
+from sahlp_deap.models.choice import choose, model_of
 from sahlp_deap.output.terminal import say
 from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.plugins.own_instances import names_a_function, own_instance
@@ -226,7 +226,7 @@ def _configuration(
         parameters=settings.identifying(),
         rates=config["rates"],
         seed=checks.whole_number("seed", config["seed"], 0),
-        algorithm=code_version(settings),
+        algorithm=code_version(settings, model_of(instance)),
         ga_file=ga_file,
         ga_file_keys=tuple(
             key for key, value in own.items() if key in values and (values[key] == value or "${" in str(value))

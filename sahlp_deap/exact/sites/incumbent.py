@@ -1,0 +1,71 @@
+"""The best network of sites that a proof knows."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sahlp_deap.compiled import Flags, Ints
+from sahlp_deap.evolution.algorithms import MEMETIC
+from sahlp_deap.evolution.searches.sites.search import SiteSearch
+from sahlp_deap.evolution.settings import settings_for
+from sahlp_deap.evolution.workspace import Workspace
+from sahlp_deap.exact.incumbent import GAP, WHOLE_SAVING
+from sahlp_deap.problem.models.facility_location import FacilityLocation
+from sahlp_deap.problem.models.site_costs import SiteCosts
+
+
+class SiteIncumbent:
+    def __init__(self, model: FacilityLocation, start: Any) -> None:
+        self.model, self.problem = model, model.instance
+        self.costs = SiteCosts(self.problem, 0.0, 1.0) if self.problem.objective == "missed" else model.costs
+        self.workspace = Workspace(model, SiteSearch, settings_for(MEMETIC.name), seed=0)
+        self.network: Ints | None = None
+        self.fitness = self.objective = math.inf
+        self._tried: set[bytes] = set()
+        if start is not None:
+            self._consider(model.as_network(start))
+
+    @property
+    def cutoff(self) -> float:
+        """What a network's objective must be below to count as better."""
+        if self.network is None:
+            return self._ceiling
+        saving = WHOLE_SAVING if self._has_whole_costs else 0.0
+        return min(self.objective * (1 - GAP), max(self.objective - saving, 0.0))
+
+    @property
+    def proven_bound(self) -> float:
+        """The bound once nothing is left below the cutoff."""
+        return self.objective * (1 - GAP)
+
+    def consider(self, is_open: Flags, site_of: Ints | None = None) -> None:
+        """Keep a network if it is feasible and the best so far. By default each customer has its cheapest site."""
+        site_of = self.costs.cheapest(np.flatnonzero(is_open)) if site_of is None else site_of
+        self._consider(self.model.network(site_of, None if self.model.has_one_hub_per_node else is_open))
+
+    def search_from(self, is_open: Flags) -> None:
+        """Consider what local search makes of a set of sites."""
+        improver = self.workspace.search.improver  # type: ignore[attr-defined]
+        if is_open.tobytes() not in self._tried and improver.is_ready():
+            self._tried.add(is_open.tobytes())
+            site_of, found = improver.improved([is_open], deepens=False)[0]
+            self.consider(found, site_of)
+
+    def _consider(self, network: Ints) -> None:
+        if (fitness := self.model.fitness(network)) < self.fitness and not self.model.violations(network):
+            self.network, self.fitness, self.objective = network, fitness, self.model.objective(network)
+
+    @cached_property
+    def _ceiling(self) -> float:
+        """A value above that of any network, so that a bound which reaches it proves that there is none."""
+        tables = map(self.costs.lanes, self.costs.pieces())
+        most = sum(one.max(axis=1, where=one < np.inf, initial=0).sum() for one in tables) + self.costs.fixed.sum()
+        return float(2 * most) or 1.0
+
+    @cached_property
+    def _has_whole_costs(self) -> bool:
+        tables = map(self.costs.lanes, self.costs.pieces())
+        is_whole = self.model.has_one_hub_per_node and (self.costs.fixed % 1 == 0).all()
+        return bool(is_whole) and all((one == np.floor(one)).all() for one in tables)
