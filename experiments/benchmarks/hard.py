@@ -1,5 +1,6 @@
 """`make bench-hard`: default runs on the family `hard`, and a bound for each. It prints their rows of the catalogue."""
 
+import math
 from typing import Any
 
 import sahlp_deap as sahlp
@@ -7,7 +8,7 @@ from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE
 from sahlp_deap.instances.hard import HARD, hard_instance
 
-BOUND_SECONDS = 5
+BOUND_SECONDS = 3
 # Ten whole runs would take hours on the larger ones. Up to each size: how many runs, and their time limit.
 RUNS = {75: (10, None), 100: (3, 30), 200: (2, 40)}
 
@@ -33,9 +34,11 @@ def main() -> None:
 
     def bound(name: str) -> dict[str, Any]:
         best = list(map(int, by_instance[name].sort_values("cost").allocation.iloc[0].split()))
-        proof = sahlp.certify(hard_instance(name), BOUND_SECONDS, initial=best, progress=False)
+        proof = sahlp.certify(instance := hard_instance(name), BOUND_SECONDS, initial=best, progress=False)
+        without_transfer = sahlp.certify(instance.replace(transfer=0), BOUND_SECONDS / 2, progress=False)
+        lower_bound = math.floor(max(proof.lower_bound, without_transfer.lower_bound))
         network = " ".join(map(str, proof.allocation or ()))
-        return {"cost": round(proof.cost, 4), "lower_bound": round(proof.lower_bound - 5e-5, 4), "allocation": network}
+        return {"cost": round(proof.cost, 4), "lower_bound": lower_bound, "allocation": network}
 
     best = measure_missing("hard_best", HARD, bound)
     for name, (cost, lower_bound, _) in best.iterrows():

@@ -31,7 +31,7 @@ class ModelSearch(Protocol):
         """How many moves local search has priced so far."""
 
     def evaluate(self, population: Population, problem: Problem | None = None) -> None:
-        """Give each row that is not COSTED its cost, which is infinite if it does not fit. `problem` has other limits."""
+        """Give each row that is not COSTED its cost: infinite if it does not fit. `problem` has other limits."""
 
     def improve(self, population: Population) -> None:
         """Apply local search to each row that is not COSTED. It ends early if the workspace's `halt` is raised."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.sites import programs
 from sahlp_deap.exact.sites.incumbent import SiteIncumbent
@@ -61,6 +61,9 @@ class SiteBounder:
         costs, problem, incumbent = self.costs, self.problem, self.incumbent
         if (lanes := lanes_of(costs, threads, self._must_stop)) is None:
             raise OutOfTime
+        if costs.missed:  # no customer is worth more than its demand, so its far lanes say nothing
+            is_near = lanes.cost < problem.demand[_customers_of(lanes)]
+            lanes = _only(lanes, is_near, np.minimum(lanes.beyond, problem.demand))
         late = np.zeros(0)
         if costs.most_late is not None:
             customer = _customers_of(lanes)
@@ -71,9 +74,11 @@ class SiteBounder:
             *(problem.demand.copy(), costs.capacity * (1 + SLACK) if is_limited else np.zeros(0), costs.fixed),
             *(problem.num_hubs or 0, (costs.most_late or 0.0) + SLACK * problem.demand.sum(), self.is_whole),
         )
-        prices = lanes.cost[lanes.start[:-1]]
+        prices = _cheapest(lanes)
         root = Region(relaxation, np.append(prices, 0), float(prices.sum()) * (1 - 1e-12))
-        if incumbent.network is not None:  # each customer's cost there, with its part of its site's
+        if costs.missed:
+            root.prices[:-1] = problem.demand / 2
+        elif incumbent.network is not None:  # each customer's cost there, with its part of its site's
             own = incumbent.model.deliveries(incumbent.network)
             load = np.bincount(own.site, own.amount + 1e-9)
             paid = costs.of_pairs(own.customer, own.site) + (own.amount + 1e-9) * costs.fixed[own.site] / load[own.site]
@@ -144,7 +149,7 @@ class SiteBounder:
         return self._reduced_costs(region, cutoff) is not None
 
     def _reduced_costs(self, region: Region, cutoff: float) -> Floats | None:
-        """By how much each lane of the open sites would take the best shares over the cutoff. None if they settle it."""
+        """By how much each open site's lane would take the best shares over the cutoff. None if they settle it."""
         costs, demand, is_open = self.costs, self.problem.demand, region.relaxation.status == OPEN
         opened, sharing = np.flatnonzero(is_open), None
         cost, is_late = np.ascontiguousarray(costs.lanes(sites=opened).T), costs.are_late(sites=opened).T
@@ -175,9 +180,9 @@ class SiteBounder:
             while left and ascent.numbers[BOUND] < cutoff:
                 self._check()
                 bound = ascent.numbers[BOUND]
-                target = min(
-                    cutoff + 0.2 * (cutoff - max(bound, region.bound)), 2 * max(bound, region.bound) + 1e-3 * cutoff
-                )
+                known = max(bound, region.bound)
+                # Without a network the cutoff is far above any bound, and steps towards it would be too long.
+                target = 2 * known + 1e-2 * cutoff if self.incumbent.network is None else 1.2 * cutoff - 0.2 * known
                 left -= ascend(relaxation, ascent, left, WORK_BETWEEN_CHECKS, target, cutoff)
                 region.bound = max(region.bound, float(ascent.numbers[BOUND]))
             bound = ascent.numbers[BOUND]
@@ -190,8 +195,7 @@ class SiteBounder:
     def _scale(self, ascent: Ascent, relaxation: Relaxation) -> None:
         """Let each price move in step with how far it is above its customer's cheapest lane."""
         lanes, demand = relaxation.lanes, relaxation.demand
-        cheapest = lanes.cost[np.minimum(lanes.start[:-1], len(lanes.cost) - 1)]
-        margin = np.maximum(ascent.prices[:-1] - cheapest, 0)
+        margin = np.maximum(ascent.prices[:-1] - _cheapest(lanes), 0)
         ascent.scale[:-1] = margin / (margin.mean() or 1) + 0.3 * (demand / demand.mean() if demand.any() else 1) + 0.01
         ascent.scale[-1] = 1 / ((demand**2).mean() * math.sqrt(len(demand)) or 1)
 
@@ -217,16 +221,11 @@ class SiteBounder:
         mark_useful(relaxation, ascent, np.where(status == CLOSED, -1.0, allowances), is_useful)
         beyond = np.where(lanes.beyond - ascent.prices[:-1] > allowances.max(), np.inf, lanes.beyond)
         if is_useful.sum() < (0.8 if region.depth and (status == FREE).any() else 1) * len(is_useful):
-            counts = np.add.reduceat(np.append(is_useful, False), lanes.start[:-1], dtype=np.int64) * (
-                np.diff(lanes.start) > 0
-            )
-            lanes = Lanes(np.r_[0, counts.cumsum()], lanes.site[is_useful], lanes.cost[is_useful], beyond)
+            lanes = _only(lanes, is_useful, beyond)
             relaxation = relaxation._replace(
                 late=relaxation.late[is_useful] if len(relaxation.late) else relaxation.late
             )
-            if ((counts == 0) & (beyond == np.inf)).any() or not counts.any():
-                region.bound = cutoff if ((counts == 0) & (beyond == np.inf)).any() else region.bound
-                return
+            region.bound = cutoff if _cheapest(lanes).max() == np.inf else region.bound
         region.relaxation = relaxation._replace(lanes=lanes._replace(beyond=beyond))
 
     def _must_stop(self) -> bool:
@@ -236,6 +235,18 @@ class SiteBounder:
         self.clock.on_tick()
         if self._must_stop():
             raise OutOfTime
+
+
+def _only(lanes: Lanes, is_kept: Flags, beyond: Floats) -> Lanes:
+    kept = np.flatnonzero(is_kept)
+    return Lanes(kept.searchsorted(lanes.start), lanes.site[kept], lanes.cost[kept], beyond)
+
+
+def _cheapest(lanes: Lanes) -> Floats:
+    """The least that each customer can cost."""
+    cheapest, has_lanes = lanes.beyond.copy(), np.diff(lanes.start) > 0
+    cheapest[has_lanes] = lanes.cost[lanes.start[:-1][has_lanes]]
+    return cheapest
 
 
 def _customers_of(lanes: Lanes) -> Ints:

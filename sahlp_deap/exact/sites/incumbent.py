@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.searches.sites.search import SiteSearch
 from sahlp_deap.evolution.settings import settings_for
@@ -14,6 +14,8 @@ from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.exact.incumbent import GAP, WHOLE_SAVING
 from sahlp_deap.problem.models.facility_location import FacilityLocation
 from sahlp_deap.problem.models.site_costs import SiteCosts
+
+ROUNDS, ROUNDED = 6, 8  # of the search from the root's bound, and the sets in each
 
 
 class SiteIncumbent:
@@ -52,6 +54,23 @@ class SiteIncumbent:
             self._tried.add(is_open.tobytes())
             site_of, found = improver.improved([is_open], deepens=False)[0]
             self.consider(found, site_of)
+
+    def search_around(self, opening: Floats) -> None:
+        """Search for a while from sets that open each site about as often as a bound does."""
+        search: Any = self.workspace.search
+        for _ in range(ROUNDS if search.improver.is_ready() else 0):
+            keys = self.workspace.generator.random((ROUNDED, len(opening))) ** 0.5
+            for site_of, is_open in {
+                id(one): one for one in search.improver.improved([self.rounded(opening, key) for key in keys])
+            }.values():
+                self.consider(is_open, site_of)
+
+    def rounded(self, opening: Floats, luck: Any = 1.0) -> Flags:
+        """The set of the sites that a bound opens furthest."""
+        costs = self.costs
+        order = np.argsort(-np.where(costs.is_forced, 2, np.where(costs.may_open, opening * luck, -1)), kind="stable")
+        count = self.problem.num_hubs or max(round(opening.sum()), costs.is_forced.sum(), 1)
+        return np.isin(np.arange(len(opening)), order[:count]) & costs.may_open
 
     def _consider(self, network: Ints) -> None:
         if (fitness := self.model.fitness(network)) < self.fitness and not self.model.violations(network):

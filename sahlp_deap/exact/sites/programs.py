@@ -23,7 +23,7 @@ class Solution(NamedTuple):
 def best_network(
     costs: SiteCosts, lanes: tuple[Ints, Ints, Floats], is_forced: Flags, is_whole: bool, cutoff: float, clock: Clock
 ) -> Solution:
-    """Solve the problem with only these lanes, each a customer, a site and a cost. It seeks nothing above the cutoff."""
+    """Solve the problem with only these lanes, each a customer, a site and a cost. It seeks only below the cutoff."""
     problem, (customer, site, cost), sites = costs.problem, lanes, len(is_forced)
     columns, size, demand = sites + np.arange(len(site)), sites + len(site), problem.demand
     linked = np.flatnonzero(~is_forced[site])

@@ -1,7 +1,7 @@
 """The Lagrangian bound of facility location (Cornuéjols, Sridharan and Thizy 1991), raised by the volume algorithm.
 
 Each customer gets a price in place of the rule that it is served once, and late demand gets one in place of the service
-level. Each site then takes the customers that pay more than their lane costs, as far as they fit, and the best sites open.
+level. Each site then takes the customers that pay more than their lane costs, as far as they fit. The best sites open.
 """
 
 from typing import NamedTuple
@@ -108,7 +108,7 @@ def ascend(problem: Relaxation, ascent: Ascent, steps: int, most_work: float, ta
 
 @kernel
 def flip_costs(problem: Relaxation, ascent: Ascent, costs: Floats) -> float:
-    """The bound at the best prices. Where capacities choose the sites, `costs` gets its rise if one is the other way."""
+    """The bound at the best prices. Where capacities choose the sites, `costs` gets its rise if one changes."""
     bound, status = _bound_at(ascent.prices, problem, ascent), problem.status
     if len(problem.capacity) and not problem.count and bound < np.inf:
         least = _choose(problem, ascent)

@@ -8,7 +8,6 @@ from contextlib import closing
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags
 from sahlp_deap.compiled.threads import OrderedPool
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.sites.bounder import Region, SiteBounder
@@ -48,6 +47,8 @@ class SiteTree:
         self._consider(root)
         while root.bound < incumbent.cutoff < cutoff and not root.is_finished:
             self._consider(self.bounder.bounded(root, cutoff := incumbent.cutoff))
+            if root.opening is not None and root.bound < incumbent.cutoff:
+                incumbent.search_around(root.opening)
         threads = self.threads if len(root.relaxation.lanes.site) >= FEWEST_LANES_FOR_THREADS else 1
         with closing(OrderedPool[Region](threads, "regions")) as pool:
             self._go_on(root, pool)
@@ -91,14 +92,7 @@ class SiteTree:
                 self.incumbent.search_from(solution.is_open)
         is_due = self.regions < FIRST_SEARCHES or self.regions % SEARCH_PERIOD == 0
         if is_due and region.opening is not None and region.bound < self.incumbent.cutoff:
-            self.incumbent.search_from(self._most_open(region))
-
-    def _most_open(self, region: Region) -> Flags:
-        assert region.opening is not None
-        costs = self.incumbent.costs
-        opening = np.where(costs.is_forced, 2, np.where(costs.may_open, region.opening, -1))
-        count = costs.problem.num_hubs or max(round(region.opening.sum()), costs.is_forced.sum(), 1)
-        return np.isin(np.arange(len(opening)), np.argsort(-opening, kind="stable")[:count]) & costs.may_open
+            self.incumbent.search_from(self.incumbent.rounded(region.opening))
 
     def _note_lowest(self) -> None:
         is_diving = bool(self._waiting) and (self._waiting[0][0] < 0)

@@ -17,7 +17,8 @@ from sahlp_deap.problem.models.sharing import Sharing
 
 LANES_FOR_A_SITE, STEPS_FOR_A_LANE = 25, 60  # at an effort of 1
 HOTTEST, COOLING = 0.25, 0.02  # as a share of the mean reduced cost; and the share of that at the end
-STAGES = 300  # after each, the fines of the overloaded sites rise, or all fall if the network has fitted (Yagiura et al. 2004)
+# After each stage the overloaded sites' fines rise, or all fall if the network has fitted (Yagiura et al. 2004).
+STAGES = 300
 
 
 class Core(NamedTuple):
@@ -67,7 +68,12 @@ def packed(
         *(customer.searchsorted(np.arange(len(movable) + 1)), customer, site),
         *(cost[movable[customer], site], late[movable[customer], site], demand[movable], lane, lane.copy()),
         *(np.zeros((len(opened), len(movable)), np.int32), np.zeros(len(opened), np.int64), np.zeros_like(lane)),
-        *(room, np.append(sharing.capacity_duals, sharing.late_dual), np.full(len(room), scale / (demand.mean() or 1)), rng),
+        *(
+            room,
+            np.append(sharing.capacity_duals, sharing.late_dual),
+            np.full(len(room), scale / (demand.mean() or 1)),
+            rng,
+        ),
     )
     steps = min(STEPS_FOR_A_LANE * effort * len(site), 30_000_000) // STAGES
     if not anneal(core, steps + 5 * bool(len(site)), HOTTEST * scale, halt):
@@ -140,7 +146,7 @@ def _way_out(customer: int, freed: int, core: Core) -> int:
 
 @inlined
 def _shift(demand: float, old: int, new: int, core: Core) -> tuple[float, int]:
-    """Move a demand between the loads. Returns the change in the fines, and in the number of loads that are too high."""
+    """Move a demand between the loads. Returns the change in the fines, and in the number of overloaded sites."""
     fine, more, room = 0.0, 0, core.room
     for place, taken in (
         (core.site[old], -demand),

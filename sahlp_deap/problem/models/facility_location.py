@@ -87,7 +87,7 @@ class FacilityLocation(Model):
         return hub_of
 
     def for_operators(self, networks: Ints) -> Ints:
-        """Each customer's site. If demands split, each site follows: as itself if it is open, or else as an open one."""
+        """Each customer's site. If demands split, each site follows: as itself if open, or else as an open one."""
         customers = self.instance.size
         return networks[..., : customers if self.has_one_hub_per_node else None] - np.int32(customers)
 
