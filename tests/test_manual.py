@@ -51,17 +51,19 @@ def test_the_reference_is_that_of_the_docstrings():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_each_link_leads_somewhere(page):
-    for target, _, anchor in (one.partition("#") for one in re.findall(r"\]\(([^)]+)\)", (ROOT / page).read_text())):
+    for target, _, anchor in (
+        one.partition("#") for one in re.findall(r"\]\((?!https:)([^)]+)\)", (ROOT / page).read_text())
+    ):
         path = (ROOT / page).parent / target if target else ROOT / page
         assert path.exists(), target
         headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (target, anchor)
 
 
-@pytest.mark.parametrize("name", ["Instance", *(name for name in sahlp.__all__ if name.islower())])
+@pytest.mark.parametrize("name", ["Instance", "Facilities", *(name for name in sahlp.__all__ if name.islower())])
 def test_each_parameter_of_the_public_interface_is_explained(name):
     function = getattr(sahlp, name)
     explained = set(re.findall(r"\w+", "".join(re.findall(r"^    ([\w, ]+:)", inspect.getdoc(function), re.MULTILINE))))
     wanted = set(inspect.signature(function).parameters)
     assert (wanted - {"options"} | set(Options.__annotations__ if name == "load" else ())) <= explained
-    assert "Returns:" in function.__doc__ or name in ("Instance", "save")
+    assert "Returns:" in function.__doc__ or name in ("Instance", "Facilities", "save")

@@ -15,6 +15,7 @@ from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.tree import ROOT_STALLS
 from sahlp_deap.models.choice import choose
+from sahlp_deap.problem.models.single_allocation import SingleAllocation
 
 PROOF_SECONDS = 240
 THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15", "500IIIi")
@@ -39,7 +40,7 @@ def proof(name: str) -> dict[str, Any]:
     instance = load(name)
     found = sahlp.certify(instance, PROOF_SECONDS, progress=False)
     choice = choose(instance)
-    incumbent = Incumbent(choice.model, choice.parts.search, found.allocation)
+    incumbent = Incumbent(SingleAllocation(instance), choice.parts.search, found.allocation)
     bounder = choice.parts.bounder(incumbent, Clock(None, threading.Event()))
     region = bounder.root(2)
     root = region and bounder.bounded(region, incumbent.cutoff, ROOT_STALLS, 2)

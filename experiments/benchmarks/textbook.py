@@ -12,8 +12,8 @@ from scipy import sparse
 
 from experiments.benchmarks.ledger import measure_missing
 from sahlp_deap import Instance, load
-from sahlp_deap.models.choice import model_of
 from sahlp_deap.problem.arrays import problem_of
+from sahlp_deap.problem.models.single_allocation import SingleAllocation
 
 TIME_LIMIT = 60.0
 CAPACITATED = [f"{size}{kind}" for size in (40, 50) for kind in ("LL", "LT", "TL", "TT")]
@@ -37,7 +37,7 @@ def flow_formulation(instance: Instance) -> highspy.Highs:
     matrix.eliminate_zeros()
     lower = np.concatenate([np.full(row[0].shape[0], low, float) for row, low, _ in blocks])
     upper = np.concatenate([np.full(row[0].shape[0], high, float) for row, _, high in blocks])
-    assignment = problem_of(model_of(instance)).access.T + np.diag(instance.fixed_cost)
+    assignment = problem_of(SingleAllocation(instance)).access.T + np.diag(instance.fixed_cost)
     cost = np.concatenate([assignment.ravel(), np.tile(instance.transfer * instance.distance.ravel(), n)])
 
     model = highspy.Highs()

@@ -15,10 +15,9 @@ from sahlp_deap.errors import message_of
 from sahlp_deap.evolution.algorithms import GAS, is_own
 from sahlp_deap.evolution.built_in import BUILT_IN
 from sahlp_deap.evolution.settings import settings_for
-from sahlp_deap.models.choice import model_of
+from sahlp_deap.models.choice import Problem, model_of
 from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.plugins.own_instances import names_a_function
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.solve import solve
 from sahlp_deap.store.rows import spelt_versions
 from sahlp_deap.sweeps.running import load_instance
@@ -84,7 +83,7 @@ def replay(sample: Sample, places: list[int]) -> Iterator[Replayed]:
         yield Replayed(sample, place, result.objective, causes)
 
 
-def _differences(sample: Sample, instance: Instance, parameters: dict[str, Any]) -> list[str]:
+def _differences(sample: Sample, instance: Problem, parameters: dict[str, Any]) -> list[str]:
     """A sentence for each thing that the file records, and that is otherwise here."""
     found = []
     if sample.instance_hash not in ("", instance.fingerprint):

@@ -14,9 +14,8 @@ from sahlp_deap.answers.exports.folder import write_study
 from sahlp_deap.answers.failures import failures_of
 from sahlp_deap.answers.study import Study
 from sahlp_deap.errors import InputError, counted
-from sahlp_deap.models.choice import model_of
+from sahlp_deap.models.choice import Problem, model_of
 from sahlp_deap.output.spreadsheets import Sheet
-from sahlp_deap.problem.instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +23,11 @@ if TYPE_CHECKING:
 
 
 class Answer:
-    """A network with its figures, from `describe`. In a notebook it shows itself as a summary and a map."""
+    """A network with its figures, from `describe`. In a notebook it shows itself as a summary and a map.
+
+    For `Facilities`, its frames say `site`, `customer` and `demand` in place of `hub`, `node` and `flow_sent`. If
+    demands split, `nodes` has a row for each customer and site, with its `share`.
+    """
 
     def __init__(self, design: Design) -> None:
         self._design = design
@@ -42,7 +45,17 @@ class Answer:
     @property
     def allocation(self) -> list[int]:
         """For each node, the index of its hub, as in a `Result`."""
-        return self._design.hub_of.tolist()
+        return list(self._design.reported["allocation"])
+
+    @property
+    def objective(self) -> float:
+        """The value that is minimised. It is the cost, unless `Facilities` has another objective."""
+        return self._design.objective
+
+    @property
+    def _hubs(self) -> list[int]:
+        """The open sites, by which an answer that splits demands serves as a network."""
+        return self._design.reported["hubs"]
 
     @property
     def hubs(self) -> "DataFrame":
@@ -85,7 +98,7 @@ class Answer:
 
     def __repr__(self) -> str:
         broken = f", {counted(len(self.violations), 'violation')}" if self.violations else ""
-        return f"Answer({counted(len(self._design.hubs), 'hub')}, cost {self.cost:,.2f}{broken})"
+        return f"Answer({self._design.hub_count}, cost {self.cost:,.2f}{broken})"
 
     def _repr_html_(self) -> str:
         from sahlp_deap.answers.exports.picture import design_png
@@ -95,7 +108,7 @@ class Answer:
         return render("notebook.html", picture=picture, **tables.summary(self._design))
 
 
-def describe(instance: Instance, network: Any, today: Any = None) -> Answer:
+def describe(instance: Problem, network: Any, today: Any = None) -> Answer:
     """Give a network its names, loads, costs and map.
 
     Args:

@@ -1,5 +1,7 @@
 """One network, and the figures that describe it."""
 
+import math
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -7,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.problem.models.base import Hub, Lanes, Model
+from sahlp_deap.errors import counted
+from sahlp_deap.models.choice import Problem, model_of
+from sahlp_deap.problem.models.base import Hub, Lanes, Model, Nodes
+from sahlp_deap.problem.models.site_costs import ROUNDING
 
 
 @dataclass(frozen=True)
 class Design:
-    instance: Instance
+    instance: Problem
     hub_of: Ints
     standing: str = ""  # a sentence on how good the network is
     details: dict[str, Any] = field(default_factory=dict)  # the same for programs
@@ -28,6 +31,22 @@ class Design:
     @cached_property
     def hubs(self) -> list[int]:
         return np.unique(self.hub_of).tolist()
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        return self.model.nodes
+
+    @cached_property
+    def reported(self) -> dict[str, Any]:
+        """The network by indices, as a `Result` has it."""
+        if self.model.shows_nodes:
+            return {"hubs": self.hubs, "allocation": self.hub_of.tolist(), "shares": None}
+        own = self.model.reported(self.hub_of)
+        return {"hubs": own["_hubs"], "allocation": own["allocation"], "shares": own["shares"]}
+
+    @property
+    def objective(self) -> float:
+        return self.model.objective(self.hub_of) if self.model.breaks_ties else self.cost
 
     @cached_property
     def parts(self) -> dict[str, float]:
@@ -64,8 +83,19 @@ class Design:
     @property
     def shown_parts(self) -> dict[str, float]:
         """The parts of the cost, without those that the problem does not have."""
-        absent = ("collection", "transfer") if self.model.is_facility_location else ()
-        return {name: amount for name, amount in self.parts.items() if name not in absent}
+        return {name: amount for name, amount in self.parts.items() if name not in self.model.absent_parts}
+
+    @cached_property
+    def coverage(self) -> dict[float, float]:
+        """In facility location, the share of the demand that is served within a few round distances and the limit."""
+        if not self.model.is_facility_location or not (longest := self.lanes.distance.max(initial=0)):
+            return {}
+        power = 10.0 ** math.floor(math.log10(longest / 5))
+        step = next(each * power for each in (1, 2, 5, 10) if 5 * each * power >= longest)
+        reaches = {float(f"{k * step:.3g}") for k in range(1, math.ceil(longest / step) + 1)}
+        reaches |= {getattr(self.instance, "max_distance", None) or min(reaches)}
+        beyond = {reach: self.lanes.flow[self.lanes.distance > reach * (1 + ROUNDING)].sum() for reach in reaches}
+        return {reach: float(1 - beyond[reach] / self.nodes.supply.sum()) for reach in sorted(reaches)}
 
     @cached_property
     def lanes(self) -> Lanes:
@@ -82,7 +112,18 @@ class Design:
         return self.today.cost if name == "total" else self.today.parts.get(name, 0.0)
 
     def named(self, nodes: Any) -> list[str]:
-        return [self.instance.names[node] for node in nodes]
+        return [self.nodes.names[node] for node in nodes]
+
+    @property
+    def hub_count(self) -> str:
+        return counted(len(self.hubs), self.worded("hub"))
+
+    def worded(self, text: str) -> str:
+        """Words of our own, with sites and customers for hubs and nodes where the model has those."""
+        words = dict(zip(("hub", "node"), self.model.words, strict=True))
+        words |= {old.title(): new.title() for old, new in words.items()}
+        words |= {} if self.model.shows_nodes else {"flow_sent": "demand", "by flow": "by demand"}
+        return re.sub("|".join(words), lambda found: words[found[0]], text)
 
     def with_unit(self, heading: str) -> str:
         """The heading of some distances, with their unit if that is known."""

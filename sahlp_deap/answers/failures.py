@@ -1,7 +1,7 @@
 """What it costs when a hub fails: its nodes move to the other open hubs, and all else stays."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from sahlp_deap.answers.design import Design
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import named
 from sahlp_deap.models.choice import model_of
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.packing import least_overload
@@ -34,7 +35,10 @@ def failures_of(design: Design, threads: int | None = None) -> Iterator[Failure]
 
 
 def _failure(design: Design, closed: int, threads: int | None) -> Failure:
-    instance, model, name = design.instance, design.model, design.instance.names[closed]
+    if not design.model.shows_nodes:
+        return _site_failure(design, closed, threads)
+    model: Any = design.model
+    instance, name = model.instance, design.nodes.names[closed]
     others = np.setdiff1d(design.hubs, closed)
 
     def costing(cost: float, remark: str = "") -> Failure:
@@ -69,11 +73,35 @@ def _failure(design: Design, closed: int, threads: int | None) -> Failure:
     return Failure(name, lacking_capacity=lacking)
 
 
+def _site_failure(design: Design, closed: int, threads: int | None) -> Failure:
+    """The same for facilities. Only what the site delivers moves, and a service level is not kept up."""
+    model: Any = design.model
+    problem, lanes, name = model.instance, model.deliveries(design.hub_of), design.nodes.names[closed]
+    if not len(others := np.setdiff1d(design.hubs, closed) - problem.size):
+        return Failure(name, remark="It is the only site.")
+    moved, site, share, amount, _ = (each[lanes.site == closed - problem.size] for each in lanes)
+    cost = share[:, None] * model.costs.lanes(moved, others)
+    if len(stranded := moved[cost.min(axis=1) == np.inf]):
+        return Failure(name, remark=f"No other open site may serve {named(design.named(stranded), 100)}.")
+    load = np.bincount(lanes.site, lanes.amount, len(problem.site_names))
+    room, moving, remark = np.maximum(model.costs.capacity - load, 0)[others], cost.min(axis=1).sum(), ""
+    if (np.bincount(cost.argmin(axis=1), amount, len(others)) > room).any():
+        rules: Any = {"assignment_cost": cost, "split": problem.split, "forced_hubs": range(len(others))}
+        rest = Facilities(np.zeros(cost.shape), amount, None, room, **rules)
+        if (proof := certify(rest, MOST_SECONDS, progress=False, threads=threads)).infeasible:
+            return Failure(name, lacking_capacity=least_overload(amount, cost < np.inf, room, not problem.split))
+        if proof.allocation is None:
+            return Failure(name, fits=None, remark="No way to move its customers was found in time.")
+        moving, remark = proof.cost, "" if proof.proven else "A cheaper way to move them may exist."
+    increase = float(moving - (share * np.nan_to_num(model.costs.of_pairs(moved, site), posinf=0)).sum())
+    return Failure(name, design.cost + increase, increase, True, 0.0, remark)
+
+
 def _rest_of(design: Design, others: Ints, moved: Ints) -> Instance:
     """The problem that is left: each other hub, merged with the nodes that it keeps, and then the nodes that move."""
     from scipy.sparse import csr_array
 
-    instance, nodes, kept = design.instance, np.r_[others, moved], np.arange(len(others))
+    instance, nodes, kept = design.model.instance, np.r_[others, moved], np.arange(len(others))
     place = others.searchsorted(design.hub_of)
     place[moved] = np.arange(len(others), len(nodes))
     merging = csr_array((np.ones(instance.size), (place, np.arange(instance.size))), (len(nodes), instance.size))

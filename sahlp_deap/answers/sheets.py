@@ -17,31 +17,47 @@ PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules
 
 def figures(design: Design) -> dict[str, Any]:
     """The figures that sum a design up."""
-    return {
-        "total cost": design.cost,
-        **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in design.shown_parts.items()},
+    about_hubs = {
         "number of hubs": len(design.hubs),
         "longest distance to a hub": float(design.distances.max()),
         "mean distance to a hub": design.mean_distance,
         "mean distance to a hub, weighted by flow": design.weighted_mean_distance,
     }
+    return {
+        "total cost": design.cost,
+        **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in design.shown_parts.items()},
+        **({design.model.objective_name: design.objective} if design.model.breaks_ties else {}),
+        **{design.worded(name): value for name, value in about_hubs.items()},
+    }
 
 
 def hubs_sheet(design: Design) -> Sheet:
     rows = [[*design.named(hub[:1]), *hub[1:]] for hub in design.hub_figures]
-    return ["hub", "nodes", "load", "capacity", "hub cost", "furthest node"], rows
+    return list(map(design.worded, ("hub", "nodes", "load", "capacity", "hub cost", "furthest node"))), rows
 
 
 def nodes_sheet(design: Design) -> Sheet:
-    instance, nodes = design.instance, range(design.instance.size)
+    """A row for each node; or for each customer and site that serves it."""
+    model, shares = design.model, design.reported["shares"]
+    nodes = np.arange(len(design.reported["allocation"]))
+    hubs, flow, distance = (
+        design.hub_of[nodes],
+        design.nodes.supply[nodes],
+        model.distances_to_hubs(design.hub_of)[nodes],
+    )
+    if shares:
+        (nodes, sites, share), first_site = map(np.array, zip(*shares, strict=True)), len(nodes)
+        hubs, flow = sites + first_site, flow[nodes] * share
+        distance = np.nan_to_num(design.instance.distance[nodes, sites], posinf=0)
     columns = {
-        "node": instance.names,
-        "hub": design.named(design.hub_of),
-        "flow_sent": instance.supply.tolist(),
-        "distance": (instance.distance[nodes, design.hub_of] * design.customers).tolist(),
-        **({"today": design.named(design.today.hub_of)} if design.today else {}),
+        "node": design.named(nodes),
+        "hub": design.named(hubs),
+        "flow_sent": flow.tolist(),
+        "distance": distance.tolist(),
+        **({"share": share.tolist()} if shares else {}),
+        **({"today": design.named(design.today.hub_of[nodes])} if design.today else {}),
     }
-    return list(columns), list(map(list, zip(*columns.values(), strict=True)))
+    return list(map(design.worded, columns)), list(map(list, zip(*columns.values(), strict=True)))
 
 
 def costs_sheet(design: Design, with_total: bool = False) -> Sheet:
@@ -56,7 +72,7 @@ def costs_sheet(design: Design, with_total: bool = False) -> Sheet:
 
 def lane_columns(design: Design) -> Columns:
     """The lanes, of which there may be one for each pair of nodes. A cell that does not apply is None."""
-    names, lanes = np.array(design.instance.names, object), design.lanes
+    names, lanes = np.array(design.nodes.names, object), design.lanes
     columns = {"from": names[lanes.start], "to": names[lanes.end]}
     columns |= {name: lanes[name] for name in ("kind", "flow", "distance", "cost")}
     if (is_paid := lanes.vehicles > 0).any():
@@ -70,7 +86,7 @@ def long_tables(design: Design) -> dict[str, Columns]:
     """The columns of the lanes, and of the routes if the model has any."""
     if (routes := design.model.routes(design.hub_of)) is None:
         return {"lanes": lane_columns(design)}
-    names = np.array([*design.instance.names, None], object)  # DIRECT, -1, names nothing
+    names = np.array([*design.nodes.names, None], object)  # DIRECT, -1, names nothing
     nodes = dict(
         zip(("origin", "destination", "first hub", "last hub"), (names[ends] for ends in routes[:4]), strict=True)
     )
@@ -86,9 +102,9 @@ def hub_counts_sheet(hub_counts: Sequence[Attempt]) -> Sheet:
     for count, one, status, reason in hub_counts:
         bound = one and one.details.get("lower_bound")
         first = [one.cost, bound, float(one.distances.max()), one.mean_distance] if one else [None] * 4
-        rows.append([count, status, *first, reason, one and one.weighted_mean_distance])
+        rows.append([count, status, *first, reason, one and one.weighted_mean_distance, one and one.objective])
     names = ("cost", "lower_bound", "longest_distance", "mean_distance")
-    return ["hubs", "status", *names, "reason", "weighted_mean_distance"], rows
+    return ["hubs", "status", *names, "reason", "weighted_mean_distance", "objective"], rows
 
 
 def regrets_sheet(regrets: Sequence[Regret]) -> Sheet:

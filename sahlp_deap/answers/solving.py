@@ -16,10 +16,9 @@ from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.exact.certify import Proof
-from sahlp_deap.models.choice import choose, model_of
+from sahlp_deap.models.choice import Problem, choose, model_of
 from sahlp_deap.output.terminal import status_line
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.search.proving import certify
 from sahlp_deap.search.solve import search
 from sahlp_deap.system.interrupts import catching_interrupt
@@ -49,21 +48,19 @@ class Attempt(NamedTuple):
     reason: str = ""  # why it has no design
 
 
-def find(instance: Instance, effort: Effort, today: Design | None = None) -> Design:
+def find(instance: Problem, effort: Effort, today: Design | None = None) -> Design:
     model_of(instance).require_possible()
     design = design_of(instance, (_proof if effort.certify else _result)(instance, effort), today, "--certify")
     return replace(design, details={"seed": effort.seed, **design.details})
 
 
-def for_each_hub_count(
-    instance: Instance, counts: Sequence[int], effort: Effort, today: Design | None
-) -> list[Attempt]:
+def for_each_hub_count(instance: Problem, counts: Sequence[int], effort: Effort, today: Design | None) -> list[Attempt]:
     variants = {count: partial(instance.replace, num_hubs=count) for count in counts}
     return list(attempts(instance, variants, effort, today))
 
 
 def attempts(
-    instance: Instance, variants: Mapping[Any, Callable[[], Instance]], effort: Effort, today: Design | None = None
+    instance: Problem, variants: Mapping[Any, Callable[[], Problem]], effort: Effort, today: Design | None = None
 ) -> Iterator[Attempt]:
     """Make and solve each variant in turn, with an equal part of what is left of the time limit.
 
@@ -90,7 +87,7 @@ def attempts(
             yield attempt
 
 
-def _result(instance: Instance, effort: Effort) -> Result:
+def _result(instance: Problem, effort: Effort) -> Result:
     with status_line() as show:
         settings, threads = settings_for(MEMETIC.name, time_limit=effort.time_limit), thread_count(effort.threads)
         return search(
@@ -98,7 +95,7 @@ def _result(instance: Instance, effort: Effort) -> Result:
         )
 
 
-def _proof(instance: Instance, effort: Effort) -> Proof:
+def _proof(instance: Problem, effort: Effort) -> Proof:
     proof = certify(
         instance, effort.time_limit, seed=effort.seed, initial=effort.initial, progress=True, threads=effort.threads
     )
@@ -106,6 +103,12 @@ def _proof(instance: Instance, effort: Effort) -> Proof:
         raise InfeasibleError(proof.reason)
     if proof.allocation is None:
         raise NotFoundError(
-            f"No feasible network was found before the stop. If one exists, it costs at least {proof.lower_bound:,.2f}."
+            "No feasible network was found before the stop. If one exists, its "
+            f"{model_of(instance).objective_name} is at least {proof.lower_bound:,.2f}."
         )
     return proof
+
+
+def best_of(tried: Sequence[Attempt]) -> Design | None:
+    """The design of the least objective, and of equal ones the cheapest."""
+    return min((one.design for one in tried if one.design), key=lambda one: (one.objective, one.cost), default=None)

@@ -14,10 +14,15 @@ from sahlp_deap.output.terminal import Table, figure
 
 def summary(design: Design) -> dict[str, Any]:
     """The figures, sentences and tables that a page or a notebook shows of a design."""
-    figures = {"total cost": f"{design.cost:,.2f}", "hubs": len(design.hubs), "nodes": f"{design.instance.size:,}"}
-    figures["longest distance to a hub"] = design.length(design.distances.max())
-    figures["mean, weighted by flow"] = design.length(design.weighted_mean_distance)
-    sentences = [design.standing, *design.model.remarks(design.hub_of)]
+    figures = {
+        "total cost": f"{design.cost:,.2f}",
+        "hubs": len(design.hubs),
+        "nodes": f"{design.instance.size:,}",
+        "longest distance to a hub": design.length(design.distances.max()),
+        "mean, weighted by flow": design.length(design.weighted_mean_distance),
+    }
+    figures = {design.worded(name): value for name, value in figures.items()}
+    sentences = [design.standing, *remarks(design)]
     sentences += against_today(design, design.today) if design.today else []
     tables = [table for table in (hubs_table(design), costs_table(design), vehicles_table(design)) if table.rows]
     return {"figures": figures, "sentences": sentences, "tables": tables}
@@ -27,8 +32,9 @@ def hubs_table(design: Design) -> Table:
     rows = []
     for node, served, load, capacity, _, furthest in design.hub_figures:
         room = ("none" if capacity is None else figure(capacity), f"{load / capacity:.1%}" if capacity else "–")
-        rows.append((design.instance.names[node], served, figure(load), *room, figure(furthest)))
-    return Table("Hubs", ("hub", "nodes", "load", "capacity", "used", design.with_unit("furthest node")), rows)
+        rows.append((design.nodes.names[node], served, figure(load), *room, figure(furthest)))
+    header = list(map(design.worded, ("hub", "nodes", "load", "capacity", "used", "furthest node")))
+    return Table(design.worded("Hubs"), (*header[:-1], design.with_unit(header[-1])), rows)
 
 
 def costs_table(design: Design) -> Table:
@@ -38,10 +44,16 @@ def costs_table(design: Design) -> Table:
 
 
 def mean_distances(design: Design) -> str:
-    return (
-        f"The mean distance to a hub is {design.length(design.mean_distance)}, "
-        f"or {design.length(design.weighted_mean_distance)} weighted by flow."
-    )
+    lengths = map(design.length, (design.mean_distance, design.weighted_mean_distance))
+    return design.worded("The mean distance to a hub is {}, or {} weighted by flow.").format(*lengths)
+
+
+def remarks(design: Design) -> list[str]:
+    """The demand within a few distances, and what only this model has to say."""
+    unit = f" {design.instance.distance_unit or ''}".rstrip()
+    # Rounded down, so that 100% means all.
+    shares = [f"{int(1e3 * share + 1e-7) / 1e3:.1%} within {far:,.10g}{unit}" for far, share in design.coverage.items()]
+    return [*([f"Demand served: {', '.join(shares)}."] if shares else []), *design.model.remarks(design.hub_of)]
 
 
 def vehicles_table(design: Design) -> Table:
@@ -63,26 +75,31 @@ def vehicles_table(design: Design) -> Table:
 def moves_table(design: Design, today: Design) -> Table:
     moved = changes(design, today).moved
     rows = zip(*map(design.named, (moved, today.hub_of[moved], design.hub_of[moved])), strict=True)
-    return Table("Nodes that move", ("node", "from", "to"), list(rows), 3)
+    return Table(design.worded("Nodes that move"), (design.worded("node"), "from", "to"), list(rows), 3)
 
 
 def against_today(design: Design, today: Design) -> list[str]:
     saving, (opened, closed, moved) = today.cost - design.cost, changes(design, today)
     share = f" ({abs(saving) / today.cost:.1%})" if today.cost else ""
     verdict = f"saves {saving:,.2f}{share} against" if saving >= 0 else f"costs {-saving:,.2f}{share} more than"
-    by_hub, todays_way = (
-        ("", "") if design.model.has_one_hub_per_node else (" to another main hub", ", with one hub for each node")
-    )
+    worded, is_simplified = design.worded, today.model.has_one_hub_per_node and not design.model.has_one_hub_per_node
+    by_hub = "" if design.model.has_one_hub_per_node else worded(" to another main hub")
+    todays_way = worded(", with one hub for each node") if is_simplified else ""
     sentences = [
         f"This network {verdict} today's {today.cost:,.2f}{todays_way}.",
-        f"Hubs that open: {listed(design.named(opened), 1000) or 'none'}.",
-        f"Hubs that close: {listed(design.named(closed), 1000) or 'none'}.",
-        f"{counted(len(moved), 'node')} of {design.customers.sum():,} "
+        f"{worded('Hubs')} that open: {listed(design.named(opened), 1000) or 'none'}.",
+        f"{worded('Hubs')} that close: {listed(design.named(closed), 1000) or 'none'}.",
+        f"{counted(len(moved), worded('node'))} of {design.customers.sum():,} "
         f"{'moves' if len(moved) == 1 else 'move'}{by_hub}.",
-        f"The furthest node is {_furthest(design)}; today it is {_furthest(today)}.",
+        f"The furthest {worded('node')} is {_furthest(design)}; today it is {_furthest(today)}.",
     ]
+    if design.model.breaks_ties:
+        sentences.append(f"Today's {design.model.objective_name} is {today.objective:,.10g}.")
     if "assigned_by" in today.details:
-        sentences.append("Today's nodes are taken to use their nearest hub. If they do not, give each node's hub.")
+        nearest = "nearest" if design.model.shows_nodes else "cheapest"
+        sentences.append(
+            worded(f"Today's nodes are taken to use their {nearest} hub. If they do not, give each node's hub.")
+        )
     if broken := today.details["violations"]:
         sentences.append(f"Today's network breaks {counted(len(broken), 'constraint')}: {listed(broken, 400, ' ')}")
     return sentences
@@ -91,25 +108,30 @@ def against_today(design: Design, today: Design) -> list[str]:
 def _furthest(design: Design) -> str:
     node = int(design.distances.argmax())
     name, hub = design.named([node, design.hub_of[node]])
-    whence = hub if design.model.has_one_hub_per_node else "one of its hubs"
+    whence = hub if design.model.has_one_hub_per_node else design.worded("one of its hubs")
     return f"{name}, {design.length(design.distances[node])} from {whence}"
 
 
 def hub_counts_table(hub_counts: Sequence[Attempt]) -> Table:
     designs = [one.design for one in hub_counts if one.design]
     lowest, today = min((one.cost for one in designs), default=0), designs[0].today if designs else None
+    objectives = [one.model.objective_name for one in designs[:1] if one.model.breaks_ties]
+    objectives = [name for name in objectives if name != "longest distance"]  # which has its column anyway
     rows = []
     for count, design, status, _ in hub_counts:
-        figures = ["–"] * (6 if today else 5)
+        figures = ["–"] * (5 + bool(today) + len(objectives))
         if design:
             figures = [figure(design.cost), f"{design.cost / lowest - 1:.1%}" if lowest else "–"]
             figures += [figure(today.cost - design.cost)] if today else []
             figures += map(figure, (design.distances.max(), design.mean_distance, design.weighted_mean_distance))
+            figures += [figure(design.objective) for _ in objectives]
             status += f", gap {design.details['gap']:.2%}" if design.details.get("proven") is False else ""
         rows.append([count, status, *figures])
     costs = ("cost", "above the lowest", *(("saving",) if today else ()))
     longest = designs[0].with_unit("longest distance") if designs else "longest distance"
-    return Table("Cost against hubs", ("hubs", "status", *costs, longest, "mean distance", "weighted by flow"), rows, 2)
+    worded = designs[0].worded if designs else str
+    header = (worded("hubs"), "status", *costs, longest, "mean distance", worded("weighted by flow"), *objectives)
+    return Table(worded("Cost against hubs"), header, rows, 2)
 
 
 def regrets_table(regrets: Sequence[Regret]) -> Table:
@@ -127,7 +149,8 @@ def failures_table(failures: Sequence[Failure], design: Design) -> Table:
         costs = ["–"] * 3 if cost is None or increase is None else [figure(cost), *_rise(increase, design.cost)]
         verdict = "unknown" if fits is None else "yes" if fits else "no"
         rows.append([hub, *costs, verdict, figure(lacking) if lacking else "–"])
-    return Table("If a hub fails", ("hub", "cost", "increase", "%", "fits", "lacking capacity"), rows)
+    header = (design.worded("hub"), "cost", "increase", "%", "fits", "lacking capacity")
+    return Table(design.worded("If a hub fails"), header, rows)
 
 
 def _rise(amount: float, base: float) -> list[str]:

@@ -22,7 +22,7 @@ MOST_ROWS_SHOWN = 40
 def with_failures(study: Study, threads: int | None = None) -> Study:
     if study.design is None:
         return study
-    failures, progress = [], "Closing each hub in turn: {} of " + f"{len(study.design.hubs)} done"
+    failures, progress = [], study.design.worded("Closing each hub in turn: {} of ") + f"{len(study.design.hubs)} done"
     with status_line(delay=2) as show:
         for failure in failures_of(study.design, threads):
             failures.append(failure)
@@ -36,9 +36,9 @@ def deliver(study: Study, as_json: bool, out: Path | None) -> None:
     if study.hub_counts:
         show_table(tables.hub_counts_table(study.hub_counts), as_json)
         for one in filter(lambda one: one.reason, study.hub_counts):
-            say(f"With {counted(one.variant, 'hub')}: {one.reason}", as_json)
+            say(f"With {counted(one.variant, design.worded('hub') if design else 'hub')}: {one.reason}", as_json)
         if design:
-            say(f"The cheapest of these has {counted(len(design.hubs), 'hub')}:", as_json)
+            say(f"The {'best' if design.model.breaks_ties else 'cheapest'} of these has {design.hub_count}:", as_json)
     _show_start(tables.regrets_table(study.regrets), "--out and --json list them all.", as_json, 200)
     if design:
         _show(design, as_json)
@@ -63,10 +63,10 @@ def _save(study: Study, out: Path, stderr: bool) -> None:
 
 
 def _show(design: Design, stderr: bool) -> None:
-    show_table(tables.hubs_table(design), stderr)
+    _show_start(tables.hubs_table(design), "--out and --json list them all.", stderr, 500)
     _show_start(tables.vehicles_table(design), "--out lists them all.", stderr)
     show_table(tables.costs_table(design), stderr)
-    for sentence in (tables.mean_distances(design), *design.model.remarks(design.hub_of)):
+    for sentence in (tables.mean_distances(design), *tables.remarks(design)):
         say(sentence, stderr)
     if design.today:
         for sentence in tables.against_today(design, design.today):

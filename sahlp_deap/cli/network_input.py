@@ -12,8 +12,9 @@ from sahlp_deap.cli.arguments import DOUBTS
 from sahlp_deap.errors import InputError, clipped, listed, named, shown
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.output.terminal import say
-from sahlp_deap.problem.instance import FACTORS, VEHICLES, Instance
-from sahlp_deap.reading.load import Network, read_network
+from sahlp_deap.problem.instance import FACTORS, VEHICLES
+from sahlp_deap.reading.account import Network
+from sahlp_deap.reading.load import read_network
 from sahlp_deap.reading.options import Purpose
 
 
@@ -38,18 +39,40 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
 
 
 def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) -> None:
-    instance, count = network.instance, network.instance.size
-    first = ", ".join(map(clipped, instance.names[:4])) + (", ..." if count > 4 else "")
+    instance = network.instance
     hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
+    hubs = f"each of {', '.join(map(str, counts))}" if counts else hubs
+    facts = _of_hub_network(network, hubs) if model_of(instance).shows_nodes else _of_facilities(network, hubs)
+    for name, text in [("Layout", network.layout), *facts.items(), *network.reading.lines()]:
+        if text:
+            say(f"{name + ':':<12}{text}", stderr)
+
+
+def _of_facilities(network: Network, count: str) -> dict[str, str]:
+    problem, model = network.instance, model_of(network.instance)
+    limit = "" if problem.objective == "missed" else problem.max_distance
+    return {
+        "Customers": _first(problem.customer_names),
+        "Demand": f"{problem.demand.sum():,.10g}" + (", which sites may share" if problem.split else ""),
+        **_shared_facts(network),
+        "Rate": f"{problem.rate:g} per unit of demand and distance" if problem.rate else "",
+        "Sites": f"{_first(problem.site_names)}, of which {count} open",
+        **_about_hubs(problem, "Site costs", problem.site_names),
+        "Service": ""
+        if limit in (None, "")
+        else f"{100 * problem.service_level:g}% of the demand within {limit:,.10g}",
+        "Objective": f"the least {model.objective_name}" if model.breaks_ties else "",
+    }
+
+
+def _of_hub_network(network: Network, hubs: str) -> dict[str, str]:
+    instance = network.instance
     factors = [*FACTORS, *([] if instance.direct is None else ["direct"])]
     is_facility_location = model_of(instance).is_facility_location
-    facts = {
-        "Layout": network.layout,
-        "Nodes": f"{count:,} ({first})",
+    return {
+        "Nodes": _first(instance.names),
         "Demand" if is_facility_location else "Total flow": f"{instance.supply.sum():,.10g}",
-        "Scenarios": named(network.scenarios, 200)
-        + (", of which the total above is the mean" if network.scenarios else ""),
-        "Distances": network.distance_source,
+        **_shared_facts(network),
         "Factors": ", ".join(f"{name} {getattr(instance, name):g}" for name in factors[2 * is_facility_location :]),
         "Vehicles": ", ".join(
             f"{size:,.10g} on {name.removesuffix('_vehicle')} lanes"
@@ -57,23 +80,35 @@ def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) 
             if (size := getattr(instance, name))
         ),
         "Allocation": "multiple" if instance.multiple_allocation else "",
-        "Hubs": f"each of {', '.join(map(str, counts))}" if counts else hubs,
-        "Hub costs": _span(instance, instance.fixed_cost) if instance.fixed_cost.any() else "none",
+        "Hubs": hubs,
+        **_about_hubs(instance, "Hub costs", instance.names),
+    }
+
+
+def _first(names: Sequence[str]) -> str:
+    return f"{len(names):,} ({', '.join(map(clipped, names[:4]))}{', ...' if len(names) > 4 else ''})"
+
+
+def _shared_facts(network: Network) -> dict[str, str]:
+    scenarios = f"{named(network.scenarios, 200)}, of which the total above is the mean" if network.scenarios else ""
+    return {"Scenarios": scenarios, "Distances": network.distance_source}
+
+
+def _about_hubs(instance: Any, costs: str, names: Sequence[str]) -> dict[str, str]:
+    return {
+        costs: _span(instance, instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance, instance.capacity),
-        "Forced": listed([instance.names[node] for node in instance.forced_hubs], 1000),
-        "Forbidden": listed([instance.names[node] for node in instance.forbidden_hubs], 1000),
+        "Forced": listed([names[node] for node in instance.forced_hubs], 1000),
+        "Forbidden": listed([names[node] for node in instance.forbidden_hubs], 1000),
         "Ruled out": ", ".join(
-            f"{share:.1%} of all assignments by the {PART_NAMES[name]}"
+            f"{share:.1%} of all assignments by the {PART_NAMES.get(name, name)}"
             for name, part in instance.assignment_parts.items()
             if (share := np.isinf(part).mean())
         ),
     }
-    for name, text in [*facts.items(), *network.reading.lines()]:
-        if text:
-            say(f"{name + ':':<12}{text}", stderr)
 
 
-def _span(instance: Instance, by_node: Any) -> str:
+def _span(instance: Any, by_node: Any) -> str:
     values = np.delete(by_node, list(instance.forbidden_hubs))
     return (
         f"{values[0]:,.10g} each" if values.min() == values.max() else f"{values.min():,.10g} to {values.max():,.10g}"

@@ -13,16 +13,16 @@ from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.account import DECIMALS
 from sahlp_deap.reading.options import LAYOUTS
 
+MOST_HUBS = 20_000
+
 
 def hub_counts(text: str) -> int | list[int]:
     """Parse `--hubs`: one number, or several as in 2-8 or 2,4,6."""
-    from sahlp_deap.problem.checks import MAX_NODES
-
     parts = [re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", part) for part in text.split(",")]
     with suppress(ValueError):
         return int(text)
     spans = [range(int(part[1]), int(part[2] or part[1]) + 1) if part else range(0) for part in parts]
-    if not all(span and 1 <= span[0] <= span[-1] <= MAX_NODES for span in spans):
+    if not all(span and 1 <= span[0] <= span[-1] <= MOST_HUBS for span in spans):
         raise InputError(f"--hubs takes a number, or a range from 1 upwards such as 2-8, not {shown(text)}.")
     return sorted({count for span in spans for count in span})
 
@@ -41,6 +41,16 @@ NETWORK_OPTIONS = [
     ),
     click.option("--flows", metavar="TABLE", help="A matrix, or origin-destination rows."),
     click.option("--distances", metavar="TABLE", help="A matrix or rows. Default: from the coordinates."),
+    click.option("--customers", metavar="TABLE", help="For facility location: names, coordinates and demands."),
+    click.option("--sites", metavar="TABLE", help="With those: names, coordinates, costs and capacities."),
+    click.option("--costs", metavar="TABLE", help="With those: the cost of a unit of demand on each lane."),
+    click.option("--split", is_flag=True, help="Several sites may share a customer."),
+    click.option("--service-level", type=float, metavar="SHARE", help="The demand that must be within --max-distance."),
+    click.option(
+        "--objective",
+        type=click.Choice(["cost", "worst", "missed"]),
+        help="What facilities minimise: the cost, the longest distance, or the demand beyond --max-distance.",
+    ),
     click.option("--fixed-costs", metavar="TABLE|NUMBER", help="The cost of each hub."),
     click.option("--capacities", metavar="TABLE|NUMBER", help="The flow that each hub can collect."),
     click.option(
@@ -81,7 +91,8 @@ NETWORK_OPTIONS = [
         metavar="ROLE=HEADING",
         multiple=True,
         help="Which column has a role, such as flow=Kg, return_flow, origin, destination, distance, id, name, "
-        "latitude, longitude, lat_lon, fixed_cost, capacity, demand or candidate. Repeat a role to join columns.",
+        "latitude, longitude, lat_lon, fixed_cost, capacity, demand, candidate, must_open, customer, site or cost. "
+        "Repeat a role to join columns.",
     ),
     click.option(
         "--where",

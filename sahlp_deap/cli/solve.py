@@ -31,7 +31,7 @@ def command(
     from sahlp_deap.answers.describing import todays_design
     from sahlp_deap.answers.exports.folder import file_names
     from sahlp_deap.answers.scenarios import recommend
-    from sahlp_deap.answers.solving import Effort, find, for_each_hub_count
+    from sahlp_deap.answers.solving import Effort, best_of, find, for_each_hub_count
     from sahlp_deap.answers.study import Study
     from sahlp_deap.cli.delivery import deliver, with_failures
     from sahlp_deap.cli.network_input import read, show_understood
@@ -51,15 +51,16 @@ def command(
     network = read(source, options, purpose, options.pop("warm_start"))
     instance, reading = network.instance, network.reading
     today = todays_design(instance, network.today, network.today_by_nearest_hub)
-    initial = network.today if network.allocation is None else model_of(instance).as_network(network.allocation)
+    if network.allocation is not None:
+        model_of(instance).as_network(network.allocation)
+    initial = network.allocation if network.allocation is not None or today is None else today.reported["allocation"]
     effort = Effort(**chosen, initial=initial)
     show_understood(network, as_json, counts)
     if out:
         check_folder(out, file_names(counts), reading.files)
     if counts:
         each = for_each_hub_count(instance, counts, effort, today)
-        cheapest = min((one.design for one in each if one.design), key=lambda design: design.cost, default=None)
-        study, refusal = Study(cheapest, reading, each), "None of these numbers of hubs gave a network."
+        study, refusal = Study(best_of(each), reading, each), "None of these numbers of hubs gave a network."
     elif network.scenarios:
         design, regrets, remarks, refusal = recommend(instance, network.scenarios, effort, today)
         study = Study(design, reading, regrets=regrets)

@@ -5,36 +5,53 @@ sine or arcsine is not, and would change an instance's fingerprint.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+PAIRS_IN_A_PIECE = 8000
 # Taylor series, each as long as its arguments below need.
 SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(12)]
 ARCTANGENT = [(-1) ** k / (2 * k + 1) for k in range(12)]
 
 
-def euclidean(points: Floats) -> Floats:
-    x, y = points.T
-    return np.sqrt(np.subtract.outer(x, x) ** 2 + np.subtract.outer(y, y) ** 2)
+def euclidean(points: Floats, others: Floats | None = None) -> Floats:
+    """From each point to each of the others, or to each point."""
+
+    def between(x: Floats, y: Floats) -> Floats:
+        return np.sqrt((x[0] - y[0]) ** 2 + (x[1] - y[1]) ** 2)
+
+    return _in_pieces(between, points.T, (points if others is None else others).T)
 
 
-def great_circle(points: Floats) -> Floats:
-    """Kilometres between (longitude, latitude) pairs."""
-    (across, up), (along, flat) = _sine(points.T), _sine(90 - abs(points.T))
-    x, y, z = flat * along, flat * across, up
-    distance = np.empty((len(points), len(points)))
-    for node, row in enumerate(distance):
+def great_circle(points: Floats, others: Floats | None = None) -> Floats:
+    """The same in kilometres, for (longitude, latitude) pairs."""
+
+    def on_the_sphere(degrees: Floats) -> Floats:
+        (across, up), (along, flat) = _sine(degrees.T), _sine(90 - abs(degrees.T))
+        return np.array([flat * along, flat * across, up])
+
+    def between(x: Floats, y: Floats) -> Floats:
         chord, opposite = (
-            np.sqrt((x + sign * x[node]) ** 2 + (y + sign * y[node]) ** 2 + (z + sign * z[node]) ** 2)
+            np.sqrt((y[0] + sign * x[0]) ** 2 + (y[1] + sign * x[1]) ** 2 + (y[2] + sign * x[2]) ** 2)
             for sign in (-1, 1)
         )
         tangent = chord / (opposite + 2)  # of a quarter of the angle, which is then halved twice more
         for _ in range(2):
             tangent /= 1 + np.sqrt(1 + tangent**2)
-        row[:] = 16 * EARTH_RADIUS_KM * _odd_series(tangent, ARCTANGENT)
+        return 16 * EARTH_RADIUS_KM * _odd_series(tangent, ARCTANGENT)
+
+    return _in_pieces(between, on_the_sphere(points), on_the_sphere(points if others is None else others))
+
+
+def _in_pieces(between: Callable[[Floats, Floats], Floats], starts: Floats, ends: Floats) -> Floats:
+    """Fill a matrix a few rows at a time, so that they stay in the cache. Points are given axis by axis."""
+    distance, ends = np.empty((starts.shape[1], ends.shape[1])), np.ascontiguousarray(ends)
+    for first in range(0, len(distance), step := 1 + PAIRS_IN_A_PIECE // ends.shape[1]):
+        distance[first : first + step] = between(starts[:, first : first + step, None], ends)
     return distance
 
 

@@ -59,6 +59,8 @@ def survey(
     instance: Instance, seed: int = 0, own: OwnOperators | None = None, tell: Callable[[str], None] = lambda _: None
 ) -> Landscape:
     """Take all the measures of an instance. `tell` gets the name of each part as it begins."""
+    if not choose(instance).model.shows_nodes:
+        raise InputError("A landscape is measured on hub networks, and not on facilities with customers and sites.")
     plain, searching, mutating, crossing = _operator_sets(instance, seed, own or OwnOperators())
     for operator_set in (searching, plain):
         load_kernels(operator_set.workspace.settings, traits_of(choose(instance)))

@@ -30,6 +30,8 @@ from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
 from sahlp_deap.problem.models.whole_vehicles import WholeVehicles
 
+Problem = Instance | Facilities
+
 
 @dataclass(frozen=True)
 class Parts:
@@ -113,13 +115,13 @@ class Choice:
         return MODELS[self.name]
 
 
-def choose(instance: Instance | Facilities) -> Choice:
+def choose(instance: Problem) -> Choice:
     """Find an instance's model. A search or a proof does so once, and hands it down."""
-    if not isinstance(instance, Instance | Facilities):
+    if not isinstance(instance, Problem):
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Get one from sahlp.load.")
     name = next(name for name, parts in MODELS.items() if parts.applies(instance))
     return Choice(name, MODELS[name].model(instance))
 
 
-def model_of(instance: Instance | Facilities) -> Model:
+def model_of(instance: Problem) -> Model:
     return choose(instance).model

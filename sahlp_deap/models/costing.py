@@ -2,21 +2,20 @@
 
 from typing import Any
 
-from sahlp_deap.models.choice import model_of
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.models.choice import Problem, model_of
 
 
-def evaluate(instance: Instance, allocation: Any) -> float:
+def evaluate(instance: Problem, allocation: Any) -> float:
     """The cost of a network, whatever the capacities and the rules on hubs; `violations` checks those.
 
     Args:
         instance: The problem.
         allocation: For each node, the index of its hub, counted from 0; or any other form that `describe` takes.
             A hub is its own hub. With multiple allocation only its hubs matter, and it may list just those.
-            The flow is then routed within their capacities, if it can be.
+            The flow is then routed within their capacities, if it can be. For `Facilities` it has each customer's site.
 
     Returns:
-        The cost. It is infinite if `assignment_cost` forbids one of the assignments.
+        The cost in money. It is infinite if `assignment_cost` or a closed lane forbids one of the assignments.
 
     Raises:
         InputError: If the allocation is no network.
@@ -25,7 +24,7 @@ def evaluate(instance: Instance, allocation: Any) -> float:
     return model.cost(model.as_network(allocation))
 
 
-def violations(instance: Instance, allocation: Any) -> list[str]:
+def violations(instance: Problem, allocation: Any) -> list[str]:
     """Check a network against the capacities, the rules on hubs and the forbidden assignments.
 
     Args:

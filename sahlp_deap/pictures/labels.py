@@ -25,9 +25,9 @@ def labels_of(
 ) -> list[Label]:
     """Place the names: every hub's, even where they overlap, and then the largest nodes', as far as there is room."""
     first = list(dict.fromkeys([*hubs, *former_hubs]))[:MOST_HUBS]
-    others = [node for node in np.argsort(np.negative(radius), kind="stable").tolist() if node not in first]
+    largest = np.argsort(np.negative(radius), kind="stable").tolist() if len(names) <= MOST_NODES else []
     taken, labels = [(*points[hub], 9.0) for hub in first], []
-    for node in first + others if len(names) <= MOST_NODES else first:
+    for node in first + [node for node in largest if node not in first]:
         text = names[node] if len(names[node]) <= LENGTH else names[node][: LENGTH - 1] + "…"
         (x, y), half, gap = points[node], (4.8 if node in hubs else 3.6) * len(text), radius[node] + 3
         places = [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import Model
 
 WIDTH, MIN_HEIGHT, MAX_HEIGHT, MARGIN = 1000, 460, 760, 60
 POLAR = 85  # degrees; Mercator's projection has no place for the poles
@@ -34,12 +34,13 @@ class Layout(NamedTuple):
     globe: Globe | None
 
 
-def layout_of(instance: Instance) -> Layout:
-    is_globe = instance.geographic and instance.coordinates is not None
-    if instance.coordinates is None:
-        points = _from_distances(instance.distance)
+def layout_of(model: Model) -> Layout:
+    coordinates = model.nodes.coordinates
+    is_globe = model.nodes.geographic and coordinates is not None
+    if coordinates is None:
+        points = _from_distances(model.distances_to_pivots())
     else:
-        points = _mercator(_unwrapped(instance.coordinates)) if is_globe else instance.coordinates * (1, -1)
+        points = _mercator(_unwrapped(coordinates)) if is_globe else coordinates * (1, -1)
     extent = np.ptp(points, axis=0)
     room = (WIDTH - 2 * MARGIN, MAX_HEIGHT - 2 * MARGIN)
     scale = 1 / ((np.maximum(extent, NARROWEST * is_globe) / room).max() or 1)
@@ -62,9 +63,8 @@ def _unwrapped(degrees: Floats) -> Floats:
 
 
 def _from_distances(distance: Floats) -> Floats:
-    """Positions from distances alone, by classical scaling against at most 300 pivot nodes (Brandes and Pich 2006)."""
-    step = -(-len(distance) // 300)
-    squared = (distance[:, ::step] + distance[::step].T) ** 2
+    """Positions from distances alone, by classical scaling against some pivot nodes (Brandes and Pich 2006)."""
+    squared = distance**2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()
     axes, spread, _ = np.linalg.svd(centred, full_matrices=False)
     points = (axes * np.sqrt(spread))[:, :2]

@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from sahlp_deap.pictures.canvas import drawing, saved
 from sahlp_deap.pictures.land import Land
-from sahlp_deap.pictures.scene import CLOSED, COLOURS, Node, Scene
+from sahlp_deap.pictures.scene import CLOSED, COLOURS, CROWD, Node, Scene
 
 POINTS = 0.72  # to a unit of the scene
 SEA, GROUND, BORDER, STATE = "#dcebf5", "#f7f5ef", "#a9a59b", "#d9d5ca"  # as in the page's style sheet
@@ -48,7 +48,12 @@ def draw_network(axes: Any, scene: Scene, land: Land | None, title: str) -> None
         _draw_nodes(axes, [node for node in scene.nodes if node.colour != CLOSED], points)
         if closed := [(node.x, node.y) for node in scene.nodes if node.colour == CLOSED]:
             size = 9 * points * min(1, (60 / len(closed)) ** 0.3)
-            axes.plot(*zip(*closed, strict=True), markersize=size, **CLOSED_SITE, zorder=2.5)
+            axes.plot(
+                *zip(*closed, strict=True),
+                markersize=size,
+                **CLOSED_SITE,
+                zorder=3.5 if len(scene.nodes) > CROWD else 2.5,
+            )
         for name, x, y, is_bold in scene.labels:
             size, weight = (10, "bold") if is_bold else (8, "normal")
             axes.text(x, y, name, size=size * letters, weight=weight, ha="center", **text)
@@ -58,7 +63,7 @@ def draw_network(axes: Any, scene: Scene, land: Land | None, title: str) -> None
 def _draw_nodes(axes: Any, nodes: list[Node], points: float) -> None:
     sizes, colours = [(2 * points * node.radius) ** 2 for node in nodes], [node.colour for node in nodes]
     edges: Any = {"edgecolors": ["#111" if node.is_hub else "white" for node in nodes], "zorder": 3}
-    widths = [points * (2 if node.is_hub else 0.7) for node in nodes]
+    widths = [points * (2 if node.is_hub else 0.7 if len(nodes) <= CROWD else 0) for node in nodes]
     axes.scatter([node.x for node in nodes], [node.y for node in nodes], sizes, colours, lw=widths, **edges)
 
 
@@ -72,9 +77,10 @@ def _draw_land(axes: Any, land: Land) -> None:
 
 
 def _add_legend(axes: Any, scene: Scene, scale: float) -> None:
+    hub, node = scene.words
     entries = {
-        "hub": Line2D([], [], linewidth=0, marker="o", markersize=11, color=COLOURS[0], markeredgecolor="#111"),
-        "node, in its hub's colour": Line2D([], [], linewidth=0.8, marker="o", markersize=5, color=COLOURS[0]),
+        hub: Line2D([], [], linewidth=0, marker="o", markersize=11, color=COLOURS[0], markeredgecolor="#111"),
+        f"{node}, in its {hub}'s colour": Line2D([], [], linewidth=0.8, marker="o", markersize=5, color=COLOURS[0]),
     }
     if scene.has_trunks:
         entries["flow between hubs"] = Line2D([], [], linewidth=4, color="#333", alpha=0.28)

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.models.choice import model_of
+from sahlp_deap.compiled import Ints
 from sahlp_deap.pictures.labels import Label, labels_of
 from sahlp_deap.pictures.lanes import directs_of, trunks_of
 from sahlp_deap.pictures.layout import Layout, layout_of
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import Model
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31", "#5f6b6d")
 CLOSED = "#b5bcc2"  # a site without demand that is no hub
+CROWD = 5000  # more nodes are shown by their colours alone, since their lines would hide them
+MANY_HUBS = 60  # more are drawn smaller
 
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
@@ -41,19 +43,19 @@ class Scene(NamedTuple):
     has_trunks: bool
     width: int
     height: int
+    words: tuple[str, str]  # for a hub and a node
 
 
-def scene_of(
-    instance: Instance, allocation: list[int], layout: Layout | None = None, todays_hubs: Collection[int] = ()
-) -> Scene:
-    layout, hub_of, model = layout or layout_of(instance), np.array(allocation), model_of(instance)
-    is_hub, colours = hub_of == np.arange(instance.size), colours_of(layout, sorted(set(allocation)))
-    weight = np.sqrt(instance.supply / (instance.supply.max() or 1))
-    radius = np.where(is_hub, 9, (2.5 + 5 * weight) * min(1, (150 / instance.size) ** 0.3)).round(1).tolist()
+def scene_of(model: Model, hub_of: Ints, layout: Layout | None = None, todays_hubs: Collection[int] = ()) -> Scene:
+    layout, allocation, (names, supply, *_) = layout or layout_of(model), hub_of.tolist(), model.nodes
+    is_hub, hubs = hub_of == np.arange(len(names)), sorted(set(allocation))
+    colours, weight = colours_of(layout, hubs), np.sqrt(supply / (supply.max() or 1))
+    hub_radius = 9 * min(1, (MANY_HUBS / len(hubs)) ** 0.4)
+    radius = np.where(is_hub, hub_radius, (2.5 + 5 * weight) * min(1, (150 / len(names)) ** 0.3)).round(1).tolist()
     is_used = is_hub | model.customers
-    labels = labels_of(instance.names, layout.points, radius, sorted(set(allocation)), todays_hubs)
+    labels = labels_of(names, layout.points, radius, hubs, todays_hubs)
     nodes = [
-        Node(instance.names[i], x, y, radius[i], colours[allocation[i]] if is_used[i] else CLOSED, bool(is_hub[i]))
+        Node(names[i], x, y, radius[i], colours[allocation[i]] if is_used[i] else CLOSED, bool(is_hub[i]))
         for i, (x, y) in enumerate(layout.points.round(1).tolist())
     ]
     heaviest, directs = trunks_of(model, hub_of), directs_of(model, hub_of)
@@ -64,7 +66,7 @@ def scene_of(
     ]
     styles += [
         (node, hub, colours[hub], 1.0, _opacity(share), False)
-        for node, hub, share in model.feeders(hub_of)
+        for node, hub, share in (model.feeders(hub_of) if len(names) <= CROWD else ())
         if node != hub
     ]
     lines = [
@@ -72,9 +74,8 @@ def scene_of(
         for start, end, colour, width, opacity, is_dashed in styles
         for ends in _segments(nodes[start], nodes[end], layout)
     ]
-    return Scene(
-        sorted(nodes, key=lambda node: node.is_hub), lines, labels, bool(heaviest), layout.width, layout.height
-    )
+    nodes.sort(key=lambda node: (node.is_hub, node.colour == CLOSED))
+    return Scene(nodes, lines, labels, bool(heaviest), layout.width, layout.height, model.words)
 
 
 def colours_of(layout: Layout, hubs: list[int]) -> dict[int, str]:

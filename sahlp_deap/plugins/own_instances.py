@@ -10,6 +10,7 @@ from sahlp_deap.errors import InputError, naming_users_errors
 from sahlp_deap.evolution.algorithms import is_own
 from sahlp_deap.plugins.functions import imported
 from sahlp_deap.plugins.users_folder import look_in_working_directory
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
 
 # After a module's name these are a missing file's ending, and not a function.
@@ -25,7 +26,7 @@ def names_a_function(source: str) -> bool:
     return importlib.util.find_spec(module) is not None
 
 
-def own_instance(address: str, arguments: Mapping[str, Any]) -> Instance:
+def own_instance(address: str, arguments: Mapping[str, Any]) -> Instance | Facilities:
     """Call the user's function with the `input.*` of a sweep."""
     function = imported("instance", address)
     try:
@@ -36,6 +37,8 @@ def own_instance(address: str, arguments: Mapping[str, Any]) -> Instance:
         ) from None
     with naming_users_errors():
         instance = function(**arguments)
-    if not isinstance(instance, Instance):
-        raise InputError(f"The instance '{address}' must return a sahlp.Instance, not {type(instance).__name__}.")
+    if not isinstance(instance, Instance | Facilities):
+        raise InputError(
+            f"The instance '{address}' must return a sahlp.Instance or Facilities, not {type(instance).__name__}."
+        )
     return instance

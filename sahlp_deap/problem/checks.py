@@ -120,7 +120,7 @@ def replaced(problem: Any, hub_names: str, changes: Mapping[str, Any]) -> Any:
         kept |= {rule: [names[node] for node in getattr(problem, rule)] for rule in HUB_RULES if len(names) == size}
     if "distance" in changes:
         kept["distance_unit"] = None
-    return type(problem)(**kept | changes)
+    return type(problem)(**{**kept, **changes})
 
 
 def as_floats(name: str, value: Any) -> Floats:

@@ -12,7 +12,7 @@ from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.names import name_of
 
 
-def as_sites(problem: Facilities, given: Any) -> tuple[Ints | None, Ints | None]:
+def as_sites(problem: Facilities, given: Any, may_be_short: bool = False) -> tuple[Ints | None, Ints | None]:
     """Each customer's site, and the open sites. One of the two is None if the form does not tell it."""
     customers, sites, allocation = problem.size, len(problem.site_names), network_in(given)
     if isinstance(allocation, Mapping) or _is_by_name(problem, allocation):
@@ -23,7 +23,7 @@ def as_sites(problem: Facilities, given: Any) -> tuple[Ints | None, Ints | None]
         listed = np.empty(0)
     if listed.ndim == 1 and len(listed) and listed.dtype.kind in "OU" and isinstance(listed[0], str):
         listed = positions(problem.site_names, listed.tolist(), "site")
-    lengths = (customers, *((customers + sites, *range(1, sites + 1)) if problem.split else ()))
+    lengths = (customers, *((customers + sites, *range(1, sites + 1)) if problem.split or may_be_short else ()))
     if listed.ndim != 1 or len(listed) not in lengths:
         raise InputError(f"An allocation needs one site for each of {customers} customers, not {listed.shape}.")
     if listed.dtype.kind not in "iuf" or not ((listed >= 0) & (listed < sites) & (listed % 1 == 0)).all():

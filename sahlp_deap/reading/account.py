@@ -67,6 +67,20 @@ class Reading:
         return [*read, *(("Note", text) for text in self.notes), *(("Warning", text) for text in self.warnings)]
 
 
+@dataclass(frozen=True)
+class Network:
+    """An instance, and how it was understood."""
+
+    instance: Any  # an Instance or Facilities
+    layout: str
+    distance_source: str
+    reading: Reading
+    today: Any
+    allocation: Any
+    today_by_nearest_hub: bool
+    scenarios: dict[str, Any]  # the flows or demands of each. The instance then has their mean.
+
+
 def column_option(role: str, *headings: str) -> str:
     """`--column` for a role, as it is typed in a shell. Without headings, it turns the role off."""
     return " ".join(f"--column {for_shell(f'{role}={heading}')}" for heading in headings or [""])

@@ -4,22 +4,22 @@ import logging
 import os
 import re
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import abc
 from typing import Any, Unpack
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, InputWarning, advising, named
 from sahlp_deap.problem.allocations import by_nearest_hub, misrouted
-from sahlp_deap.problem.instance import Instance
-from sahlp_deap.reading.account import Reading
+from sahlp_deap.reading.account import Network, Reading
 from sahlp_deap.reading.building.flows import scenario_flows
 from sahlp_deap.reading.building.instance import build_instance, describe_distances
 from sahlp_deap.reading.building.plausibility import check_plausibility, doubt_period
-from sahlp_deap.reading.mapping.joins.network import map_network
+from sahlp_deap.reading.facilities.problem import asks_for_facilities, read_facilities
+from sahlp_deap.reading.mapping.joins.network import map_network, opened_tables
+from sahlp_deap.reading.mapping.joins.source import map_source
 from sahlp_deap.reading.mapping.node_tables.allocations import read_allocation, read_hubs_or_allocation
+from sahlp_deap.reading.mapping.parts import Mapping, NeedsFacilities
 from sahlp_deap.reading.options import (
     ALLOCATION_ROLES,
     FLAGS,
@@ -31,6 +31,7 @@ from sahlp_deap.reading.options import (
     separators_by_table,
     values_by_heading,
 )
+from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import is_number
 
@@ -40,21 +41,7 @@ IN_PYTHON = ("In Python", "columns={'ROLE': 'HEADING'}", "{}=True")
 IN_A_SWEEP = ("In a sweep", "input.columns.ROLE=HEADING", "input.{}=true")
 
 
-@dataclass(frozen=True)
-class Network:
-    """An instance, and how it was understood."""
-
-    instance: Instance
-    layout: str
-    distance_source: str
-    reading: Reading
-    today: Ints | None
-    allocation: Ints | None
-    today_by_nearest_hub: bool
-    scenarios: dict[str, Floats]  # the flows of each. The instance then has their mean.
-
-
-def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options]) -> Instance:
+def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options]) -> Any:
     """Read a network. Each doubt is an `InputWarning`; what was understood is logged at the level INFO.
 
     Args:
@@ -63,6 +50,10 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         nodes, flows, distances: Each a file, "book.xlsx:sheet" or a pandas object; the last two also an array.
             A file or a sheet may end in a range of cells, as in "flows.csv:B3:F9".
             Nodes with demands, and no flows, make a facility location problem.
+        customers, sites: Tables for facility location, with demands, or with costs and capacities. `distances` may
+            then be a matrix either way round, and may name the sites. A pair that it does not list is a closed lane.
+        costs: For those, the cost of a unit of demand on each lane, in the forms of `distances`.
+        split, service_level, objective: For those too, as in `Facilities`. Its `rate` is `distribution` here.
         fixed_costs, capacities: The same, or one number for all nodes.
         num_hubs: Open exactly this many hubs.
         collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
@@ -86,12 +77,12 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         shortest_paths: The distances are road links.
         keep_shortest: Of several distances for one pair, take the shortest.
         distances_first: A benchmark file has its distances before its flows.
-        layout, decimal, encoding: What a file leaves open: "ap", "matrices" or "list"; "point" or "comma";
-            a code page such as "cp1254".
+        layout, decimal, encoding: What a file leaves open: "ap", "matrices", "list", "cap" or "pmed"; "point" or
+            "comma"; a code page such as "cp1254".
         separator: Of the cells of text files: one character, or one for some tables, as in {"flows": ";"}.
 
     Returns:
-        The problem, ready for `solve` or `certify`.
+        An `Instance`; or `Facilities`, if the input has customers and sites or more than an `Instance` can hold.
 
     Raises:
         InputError: If the input is wrong, or can be read in two ways.
@@ -108,13 +99,24 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
     return network.instance
 
 
-def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SOLVE, allocation: Any = None) -> Network:
+def read_network(
+    source: Any, given: abc.Mapping[str, Any], purpose: Purpose = TO_SOLVE, allocation: Any = None
+) -> Network:
     """Read a network, and keep the account of it. `allocation` is a further table of hubs, such as a warm start."""
     options = checked(given)
     if source is not None and not isinstance(source, str | os.PathLike):
         raise InputError(f"The source must be a name or a file, not {type(source).__name__}. Give frames as flows=.")
     if options.get("today") is not None and options.get("move_cost") is None and not purpose.compares_with_today:
         raise InputError("Here today's network serves only to price moves. Give a move cost with it, or leave it out.")
+    try:
+        return _read(source, options, purpose, allocation)
+    except NeedsFacilities as found:
+        return _read(source, options, purpose, allocation, found)
+
+
+def _read(
+    source: Any, options: Options, purpose: Purpose, allocation: Any, found: NeedsFacilities | None = None
+) -> Network:
     settled = (headings_by_role(options), values_by_heading(options), separators_by_table(options))
     reading = Reading(options.get("decimal"), options.get("encoding"), *settled, purpose.scenarios)
     has_allocation = allocation is not None or any(options.get(name) is not None for name in ("assignments", "today"))
@@ -122,7 +124,32 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
         if role in reading.columns and not has_allocation:
             raise InputError(f"--column {role} is for an allocation, and none is given. A node table has id and name.")
     with advising(lambda message: _advice_on(message, reading)):
-        mapping = map_network(None if source is None else str(source), options, reading)
+        mapping = Mapping() if source is None else map_source(str(source), options, reading)
+        given = opened_tables(mapping, options, reading)
+        for table, option in found.tables.items() if found else ():
+            given[table] = given.pop(option) if option in given else open_table(options.get(option), option, reading)
+            options = checked({**options, option: None})
+        reading.notes += [found.note] if found and found.note else []
+        is_by_sites = found or asks_for_facilities(mapping, given, options)
+        network = read_facilities(mapping, given, options, reading, purpose, allocation) if is_by_sites else None
+    network = network or _hub_network(mapping, given, options, reading, purpose, allocation)
+    for role in ALLOCATION_ROLES:
+        if role in reading.columns.keys() - reading.applied:
+            raise InputError(
+                f"--column {role}: no table of nodes and hubs has a column {named(reading.columns[role])}."
+            )
+    for table in (table for table in reading.separators if f"separator {table}" not in reading.applied):
+        raise InputError(
+            f"--separator has no effect: {f'the {table} are no text file' if table else 'no text file has it'}."
+        )
+    return network
+
+
+def _hub_network(
+    mapping: Mapping, given: dict[str, Any], options: Options, reading: Reading, purpose: Purpose, allocation: Any
+) -> Network:
+    with advising(lambda message: _advice_on(message, reading)):
+        mapping = map_network(mapping, given, options, reading)
         scenarios = scenario_flows(mapping)
         instance = build_instance(mapping, options, reading, purpose, scenarios)
     if (reading.files and not mapping.saved) or any(options.get(name) is not None for name in TABLES[:3]):
@@ -139,15 +166,6 @@ def read_network(source: Any, given: Mapping[str, Any], purpose: Purpose = TO_SO
         hub_of[np.unique(hub_of)] = np.unique(hub_of)
     elif allocation is not None:
         hub_of = read_allocation(allocation, mapping.roster, reading)
-    for role in ALLOCATION_ROLES:
-        if role in reading.columns.keys() - reading.applied:
-            raise InputError(
-                f"--column {role}: no table of nodes and hubs has a column {named(reading.columns[role])}."
-            )
-    for table in (table for table in reading.separators if f"separator {table}" not in reading.applied):
-        raise InputError(
-            f"--separator has no effect: {f'the {table} are no text file' if table else 'no text file has it'}."
-        )
     described = (mapping.layout, describe_distances(mapping, options), reading)
     return Network(instance, *described, mapping.today, hub_of, mapping.todays_hubs is not None, scenarios)
 
@@ -159,6 +177,8 @@ def _advice_on(message: str, reading: Reading) -> str:
     advice = "" if table is None or re.search(r" --[a-z]|, as in ", message) else range_advice(table, not is_stray)
     if table and table.width == 1 and not is_number(table.cell(-1, 0)):
         advice += " It was read as one column. If it has more, give --separator."
+    if table and re.search("duplicate node", message) and "demand" in " ".join(table.texts(slice(5))).lower():
+        advice += " As --customers, the rows of a customer are added up."
     for book, sheets in reading.sheets.items():
         if (book in message or table is None) and len(sheets) > 1 and not all(sheet in message for sheet in sheets[:2]):
             advice += f" The sheets of {book} are {named(sheets, 200)}."

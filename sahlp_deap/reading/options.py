@@ -8,20 +8,33 @@ from sahlp_deap.errors import InputError, shown, unknown
 from sahlp_deap.reading.account import DECIMALS
 from sahlp_deap.reading.tables.text import tidy
 
-LAYOUTS = ("ap", "matrices", "list")
-TABLES = ("nodes", "flows", "distances", "fixed_costs", "capacities", "handling_costs")
+LAYOUTS = ("ap", "matrices", "list", "cap", "pmed")
+TABLES = ("nodes", "flows", "distances", "customers", "sites", "costs", "fixed_costs", "capacities", "handling_costs")
 PLANS = ("assignments", "today", "candidates")  # tables that are read once the nodes are known
-FLAGS = ("count_rows", "shortest_paths", "keep_shortest", "distances_first", "drop_incomplete", "multiple_allocation")
+FLAGS = (
+    *("count_rows", "shortest_paths", "keep_shortest", "distances_first", "drop_incomplete"),
+    *("multiple_allocation", "split"),
+)
 POSITIONS = ("lat_lon", "lon_lat", "x_y")  # both coordinates in one cell
 AXES = ("latitude", "longitude", "x", "y", *POSITIONS)
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 ALLOCATION_ROLES = ("node", "hub")
 # These name nodes, so several columns can be joined for each.
-LABEL_ROLES = ("id", "name", "origin", "destination", "distance_origin", "distance_destination", *ALLOCATION_ROLES)
+LABEL_ROLES = (
+    "id",
+    "name",
+    "origin",
+    "destination",
+    "distance_origin",
+    "distance_destination",
+    "customer",
+    "site",
+    *ALLOCATION_ROLES,
+)
 ROLES = (
     *LABEL_ROLES,
     *("flow", "return_flow", "distance", "demand", "fixed_cost", "capacity", "handling_cost", "rule", "candidate"),
-    *AXES,
+    *("cost", "must_open", *AXES),
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 
@@ -30,6 +43,9 @@ class Options(TypedDict, total=False):
     nodes: Any
     flows: Any
     distances: Any
+    customers: Any
+    sites: Any
+    costs: Any
     fixed_costs: Any
     capacities: Any
     num_hubs: int | None
@@ -45,6 +61,9 @@ class Options(TypedDict, total=False):
     forbidden_hubs: Any
     candidates: Any
     max_distance: float | None
+    service_level: float | None
+    objective: str | None
+    split: bool
     assignments: Any
     handling_costs: Any
     today: Any
@@ -56,7 +75,7 @@ class Options(TypedDict, total=False):
     shortest_paths: bool
     keep_shortest: bool
     distances_first: bool
-    layout: Literal["ap", "matrices", "list"] | None
+    layout: Literal["ap", "matrices", "list", "cap", "pmed"] | None
     decimal: Literal["point", "comma"] | None
     encoding: str | None
     separator: Mapping[str, str] | Sequence[str] | None
@@ -98,7 +117,7 @@ def headings_by_role(options: Options) -> dict[str, tuple[str, ...]]:
             raise InputError(
                 f"The {role} takes one column, not {len(found[role])}. Only those that name nodes can be joined."
             )
-        if not found[role] and role in ("flow", "handling_cost", "rule", *LABEL_ROLES[2:]):
+        if not found[role] and role in ("flow", "cost", "handling_cost", "rule", *LABEL_ROLES[2:]):
             raise InputError(f"--column {role} needs a heading.")
     if options.get("count_rows") and (role := next(filter(found.get, ("flow", "return_flow")), "")):
         raise InputError(f"--count-rows and --column {role} both say what the flow is. Give one.")

@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -81,7 +81,9 @@ def _proof(
         return replace(proof, **model.reported(sites.network_from(proof)), _hubs=None, _objective=None)
     load_once(call_proof_kernels, cores, traits=traits_of(choice))  # which the time limit does not count
     if time_limit is not None and model.shows_nodes:
-        Brancher(Traits().tiny.model, np.arange(2))  # nor loading scipy's clustering, which a first split would do
+        Brancher(
+            cast(Any, Traits().tiny.model), np.arange(2)
+        )  # nor loading scipy's clustering, which a first split would do
     with catching_interrupt() as interrupt, status_line(progress) as show, _limiting_numpy(threads):
         clock = Clock(time_limit, interrupt)
         settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
@@ -93,7 +95,7 @@ def _proof(
         except (InfeasibleError, NothingYet):
             found = None
         if model.shows_nodes and max(clock.left, 0) + MOST_LATE < SECONDS_FOR_A_PAIR * model.size**2:
-            return Proof(0.0, *((found.cost, found.allocation) if found else (math.inf, None)), clock.seconds)
+            return Proof(0.0, found.cost if found else math.inf, found.allocation if found else None, clock.seconds)
         proof = choice.parts.prove(model, found, clock, show, cores)
         return replace(proof, reason=_why_infeasible(model, clock)) if proof.infeasible else proof
 

@@ -70,6 +70,7 @@ class Run:
     moves: int | None = None  # that local search priced
     evaluation_counts: list[int] = field(default_factory=list)  # for each entry of the trace
     stopped_by: str = ""
+    hubs: list[int] | None = None  # the open sites, if the allocation does not show them all
 
     def best_at(self, generations: Any) -> Any:
         """The run's best cost at each of these generations, or NaN before its first feasible network."""

@@ -7,16 +7,17 @@ import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, distribution, version
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Floats
 from sahlp_deap.instances.catalogue import HIT_TOLERANCE, best_known
+from sahlp_deap.models.choice import Problem, model_of
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.scene import scene_of
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store.records import Configuration, Record, flattened
 from sahlp_deap.system.paths import PACKAGE
 
@@ -36,7 +37,7 @@ class Row:
     seconds: float = 0.0  # that its runs took
 
 
-def result_row(record: Record, instance: Instance | None) -> Row:
+def result_row(record: Record, instance: Problem | None) -> Row:
     """The row of a finished configuration. Without the instance, it lacks only its picture."""
     configuration, runs = record.configuration, record.runs
     row = _row(configuration, len(runs))
@@ -52,14 +53,16 @@ def result_row(record: Record, instance: Instance | None) -> Row:
             row.metrics += [(mean, float(np.mean(list(values.values()))), 0)] if len(values) == len(runs) else []
     row.metrics += [("convergence", cost, int(step)) for step, cost in zip(*record.mean_curve(), strict=True)]
     best = min(runs, key=lambda run: run.cost)
-    network = {"cost": best.cost, "hubs": sorted(set(best.allocation)), "allocation": best.allocation}
+    network = {"cost": best.cost, "hubs": best.hubs or sorted(set(best.allocation)), "allocation": best.allocation}
     row.files = {
         RECORD_FILE: record.to_json(),
         "best_network.json": json.dumps({"format_version": FORMAT_VERSION, **network}),
     }
     if instance is not None:
-        title = f"{configuration.label}: cost {best.cost:,.2f}"
-        row.files["best_network.svg"] = render("network.svg", scene=scene_of(instance, best.allocation), title=title)
+        model = model_of(instance)
+        title = f"{configuration.label}: {model.objective_name} {best.cost:,.2f}"
+        scene = scene_of(model, model.as_allocation(SimpleNamespace(allocation=best.allocation, _hubs=best.hubs)))
+        row.files["best_network.svg"] = render("network.svg", scene=scene, title=title)
         # The MLflow UI previews HTML, but not SVG.
         row.files["best_network.html"] = f'<meta charset="utf-8">{row.files["best_network.svg"]!s}'
     return row

@@ -15,8 +15,8 @@ import optuna
 from optuna.trial import TrialState
 
 from sahlp_deap.errors import SahlpError, clipped, message_of
+from sahlp_deap.models.choice import Problem
 from sahlp_deap.output.terminal import say
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.store.records import Configuration
 from sahlp_deap.store.rows import TRACEBACK
 from sahlp_deap.store.store import Store
@@ -167,7 +167,7 @@ def described(values: dict[str, Any]) -> str:
     )
 
 
-_INSTANCES: dict[str, Instance] = {}
+_INSTANCES: dict[str, Problem] = {}
 
 
 class _Failure(Exception):

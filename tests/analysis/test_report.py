@@ -88,7 +88,7 @@ def test_the_report_explains_only_the_marks_that_it_uses_and_counts_one_row(sahl
 
 def opening(path):
     samples = in_order(read_runs(path, Reading()))
-    return findings(samples, samples, compare(samples))
+    return findings(samples, samples, compare(samples), "welch")
 
 
 def test_the_findings_follow_from_the_runs():

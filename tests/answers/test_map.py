@@ -8,6 +8,7 @@ from sahlp_deap.answers.design import Design
 from sahlp_deap.answers.exports.map_page import map_page
 from sahlp_deap.answers.study import Study
 from sahlp_deap.instances.geometry import great_circle
+from sahlp_deap.models.choice import model_of
 from sahlp_deap.pictures.land import land_around
 from sahlp_deap.pictures.layout import layout_of
 from sahlp_deap.pictures.scene import scene_of
@@ -23,7 +24,7 @@ def opened(page, places, hub_of):
     """Returns whether a longitude and latitude are drawn as land."""
     places = np.array(places, float)
     instance = sahlp.Instance(np.ones((len(places),) * 2), great_circle(places), coordinates=places, geographic=True)
-    layout = layout_of(instance)
+    layout = layout_of(model_of(instance))
     Path("map.html").write_text(map_page(Study(Design(instance, np.array(hub_of))), None, layout, land_around(layout)))
     page.goto(Path("map.html").resolve().as_uri())
     return lambda *degrees: page.evaluate(IS_ASHORE, layout.globe.place(np.array([degrees]))[0].tolist())
@@ -88,10 +89,10 @@ def test_every_hub_has_a_label_however_crowded(page):
     instance = sahlp.Instance(np.ones((20, 20)), np.ones((20, 20)), coordinates=points)
     nodes = np.arange(20)
     today = Design(instance, np.where(nodes == 7, 7, 8), details={"violations": []})
-    answer, layout = Design(instance, np.minimum(nodes, 5), today=today), layout_of(instance)
+    answer, layout = Design(instance, np.minimum(nodes, 5), today=today), layout_of(model_of(instance))
     Path("map.html").write_text(map_page(Study(answer), None, layout, None))
     page.goto(Path("map.html").resolve().as_uri())
-    pictured = [label.text for label in scene_of(instance, answer.hub_of.tolist(), layout, today.hubs).labels]
+    pictured = [label.text for label in scene_of(answer.model, answer.hub_of, layout, today.hubs).labels]
     assert page.locator("#labels text").all_text_contents()[:8] == pictured[:8] == list("12345689")
 
 

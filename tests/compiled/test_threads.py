@@ -40,11 +40,12 @@ def test_a_forked_process_gets_threads_of_its_own():
 
 def test_a_sweep_keeps_to_one_thread(sweep, monkeypatch):
     counts = set()
-    monkeypatch.setattr("sahlp_deap.evolution.searches.allocations.FEWEST_NODES_FOR_THREADS", 0)
+    monkeypatch.setattr("sahlp_deap.evolution.searches.hub_exchange.FEWEST_NODES_FOR_THREADS", 0)
     monkeypatch.setattr(
-        "sahlp_deap.evolution.searches.allocations.on_each", lambda count, work: (counts.add(count), work(0))
+        "sahlp_deap.evolution.searches.hub_exchange.in_order",
+        lambda count, work, jobs: (counts.add(count), map(work, jobs))[1],
     )
-    assert sweep("ga=memetic")[0] == 0
+    assert sweep("ga=memetic", "input.multiple_allocation=true")[0] == 0
     assert counts == {1}
 
 

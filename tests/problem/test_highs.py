@@ -16,7 +16,7 @@ def own_model_runs(threads):
     model.addIntegral(0, 3)
     return model.run() == highspy.HighsStatus.kOk
 
-proof = lambda: sahlp.certify(changed(sahlp.load("demo"), multiple_allocation=True, capacity=None), threads=1)
+proof = lambda: sahlp.certify(sahlp.load("demo").replace(multiple_allocation=True, capacity=None), threads=1)
 print(proof().proven, own_model_runs(3), proof().proven, own_model_runs(3))
 """
 

@@ -49,6 +49,22 @@ READ = {
     "escaped-line-break-in-names": (USUAL.replace("nodes.csv", "nodes.xlsx"), 1158548.7427),
     "units-row-under-the-header": (flows_in("flows.xlsx"), 575974.2359),
     "markdown-in-a-code-fence": (flows_in("flows.md"), 725359.7718),
+    "sites-matched-by-number": ("--nodes customers.csv --distances distances.csv --candidates 1,2,3 --hubs 2", 69409),
+    "site-and-customer-share-numbers": (
+        "--nodes customers.csv --candidates sites.csv --fixed-costs sites.csv",
+        103152.5901,
+    ),
+    "sites-in-a-second-table": ("--customers customers.csv --sites sites.csv", 134216.7927),
+    "sites-only-in-the-distances": ("--customers customers.csv --distances distances.csv --hubs 2", 151476),
+    "name-and-demand-no-header": ("--nodes demand.csv --distances distances.csv --hubs 2", 33627),
+    "no-demand-column": ("--customers homes.csv --sites sites.csv --hubs 2", 1443.109),
+    "demand-in-several-rows": ("--customers orders.csv --sites sites.csv", 64127.6996),
+    "lanes-left-out": ("--customers customers.csv --sites sites.csv --distances lanes.csv", 106131),
+    "or-library-cap-layout": ("cap7.txt", 3162.091),
+    "or-library-capacity-word": ("capx.txt --capacities 170", 2507.512),
+    "or-library-pmed-layout": ("pmed7.txt", 91),
+    "null-for-no-route": ("--nodes places.csv --distances od.csv --column distance=total_cost --hubs 2", 101244),
+    "must-open-column-unused": ("--nodes places.csv --column candidate=Candidate --hubs 2", 84348.0075),
 }
 # The message names these options, which then give the cost without a warning.
 ASKED = {
@@ -81,11 +97,6 @@ WARNED_WITH_REMEDY = {
     ),
     "demand-from-a-side-column": ("--nodes towns.xlsx --hubs 2", "--column demand=Population", 27930978.3629),
     "filler-changes-the-role": ("--nodes places.csv", "--candidates Northgate,Millfield,Quarry", 139470.13),
-    "must-open-column-unused": (
-        "--nodes places.csv --column candidate=Candidate --hubs 2",
-        "--force Northgate",
-        84348.0075,
-    ),
     "distance-column-ignored": (USUAL, "--column distance=Distance", BY_ROAD),
     "sheet-ignored": (
         f"book.xlsx {TWO}",

@@ -49,13 +49,10 @@ def test_spokes_that_trade_move_together_when_hubs_are_forced(seed, size, hubs, 
 
 
 @given(instances(most=7, rules=True, assignments="feasible").map(as_facility_location), seeds)
-def test_no_opening_closing_or_exchange_improves_a_location_of_facilities(instance, seed):
+def test_a_hub_network_that_is_facility_location_gets_its_optimum_from_that_solver(instance, seed):
     instance = instance.replace(capacity=None)
-    networks, costs = feasible_networks(instance)
-    (found,) = sahlp.make_toolbox(instance, "memetic").improve(sahlp.ListChromosome(networks[seed % len(costs)]))
-    near = [max(len(set(one) - set(found)), len(set(found) - set(one))) <= 1 for one in networks.tolist()]
-    assert sahlp.violations(instance, found) == []
-    assert sahlp.evaluate(instance, found) == pytest.approx(costs[near].min(), rel=1e-9)
+    _, costs = feasible_networks(instance)
+    assert sahlp.solve(instance, seed=seed, generations=5).cost == pytest.approx(costs.min(), rel=1e-9)
 
 
 @pytest.mark.parametrize(("number", "published"), [(5, 1355), (15, 1729)])

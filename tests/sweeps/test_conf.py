@@ -25,6 +25,7 @@ CONFIGURATIONS = {
     "future_work": 32 * 3,
     "no_crossover": 32,
     "quick": 14 * 6,
+    "ablation": 10,
 }
 
 
@@ -48,7 +49,9 @@ def test_identities_and_seeds_stay_as_released():
 @pytest.mark.slow
 def test_each_experiment_plans_its_runs(data, name):
     requests = planned(f"experiment={name}")
-    assert sum(request.runs for request in requests) == CONFIGURATIONS[name] * (15 if name == "quick" else 30)
+    assert sum(request.runs for request in requests) == CONFIGURATIONS[name] * {"quick": 15, "ablation": 8}.get(
+        name, 30
+    )
     last = requests[-1].configuration
     assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
     assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
@@ -77,7 +80,7 @@ def test_the_exact_options_of_reading_work_in_a_sweep():
     options = ["input.separator=;", "input.drop_incomplete=true", "input.candidates=[Birch,Dünes]"]
     for where in ("input.where=Año=2020", "input.where.Pallets=[12,30]"):
         (request,) = planned(*map(normalised, [*tables, *options, where]))
-        instance = load_instance(request.configuration)
+        instance = load_instance(request.configuration.source)
         assert instance.flow.sum() == (FLOW.sum() if "ñ" in where else 42)
         assert instance.forbidden_hubs == (0, 2, 4)
 
@@ -89,5 +92,5 @@ def test_the_other_models_work_in_a_sweep(data):
     )
     assert by_key.configuration.instance == "20LT-ma"
     assert by_key.fingerprint == named.fingerprint
-    assert load_instance(planned(normalised("input.trunk_vehicle=9000"))[0].configuration).trunk_vehicle == 9000
+    assert load_instance(planned(normalised("input.trunk_vehicle=9000"))[0].configuration.source).trunk_vehicle == 9000
     assert planned(normalised(f"instance={ROOT}/examples/shops.csv"), "ga=memetic")[0].configuration.nodes == 18

@@ -30,13 +30,13 @@ def hub_counts_png(hub_counts: Sequence[Attempt]) -> bytes:
             cost_axes.axhline(today.cost, color="#5f6b6d", linestyle="--", label="today")
         distance_axes.plot(counts, longest, "o-", color=COLOURS[1], label="longest")
         distance_axes.plot(counts, mean, "o-", color=COLOURS[2], label="mean")
-        distance_axes.plot(counts, weighted, "o--", color=COLOURS[3], label="mean, weighted by flow")
+        distance_axes.plot(counts, weighted, "o--", color=COLOURS[3], label=first.worded("mean, weighted by flow"))
         distance_axes.set_ylim(bottom=0)
-        for axes, title in ((cost_axes, "Cost"), (distance_axes, first.with_unit("Distance to a hub"))):
+        for axes, title in ((cost_axes, "Cost"), (distance_axes, first.with_unit(first.worded("Distance to a hub")))):
             for one in (one for one in hub_counts if one.design is None):
                 place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "center"}
                 axes.text(one.variant, 0.5, one.status, rotation=90, color="#5f6b6d", **place)
-            axes.set(title=title, xlabel="hubs", xlim=(counts[0] - 0.5, counts[-1] + 0.5))
+            axes.set(title=title, xlabel=first.worded("hubs"), xlim=(counts[0] - 0.5, counts[-1] + 0.5))
             axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             axes.yaxis.set_major_formatter("{x:,.12g}")
             axes.legend()

@@ -14,27 +14,26 @@ from sahlp_deap.problem.models.base import Lanes
 
 def geojson(design: Design) -> str:
     """A network as GeoJSON. Plane coordinates get no reference system, and without any there is no geometry."""
-    instance, names, received = design.instance, design.instance.names, design.instance.received
-    places = [] if instance.coordinates is None else instance.coordinates.tolist()
+    names, supply, received, coordinates, geographic = design.nodes
+    places = [] if coordinates is None else coordinates.tolist()
     features = []
     for node, hub in enumerate(design.hub_of.tolist()):
         kind = "hub" if hub == node else "node" if design.customers[node] else "closed site"
         properties = {"kind": kind, "name": names[node], "hub": None if kind == "closed site" else names[hub]}
-        figures = {
-            "flow_sent": instance.supply[node],
-            "flow_received": received[node],
-            "distance": design.distances[node],
-        }
+        if not design.model.shows_nodes:
+            properties = {"kind": design.worded(kind), "name": names[node], "site": properties["hub"]}
+        figures = {design.worded("flow_sent"): supply[node], "distance": design.distances[node]}
+        figures |= {"flow_received": received[node]} if design.model.shows_nodes else {}
         today = {"today": names[design.today.hub_of[node]]} if design.today else {}
         point = {"type": "Point", "coordinates": places[node]} if places else None
         features.append(_feature(point, properties | figures | today))
     lanes, left_out = _drawn(design.lanes)
     for start, end, kind, flow, distance, cost, vehicles, share_full in lanes.tolist():
-        line = _line(places[start], places[end], instance.geographic) if places else None
+        line = _line(places[start], places[end], geographic) if places else None
         figures = {"flow": flow, "distance": distance, "cost": cost}
         figures |= {"vehicles": vehicles, "share_full": share_full} if vehicles else {}
         features.append(_feature(line, {"kind": kind, "from": names[start], "to": names[end]} | figures))
-    remarks: dict[str, Any] = {} if instance.geographic else {"crs": None}
+    remarks: dict[str, Any] = {} if geographic else {"crs": None}
     remarks |= {"lanes_left_out": left_out} if left_out else {}
     return json.dumps({"type": "FeatureCollection", "format_version": FORMAT_VERSION, **remarks, "features": features})
 

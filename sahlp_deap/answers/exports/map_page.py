@@ -6,27 +6,29 @@ from typing import Any
 from sahlp_deap.answers import tables
 from sahlp_deap.answers.design import Design
 from sahlp_deap.answers.study import Study
-from sahlp_deap.errors import counted
 from sahlp_deap.output.templating import render
 from sahlp_deap.pictures.land import Land, svg_path
 from sahlp_deap.pictures.lanes import directs_of, trunks_of
 from sahlp_deap.pictures.layout import Layout
-from sahlp_deap.pictures.scene import colours_of
+from sahlp_deap.pictures.scene import CROWD, colours_of
 
 
 def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | None) -> str:
     design = study.design
     assert design
-    instance = design.instance
+    instance, nodes = design.instance, design.nodes
     designs = [one.design for one in study.hub_counts if one.design] or [design]
-    shown = {counted(len(one.hubs), "hub"): one for one in designs}
+    shown = {one.hub_count: one for one in designs}
     shown |= {"today": design.today} if design.today else {}
     data = {
-        "names": instance.names,
+        "names": nodes.names,
         "points": layout.points.round(3).tolist(),
-        "sends": _rounded(instance.supply),
-        "receives": _rounded(instance.received),
+        "sends": _rounded(nodes.supply),
+        "receives": _rounded(nodes.received),
         "isFacilityLocation": design.model.is_facility_location,
+        "words": design.model.words,
+        "firstSite": instance.size,
+        "isCrowded": len(nodes.names) > CROWD,
         "unit": instance.distance_unit,
         "globe": layout.globe and layout.globe._asdict(),
         "networks": [_drawing(one, layout) for one in shown.values()],
@@ -47,8 +49,10 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
         chart=chart and base64.b64encode(chart).decode(),
         account=study.reading.lines(),
         is_multiple=not design.model.has_one_hub_per_node,
-        has_direct=instance.direct is not None,
-        mapped=instance.coordinates is not None,
+        has_direct=getattr(instance, "direct", None) is not None,
+        heading="Hub network" if design.model.shows_nodes else "Sites and customers",
+        worded=design.worded,
+        mapped=nodes.coordinates is not None,
     )
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from sahlp_deap.answers.design import Design
-from sahlp_deap.errors import counted
 from sahlp_deap.pictures.land import Land, land_around
 from sahlp_deap.pictures.layout import Layout, layout_of
 from sahlp_deap.pictures.png import draw_network, network_png
@@ -13,7 +12,7 @@ Ground = tuple[Layout, Land | None]
 
 
 def ground_of(design: Design) -> Ground:
-    return (layout := layout_of(design.instance)), land_around(layout)
+    return (layout := layout_of(design.model)), land_around(layout)
 
 
 def design_png(design: Design, ground: Ground | None = None) -> bytes:
@@ -32,5 +31,5 @@ def draw_design(design: Design, axes: Any) -> Any:
 
 def _picture(design: Design, ground: Ground | None) -> tuple[Scene, Land | None, str]:
     layout, land = ground or ground_of(design)
-    scene = scene_of(design.instance, design.hub_of.tolist(), layout, design.today.hubs if design.today else ())
-    return scene, land, f"{counted(len(design.hubs), 'hub')}, cost {design.cost:,.2f}"
+    scene = scene_of(design.model, design.hub_of, layout, design.today.hubs if design.today else ())
+    return scene, land, f"{design.hub_count}, cost {design.cost:,.2f}"

@@ -12,7 +12,9 @@ from sahlp_deap.output.format_versions import FORMAT_VERSION
 def solution(study: Study) -> dict[str, Any]:
     content: dict[str, Any] = {"format_version": FORMAT_VERSION}
     if design := study.design:
-        content |= _network(design) | {"names": design.instance.names, "distance_unit": design.instance.distance_unit}
+        names, count = design.nodes.names, design.instance.size
+        content |= _network(design) | {"names": names[:count], "distance_unit": design.instance.distance_unit}
+        content |= {"site_names": names[count:]} if names[count:] else {}
     content |= {"read": {name: asdict(source) for name, source in study.reading.sources.items()}}
     content |= {"notes": study.reading.notes, "warnings": study.reading.warnings}
     tables = {
@@ -31,8 +33,8 @@ def _hub_count(attempt: Attempt) -> dict[str, Any]:
 def _network(design: Design) -> dict[str, Any]:
     content = {
         "cost": design.cost,
-        "hubs": design.hubs,
-        "allocation": design.hub_of.tolist(),
+        "objective": design.objective,
+        **{key: value for key, value in design.reported.items() if value is not None},
         "hub_names": design.named(design.hubs),
         "hub_loads": [hub.load for hub in design.hub_figures],
         "breakdown": design.parts,
@@ -42,6 +44,8 @@ def _network(design: Design) -> dict[str, Any]:
         **design.details,
         **design.model.details,
     }
+    if design.coverage:
+        content["demand_within"] = [{"distance": far, "share": share} for far, share in design.coverage.items()]
     if today := design.today:
         by_part = {name: design.part_of_today(name) - amount for name, amount in design.parts.items()}
         moves = {key: design.named(nodes) for key, nodes in changes(design, today)._asdict().items()}

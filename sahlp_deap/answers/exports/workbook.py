@@ -2,24 +2,23 @@
 
 from typing import Any
 
-from sahlp_deap.answers import sheets
+from sahlp_deap.answers import sheets, tables
 from sahlp_deap.answers.design import Design
 from sahlp_deap.answers.study import Study
-from sahlp_deap.answers.tables import against_today
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 from sahlp_deap.output.spreadsheets import Columns, Sheet, as_sheet, to_xlsx, versioned
 
 
-def workbook(study: Study, tables: dict[str, Columns]) -> bytes:
-    """The workbook of an answer. Of its lanes and routes in `tables`, one that is too long is left to a CSV file."""
+def workbook(study: Study, long_tables: dict[str, Columns]) -> bytes:
+    """The workbook of an answer. One of the `long_tables` that is too long is left to a CSV file."""
     design = study.design
     assert design
     book = {
         "summary": _summary(design, study.reading.warnings),
-        "hubs": sheets.hubs_sheet(design),
+        design.worded("hubs"): sheets.hubs_sheet(design),
         "allocation": versioned(*sheets.nodes_sheet(design)),
     }
-    for name, columns in tables.items():
+    for name, columns in long_tables.items():
         if sheets.is_too_long(columns):
             book["summary"][1].append(
                 [f"The {len(columns['flow']):,} {name} are too many for a sheet: see {name}.csv."]
@@ -36,12 +35,13 @@ def workbook(study: Study, tables: dict[str, Columns]) -> bytes:
 
 def _summary(design: Design, warnings: list[str]) -> Sheet:
     rows: list[list[Any]] = [[name, value] for name, value in sheets.figures(design).items()]
-    remarks = [design.standing, *design.model.remarks(design.hub_of), *(f"Warning: {text}" for text in warnings)]
+    remarks = [design.standing, *tables.remarks(design), *(f"Warning: {text}" for text in warnings)]
     if design.today:
         before = sheets.figures(design.today)
         rows = [[name, value, before.get(name, 0.0), before.get(name, 0.0) - value] for name, value in rows]
-        remarks += against_today(design, design.today)
+        remarks += tables.against_today(design, design.today)
     rows += [["lower bound", design.details["lower_bound"]]] if "lower_bound" in design.details else []
     rows += [["unit of distance", design.instance.distance_unit]] if design.instance.distance_unit else []
-    rows += [["nodes", design.instance.size], ["format_version", FORMAT_VERSION], [], *([text] for text in remarks)]
+    rows += [[design.worded("nodes"), design.instance.size], ["format_version", FORMAT_VERSION], []]
+    rows += [[text] for text in remarks]
     return ["figure", "this network", *(["today", "today less this"] if design.today else [])], rows

@@ -205,7 +205,7 @@ class SiteBounder:
         rises, is_free = np.zeros((2, len(status))), status == FREE  # if a site opens, and if it closes
         gap = cutoff * (1 + 1e-10) - flip_costs(relaxation, ascent, rises)
         value, is_chosen = ascent.value, ascent.chosen > 0.5
-        if relaxation.count:
+        if relaxation.num_open:
             last, next_best = (
                 value[is_free & is_chosen].max(initial=-np.inf),
                 value[is_free & ~is_chosen].min(initial=np.inf),

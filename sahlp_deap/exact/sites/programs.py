@@ -1,7 +1,7 @@
 """Facility location as programs for HiGHS, over the lanes that are left."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def best_network(
     columns, size, demand = sites + np.arange(len(site)), sites + len(site), problem.demand
     linked = np.flatnonzero(~is_forced[site])
     links = (np.arange(len(linked)).repeat(2), np.c_[columns[linked], site[linked]].ravel())
-    rows = [
+    rows: list[Any] = [
         (block(1.0, customer, columns, problem.size, size), 1, 1),
         (block(np.tile([1.0, -1.0], len(linked)), *links, len(linked), size), -np.inf, 0),
     ]
@@ -60,12 +60,13 @@ def best_network(
 def smallest_cover(reaches: Flags, is_forced: Flags, most: int, clock: Clock) -> Solution:
     """At most so many sites of which each row reaches one. The bound is above `most` if there are none."""
     sites = np.flatnonzero(reaches.any(axis=0) | is_forced)
-    rows = [(block(1.0, *np.nonzero(reaches[:, sites]), len(reaches), len(sites)), 1, np.inf)]
+    customer, site = np.nonzero(reaches[:, sites])
+    rows = [(block(1.0, customer, site, len(reaches), len(sites)), 1, np.inf)]
     if not reaches.any(axis=1).all():
         return Solution(math.inf)
     options = {"objective_bound": most + 0.5, "objective_target": most + 0.5, "mip_feasibility_tolerance": 1e-6}
     bound, chosen = minimised(
-        np.ones(len(sites)), 1.0 * is_forced[sites], len(sites), rows, clock.left, clock.interrupt, **options
+        np.ones(len(sites)), is_forced[sites].astype(float), len(sites), rows, clock.left, clock.interrupt, **options
     )
     is_found = chosen is not None and round(chosen.sum()) <= most
     return Solution(

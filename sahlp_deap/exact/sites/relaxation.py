@@ -4,7 +4,7 @@ Each customer gets a price in place of the rule that it is served once, and late
 level. Each site then takes the customers that pay more than their lane costs, as far as they fit. The best sites open.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Relaxation(NamedTuple):
     demand: Floats
     capacity: Floats  # empty if they limit nothing
     fixed: Floats
-    count: int  # of open sites, or 0 if it is free
+    num_open: int  # sites, or 0 if it is free
     most_late: float
     is_whole: bool
 
@@ -57,10 +57,11 @@ def ascent_for(problem: Relaxation, prices: Floats, step: float) -> Ascent:
     first = (
         np.r_[0, np.bincount(lanes.site, minlength=sites).cumsum()] if len(problem.capacity) else np.zeros(1, np.int64)
     )
-    return Ascent(
+    fields: Any = (
         *(prices, *np.zeros((4, len(prices))), np.zeros(sites), np.array([-np.inf, step, 0, 0]), *np.zeros((4, sites))),
         *(first, np.zeros(sites, np.int64), items, items_for(sites)),
     )
+    return Ascent(*fields)
 
 
 @kernel
@@ -110,7 +111,7 @@ def ascend(problem: Relaxation, ascent: Ascent, steps: int, most_work: float, ta
 def flip_costs(problem: Relaxation, ascent: Ascent, costs: Floats) -> float:
     """The bound at the best prices. Where capacities choose the sites, `costs` gets its rise if one changes."""
     bound, status = _bound_at(ascent.prices, problem, ascent), problem.status
-    if len(problem.capacity) and not problem.count and bound < np.inf:
+    if len(problem.capacity) and not problem.num_open and bound < np.inf:
         least = _choose(problem, ascent)
         for site in range(len(status)):
             for way in range(2 if status[site] == FREE else 0):
@@ -186,7 +187,7 @@ def _fill_sites(prices: Floats, problem: Relaxation, ascent: Ascent) -> None:
         price, lane, end = prices[customer], lanes.start[customer], lanes.start[customer + 1]
         weight = max(problem.demand[customer], 1e-200)
         while lane < end and lanes.cost[lane] < price:
-            site, reduced = np.uint64(lanes.site[lane]), lanes.cost[lane] - price
+            site, reduced = np.uint64(lanes.site[lane]), lanes.cost[lane] - price  # type: ignore[assignment]
             reduced += prices[last] * problem.late[lane] if len(problem.late) else 0.0
             fits = not problem.is_whole or weight <= problem.capacity[site]
             if reduced < 0 and fits and problem.status[site] != CLOSED:
@@ -208,29 +209,29 @@ def _choose(problem: Relaxation, ascent: Ascent) -> float:
     """Open the best sites, as many as are asked for or as hold the demand, and return their value."""
     status, value, chosen, items = problem.status, ascent.value, ascent.chosen, ascent.sites
     count, needed = 0, 0.0
-    for customer in range(len(problem.demand) if len(problem.capacity) and not problem.count else 0):
+    for customer in range(len(problem.demand) if len(problem.capacity) and not problem.num_open else 0):
         needed += problem.demand[customer]
-    room = problem.count - needed
+    room = problem.num_open - needed
     for site in range(len(status)):
         # With a number of sites, the items are those that open. Otherwise they are those that can be spared.
         weight = min(problem.capacity[site], needed) if needed else 0.0
-        is_item = status[site] == FREE and (problem.count > 0 or (value[site] > 0 and weight > 0))
-        if problem.count:
+        is_item = status[site] == FREE and (problem.num_open > 0 or (value[site] > 0 and weight > 0))
+        if problem.num_open:
             chosen[site], room = status[site] == OPEN, room - (status[site] == OPEN)
         else:
             chosen[site] = status[site] == OPEN or is_item or (status[site] == FREE and value[site] <= 0)
             room += weight * chosen[site]
         if is_item:
-            items.weight[count] = 1.0 if problem.count else weight
-            items.rate[count], items.name[count] = value[site] if problem.count else -value[site] / weight, site
+            items.weight[count] = 1.0 if problem.num_open else weight
+            items.rate[count], items.name[count] = value[site] if problem.num_open else -value[site] / weight, site
             count += 1
     room += 1e-12 * needed
-    if room < 0 or (problem.count and room > count):
+    if room < 0 or (problem.num_open and room > count):
         return np.inf
-    pack(items, 0, count, room, not problem.count)
+    pack(items, 0, count, room, not problem.num_open)
     total = 0.0
     for item in range(count):
-        chosen[items.name[item]] = items.taken[item] if problem.count else 1 - items.taken[item]
+        chosen[items.name[item]] = items.taken[item] if problem.num_open else 1 - items.taken[item]
     for site in range(len(status)):
         total += chosen[site] * value[site] if chosen[site] > 0 else 0.0
     return total

@@ -26,7 +26,7 @@ class Cover(NamedTuple):
     is_open: Flags
     opened: Ints
     weight: Ints
-    count: Ints  # of each customer's open sites,
+    serving: Ints  # the number of each customer's open sites,
     total: Ints  # and the sum of their numbers, which names the only one
     score: Ints  # the weight that an open site alone covers, or that a closed one would add
     relief: Ints
@@ -48,7 +48,8 @@ def cover_for(costs: SiteCosts, opened: Ints, rng: Ints) -> Cover | None:
     lists = (each.astype(np.int64) for each in (reach.indptr, reach.indices, turned.indptr, turned.indices))
     lengths = (customers, customers, sites, sites, sites, customers, customers, 2)
     flags, weight = (costs.is_forced, np.zeros(sites, np.bool_)), np.ones(customers, np.int64)
-    return Cover(*lists, *flags, opened.astype(np.int64), weight, *(np.zeros(size, np.int64) for size in lengths), rng)
+    zeros = (np.zeros(size, np.int64) for size in lengths)
+    return Cover._make([*lists, *flags, opened.astype(np.int64), weight, *zeros, rng])
 
 
 @kernel
@@ -56,8 +57,8 @@ def search(cover: Cover, most_work: int, halt: Ints) -> bool:
     """Go on until `opened` covers everyone, and return whether it does."""
     counts, work = cover.counts, 0
     if counts[1] == 0:
-        counts[0], counts[1] = len(cover.count), 1
-        for customer in range(len(cover.count)):
+        counts[0], counts[1] = len(cover.serving), 1
+        for customer in range(len(cover.serving)):
             cover.left_out[customer] = cover.place[customer] = customer
         for site in range(len(cover.score)):
             cover.score[site] = cover.site_start[site + 1] - cover.site_start[site]
@@ -84,7 +85,7 @@ def _swap(customer: int, cover: Cover) -> int:
             continue
         for entry in range(cover.site_start[site], cover.site_start[site + 1]):
             other = cover.customers[entry]
-            if cover.count[other] == 1:
+            if cover.serving[other] == 1:
                 cover.relief[cover.total[other]] += cover.weight[other]
         for place in range(len(cover.opened)):
             own = cover.opened[place]
@@ -108,7 +109,7 @@ def _flip(site: int, cover: Cover) -> None:
     cover.is_open[site] = sign > 0
     for entry in range(cover.site_start[site], cover.site_start[site + 1]):
         customer = cover.customers[entry]
-        others, weight = cover.count[customer] - (sign < 0), cover.weight[customer]
+        others, weight = cover.serving[customer] - (sign < 0), cover.weight[customer]
         if others == 1:
             cover.score[cover.total[customer] - site * (sign < 0)] -= sign * weight
         elif others == 0:
@@ -120,5 +121,5 @@ def _flip(site: int, cover: Cover) -> None:
             else:
                 cover.left_out[cover.counts[0]], cover.place[customer] = customer, cover.counts[0]
             cover.counts[0] -= sign
-        cover.count[customer] += sign
+        cover.serving[customer] += sign
         cover.total[customer] += sign * site

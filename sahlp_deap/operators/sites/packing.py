@@ -4,7 +4,7 @@ The best shares tell which those are: lanes whose reduced cost is small.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Core(NamedTuple):
     lane: Ints  # that each has now
     best: Ints
     members: Ints  # each site's customers, their number, and each one's place there
-    count: Ints
+    sizes: Ints
     place: Ints
     room: Floats
     duals: Floats
@@ -64,7 +64,7 @@ def packed(
     lane = np.flatnonzero(site == first[movable][customer])
     room = np.append(table.capacity[opened] * (1 + SLACK / 2), table.most_late + SLACK / 2 * demand.sum())
     room -= np.append(np.bincount(first, demand, len(opened)), late[every, first].sum())
-    core = Core(
+    fields: Any = (
         *(customer.searchsorted(np.arange(len(movable) + 1)), customer, site),
         *(cost[movable[customer], site], late[movable[customer], site], demand[movable], lane, lane.copy()),
         *(np.zeros((len(opened), len(movable)), np.int32), np.zeros(len(opened), np.int64), np.zeros_like(lane)),
@@ -75,6 +75,7 @@ def packed(
             rng,
         ),
     )
+    core = Core(*fields)
     steps = min(STEPS_FOR_A_LANE * effort * len(site), 30_000_000) // STAGES
     if not anneal(core, steps + 5 * bool(len(site)), HOTTEST * scale, halt):
         return None, steps * STAGES
@@ -100,8 +101,8 @@ def anneal(core: Core, steps: int, temperature: float, halt: Ints) -> bool:
             old, other, to = core.lane[one], -1, -1
             if new == old:
                 continue
-            if room[target] < core.demand[one] and core.count[target] and uniform(rng) < 0.85:
-                other = core.members[target, below(rng, core.count[target])]
+            if room[target] < core.demand[one] and core.sizes[target] and uniform(rng) < 0.85:
+                other = core.members[target, below(rng, core.sizes[target])]
                 to = _way_out(other, core.site[old], core)
             allowed, change = -temperature * math.log(1 - uniform(rng)), core.cost[new] - core.cost[old]
             fine, more = _shift(core.demand[one], old, new, core)
@@ -114,7 +115,7 @@ def anneal(core: Core, steps: int, temperature: float, halt: Ints) -> bool:
                     _shift(core.demand[other], to, core.lane[other], core)
                 _shift(core.demand[one], new, old, core)
             else:
-                for customer, lane in ((np.int64(one), new), (np.int64(other), to)):
+                for customer, lane in ((np.int64(one), new), (np.int64(other), to)):  # type: ignore[assignment]
                     if lane >= 0:
                         _leave(customer, core)
                         _join(customer, lane, core)
@@ -156,20 +157,20 @@ def _shift(demand: float, old: int, new: int, core: Core) -> tuple[float, int]:
         before = room[place]
         room[place] = after = before - taken
         fine += (core.duals[place] + core.fines[place]) * (max(-after, 0.0) - max(-before, 0.0))
-        more += np.int64(after < 0) - np.int64(before < 0)
+        more += int(after < 0) - int(before < 0)
     return fine, more
 
 
 @inlined
 def _join(customer: int, lane: int, core: Core) -> None:
     site = core.site[lane]
-    core.lane[customer], core.place[customer], core.members[site, core.count[site]] = lane, core.count[site], customer
-    core.count[site] += 1
+    core.lane[customer], core.place[customer], core.members[site, core.sizes[site]] = lane, core.sizes[site], customer
+    core.sizes[site] += 1
 
 
 @inlined
 def _leave(customer: int, core: Core) -> None:
     site = core.site[core.lane[customer]]
-    core.count[site] -= 1
-    last = core.members[site, core.count[site]]
+    core.sizes[site] -= 1
+    last = core.members[site, core.sizes[site]]
     core.members[site, core.place[customer]], core.place[last] = last, core.place[customer]

@@ -4,7 +4,7 @@ Each closed site knows its gain, which is what opening it would save. The best s
 the lanes of that site's own customers, so a move takes time only for the part of the network that it touches.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,13 +54,14 @@ def state_for(lanes: Lanes, sites: int) -> State:
     def whole(size: int) -> Ints:
         return np.zeros(size, np.int32)
 
-    return State(
+    fields: Any = (
         *(np.zeros(sites, np.bool_), whole(sites), whole(sites), lanes.start[:-1].copy()),
         *(whole(sites), whole(customers), whole(customers)),
         *(np.zeros(sites), np.zeros((sites, -(-customers // 64)), np.uint64), np.zeros(sites), whole(sites)),
         *(whole(sites), np.zeros(sites, np.bool_), whole(MOST_LOGGED + 16)),
         *(np.zeros(7, np.int64), np.zeros(1), np.zeros(1, np.uint64)),
     )
+    return State(*fields)
 
 
 @kernel
@@ -260,7 +261,7 @@ def _close(site: int, lanes: Lanes, rules: Rules, state: State) -> None:
 
 
 @helper
-def _move(customer: int, new: int, lanes: Lanes, rules: Rules, state: State) -> None:
+def _move(customer: Any, new: int, lanes: Lanes, rules: Rules, state: State) -> None:
     """Give a customer another lane, and bring the gains of the sites before either up to date."""
     first, old, end = lanes.start[customer], state.lane[customer], lanes.start[customer + 1]
     was = lanes.cost[old] if old < end else rules.unserved[customer]

@@ -20,6 +20,7 @@ LANE = np.dtype(
 Lanes = np.recarray[Any, Any]
 
 
+HANDLING, LANE_COSTS = PAID_BY_THE_UNIT = ("handling", "lane costs")  # parts of the assignment cost
 DIRECT = -1  # in place of a route's hubs
 
 
@@ -162,6 +163,11 @@ class Model(ABC):
         return {}
 
     @property
+    def absent_parts(self) -> tuple[str, ...]:
+        """The parts of the breakdown that this kind of problem does not have."""
+        return ()
+
+    @property
     def is_facility_location(self) -> bool:
         """Whether all that is paid is the way from the hubs to each node's own demand."""
         return False
@@ -180,6 +186,17 @@ class Model(ABC):
     @abstractmethod
     def as_network(self, given: Any) -> Ints:
         """An allocation in which every hub is its own hub, or else an InputError."""
+
+    @abstractmethod
+    def as_today(self, given: Any) -> tuple[Any, Ints, bool]:
+        """The instance that costs today's network, that network, and whether only its hubs were given.
+
+        Today's network has one hub for each node, and may have another number of hubs than is asked for.
+        """
+
+    @abstractmethod
+    def in_scenario(self, flow: Floats) -> Any:
+        """The instance with other flows or demands. Its rules stay, and the costs that are paid by the unit follow."""
 
     def allocation(self, hub_of: Ints) -> Ints:
         """The network in the form that is reported."""
@@ -221,3 +238,12 @@ class Model(ABC):
 
 def joined(*lanes: Lanes) -> Lanes:
     return np.concatenate(lanes).view(np.recarray)
+
+
+def rescaled(parts: dict[str, Floats], units: Floats, usual: Floats) -> dict[str, Floats]:
+    """The parts of an assignment cost when each node has these units in place of its usual ones."""
+    factors = (units / np.where(usual > 0, usual, 1))[:, None]
+    return {
+        name: np.multiply(part, factors, out=part.copy(), where=part < np.inf) if name in PAID_BY_THE_UNIT else part
+        for name, part in parts.items()
+    }

@@ -16,7 +16,7 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError, named
 from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.feasibility import SLACK
-from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes
+from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes, rescaled
 from sahlp_deap.problem.models.sharing import Service, Sharing, overriding_price, share_out
 from sahlp_deap.problem.models.site_costs import SiteCosts
 from sahlp_deap.problem.site_allocations import as_sites
@@ -76,6 +76,21 @@ class FacilityLocation(Model):
 
     def as_network(self, given: Any) -> Ints:
         return self.as_allocation(given)
+
+    def as_today(self, given: Any) -> tuple[Any, Ints, bool]:
+        site_of, opened = as_sites(self.instance, given, may_be_short=True)
+        used: Any = site_of if opened is None else opened
+        is_open = np.isin(np.arange(len(self.instance.site_names)), used)
+        count = None if self.instance.objective == "cost" else int(is_open.sum())
+        rules: Any = {"num_hubs": count, **({"forced_hubs": (), "forbidden_hubs": ()} if count else {})}
+        problem = self.instance.replace(split=self.instance.split and opened is not None, **rules)
+        if site_of is None:
+            return problem, self.network(self.costs.cheapest(np.flatnonzero(is_open)), is_open), not problem.split
+        return problem, self.network(site_of, is_open), False
+
+    def in_scenario(self, flow: Floats) -> Facilities:
+        parts = rescaled(self.instance.assignment_parts, flow, self.instance.demand)
+        return self.instance.replace(demand=flow, assignment_cost=parts)
 
     def allocation(self, hub_of: Ints) -> Ints:
         """The network in which each customer has the site of its largest share."""
@@ -217,6 +232,10 @@ class FacilityLocation(Model):
     def customers(self) -> Flags:
         return np.arange(self.size) < self.instance.size
 
+    @property
+    def absent_parts(self) -> tuple[str, ...]:
+        return () if self.instance.rate else ("transport",)
+
     def distances_to_pivots(self) -> Floats:
         """From each node to some sites. A site's are estimated by way of a customer."""
         distance = self.instance.distance
@@ -233,6 +252,8 @@ class FacilityLocation(Model):
         lanes.start, lanes.end, lanes.kind = own.site + self.instance.size, own.customer, "delivery"
         lanes.flow, lanes.distance = own.amount, np.nan_to_num(own.distance, posinf=0)
         lanes.cost = self.instance.rate * lanes.flow * lanes.distance
+        if (besides := self.instance.assignment_cost) is not None:
+            lanes.cost += own.share * np.nan_to_num(besides[own.customer, own.site], posinf=0)
         return lanes
 
     def trunk_flows(self, hub_of: Ints) -> Floats:
@@ -259,11 +280,8 @@ class FacilityLocation(Model):
 
     def feeders(self, hub_of: Ints) -> list[tuple[int, int, float]]:
         lanes = self.deliveries(hub_of)
-        return list(
-            zip(
-                *(each.tolist() for each in (lanes.customer, lanes.site + self.instance.size, lanes.share)), strict=True
-            )
-        )
+        figures = (lanes.customer, lanes.site + self.instance.size, lanes.share)
+        return list(zip(*(each.tolist() for each in figures), strict=True))
 
     def remarks(self, hub_of: Ints) -> list[str]:
         problem, sentences = self.instance, []

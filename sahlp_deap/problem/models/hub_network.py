@@ -10,10 +10,10 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError, InputError, named
-from sahlp_deap.problem.allocations import as_indices, misrouted
+from sahlp_deap.problem.allocations import as_indices, by_nearest_hub, misrouted
 from sahlp_deap.problem.feasibility import is_restricted, limits
 from sahlp_deap.problem.instance import Instance, extensions_of
-from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes
+from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes, rescaled
 
 MOST_PIVOTS = 300
 
@@ -46,6 +46,10 @@ class HubNetwork(Model):
     def customers(self) -> Flags:
         return (self.instance.supply > 0) | (not self.is_facility_location)
 
+    @property
+    def absent_parts(self) -> tuple[str, ...]:
+        return ("collection", "transfer") if self.is_facility_location else ()
+
     def as_allocation(self, given: Any) -> Ints:
         return as_indices(self.instance, given)
 
@@ -54,6 +58,19 @@ class HubNetwork(Model):
         if faults := misrouted(self.instance, hub_of):
             raise InputError(faults[0])
         return hub_of
+
+    def as_today(self, given: Any) -> tuple[Any, Ints, bool]:
+        instance = self.instance.replace(multiple_allocation=False, direct=None, num_hubs=None)
+        hub_of = as_indices(instance, given, may_be_short=True)
+        if are_hubs := len(hub_of) < instance.size:
+            hub_of = by_nearest_hub(instance.distance, np.sort(hub_of))
+        if faults := misrouted(instance, hub_of):
+            raise InputError(faults[0])
+        return instance, hub_of, are_hubs
+
+    def in_scenario(self, flow: Floats) -> Instance:
+        parts = rescaled(self.instance.assignment_parts, flow.sum(axis=0) + flow.sum(axis=1), self.instance.traffic)
+        return self.instance.replace(flow=flow, assignment_cost=parts)
 
     # What is possible at all.
 

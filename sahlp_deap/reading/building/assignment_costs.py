@@ -7,13 +7,12 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import HANDLING
+from sahlp_deap.problem.models.site_costs import ROUNDING
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Mapping, Rule
 from sahlp_deap.reading.options import Options
-
-ROUNDING = 1e-12  # a distance that is the limit, but for the last digit of its scaling, is within it
 
 
 def assignment_parts(
@@ -31,46 +30,39 @@ def assignment_parts(
             reading.note(f"No two nodes are more than {limit:,.10g} apart, so the limit on distance rules nothing out.")
     if mapping.assignments is not None:
         assert mapping.roster
-        parts["assignments"] = _forbidden_by(mapping.assignments, mapping.roster, mapping.multiple_allocation)
+        parts["assignments"] = forbidden_by(
+            mapping.assignments, mapping.roster, mapping.roster, not mapping.multiple_allocation
+        )
     if handling is not None:
-        parts["handling"] = np.outer(traffic, checks.per_node("handling_costs", handling, size))
+        parts[HANDLING] = np.outer(traffic, checks.per_node("handling_costs", handling, size))
     if (cost := options.get("move_cost")) is not None:
         if mapping.multiple_allocation:
             raise InputError(
                 "A move cost is for a node that changes its one hub. With multiple allocation it has none."
             )
-        parts["moves"] = matters * _moves(mapping.today, checks.number("move_cost", cost))
+        parts["moves"] = matters * moves(mapping.today, size, cost)
     return parts
 
 
-def with_flow(mean: Instance, flow: Floats) -> Instance:
-    """The instance of one scenario, from that of the mean flows. Its rules stay, and its handling follows the flow."""
-    parts = dict(mean.assignment_parts)
-    if "handling" in parts:
-        traffic = flow.sum(axis=0) + flow.sum(axis=1)
-        parts["handling"] = parts["handling"] * (traffic / np.where(mean.traffic > 0, mean.traffic, 1))[:, None]
-    return mean.replace(flow=flow, assignment_cost=parts)
-
-
-def _moves(today: Ints | None, cost: float) -> Floats:
+def moves(today: Ints | None, hubs: int, cost: float) -> Floats:
     if today is None:
         raise InputError("--move-cost is for each node that leaves its present hub. Give those with --today.")
-    return cost * (today[:, None] != np.arange(len(today)))
+    return checks.number("move_cost", cost) * (today[:, None] != np.arange(hubs))
 
 
-def _forbidden_by(rules: list[Rule], roster: Roster, is_multiple: bool) -> Floats:
-    costs, bound = np.zeros((len(roster), len(roster))), dict[int, Rule]()
+def forbidden_by(rules: list[Rule], nodes: Roster, hubs: Roster, hubs_use_themselves: bool) -> Floats:
+    costs, bound = np.zeros((len(nodes), len(hubs))), dict[int, Rule]()
 
     def contradiction(rule: Rule, other: Rule) -> InputError:
-        node, hub = (shown(roster.names[end]) for end in other[:2])
+        node, hub = shown(nodes.names[other.node]), shown(hubs.names[other.hub])
         return InputError(f"{rule.where}: this contradicts {other.where}, by which {node} must use {hub}. Remove one.")
 
     for rule in (rule for rule in rules if rule.must):
         # A node that another must use is a hub, and so, with single allocation, must use itself.
-        for node in (rule.node,) if is_multiple else (rule.node, rule.hub):
+        for node in (rule.node, rule.hub) if hubs_use_themselves else (rule.node,):
             if (other := bound.setdefault(node, rule)).hub != rule.hub:
                 raise contradiction(rule, other)
-            costs[node] = np.where(np.arange(len(roster)) == rule.hub, 0, np.inf)
+            costs[node] = np.where(np.arange(len(hubs)) == rule.hub, 0, np.inf)
     for rule in (rule for rule in rules if not rule.must):
         if rule.node in bound and bound[rule.node].hub == rule.hub:
             raise contradiction(rule, bound[rule.node])

@@ -7,11 +7,12 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InputError, counted, listed, named, nearest, shown
 from sahlp_deap.reading.account import Reading, column_option
-from sahlp_deap.reading.building.facilities import filled_in
+from sahlp_deap.reading.building.facilities import filled_in, require_one_numbering
 from sahlp_deap.reading.building.flows import arranged, row_values
 from sahlp_deap.reading.mapping.labels.cells import Labels
 from sahlp_deap.reading.mapping.labels.roster import Roster
-from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, NeedsFacilities, Pairs, Rows
+from sahlp_deap.reading.tables.numbers import MISSING, is_number
 
 
 def distance_matrix(
@@ -30,11 +31,15 @@ def distance_matrix(
         if isinstance(table, Matrix)
         else _from_rows(table, len(roster), keep_shortest)
     )
+    if mapping.demand and table.labels and all(map(is_number, table.labels.texts)):
+        require_one_numbering(distance, roster)
     np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
     _blank_triangle_of_zeros(distance, table.source, reading)
     missing = np.isnan(distance)
     lost = missing & missing.T
     if (lacking := lost & (needed(lost) if needed else True)).any():
+        if mapping.demand and not (lacking & ~_marked_missing(table, len(roster))).any():
+            raise NeedsFacilities("")
         raise _incomplete(mapping, table, roster, lacking)
     mapping.has_all_distances = not lost.any()
     if missing.any() and (~missing & ~missing.T).sum() == len(roster):
@@ -53,8 +58,11 @@ def distance_matrix(
     return filled_in(distance) if lost.any() else distance
 
 
-def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floats, Floats]:
-    """The shortest paths over road links, and the links' lengths. Links run both ways, and may meet at junctions."""
+def shortest_paths(links: Pairs, roster: Roster, reading: Reading, first: int | None = None) -> tuple[Floats, Floats]:
+    """The shortest paths from each node, or from the `first` ones, and the lengths of the road links.
+
+    Links run both ways, and may meet at junctions.
+    """
     from scipy.sparse import csgraph, csr_array
 
     size = len(roster)
@@ -62,8 +70,8 @@ def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floa
     if not isinstance(links, Array) and links.labels:
         _account_for_junctions(links, links.labels, roster)
     order = np.argsort(lengths, kind="stable")
-    keys, first = np.unique((starts * places + ends)[order], return_index=True)  # the shortest of parallel links
-    starts, ends, lengths = keys // places, keys % places, lengths[order][first]
+    keys, shortest = np.unique((starts * places + ends)[order], return_index=True)  # the shortest of parallel links
+    starts, ends, lengths = keys // places, keys % places, lengths[order][shortest]
     one_way = ~np.isin(ends * places + starts, keys)
     if one_way.any() and (~one_way & (starts != ends)).any():
         reading.warn(
@@ -78,8 +86,19 @@ def shortest_paths(links: Pairs, roster: Roster, reading: Reading) -> tuple[Floa
             f"{links.source}: no road leads to {roster.named(apart, 600)} from the other nodes. "
             "Add links, or check the spelling."
         )
-    batches = np.array_split(np.arange(size), -(-size * places // 10**7))
+    batches = np.array_split(np.arange(first or size), -(-(first or size) * places // 10**7))
     return np.vstack([csgraph.dijkstra(graph, indices=batch)[:, :size] for batch in batches]), lengths
+
+
+def _marked_missing(table: Rows | Matrix, size: int) -> Flags:
+    """The pairs whose cell says, in either direction, that there is no distance, as a router's NULL does."""
+    marked = np.zeros((size + 1, size + 1), bool)  # the last row and column take what is not in the network
+    if table.labels:
+        nodes, is_rows = table.nodes[table.labels.codes], isinstance(table, Rows)
+        cells = table.table.block(table.rows, [table.column] if isinstance(table, Rows) else table.columns)
+        rows, columns = np.nonzero(table.table.holding(cells, MISSING - {""}))
+        marked[tuple(nodes[rows].T) if is_rows else (nodes[rows], nodes[len(table.rows) + columns])] = True
+    return (marked | marked.T)[:size, :size]
 
 
 def _account_for_junctions(links: Rows | Matrix, labels: Labels, roster: Roster) -> None:
@@ -178,7 +197,8 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
         advice = f"Every pair needs one, with flow or without. Give --distances, or {coordinates}."
     elif mapping.demand:
         advice = (
-            "Each customer needs one to each node that may be a hub, or is one today. Add them, or give --candidates."
+            "Each customer needs one to each node that may be a hub, or is one today. Add them, or give --candidates. "
+            "With --customers in place of --nodes, such lanes are closed."
         )
     elif 4 * pairs >= size * (size - 1) / 2:
         advice = "Every pair needs one. If these are road links, --shortest-paths gives the rest."

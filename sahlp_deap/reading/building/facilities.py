@@ -3,9 +3,10 @@
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats
-from sahlp_deap.errors import InputError, counted
+from sahlp_deap.errors import InputError, counted, shown
 from sahlp_deap.reading.account import Reading
-from sahlp_deap.reading.mapping.parts import Column, Mapping
+from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.parts import Column, Mapping, NeedsFacilities
 from sahlp_deap.reading.options import Options
 from sahlp_deap.reading.tables.numbers import DASHES, MISSING
 
@@ -22,9 +23,14 @@ def as_facility_location(mapping: Mapping, demand: Floats, options: Options, rea
     mapping.collection = mapping.transfer = 0.0
     if sites := int((demand == 0).sum()):
         reading.note(f"Without a demand, {counted(sites, 'site')} can only be a hub or stay closed.")
+    keep_to_sites(mapping, demand, reading)
+
+
+def keep_to_sites(mapping: Mapping, demand: Floats, reading: Reading) -> None:
+    """Let only the rows without a demand open, if only they have a hub cost or a capacity."""
     for column in (mapping.fixed_cost, mapping.capacity):
         blank = column.table.holding(column.codes, MISSING) if isinstance(column, Column) else ()
-        if sites and mapping.candidate is None and np.array_equal(blank, demand > 0):
+        if not demand.all() and mapping.candidate is None and np.array_equal(blank, demand > 0):
             mapping.candidate = column
             reading.note(f"Only the sites have a value under '{column.heading}', so only they may be hubs.")
 
@@ -54,6 +60,19 @@ def doubt_idle_rows(mapping: Mapping, idle: list[int], reading: Reading) -> None
             f"{mapping.demand.where(nodes[0])}: the demand is blank for {mapping.roster.named(nodes)}, which may not "
             "be a hub either, and so is not served. Fill in the demand, or write 0 to confirm that."
         )
+
+
+def require_one_numbering(distance: Floats, roster: Roster) -> None:
+    """Stop if the numbers at the two ends of the distances are not the same places: site 1 is far from customer 1."""
+    own = distance.diagonal()
+    if not len(shared := np.flatnonzero(~np.isnan(own))) or not own[shared].all():
+        return
+    nearest = np.fmin(np.fmin.reduce(distance[shared], axis=1), np.fmin.reduce(distance[:, shared], axis=0))
+    is_square = np.array_equal(np.isnan(distance), np.isnan(distance).T)
+    if (own[shared] > nearest).mean() > (0.5 if is_square else 0):
+        name = shown(roster.names[shared[0]])
+        note = f"The distance between {name} and {name} is not 0, so the sites are taken to have numbers of their own."
+        raise NeedsFacilities(note, customers="nodes")
 
 
 def filled_in(distance: Floats) -> Floats:

@@ -15,7 +15,7 @@ from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
 from sahlp_deap.reading.building.facilities import as_facility_location, doubt_idle_rows, needed_distances
 from sahlp_deap.reading.building.flows import flow_matrix
-from sahlp_deap.reading.building.node_values import coordinates_of, demands, not_candidates, per_hub
+from sahlp_deap.reading.building.node_values import coordinates_of, demands, marked_to_open, not_candidates, per_hub
 from sahlp_deap.reading.building.odd_numbers import no_route
 from sahlp_deap.reading.building.units import unit_of_distances
 from sahlp_deap.reading.mapping.node_tables.hub_lists import typed_nodes
@@ -35,7 +35,7 @@ def build_instance(
     assert roster and mapping.flow
     if (demand := demands(mapping, mapping.demand) if mapping.demand else None) is not None:
         as_facility_location(mapping, demand, options, reading)
-    forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading)
+    forced = typed_nodes(options.get("forced_hubs"), "forced hubs", roster, reading) + marked_to_open(mapping)
     ruled_out = typed_nodes(options.get("forbidden_hubs"), "forbidden hubs", roster, reading)
     forbidden = ruled_out + not_candidates(mapping)
     if saved := mapping.saved:
@@ -61,7 +61,7 @@ def build_instance(
     if mapping.todays_hubs is not None:
         mapping.today = by_nearest_hub(distance, np.array(mapping.todays_hubs))
         reading.note(BY_NEAREST_HUB)
-    num_hubs = None if purpose.varies_hubs else _hub_count(mapping, reading, purpose.solves)
+    num_hubs = None if purpose.varies_hubs else hub_count(mapping, reading, purpose.solves)
     if mapping.transfer is None:
         raise InputError(
             "The transfer factor is missing: the cost between hubs, per unit of flow and distance. "
@@ -107,6 +107,10 @@ def _distances(mapping: Mapping, coordinates: Any, needed: Any, options: Options
     else:
         distance = distance_matrix(mapping, mapping.roster, needed, options.get("keep_shortest", False), reading)
         mapping.no_route = no_route(distance, distance)
+    return scaled(distance, options)
+
+
+def scaled(distance: Floats, options: Options) -> Floats:
     if (scale := options.get("distance_scale")) is None:
         return distance
     if checks.number("distance_scale", scale) == 0:
@@ -114,7 +118,7 @@ def _distances(mapping: Mapping, coordinates: Any, needed: Any, options: Options
     return distance * scale
 
 
-def _hub_count(mapping: Mapping, reading: Reading, to_solve: bool) -> int | None:
+def hub_count(mapping: Mapping, reading: Reading, to_solve: bool) -> int | None:
     if mapping.num_hubs is not None:
         return mapping.num_hubs
     if mapping.fixed_cost is not None:

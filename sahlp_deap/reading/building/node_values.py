@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.account import column_option
 from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
@@ -64,7 +64,8 @@ def per_hub(mapping: Mapping, role: str, roster: Roster, forbidden: Sequence[int
         )
         in_node_table = table.source == roster.source and mapping.candidate is None
         option = column_option("candidate", column.heading) if in_node_table else "--forbid"
-        raise InputError(f"{column.where(needed[0])}: {fault} If a node without one may not be a hub, give {option}.")
+        which = "a node without one may not be a hub" if roster.noun == "node" else "a site without one may not open"
+        raise InputError(f"{column.where(needed[0])}: {fault} If {which}, give {option}.")
     return np.nan_to_num(with_lost_thousands(values, table, column.codes, column.where))
 
 
@@ -85,10 +86,20 @@ def not_candidates(mapping: Mapping) -> list[int]:
         for other in (mapping.fixed_cost, mapping.capacity)
     ):
         return np.flatnonzero(blank).tolist()
+    return np.flatnonzero(~_marked(column)).tolist()
+
+
+def marked_to_open(mapping: Mapping) -> list[int]:
+    return np.flatnonzero(_marked(mapping.must_open)).tolist() if mapping.must_open else []
+
+
+def _marked(column: Column) -> Flags:
+    """Which cells say yes, or hold a number other than 0."""
+    table, blank = column.table, column.table.holding(column.codes, MISSING)
     yes, no = (table.where(column.codes, says(answer)) for answer in (True, False))
     for node in np.flatnonzero(~(yes | no | blank | table.where(column.codes, is_number)))[:1].tolist():
         raise InputError(f"{column.where(node)}: {shown(table.cells[column.codes[node]])} is neither yes nor no.")
-    return np.flatnonzero(no | blank).tolist()
+    return ~(no | blank)
 
 
 def _from_flow_rows(points: Points, mapping: Mapping, roster: Roster) -> Floats:

@@ -8,6 +8,7 @@ from sahlp_deap.compiled import Flags, Floats
 from sahlp_deap.errors import counted, named, shown
 from sahlp_deap.instances import geometry
 from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.models.base import Nodes
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.parts import Column, Mapping
 from sahlp_deap.system.shell import for_shell
@@ -25,11 +26,10 @@ def check_plausibility(instance: Instance, mapping: Mapping, reading: Reading) -
         _own_distances,
         _zeros,
         _against_coordinates,
-        _degrees_as_plane,
-        _null_island,
+        degrees_as_plane,
+        null_island,
         _tiny_hub_costs,
         _free_hubs,
-        _unforced_hubs,
     ):
         if doubt := check(instance, mapping):
             reading.warn(doubt)
@@ -155,7 +155,7 @@ def _against_coordinates(instance: Instance, mapping: Mapping) -> str | None:
     )
 
 
-def _degrees_as_plane(instance: Instance, mapping: Mapping) -> str | None:
+def degrees_as_plane(instance: Instance | Nodes, mapping: Mapping) -> str | None:
     """A warning if plane coordinates look like degrees: they have fractions, and lie far from 0 for their spread."""
     axes, points = mapping.coordinates, instance.coordinates
     if points is None or instance.geographic or mapping.one_cell or mapping.distance is not None:
@@ -184,7 +184,7 @@ def _degrees_as_plane(instance: Instance, mapping: Mapping) -> str | None:
     )
 
 
-def _null_island(instance: Instance, mapping: Mapping) -> str | None:
+def null_island(instance: Instance | Nodes, mapping: Mapping) -> str | None:
     points = instance.coordinates
     if points is None or not len(lost := np.flatnonzero(~points.any(axis=1))):
         return None
@@ -222,14 +222,6 @@ def _free_hubs(instance: Instance, mapping: Mapping) -> str | None:
         f"makes each a free hub. If 0 means that a node may not be a hub, "
         f"give {_option('candidates', instance, priced)}."
     )
-
-
-def _unforced_hubs(instance: Instance, mapping: Mapping) -> str | None:
-    for column, nodes in mapping.marked_to_open.items():
-        if not set(nodes) <= set(instance.forced_hubs):
-            option = _option("force", instance, np.isin(range(instance.size), nodes))
-            return f"The column {column} is not used, so the nodes that it marks may stay closed. {option} opens them."
-    return None
 
 
 def _option(name: str, instance: Instance, nodes: Flags) -> str:

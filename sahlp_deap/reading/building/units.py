@@ -19,8 +19,14 @@ def unit_of_distances(mapping: Mapping, options: Options, reading: Reading) -> s
     if isinstance(table, Array):
         return mapping.distance_unit if options.get("distances") is None else None
     if isinstance(table, Matrix):
-        title = table.source.replace("\\", "/").rpartition("/")[2].rpartition(":")[2]
-    else:
-        title = reading.sources.get(table.source, Source()).roles.get("distance", "")
+        return unit_of_matrix(table.source)
+    return unit_named(reading.sources.get(table.source, Source()).roles.get("distance", ""))
+
+
+def unit_of_matrix(source: str) -> str | None:
+    return unit_named(source.replace("\\", "/").rpartition("/")[2].rpartition(":")[2])
+
+
+def unit_named(title: str) -> str | None:
     words = set(words_of(title, with_units=True)) - set(OTHER_WORDS.split())
     return next((unit for unit, names in UNITS.items() if words and words <= set(names.split())), None)

@@ -6,12 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.mapping.labels.cells import Labels
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.tables.numbers import MISSING, Where
 from sahlp_deap.reading.tables.table import Table
 from sahlp_deap.reading.tables.workbooks.workbook import Workbook
+
+
+class NeedsFacilities(Exception):
+    """A table of nodes turned out to state what only `Facilities` can hold, and must be read again as that."""
+
+    def __init__(self, note: str, **tables: str) -> None:
+        """`tables` has the option that gave the customers or the sites, where they are not one table."""
+        self.note, self.tables = note, tables
 
 
 class Rule(NamedTuple):
@@ -125,7 +134,7 @@ class Mapping:
     today: Ints | None = None  # each node's present hub
     todays_hubs: list[int] | None = None  # if only they are given
     spare_costs: list[str] = field(default_factory=list)  # options that would take an unused column as the hub cost
-    marked_to_open: dict[str, list[int]] = field(default_factory=dict)  # by the unused column that seems to say so
+    must_open: Column | None = None
     collection: float = 1.0
     transfer: float | None = None
     distribution: float = 1.0
@@ -135,4 +144,5 @@ class Mapping:
     distances_first: bool | None = None  # where a file's order of flows and distances is open to choice
     tables: dict[str, Any] = field(default_factory=dict)  # that the source file holds, by option
     workbook: Workbook | None = None  # if the source is a whole one
+    facilities: Facilities | None = None  # if the source is a file that states them whole
     saved: Instance | None = None  # if the source is one. Its rules hold beside those of the options.

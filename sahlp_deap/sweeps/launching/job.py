@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sahlp_deap.errors import SahlpError, StoreError, message_of
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.models.choice import Problem
 from sahlp_deap.search.warm_up import Traits
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Configuration, Record, Run
@@ -74,7 +74,7 @@ class Job:
         """The file that says that a task is done."""
         return self.folder / f"{task.configuration.identity}-{task.numbers.start}.done"
 
-    def _hand_in(self, task: Task, instance: Instance, runs: list[Run]) -> None:
+    def _hand_in(self, task: Task, instance: Problem, runs: list[Run]) -> None:
         if task.is_share:
             self._tell(task, "shared", [[number, vars(run)] for number, run in zip(task.numbers, runs, strict=True)])
             return
@@ -84,7 +84,7 @@ class Job:
             raise StoreError("The disk is full, so the sweep stops. Free some space and run the same command.")
         self._tell(task, "finished", record.to_json())
 
-    def _make_runs(self, task: Task, instance: Instance) -> list[Run]:
+    def _make_runs(self, task: Task, instance: Problem) -> list[Run]:
         configuration = task.configuration
         runs: list[Run] = []
         if instance.fingerprint != task.fingerprint:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sahlp_deap.errors import RowRefusedError, SahlpError
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.models.choice import Problem
 from sahlp_deap.store import unsaved
 from sahlp_deap.store.records import Configuration, Record
 from sahlp_deap.store.rows import Row, result_row
@@ -80,7 +80,7 @@ def _row_in(path: Path) -> Row:
         raise RowRefusedError(str(error) if isinstance(error, SahlpError) else "It is not a result of ours.") from None
 
 
-def _instance_if_unchanged(configuration: Configuration) -> Instance | None:
+def _instance_if_unchanged(configuration: Configuration) -> Problem | None:
     with suppress(SahlpError):
         instance = load_instance(configuration.source)
         if instance.fingerprint == configuration.instance_hash:

@@ -21,12 +21,11 @@ from sahlp_deap.evolution.algorithms import GAS
 from sahlp_deap.evolution.settings import PARAMETERS, Settings
 from sahlp_deap.instances.catalogue import MULTIPLE, catalogue, families
 from sahlp_deap.instances.geometry import former_great_circles
-from sahlp_deap.models.choice import choose, model_of
+from sahlp_deap.models.choice import Problem, choose, model_of
 from sahlp_deap.output.terminal import say
 from sahlp_deap.plugins.functions import code_version
 from sahlp_deap.plugins.own_instances import names_a_function, own_instance
 from sahlp_deap.problem import checks
-from sahlp_deap.problem.instance import Instance
 from sahlp_deap.reading.load import IN_A_SWEEP, read_network, translated
 from sahlp_deap.search.toolbox import check_search
 from sahlp_deap.search.warm_up import Traits, traits_of
@@ -185,7 +184,7 @@ def _variant(composer: Composer, ga_file: str) -> tuple[str, dict[str, Any]]:
     return ga_file, {key: value for key, value in own.items() if key != "ga" and value != usual.get(key, ...)}
 
 
-def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str, ...]]:
+def _read(options: dict[str, Any], said: set[str]) -> tuple[Problem, tuple[str, ...]]:
     """The instance and its former fingerprints. Tells how the files were understood, each sentence once."""
     if names_a_function(name := options.pop("source")):
         instance = own_instance(name, options)
@@ -203,13 +202,13 @@ def _read(options: dict[str, Any], said: set[str]) -> tuple[Instance, tuple[str,
             said.add(text)
             say(f"{kind}: {translated(text, IN_A_SWEEP)}", stderr=kind == "Warning")
     instance, scale = network.instance, options.get("distance_scale") or 1
-    is_on_globe = network.distance_source.startswith("great-circle")
+    is_on_globe = network.distance_source.startswith("great-circle") and model_of(instance).shows_nodes
     former = former_great_circles(instance.coordinates) if is_on_globe and instance.coordinates is not None else []
     return instance, tuple(instance.replace(distance=distance * scale).fingerprint for distance in former)
 
 
 def _configuration(
-    source: dict[str, Any], instance: Instance, settings: Settings, config: dict[str, Any]
+    source: dict[str, Any], instance: Problem, settings: Settings, config: dict[str, Any]
 ) -> Configuration:
     name, options = source["source"], {key: value for key, value in source.items() if key != "source"}
     if options == {"multiple_allocation": True} and name + MULTIPLE in catalogue() and not Path(name).is_file():

@@ -116,7 +116,7 @@ class Packer(WithoutCaches):
 
     def _descent(self, start: bytes) -> tuple[list[bytes], int]:
         """The sets that a descent has looked at, of which the last is its end; and the moves that it priced."""
-        looked_at, here, moves = [], start, 0
+        looked_at, here, moves = list[Any](), start, 0
         while True:
             near, count = self._neighbours(here, cost := self._value(here).cost, stops_early=True)
             looked_at, moves = [*looked_at, *near, here], moves + count

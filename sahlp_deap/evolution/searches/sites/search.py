@@ -28,7 +28,9 @@ class SiteSearch(ModelSearch):
         self.model: FacilityLocation = workspace.model
         self.problem, self.costs = self.model.instance, self.model.costs
         is_worst = self.problem.objective == "worst"
-        self.improver: Improver = Shrinker(workspace) if is_worst else improver_for(workspace, _weights(self.costs))
+        self.improver: Improver | Shrinker = (
+            Shrinker(workspace) if is_worst else improver_for(workspace, _weights(self.costs))
+        )
         self.has_a_network = False
         self._fitnesses: dict[bytes, float] = {}
 

@@ -1,5 +1,6 @@
 // Switching between networks, lighting a hub, zooming and panning.
 const MOST_ZOOM = 200, SURROUNDINGS = 1;  // canvases that are mapped on each side
+const MOST_ROWS = 5000;
 const tip = byId("tip"), switches = document.querySelectorAll("#switch button"), pointers = new Map();
 let kept, dragged;
 
@@ -14,11 +15,12 @@ function show(index) {
     const button = add(legend, "button", { "data-hubs": hub });
     add(button, "i", { class: "hub", style: `background: ${network.colours[hub]}` });
     add(button, "span", {}, name(hub));
-    add(button, "small", {}, `${served(hub)} node${served(hub) !== 1 ? "s" : ""}`);
+    add(button, "small", {}, `${served(hub)} ${NODE}${served(hub) !== 1 ? "s" : ""}`);
   }
-  fill("allocation", "Allocation", network.isMultiple ? ["node", "most used hub", "flow sent", withUnit("furthest hub used")] : ["node", "hub", "flow sent", withUnit("distance")], 2,
+  const flow = data.isFacilityLocation ? "demand" : "flow sent";
+  fill("allocation", "Allocation", network.isMultiple ? [NODE, `most used ${HUB}`, flow, withUnit(`furthest ${HUB} used`)] : [NODE, HUB, flow, withUnit("distance")], 2,
     nodes.filter(node => !isSite(node)).map(node => [name(node), name(network.hubOf[node]), figure(data.sends[node]), figure(network.distances[node])]));
-  if (data.today) fill("moves", "Nodes that move", ["node", "from", "to"], 3,
+  if (data.today) fill("moves", `${NODE[0].toUpperCase()}${NODE.slice(1)}s that move`, [NODE, "from", "to"], 3,
     nodes.filter(hasMoved).map(node => [node, data.today[node], network.hubOf[node]].map(name)));
   light(kept = undefined);
   fitWindow();
@@ -34,7 +36,8 @@ function fill(id, title, header, textColumns, rows) {
   const table = byId(id).querySelector("table");
   byId(id).querySelector("summary").textContent = `${title} (${rows.length.toLocaleString("en")} row${rows.length === 1 ? "" : "s"})`;
   table.replaceChildren();
-  for (const cells of [header, ...rows]) {
+  if (rows.length > MOST_ROWS) add(table, "caption", {}, `The first ${figure(MOST_ROWS)}. allocation.csv has them all.`);
+  for (const cells of [header, ...rows.slice(0, MOST_ROWS)]) {
     const row = add(table, "tr");
     cells.forEach((text, place) => add(row, cells === header ? "th" : "td", place < textColumns ? { class: "text" } : {}, text));
   }

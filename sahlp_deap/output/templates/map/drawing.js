@@ -2,17 +2,19 @@
 const byId = id => document.getElementById(id);
 const map = byId("map"), { width, height } = map.viewBox.baseVal;
 const nodes = data.names.map((_, node) => node);
-const heaviest = Math.max(...data.sends) || 1;
+const heaviest = data.sends.reduce((most, flow) => Math.max(most, flow), 0) || 1;
 const view = { zoom: 1, x: 0, y: 0 };
 const MOST_LABELS = 140, LABEL_LENGTH = 28, LINE = 14;
 // Steps to the side, and lines down. A node tries the first four places for its label, and a hub all.
 const PLACES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, -2], [0, 2]];
-let network, circles, vehicles;
+const MOST_DOTS = 1500;  // in view of a crowded map, at which each gets its own circle and line
+const [HUB, NODE] = data.words;
+let network, circles, vehicles, hubsOf, hubCount;
 
-const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 8 });
+const figure = new Intl.NumberFormat("en", { maximumSignificantDigits: 8 }).format;
 const withUnit = heading => data.unit ? `${heading} (${data.unit})` : heading;
 const isHub = node => network.hubOf[node] === node;
-const isSite = node => data.isFacilityLocation && !data.sends[node];
+const isSite = node => data.firstSite < nodes.length ? node >= data.firstSite : data.isFacilityLocation && !data.sends[node];
 const isClosed = node => isSite(node) && !isHub(node);
 const hasMoved = node => Boolean(data.today) && !isSite(node) && data.today[node] !== network.hubOf[node];
 const onScreen = node => [data.points[node][0] * view.zoom + view.x, data.points[node][1] * view.zoom + view.y];
@@ -37,9 +39,11 @@ const opacity = share => 0.1 + 0.45 * share ** 0.7;
 const percent = share => share < 0.01 ? "under 1%" : `${Math.round(100 * share)}%`;
 
 function draw() {
-  const [lanes, dots] = ["lanes", "nodes"].map(byId), hubsOf = Map.groupBy(network.feeders, ([node]) => node);
+  const lanes = byId("lanes");
+  hubsOf = Map.groupBy(network.feeders, ([node]) => node);
+  hubCount = Object.keys(network.hubs).length;
   vehicles = new Map(network.vehicles.map(([start, end, ...load]) => [`${start} ${end}`, load]));
-  for (const layer of [lanes, dots]) layer.replaceChildren();
+  lanes.replaceChildren();
   const crowding = Math.min(1, 6 / Math.sqrt(network.trunks.length || 1));
   const tipOf = (start, end, text) => `${data.names[start]} ↔ ${data.names[end]}\n${text}`;
   for (const [start, end, flow] of network.trunks) {
@@ -50,17 +54,31 @@ function draw() {
     const share = flow / network.directs[0][2], style = { class: "direct", "stroke-width": 0.6 + 2 * share, "stroke-opacity": opacity(share) };
     add(lanes, "path", { d: line(start, end), ...style, "data-hubs": "", "data-tip": tipOf(start, end, `direct flow ${figure(flow)}`) });
   }
-  for (const group of Map.groupBy(network.feeders, ([, hub, share]) => `${hub} ${opacity(share).toFixed(1)}`).values()) {
+  if (data.isCrowded) drawCrowd(lanes);
+  else drawNodes(nodes, lanes);
+  place();
+}
+
+// A path for each hub, in which each node is a dot: a browser cannot move tens of thousands of circles.
+function drawCrowd(layer) {
+  for (const [hub, own] of Map.groupBy(nodes.filter(node => !isSite(node)), node => network.hubOf[node])) {
+    add(layer, "path", { class: "crowd", d: own.map(node => `M${data.points[node].join(" ")}h0`).join(""), stroke: network.colours[hub], "data-hubs": hub });
+  }
+  add(layer, "g", { id: "near" });
+}
+
+function drawNodes(shown, lanes) {
+  for (const group of Map.groupBy(shown.flatMap(node => hubsOf.get(node) ?? []), ([, hub, share]) => `${hub} ${opacity(share).toFixed(1)}`).values()) {
     const [, hub, share] = group[0], thickness = nodes.length > 400 ? 0.5 : 0.7 + 0.8 * share;
     const style = { class: "spokes", stroke: network.colours[hub], "stroke-width": thickness, "stroke-opacity": opacity(share) };
     add(lanes, "path", { d: group.map(([node]) => line(node, hub)).join(""), ...style, "data-hubs": hub });
   }
-  circles = new Map(nodes.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
+  byId("nodes").replaceChildren();
+  circles = new Map(shown.toSorted((a, b) => isHub(a) - isHub(b)).map(node => {
     const hub = network.hubOf[node], kind = isHub(node) ? "hub" : hasMoved(node) ? "moved" : isClosed(node) ? "closed" : "node", used = hubsOf.get(node) ?? [];
     const facts = { "data-hubs": isClosed(node) ? "" : [...new Set([hub, ...used.map(([, other]) => other)])].join(" "), "data-tip": describe(node, used) };
-    return [node, add(dots, "circle", { class: kind, fill: network.colours[hub], ...facts })];
+    return [node, add(byId("nodes"), "circle", { class: kind, fill: network.colours[hub], ...facts })];
   }));
-  place();
 }
 
 function loads(one, other) {
@@ -75,33 +93,38 @@ function describe(node, used) {
   const shares = used.toSorted((a, b) => b[2] - a[2]).map(([, hub, share]) => `${percent(share)} by ${data.names[hub]}`);
   return [
     data.names[node],
-    ...isHub(node) ? [`hub of ${network.hubs[node][0]} nodes, load ${figure(network.hubs[node][1])}`] : [],
+    ...isHub(node) ? [`${HUB} of ${network.hubs[node][0]} ${NODE}s, load ${figure(network.hubs[node][1])}`] : [],
     ...network.isMultiple ? shares : isHub(node) ? [] : [`attached to ${data.names[network.hubOf[node]]}, ${figure(network.distances[node])}${data.unit ? ` ${data.unit}` : ""} away`],
     ...hasMoved(node) ? [`today at ${data.names[data.today[node]]}`] : [],
     ...isHub(node) ? [] : loads(node, network.hubOf[node]),
-    data.isFacilityLocation ? `demand ${figure(data.sends[node])}` : `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
+    node >= data.firstSite ? "open" : data.isFacilityLocation ? `demand ${figure(data.sends[node])}` : `sends ${figure(data.sends[node])}, receives ${figure(data.receives[node])}`,
   ].join("\n");
 }
 
 function radius(node) {
   const crowding = Math.min(1, (150 * view.zoom ** 2 / nodes.length) ** 0.3);
-  return isHub(node) ? 9 : isClosed(node) ? 4 * crowding : (2.5 + 5 * Math.sqrt(data.sends[node] / heaviest)) * crowding;
+  return isHub(node) ? 9 * Math.min(1, (60 * view.zoom ** 2 / hubCount) ** 0.4) : isClosed(node) ? Math.max(4 * crowding, 2.5) : (2.5 + 5 * Math.sqrt(data.sends[node] / heaviest)) * crowding;
 }
 
 function place() {
   for (const id of ["land", "lanes"]) byId(id).setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
+  const visible = nodes.filter(node => onScreen(node).every((value, axis) => value > 0 && value < [width, height][axis]));
+  if (data.isCrowded) {
+    const sites = visible.filter(isSite);
+    byId("near").replaceChildren();
+    drawNodes([visible, sites].find(each => each.length <= MOST_DOTS) ?? sites.filter(isHub), byId("near"));
+  }
   for (const [node, circle] of circles) {
     [circle.cx.baseVal.value, circle.cy.baseVal.value] = onScreen(node);
     circle.r.baseVal.value = radius(node);
   }
-  label();
+  label(visible);
   if (data.globe) drawScale();
 }
 
 // Every hub, then today's, even where labels must overlap. Then the heaviest nodes, if few are in view and there is room.
-function label() {
+function label(visible) {
   const layer = byId("labels"), rank = node => 2 * isHub(node) + (data.today?.[node] === node);
-  const visible = nodes.filter(node => onScreen(node).every((value, axis) => value > 0 && value < [width, height][axis]));
   const wanted = visible.filter(node => rank(node) || visible.length <= MOST_LABELS);
   const taken = wanted.filter(rank).map(node => [...onScreen(node), 9]);
   layer.replaceChildren();

@@ -51,6 +51,12 @@ HINTS = {
     "destination": "end dst dropoff delivery arrival d",
     "distance": "dist mile mi mileage kilometre kilometer",
 }
+# The two sides of facility location. Such a word names a column of them alone, or beside one of NAMING.
+SIDE_WORDS = {
+    "customer": "customer client store shop retailer market consumer patient household kunde cliente",
+    "site": "site warehouse facility depot dc plant factory hub candidate supplier centre center standort lager",
+}
+NAMING = "id name no nr number code index distribution"
 KEYWORD, HINT = 100, 200  # their ranks, after every synonym
 
 # "Pallets" is a quantity. "Pallet" may be the pallet's number.
@@ -98,6 +104,12 @@ def role_of(title: str, roles: Collection[str]) -> tuple[str, int] | None:
             if role in roles and has_word(words, vocabulary):
                 return role, rank
     return None
+
+
+def side_named(title: str) -> str | None:
+    """Whether a heading is that of a column of customers or of sites, as "Store ID" is and "Store type" is not."""
+    words = [word for word in words_of(title) if not has_word([word], NAMING)]
+    return next((side for side, own in SIDE_WORDS.items() if words and all(has_word([w], own) for w in words)), None)
 
 
 def prefix_of(role: str) -> str:

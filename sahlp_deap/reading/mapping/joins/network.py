@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.errors import InputError, named, shown, suggestion
-from sahlp_deap.problem.checks import check_size
+from sahlp_deap.problem.checks import MAX_NODES, check_size
 from sahlp_deap.problem.instance import FACTORS
 from sahlp_deap.reading.account import Reading, column_option
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, columns_called
 from sahlp_deap.reading.mapping.columns.positions import doubt_order
 from sahlp_deap.reading.mapping.joins import by_label
 from sahlp_deap.reading.mapping.joins.incomplete_flows import without_incomplete
-from sahlp_deap.reading.mapping.joins.source import account_for_sheets, map_source
-from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.joins.source import account_for_sheets
+from sahlp_deap.reading.mapping.labels.roster import Roster, fit_of
 from sahlp_deap.reading.mapping.matrices.matrix import SIDES
 from sahlp_deap.reading.mapping.node_tables.allocations import read_hubs_or_allocation
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
@@ -23,21 +23,32 @@ from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, list
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable, map_nodes
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable
-from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, Pairs, Rows
+from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, NeedsFacilities, Pairs, Rows
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, map_pairs
 from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
 
 
-def map_network(source: str | None, options: Options, reading: Reading) -> Mapping:
-    mapping = Mapping() if source is None else map_source(source, options, reading)
-    given = _opened(mapping.tables, options, reading)
+def opened_tables(mapping: Mapping, options: Options, reading: Reading) -> dict[str, Any]:
+    """The tables of the source and of the options, by option. Arrays and single numbers stay as they are."""
+    given = dict(mapping.tables)
+    for name in TABLES:
+        if (value := options.get(name)) is not None:
+            may_be_array = name in ("flows", "distances", "costs")
+            at_hand = is_number_given(value) if name in OPTIONS.values() else may_be_array and is_array(value)
+            given[name] = value if at_hand else open_table(value, name, reading)
+    reading.tables = [table for table in given.values() if isinstance(table, Table)]
+    if given or mapping.flow:
+        _require_headings(reading.tables, reading)
+    return given
+
+
+def map_network(mapping: Mapping, given: dict[str, Any], options: Options, reading: Reading) -> Mapping:
+    """Complete the source's mapping with these tables."""
     has_flows = "flows" in given or mapping.flow is not None
     if not (has_flows or "nodes" in given):
-        raise InputError(f"{NO_FLOWS}.")
-    reading.tables = [table for table in given.values() if isinstance(table, Table)]
-    _require_headings(reading.tables, reading)
+        raise InputError(f"{NO_FLOWS}. For facility location, give --customers.")
     if mapping.flow and mapping.roster is None:
         mapping.roster = by_label.roster_of(mapping.flow, None)
     overridden = [role for role, option in OPTIONS.items() if option in given]
@@ -67,32 +78,26 @@ def map_network(source: str | None, options: Options, reading: Reading) -> Mappi
     for role in overridden:
         setattr(mapping, role, map_per_node(given[OPTIONS[role]], role, roster, reading))
     if (assignments := options.get("assignments")) is not None:
-        mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster)
+        mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster, roster)
     if (today := options.get("today")) is not None:
         mapping.today, mapping.todays_hubs = read_hubs_or_allocation(today, "today", roster, reading)
     if candidates is not None:
         candidates = list_or_table(candidates, "candidates", roster, reading)
+        _require_same_places(candidates, nodes if isinstance(mapping.coordinates, tuple) else None, mapping)
         mapping.candidates = listed_nodes(candidates, "candidates", roster, reading)
     for part in ("num_hubs", "multiple_allocation", *FACTORS):
         if options.get(part) is not None:
             setattr(mapping, part, options.get(part))
     account_for_sheets(mapping, reading)
+    require_columns_used(options, reading)
     _require_options_used(mapping, options, reading)
     return mapping
 
 
-def _opened(in_source: dict[str, Any], options: Options, reading: Reading) -> dict[str, Any]:
-    given = dict(in_source)
-    for name in TABLES:
-        if (value := options.get(name)) is not None:
-            at_hand = is_number_given(value) if name in OPTIONS.values() else name != "nodes" and is_array(value)
-            given[name] = value if at_hand else open_table(value, name, reading)
-    return given
-
-
 def _add_demands(mapping: Mapping, table: Table, overridden: list[str]) -> NodeTable:
     nodes, mapping.scenario_demands = map_demands(table, overridden)
-    check_size(len(nodes.rows), nodes.roster.source)
+    if len(nodes.rows) > MAX_NODES:
+        raise NeedsFacilities("")
     mapping.layout, mapping.demand = "facility location", nodes.column("demand")
     mapping.flow = Array(np.zeros((len(nodes.rows),) * 2), "the demands")
     return nodes
@@ -103,7 +108,7 @@ def _add_pairs(mapping: Mapping, given: dict[str, Any], roster: Roster | None, o
     lanes = known = None
     if "distances" in given:
         found = map_pairs(given["distances"], "distance", roster)
-        mapping.distance = distance = _pairs(found)
+        mapping.distance = distance = recorded(found)
         known = Roster(distance.labels.texts) if distance.labels else None
     if "flows" in given:
         found = map_pairs(given["flows"], "flow", roster, known, options.get("count_rows", False))
@@ -114,7 +119,8 @@ def _add_pairs(mapping: Mapping, given: dict[str, Any], roster: Roster | None, o
     return lanes
 
 
-def _pairs(found: PairTable | Pairs) -> Pairs:
+def recorded(found: PairTable | Pairs) -> Pairs:
+    """The pairs of a table, once the account has the columns that were used."""
     if not isinstance(found, PairTable):
         return found
     found.header.record(found.columns)
@@ -129,14 +135,47 @@ def _add_nodes(mapping: Mapping, nodes: NodeTable, needs_positions: bool) -> Non
     nodes.require_distinct()
     nodes.header.record(nodes.columns)
     mapping.roster = by_label.follow_node_table(mapping, nodes.roster)
-    mapping.spare_costs, mapping.marked_to_open = nodes.spare_costs(), nodes.marked_to_open()
+    add_columns(mapping, nodes)
+
+
+def add_columns(mapping: Mapping, nodes: NodeTable) -> None:
+    """Take the positions and the values of hubs from a node table."""
+    mapping.spare_costs = nodes.spare_costs()
     if nodes.axes:
         x, y = map(nodes.column, nodes.axes)
         assert x and y
         _place(mapping, (x, y), nodes.axes[0])
-    for role in ("fixed_cost", "capacity", "candidate"):
+    for role in ("fixed_cost", "capacity", "candidate", "must_open"):
         if column := nodes.column(role):
             setattr(mapping, role, column)
+
+
+def _require_same_places(candidates: Any, nodes: NodeTable | None, mapping: Mapping) -> None:
+    """Check a table of candidates that has positions of its own: its sites may only share the nodes' numbers."""
+    if not (isinstance(candidates, Table) and nodes and nodes.axes and mapping.roster):
+        return
+    try:
+        own = map_nodes(replace(candidates, reading=Reading(candidates.reading.decimal)), list(OPTIONS))
+    except InputError:
+        return
+    if own.axes and own.axes[0] not in POSITIONS and nodes.axes[0] not in POSITIONS:
+        theirs, ours = (
+            each.header.table.peek(
+                each.header.table.block(each.rows, [each.columns[axis][0] for axis in each.axes or ()])
+            )
+            for each in (own, nodes)
+        )
+        found = max((mapping.roster.find(key.labels) for key in own.roster.keys if key.is_trusted), key=fit_of)
+        extent = np.fmax.reduce(np.fmax.reduce(ours) - np.fmin.reduce(ours))
+        is_elsewhere = (found < 0) | (abs(theirs - ours[found]) > 0.01 * extent).any(axis=1)
+        if is_elsewhere.mean() > 0.5 and mapping.demand:
+            note = f"The candidates of {candidates.source} have positions of their own, and are taken as --sites."
+            raise NeedsFacilities(note, customers="nodes", sites="candidates")
+        if (is_elsewhere & (found >= 0)).any() and own.axes == nodes.axes:
+            candidates.reading.warn(
+                f"{candidates.source} has other positions than {mapping.roster.source}, which are used, for "
+                f"{mapping.roster.named(found[is_elsewhere & (found >= 0)])}. Give each place its own name."
+            )
 
 
 def _add_from_flow_rows(mapping: Mapping, lanes: PairTable, has_distance_table: bool, reading: Reading) -> None:
@@ -190,7 +229,7 @@ def _require_headings(tables: list[Table], reading: Reading) -> None:
                 raise InputError(f"--column {role}: no table has a column {shown(heading)}.{choices}")
 
 
-def _require_options_used(mapping: Mapping, options: Options, reading: Reading) -> None:
+def require_columns_used(options: Options, reading: Reading) -> None:
     for role, option in (("handling_cost", "handling_costs"), ("rule", "assignments")):
         if role in reading.columns and options.get(option) is None:
             raise InputError(
@@ -201,6 +240,9 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
             raise InputError(
                 f"{column_option(role, *headings)} has no effect: the table that gives the {role} has no such column."
             )
+
+
+def _require_options_used(mapping: Mapping, options: Options, reading: Reading) -> None:
     if options.get("count_rows") and not (isinstance(mapping.flow, Rows) and mapping.flow.column is None):
         raise InputError("--count-rows needs a table with a row for each shipment, and these flows are not one.")
     if reading.where and "where" not in reading.applied:

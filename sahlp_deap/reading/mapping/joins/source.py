@@ -10,17 +10,29 @@ from sahlp_deap.instances.benchmarks import load_benchmark
 from sahlp_deap.instances.catalogue import catalogue
 from sahlp_deap.instances.demo import demo
 from sahlp_deap.instances.saved import ENDING, read_saved
+from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import FACTORS, Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.benchmark_layouts.detection import map_layout
+from sahlp_deap.reading.mapping.benchmark_layouts.or_library import map_or_library
 from sahlp_deap.reading.mapping.columns.header import find_header, without_title
-from sahlp_deap.reading.mapping.columns.headings import HINT, KEYWORD, PRICE, kind_of, role_of
+from sahlp_deap.reading.mapping.columns.headings import (
+    HINT,
+    KEYWORD,
+    PRICE,
+    SIDE_WORDS,
+    has_word,
+    kind_of,
+    role_of,
+    side_named,
+    words_of,
+)
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.matrices.frame import pivot_frame
 from sahlp_deap.reading.mapping.node_tables.node_list import ROLES as NODE_ROLES
 from sahlp_deap.reading.mapping.parts import Array, Mapping
 from sahlp_deap.reading.mapping.rows_or_matrix import pair_header
-from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.options import TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_file
 from sahlp_deap.reading.tables.cell_ranges import split_range
 from sahlp_deap.reading.tables.delimited import read_delimited
@@ -47,14 +59,20 @@ def map_source(source: str, options: Options, reading: Reading) -> Mapping:
         )
     if path.suffix.lower() == ENDING and is_file(path):
         reading.files.append(path)
-        return _of_instance(saved := read_saved(path), "a saved instance", saved)
+        if isinstance(saved := read_saved(path), Facilities):
+            return Mapping("a saved instance", facilities=saved)
+        return _of_instance(saved, "a saved instance", saved)
     opened, name = open_file(source, "flows", reading)
     if isinstance(opened, Workbook):
         return Mapping(tables=_map_sheets(opened, options), workbook=opened)
     if isinstance(opened, str):
+        if mapping := map_or_library(opened, name, options, reading):
+            return mapping
         if options.get("layout") or not _is_table(opened, name, options, reading):
             return map_layout(opened, name, options.get("layout"), options.get("distances_first", False), reading)
         opened = read_delimited(opened, name, "flows", reading)
+    if options.get("sites") is not None and options.get("customers") is None:
+        return Mapping(tables={"customers": opened})
     if _holds_demands(opened, options):
         return Mapping(tables={"nodes": opened})
     if options.get("flows") is not None:
@@ -78,6 +96,8 @@ def _of_instance(instance: Instance, layout: str, saved: Instance | None = None)
 
 def _is_table(text: str, source: str, options: Options, reading: Reading) -> bool:
     """Whether a text is a table rather than a benchmark file. Its start tells, except for a bare matrix."""
+    if options.get("sites") is not None:
+        return True
     may_be_bare = any(options.get(table) is not None for table in ("nodes", "distances"))
     start = text[: text.rfind("\n", 0, 50_000) + 1 or None] if len(text) > 50_000 and not may_be_bare else text
     with suppress(InputError):
@@ -114,6 +134,15 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
     for role in ("flow", "distance"):
         claims = {name: role_of(name, ("flow", "distance")) or ("", HINT) for name in book.sheets}
         roles[f"{role}s"] = [name for name, (said, rank) in claims.items() if said == role and rank < HINT]
+    sides = {f"{side}s": [name for name in book.sheets if side_named(name) == side] for side in SIDE_WORDS}
+    is_one_table = any(
+        _holds_demands(book.table(sheet), options) for sheet in roles["nodes"][: bool(sides["customers"])]
+    )
+    if sides["customers"] and not (
+        roles["flows"] or is_one_table or any(options.get(name) is not None for name in TABLES[:2])
+    ):
+        costs = [name for name in book.sheets if has_word(words_of(name), "cost") and _is_per_lane(name)]
+        roles = sides | {"distances": roles["distances"], "costs": costs}
     if len(book.sheets) == 1 and not any(roles.values()):
         roles["nodes" if _holds_demands(book.table(None), options) else "flows"] = book.sheets
     roles = {role: sheets for role, sheets in roles.items() if options.get(role) is None}
@@ -132,6 +161,13 @@ def _map_sheets(book: Workbook, options: Options) -> dict[str, Table]:
     for sheet in chosen.values():
         book.doubt_if_hidden(sheet)
     return {role: book.table(sheet) for role, sheet in chosen.items()}
+
+
+def _is_per_lane(sheet: str) -> bool:
+    return all(
+        has_word([word], "cost transport transportation shipping freight delivery lane unit")
+        for word in words_of(sheet)
+    )
 
 
 def account_for_sheets(mapping: Mapping, reading: Reading) -> None:

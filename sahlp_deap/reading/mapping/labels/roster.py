@@ -58,6 +58,7 @@ class Roster:
     source: str = "the network"
     columns: Sequence[Key] = field(default=())  # of a node table, the likeliest first
     sites: Sequence[int] = ()  # nodes without demand, which an allocation need not list
+    noun: str = "node"
 
     def __len__(self) -> int:
         return len(self.names)
@@ -110,6 +111,19 @@ class Roster:
             self, columns=[replace(key, settled=True), *(other for other in self.columns if other is not key)]
         )
 
+    @property
+    def by_name(self) -> "Roster":
+        """The roster with names before ids: our own files hold names, even where a name is another node's id."""
+        return self.preferring(self.keys[-1])
+
+    def only(self, nodes: Ints, noun: str) -> "Roster":
+        def kept(labels: Sequence[str]) -> list[str]:
+            return [labels[node] for node in nodes.tolist()]
+
+        return Roster(
+            kept(self.names), self.source, [replace(k, labels=kept(k.labels)) for k in self.columns], (), noun
+        )
+
     def locate(self, labels: Labels, flow: Callable[[], Floats] | None = None, extras: bool = False) -> Ints:
         """The node of each distinct label. `flow` tells what each carries; `extras` lets unknown ones pass."""
         key = self.key_for(labels)
@@ -118,7 +132,7 @@ class Roster:
             raise InputError(f"{labels.first(labels.texts.index(''))}: a node is missing. Fill it in.")
         for code in np.flatnonzero(nodes == REPEATED)[:1].tolist():
             raise InputError(
-                f"{labels.first(code)}: {shown(labels.texts[code])} names several nodes of {self.source}. "
+                f"{labels.first(code)}: {shown(labels.texts[code])} names several {self.noun}s of {self.source}. "
                 f"Use labels that tell them apart.{key.remedy}"
             )
         if not extras and (nodes == UNKNOWN).any():
@@ -138,7 +152,8 @@ class Roster:
 
     def missing(self, nodes: Ints) -> str:
         names = self.named(nodes)
-        return f"node {names} is missing. Add it." if len(nodes) == 1 else f"the nodes {names} are missing. Add them."
+        one, several = f"{self.noun} {names} is missing. Add it.", f"the {self.noun}s {names} are missing. Add them."
+        return one if len(nodes) == 1 else several
 
     def _likeliest(self, texts: Sequence[str]) -> Key:
         keys = [key for key in self.keys if key.is_trusted]
@@ -146,7 +161,7 @@ class Roster:
 
     def _unknown(self, labels: Labels, codes: Ints, key: Key, flow: Floats | None) -> InputError:
         texts = labels.texts
-        advice = f"Use the nodes of {self.source}, such as {named(key.labels[:2])}."
+        advice = f"Use the {self.noun}s of {self.source}, such as {named(key.labels[:2])}."
         for other in self.columns:
             if (other.find(texts[:20_000]) >= 0).all():
                 advice = f"If they are those under {other.name} in {self.source}, give {other.option}."
@@ -155,7 +170,7 @@ class Roster:
             carried = "" if flow is None else f" It carries a flow of {flow[codes[0]]:,.10g}."
             hint = f" Did you mean {near}?" if near else ""
             return InputError(
-                f"{labels.first(codes[0])}: unknown node {shown(texts[codes[0]])}.{hint}{carried} {advice}"
+                f"{labels.first(codes[0])}: unknown {self.noun} {shown(texts[codes[0]])}.{hint}{carried} {advice}"
             )
         items: list[str] = []
         for code in (codes if flow is None else codes[np.argsort(-flow[codes], kind="stable")]).tolist():
@@ -165,7 +180,8 @@ class Roster:
                 details += [f"perhaps {near}"] if (near := _near(texts[code], key)) else []
             detail = ", ".join(filter(None, details))
             items.append(f"'{clipped(texts[code], 40)}'" + (f" ({detail})" if detail else ""))
-        return InputError(f"{labels.source}: {counted(len(codes), 'unknown node')}: {listed(items, 700)}. {advice}")
+        unknown = counted(len(codes), f"unknown {self.noun}")
+        return InputError(f"{labels.source}: {unknown}: {listed(items, 700)}. {advice}")
 
 
 def fit_of(nodes: Ints) -> tuple[int, int]:

@@ -37,12 +37,12 @@ def read_hubs_or_allocation(
 def read_allocation(source: Any, roster: Roster, reading: Reading) -> Ints:
     """Read each node's hub from a file or a pandas object, or from indices as in `Result.allocation`."""
     if isinstance(source, list | tuple | np.ndarray):
-        return _from_solution(np.asarray(source, object).tolist(), "the allocation", _by_name(roster))
+        return _from_solution(np.asarray(source, object).tolist(), "the allocation", roster.by_name)
     source = str(source) if isinstance(source, os.PathLike) else source
     if isinstance(source, str) and source.lower().endswith(".json"):
         content = parse_json(decode(read_content(source, reading)[0], source, reading), source)
         if not (isinstance(content, list) and content and isinstance(content[0], dict)):
-            return _from_solution(content, source, _by_name(roster))
+            return _from_solution(content, source, roster.by_name)
     table = open_table(source, "allocation", reading)
     if header := find_header(table, (*ROLES, "node"), [("hub",)]):
         return _from_columns(header, roster)
@@ -56,7 +56,7 @@ def _from_columns(header: Header, roster: Roster) -> Ints:
     table, rows = header.table, header.body
     if "format_version" in header.titles:
         require_known_format(table.label(rows[0], header.titles.index("format_version")), table.source)
-        roster = _by_name(roster)
+        roster = roster.by_name
     if not (hub := header.given("hub")):
         claims = header.claims("hub", ROLES)
         known = [k for k in claims if roster.share_known(table.texts(rows, k)) > 0.5]
@@ -102,8 +102,3 @@ def _from_solution(content: Any, source: str, roster: Roster) -> Ints:
         raise InputError(f"{source}: 'allocation' must list a hub, from 0 to {size - 1}, for each of {size} nodes.")
     nodes = roster.locate_each_once(labels_of(list(map(str, names)), lambda k: f"{source}, names[{k}]", source))
     return nodes[allocation][np.argsort(nodes)].astype(np.int64)
-
-
-def _by_name(roster: Roster) -> Roster:
-    """The roster with names before ids: our own files hold names, even where a name is another node's id."""
-    return roster.preferring(roster.keys[-1])

@@ -3,7 +3,7 @@
 from sahlp_deap.compiled import Ints
 from sahlp_deap.errors import InputError, shown
 from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Columns, Header, first_full_row, without_title
-from sahlp_deap.reading.mapping.columns.headings import KEYWORD, role_of, words_of
+from sahlp_deap.reading.mapping.columns.headings import KEYWORD, role_of, side_named, words_of
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Rule
@@ -15,14 +15,15 @@ WORDS = {
     False: "may not, must not, mustn t, cannot, can not, can t, never, not, not allowed, forbid, forbidden, "
     "prohibited, banned, exclude, excluded",
 }
-FILLERS = ("use", "uses", "hub", "hubs")
+FILLERS = ("use", "uses", "hub", "hubs", "site", "sites")
 FORMS = (
     "Give the columns node, hub and rule, where a rule is 'must' or 'may not'; or node, 'must use' and 'may not use'."
 )
+Rosters = tuple[Roster, Roster]  # of the nodes, and of the hubs
 
 
-def map_assignments(table: Table, roster: Roster) -> list[Rule]:
-    header = _header(table)
+def map_assignments(table: Table, nodes: Roster, hubs: Roster) -> list[Rule]:
+    header, roster = _header(table), (nodes, hubs)
     rows = header.body
     worded = {k: said for k, title in enumerate(header.titles) if (said := _meaning(title)) is not None}
     if worded and header.given("rule") is None:
@@ -73,7 +74,7 @@ def _rule_column(header: Header) -> Columns:
 
 def _hub_column(header: Header, others: list[int]) -> Columns:
     claims = others[1:] if header.row < 0 else [k for k in header.claims("hub", ("hub",)) if k in others]
-    return _single(header, "hub", claims)
+    return _single(header, "hub", claims or [k for k in others if side_named(header.titles[k]) == "site"])
 
 
 def _node_column(header: Header, taken: set[int]) -> Columns:
@@ -81,7 +82,7 @@ def _node_column(header: Header, taken: set[int]) -> Columns:
         return given
     free = [k for k in range(header.table.width) if k not in taken]
     claims = [k for k in free if (role_of(header.titles[k], ("id", "name")) or ("", KEYWORD))[1] < KEYWORD] or free
-    named = [k for k in claims if words_of(header.titles[k]) == ["node"]] or claims
+    named = [k for k in free if words_of(header.titles[k]) in (["node"], ["customer"])] or claims
     return _single(header, "node", named)
 
 
@@ -93,8 +94,9 @@ def _single(header: Header, role: str, columns: list[int]) -> Columns:
     return (columns[0],)
 
 
-def _rules(table: Table, rows: Ints, node: Columns, hub: Columns, musts: list[bool], roster: Roster) -> list[Rule]:
+def _rules(table: Table, rows: Ints, node: Columns, hub: Columns, musts: list[bool], rosters: Rosters) -> list[Rule]:
     if not len(rows):
         return []
-    ends = [roster.locate(labels := labels_in(table, rows, end))[labels.codes.ravel()].tolist() for end in (node, hub)]
+    each = zip(rosters, (labels_in(table, rows, end) for end in (node, hub)), strict=True)
+    ends = [roster.locate(labels)[labels.codes.ravel()].tolist() for roster, labels in each]
     return [Rule(*rule) for rule in zip(*ends, musts, map(table.at, rows), strict=True)]

@@ -53,7 +53,10 @@ def map_demands(table: Table, overridden: list[str]) -> tuple[NodeTable, dict[st
 
 def _with_demand(nodes: NodeTable, taken: list[int]) -> NodeTable:
     if (column := demand_column(nodes.header, [*taken, *(k for each in nodes.columns.values() for k in each)])) is None:
-        raise InputError(f"{NO_FLOWS}. For facility location, name the nodes' demands with --column demand=HEADING.")
+        raise InputError(
+            f"{NO_FLOWS}. For facility location, name the nodes' demands with --column demand=HEADING, or give the "
+            "table as --customers, each of which then counts as 1."
+        )
     return replace(nodes, columns=nodes.columns | {"demand": (column,)})
 
 

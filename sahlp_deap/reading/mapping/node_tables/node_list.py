@@ -36,7 +36,7 @@ from sahlp_deap.reading.mapping.labels.totals import agree, is_total
 from sahlp_deap.reading.mapping.parts import Column
 from sahlp_deap.reading.options import POSITIONS
 from sahlp_deap.reading.tables.cell_ranges import range_advice
-from sahlp_deap.reading.tables.numbers import is_number
+from sahlp_deap.reading.tables.numbers import is_missing, is_number
 from sahlp_deap.reading.tables.table import Table
 
 ROLES = ("id", "name", *PLANE, *GLOBE, *POSITIONS, "fixed_cost", "capacity")
@@ -117,13 +117,6 @@ class NodeTable:
             return [header.option("fixed_cost", column) for column in money]
         return ["--column fixed_cost=HEADING"] if spare else []
 
-    def marked_to_open(self) -> dict[str, list[int]]:
-        """For each column that is headed like "Must open", the nodes that it marks."""
-        header, table = self.header, self.header.table
-        columns = [k for k, title in enumerate(header.titles) if names_forced_hubs(title) and kind_of(title) is None]
-        marks = {header.name(k): table.where(table.codes[self.rows, k], says(True)) for k in columns}
-        return {name: np.flatnonzero(marked).tolist() for name, marked in marks.items()}
-
     def require_distinct(self) -> None:
         if columns := self.columns.get("id") or self.columns.get("name"):
             key = self.keys[columns]
@@ -180,13 +173,8 @@ def _texts(header: Header, rows: Ints, columns: Columns) -> list[str]:
 
 def map_nodes(table: Table, overridden: list[str]) -> NodeTable:
     """Find the roles of a node table's columns. Those in `overridden` are filled by options, and are not read."""
-    header = find_header(table, ROLES, [("id",), ("name",), PLANE, GLOBE]) or _by_position(table)
-    columns = _axes(header)
-    for role in ("fixed_cost", "capacity"):
-        if role not in overridden and (column := node_column(header, role, ROLES)) is not None:
-            columns[role] = (column,)
-    columns = _labels(header, columns) | columns
-    _add_candidates(header, columns, "candidate" in overridden)
+    header = node_header(table)
+    columns = node_columns(header, overridden)
     nodes = NodeTable(header, without_totals(header, columns), columns)
     if (first := next(iter(nodes.keys.values()), None)) and not first.settled and not are_distinct(first.labels):
         nodes = next(
@@ -200,6 +188,24 @@ def map_nodes(table: Table, overridden: list[str]) -> NodeTable:
     return nodes
 
 
+def node_header(table: Table) -> Header:
+    if header := find_header(table, ROLES, [("id",), ("name",), PLANE, GLOBE]):
+        return header
+    header = find_header(table, (*ROLES, "demand"), [("demand",), ("fixed_cost",), ("capacity",)])
+    return header if header and not any(map(is_number, header.titles)) else _by_position(table)
+
+
+def node_columns(header: Header, overridden: list[str]) -> dict[str, Columns]:
+    columns = _axes(header)
+    for role in ("fixed_cost", "capacity"):
+        if role not in overridden and (column := node_column(header, role, ROLES)) is not None:
+            columns[role] = (column,)
+    columns = _labels(header, columns) | columns
+    _add_candidates(header, columns, "candidate" in overridden)
+    _add_must_open(header, columns)
+    return columns
+
+
 def without_totals(header: Header, columns: dict[str, Columns]) -> Ints:
     """The rows of a node table, without those that are called a total and either lack a value or hold a sum."""
     table, rows = header.table, header.body
@@ -208,7 +214,7 @@ def without_totals(header: Header, columns: dict[str, Columns]) -> Ints:
     nameless = ~table.block(rows, labels).any(axis=1)
     if not (worded | nameless).any():
         return rows
-    cells = table.block(rows, [each[0] for role, each in columns.items() if role != "candidate"])
+    cells = table.block(rows, [each[0] for role, each in columns.items() if role not in ("candidate", "must_open")])
     values = table.peek(table.codes[rows])
     others = ~(worded | nameless)
     sums = (agree(values, np.nansum(values[others], axis=0)) & (values != 0) & np.isfinite(values)).any(axis=1)
@@ -280,4 +286,21 @@ def _add_candidates(header: Header, columns: dict[str, Columns], are_listed: boo
             header.reading.warn(
                 f"{header.table.source}: {header.name(column)} is not used, so every node may be a hub. "
                 f"{header.option('candidate', column)} allows only those that it marks."
+            )
+
+
+def _add_must_open(header: Header, columns: dict[str, Columns]) -> None:
+    if (given := header.given("must_open")) is not None:
+        columns |= {"must_open": given} if given else {}
+        return
+    for column, title in enumerate(header.titles):
+        if (column,) in columns.values() or not names_forced_hubs(title) or kind_of(title):
+            continue
+        marks = set(header.table.texts(header.body, column))
+        if "must_open" not in columns and all(is_missing(one) or says(True)(one) or says(False)(one) for one in marks):
+            columns["must_open"] = (column,)
+        else:
+            header.reading.warn(
+                f"{header.table.source}: {header.name(column)} is not used, so what it marks may stay closed. "
+                f"Write yes or no there and give {header.option('must_open', column)}, or name them with --force."
             )

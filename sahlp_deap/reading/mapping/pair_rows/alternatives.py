@@ -16,9 +16,10 @@ MOST_VALUES, SAMPLE_ROWS = 12, 2000
 LEAST_REPEATS = 0.2  # of the pairs. In a short log, a column may tell a few repeats apart by chance.
 SCENARIO_WORDS = "scenario szenario escenario forecast projection variant version alternative"
 SHIPMENT_WORDS = "shipment order consignment tracking parcel waybill invoice"
+Nouns = tuple[str, str]  # for what repeats, and for what is added up
 
 
-def doubt_alternatives(header: Header, pairs: Rows, taken: Collection[int]) -> None:
+def doubt_alternatives(header: Header, pairs: Rows, taken: Collection[int], nouns: Nouns = ("pairs", "flows")) -> None:
     """Warn if pairs repeat, and the few values of an unused column tell the repeats apart."""
     table, titles = pairs.table, header.titles
     spare = [k for k in range(min(table.width, 50)) if k not in taken and kind_of(titles[k]) not in (CASH, PRICE)]
@@ -37,7 +38,7 @@ def doubt_alternatives(header: Header, pairs: Rows, taken: Collection[int]) -> N
             is_apart = _distinct(pairs, columns, SAMPLE_ROWS) == len(pairs.rows[:SAMPLE_ROWS])
             is_doubtful = is_apart and _distinct(pairs, columns) == len(pairs.rows) and _fills_a_grid(pairs, columns)
         if is_doubtful:
-            _warn(header, pairs, columns[0])
+            _warn(header, pairs, columns[0], nouns)
             return
 
 
@@ -57,11 +58,11 @@ def _fills_a_grid(pairs: Rows, columns: list[int]) -> bool:
     return rows - count >= max(LEAST_REPEATS * count, min(3, count)) and (len(columns) == 1 or 2 * rows >= cells)
 
 
-def _warn(header: Header, pairs: Rows, column: int) -> None:
+def _warn(header: Header, pairs: Rows, column: int, nouns: Nouns) -> None:
     values = list(dict.fromkeys(pairs.table.texts(pairs.rows, column)))
     option = for_shell(f"{header.heading(column)}={values[0]}")
     header.reading.warn(
-        f"{pairs.source}: pairs repeat with {named(values, 120)} under {header.name(column)}, and their flows are "
-        f"added up. If those are alternatives, keep one, as with --where {option}, or give solve --scenarios "
-        f"{for_shell(header.heading(column))}. Listing them all in --where confirms the sum."
+        f"{pairs.source}: {nouns[0]} repeat with {named(values, 120)} under {header.name(column)}, and their "
+        f"{nouns[1]} are added up. If those are alternatives, keep one, as with --where {option}, or give solve "
+        f"--scenarios {for_shell(header.heading(column))}. Listing them all in --where confirms the sum."
     )
