@@ -19,7 +19,7 @@ from sahlp_deap.exact.certify import Proof, prove
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.sites.bounder import SiteBounder
-from sahlp_deap.exact.sites.incumbent import SiteIncumbent
+from sahlp_deap.exact.sites.incumbent import SiteIncumbent, has_slow_search
 from sahlp_deap.exact.sites.prove import prove_sites
 from sahlp_deap.exact.vehicles.bounder import VehicleBounder
 from sahlp_deap.problem.facilities import Facilities
@@ -53,6 +53,10 @@ class Parts:
         incumbent.workspace.interrupt = clock.interrupt
         return prove(incumbent, self.bounder, clock, show, threads)
 
+    def patience_before_a_proof(self, model: Any) -> int | None:
+        """The generations without improvement that end the search before a proof, if not the usual ones."""
+        return None
+
     def call_proof_kernels(self, model: Any, clock: Clock) -> None:
         self.bounder(Incumbent(model, self.search, None), clock).call_kernels()
 
@@ -65,6 +69,9 @@ class SiteParts(Parts):
 
     def prove(self, model: Any, start: Any, clock: Clock, show: Any = None, threads: int = 1) -> Proof:
         return prove_sites(model, start, clock, show, threads)
+
+    def patience_before_a_proof(self, model: Any) -> int:
+        return 1 if has_slow_search(model) else 15  # these proofs find better networks by themselves
 
     def call_proof_kernels(self, model: Any, clock: Clock) -> None:
         SiteBounder(SiteIncumbent(model, [0, 1]), clock).call_kernels()

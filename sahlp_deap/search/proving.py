@@ -32,7 +32,6 @@ from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 # A proof's first steps cannot be cut short. They take about so many seconds for each pair of nodes, and are begun only
 # if they would end at most so late.
 SECONDS_FOR_A_PAIR, MOST_LATE = 1e-7, 0.3
-PATIENCE_FOR_SITES = 15  # generations. Their proofs find better networks by themselves.
 SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
 
 
@@ -87,7 +86,7 @@ def _proof(
     with catching_interrupt() as interrupt, status_line(progress) as show, _limiting_numpy(threads):
         clock = Clock(time_limit, interrupt)
         settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
-        settings = settings if model.shows_nodes else replace(settings, patience=PATIENCE_FOR_SITES)
+        settings = replace(settings, patience=choice.parts.patience_before_a_proof(model) or settings.patience)
         try:
             found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
         except TooFewHubsError as error:

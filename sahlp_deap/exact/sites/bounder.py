@@ -8,7 +8,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.sites import programs
-from sahlp_deap.exact.sites.incumbent import SiteIncumbent
+from sahlp_deap.exact.sites.incumbent import SiteIncumbent, has_slow_search
 from sahlp_deap.exact.sites.programs import Solution
 from sahlp_deap.exact.sites.relaxation import (
     BOUND,
@@ -44,6 +44,7 @@ class Region:
     depth: int = 0
     opening: Floats | None = None  # how far each site opens at the bound
     is_finished: bool = False  # there is nothing to branch on, though the bound may be below the cutoff
+    is_for_highs: bool = False
     found: list[Solution] = field(default_factory=list)
 
     def with_site(self, site: int, status: int) -> "Region":
@@ -174,6 +175,7 @@ class SiteBounder:
         relaxation, is_root = region.relaxation, region.depth == 0
         ascent, before = ascent_for(relaxation, region.prices, 0.1), -math.inf
         steps, progress = (ROOT_STEPS, ROOT_PROGRESS) if is_root else (STEPS, PROGRESS)
+        progress = PROGRESS if has_slow_search(self.incumbent.model) else progress
         while True:
             self._scale(ascent, relaxation)
             left = steps

@@ -18,6 +18,11 @@ from sahlp_deap.problem.models.site_costs import SiteCosts
 ROUNDS, ROUNDED = 6, 8  # of the search from the root's bound, and the sets in each
 
 
+def has_slow_search(model: FacilityLocation) -> bool:
+    """Whether each set of sites takes a large transportation problem, so that a proof should search sparingly."""
+    return model.costs.couples_customers and model.instance.size >= 2000
+
+
 class SiteIncumbent:
     def __init__(self, model: FacilityLocation, start: Any) -> None:
         self.model, self.problem = model, model.instance
@@ -57,12 +62,11 @@ class SiteIncumbent:
 
     def search_around(self, opening: Floats) -> None:
         """Search for a while from sets that open each site about as often as a bound does."""
-        search: Any = self.workspace.search
-        for _ in range(ROUNDS if search.improver.is_ready() else 0):
+        improver = self.workspace.search.improver  # type: ignore[attr-defined]
+        for _ in range(ROUNDS if improver.is_ready() and not has_slow_search(self.model) else 0):
             keys = self.workspace.generator.random((ROUNDED, len(opening))) ** 0.5
-            for site_of, is_open in {
-                id(one): one for one in search.improver.improved([self.rounded(opening, key) for key in keys])
-            }.values():
+            plans = improver.improved([self.rounded(opening, key) for key in keys])
+            for site_of, is_open in {id(plan): plan for plan in plans}.values():
                 self.consider(is_open, site_of)
 
     def rounded(self, opening: Floats, luck: Any = 1.0) -> Flags:

@@ -8,6 +8,7 @@ from sahlp_deap.compiled import Floats, Ints, helper, inlined
 
 # With more items, or after more steps, the bound is that of cut items.
 MOST_WHOLE_ITEMS, MOST_STEPS = 100, 3000
+BUCKETS = 64
 
 
 class Items(NamedTuple):
@@ -58,6 +59,8 @@ def _first_too_many(items: Items, first: int, end: int, room: float) -> int:
         total += items.weight[item]
     if total <= room:
         return end
+    if end - first > 4 * BUCKETS:
+        first, end, room = _narrowed(items, first, end, room)
     while first < end:
         pivot, lower, item, higher, light = items.rate[(first + end) // 2], first, first, end, 0.0
         while item < higher:
@@ -80,6 +83,35 @@ def _first_too_many(items: Items, first: int, end: int, room: float) -> int:
             room -= items.weight[item]
         first = higher
     return first
+
+
+@helper
+def _narrowed(items: Items, first: int, end: int, room: float) -> tuple[int, int, float]:
+    """Find the few items among which the room ends, by a histogram of rates, which spares a quickselect's branches.
+
+    Better items come before them. Returns their stretch, and the room that is left for them.
+    """
+    low = high = items.rate[first]
+    for item in range(first, end):
+        low, high = min(low, items.rate[item]), max(high, items.rate[item])
+    scale, weights = (BUCKETS - 1) / max(high - low, 1e-300), items.taken[first : first + BUCKETS]
+    weights[:] = 0
+    for item in range(first, end):
+        weights[np.uint64((items.rate[item] - low) * scale)] += items.weight[item]
+    bucket = 0
+    while bucket < BUCKETS - 1 and weights[bucket] <= room:
+        room, bucket = room - weights[bucket], bucket + 1
+    lower = first
+    for item in range(first, end):
+        is_better = (items.rate[item] - low) * scale < bucket
+        _swap(items, item, lower)
+        lower += int(is_better)
+    higher = lower
+    for item in range(lower, end):
+        if (items.rate[item] - low) * scale < bucket + 1:
+            _swap(items, item, higher)
+            higher += 1
+    return lower, higher, room
 
 
 @helper

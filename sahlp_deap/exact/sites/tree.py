@@ -5,6 +5,7 @@ import itertools
 import math
 from collections import deque
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +17,8 @@ from sahlp_deap.exact.sites.relaxation import CLOSED, FREE, OPEN
 
 IN_HAND = 4  # regions at once. It is the same for any number of threads, so that the result is.
 FEWEST_LANES_FOR_THREADS = 3000
-FIRST_SEARCHES, SEARCH_PERIOD = (
-    20,
-    8,
-)  # local search starts from the bound's sites in the first regions, and then in these
+# Local search starts from the bound's sites in the first regions, and then in one of so many.
+FIRST_SEARCHES, SEARCH_PERIOD = 20, 8
 MOST_BYTES_WAITING = 4e8  # beyond them, the search goes depth first
 
 
@@ -29,7 +28,7 @@ class SiteTree:
     def __init__(self, incumbent: SiteIncumbent, clock: Clock, threads: int) -> None:
         self.incumbent, self.bounder, self.threads, self.regions = incumbent, SiteBounder(incumbent, clock), threads, 0
         self._waiting: list[tuple[float, int, Region]] = []
-        self._in_hand: deque[Region] = deque()
+        self._in_hand: deque[tuple[float, Region]] = deque()  # each with the bound that it had before
         self._tickets, self._bytes = itertools.count(), 0
         self._root: Region | None = None
         self._lowest: float | None = None  # of the unfinished regions, once the root is done
@@ -51,39 +50,47 @@ class SiteTree:
                 incumbent.search_around(root.opening)
         threads = self.threads if len(root.relaxation.lanes.site) >= FEWEST_LANES_FOR_THREADS else 1
         with closing(OrderedPool[Region](threads, "regions")) as pool:
-            self._go_on(root, pool)
+            self._go_on(root)
             while self._hand_out(pool):
                 self._consider(region := pool.next_result())
-                self._go_on(region, pool)
+                self._go_on(region)
                 self._in_hand.popleft()
                 self._note_lowest()
         self._note_lowest()
 
     def _hand_out(self, pool: OrderedPool[Region]) -> bool:
         while len(self._in_hand) < IN_HAND and self._waiting:
-            region = heapq.heappop(self._waiting)[-1]
-            self._bytes -= _size_of(region)
+            # HiGHS may take long, so it waits until no region that could still be split has a lower bound.
+            region = self._waiting[0][-1]
+            if region.is_for_highs and any(
+                bound < region.bound and not one.is_for_highs for bound, one in self._in_hand
+            ):
+                break
+            self._bytes -= _size_of(heapq.heappop(self._waiting)[-1])
             if region.bound < self.incumbent.cutoff:
-                self._in_hand.append(region)
-                pool.add(self.bounder.bounded, region, self.incumbent.cutoff)
+                self._in_hand.append((region.bound, region))
+                work = self.bounder.finished if region.is_for_highs else self.bounder.bounded
+                pool.add(work, region, self.incumbent.cutoff)
         return bool(self._in_hand)
 
-    def _go_on(self, region: Region, pool: OrderedPool[Region]) -> None:
+    def _go_on(self, region: Region) -> None:
         self.regions += 1
         if region.bound >= self.incumbent.cutoff:
             return
         if region.is_finished:
             self._left_open = min(self._left_open, region.bound)
         elif self.bounder.needs_highs(region):
-            self._in_hand.append(region)
-            pool.add(self.bounder.finished, region, self.incumbent.cutoff)
+            self._add(replace(region, is_for_highs=True))
         else:
             assert region.opening is not None
             doubt = np.where(region.relaxation.status == FREE, region.opening * (1.2 - region.opening), -1)
             for status in (CLOSED, OPEN):
-                self._bytes += _size_of(part := region.with_site(int(doubt.argmax()), status))
-                turn = part.bound if self._bytes < MOST_BYTES_WAITING else -part.depth
-                heapq.heappush(self._waiting, (turn, next(self._tickets), part))
+                self._add(region.with_site(int(doubt.argmax()), status))
+
+    def _add(self, region: Region) -> None:
+        self._bytes += _size_of(region)
+        turn = region.bound if self._bytes < MOST_BYTES_WAITING else -region.depth
+        heapq.heappush(self._waiting, (turn, next(self._tickets), region))
 
     def _consider(self, region: Region) -> None:
         while region.found:
@@ -97,7 +104,8 @@ class SiteTree:
     def _note_lowest(self) -> None:
         is_diving = bool(self._waiting) and (self._waiting[0][0] < 0)
         waiting = (region for *_, region in (self._waiting if is_diving else self._waiting[:1]))
-        self._lowest = min(self._left_open, *(one.bound for one in (*self._in_hand, *waiting)), math.inf)
+        in_hand = (region for _, region in self._in_hand)
+        self._lowest = min(self._left_open, *(one.bound for one in (*in_hand, *waiting)), math.inf)
 
 
 def _size_of(region: Region) -> int:

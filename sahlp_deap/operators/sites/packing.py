@@ -54,7 +54,7 @@ def packed(
     reduced -= reduced.min(axis=1, keepdims=True)
     first = sharing.share.argmax(axis=0)
     reduced[(cost >= table.unserved) | (demand[:, None] > table.capacity[opened] * (1 + SLACK / 2))] = np.inf
-    reduced[every, first] = np.inf
+    reduced[every, first] = reduced[demand == 0] = np.inf
     most = min(int(LANES_FOR_A_SITE * len(opened) * math.sqrt(effort)), reduced.size - 1)
     is_kept = (reduced <= min(gap, np.partition(reduced.ravel(), most)[most])) & (reduced < np.inf)
     scale = float(reduced[is_kept].sum() / max(is_kept.sum(), 1)) or float(cost[every, first].mean()) or 1.0

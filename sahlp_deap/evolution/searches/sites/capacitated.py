@@ -26,6 +26,7 @@ from sahlp_deap.problem.models.transportation import Stopped
 DESCENDED, TAKEN_UP, REPACKED = 4, 6, 2
 MOVES_TRIED = 6  # of those with the lowest bounds
 GAP_FLOOR, MOST_EFFORT = 5e-4, 64
+FEW_TRIES, SMALL_GAIN = 5, 1e-4  # a set that can gain less by its packing gets no more tries
 MOST_VALUES, MOST_PACKINGS = 100_000, 300
 FEWEST_PAIRS_FOR_THREADS = 20_000
 ROUNDING = 1e-11
@@ -96,7 +97,8 @@ class Packer(WithoutCaches):
         again = [
             one
             for one, own in self.packings.items()
-            if self._value(one).cost < min(own.cost, self.best) * (1 - ROUNDING)
+            if self._value(one).cost
+            < min(own.cost, self.best) * (1 - (ROUNDING if own.tries < FEW_TRIES else SMALL_GAIN))
         ]
         taken = [one for one in taken if one not in self.packings]
         self._pack(taken := taken + heapq.nsmallest(REPACKED, again, key=self._turn))
