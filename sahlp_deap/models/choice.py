@@ -71,7 +71,8 @@ class SiteParts(Parts):
         return prove_sites(model, start, clock, show, threads)
 
     def patience_before_a_proof(self, model: Any) -> int:
-        return 1 if has_slow_search(model) else 15  # these proofs find better networks by themselves
+        # These proofs find better sets of sites by themselves, but not better packings.
+        return 1 if has_slow_search(model) else 30 if model.costs.couples_customers else 4
 
     def call_proof_kernels(self, model: Any, clock: Clock) -> None:
         SiteBounder(SiteIncumbent(model, [0, 1]), clock).call_kernels()

@@ -18,8 +18,12 @@ MODELS = {
     "direct": {"multiple_allocation": True, "direct": 1.6},
     "vehicles": {"trunk_vehicle": 900.0, "feeder_vehicle": 70.0},
     "facilities": {"collection": 0, "transfer": 0},
+    "sites": {},
+    "shared sites": {"split": True, "max_distance": 250, "service_level": 0.7},
+    "worst site": {"objective": "worst", "num_hubs": 7},
 }
 # By version, model and capacities: the cost, and a hash of each generation's best and mean cost and of the network.
+# Without capacities, "facilities" goes to the solver of sites, whose version is that of `as_facilities`.
 PINS = {
     3: {
         ("single", False): (30441044.0, "5a26fea8"),
@@ -32,8 +36,14 @@ PINS = {
         ("direct", True): (5716033.4, "8595979c"),
         ("vehicles", False): (7948330.0, "314ace74"),
         ("vehicles", True): (11291580.0, "75f07258"),
-        ("facilities", False): (38023182.0, "bc79f1d6"),
+        ("facilities", False): (38023182.0, "c8a0d497"),
         ("facilities", True): (38549511.0, "5badd2c9"),
+        ("sites", False): (5710124.5, "b875295f"),
+        ("sites", True): (5617963.4, "322b4e14"),
+        ("shared sites", False): (5710124.5, "e54aeed7"),
+        ("shared sites", True): (5617963.4, "c9665944"),
+        ("worst site", False): (7806948.6, "4e4d4430"),
+        ("worst site", True): (7812707.3, "74a34f4b"),
     }
 }
 
@@ -45,6 +55,9 @@ def network(model, capacitated):
     distance = abs(places[:, None] - places).sum(axis=2)
     capacity = flow.sum() * rng.randint(16, 22, size) / 100 if capacitated else None
     fixed_cost = flow.sum() * rng.randint(20, 40, size)
+    if "site" in model:
+        sites = (fixed_cost[:20] / 10, None if capacity is None else capacity[:20])
+        return sahlp.Facilities(distance[:, :20], flow.sum(axis=1), *sites, **MODELS[model])
     return sahlp.Instance(flow, distance, fixed_cost, capacity, **{"transfer": 0.5} | MODELS[model])
 
 

@@ -13,9 +13,12 @@ from sahlp_deap.exact.sites.programs import Solution
 from sahlp_deap.exact.sites.relaxation import (
     BOUND,
     CLOSED,
+    FIRST_WEIGHT,
     FREE,
+    LAST_WEIGHT,
     OPEN,
     STEP,
+    WEIGHT,
     Ascent,
     Relaxation,
     ascend,
@@ -32,7 +35,7 @@ from sahlp_deap.problem.models.transportation import Stopped
 ROOT_STEPS, ROOT_PROGRESS, STEPS, PROGRESS = 150, 0.01, 40, 0.1
 WORK_BETWEEN_CHECKS = 5e7
 # With many open sites, the gaps of far-apart areas add up, and branching on them multiplies. HiGHS's cuts do better.
-MOST_LANES_FOR_HIGHS, FEWEST_SITES_FOR_HIGHS = 60_000, 25
+MOST_LANES_FOR_HIGHS = {25: 15_000, 150: 60_000}  # from so many open sites
 MOST_LANES_FOR_ANY_NETWORK = 200_000
 
 
@@ -43,6 +46,7 @@ class Region:
     bound: float = 0.0
     depth: int = 0
     opening: Floats | None = None  # how far each site opens at the bound
+    course: tuple[Floats, Floats] | None = None  # the direction of the ascent that ended there, its step and weight
     is_finished: bool = False  # there is nothing to branch on, though the bound may be below the cutoff
     is_for_highs: bool = False
     found: list[Solution] = field(default_factory=list)
@@ -50,7 +54,8 @@ class Region:
     def with_site(self, site: int, status: int) -> "Region":
         statuses = self.relaxation.status.copy()
         statuses[site] = status
-        return Region(self.relaxation._replace(status=statuses), self.prices, self.bound, self.depth + 1)
+        relaxation = self.relaxation._replace(status=statuses)
+        return Region(relaxation, self.prices, self.bound, self.depth + 1, self.opening, self.course)
 
 
 class SiteBounder:
@@ -114,10 +119,11 @@ class SiteBounder:
         relaxation, lanes = region.relaxation, region.relaxation.lanes
         if not (relaxation.status == FREE).any():
             return True
-        is_small = len(lanes.site) <= MOST_LANES_FOR_HIGHS and (lanes.beyond == np.inf).all()
         assert region.opening is not None
-        is_wide = region.opening.sum() >= FEWEST_SITES_FOR_HIGHS
-        return bool(is_small and is_wide and not self.costs.couples_customers)
+        is_wide = any(
+            region.opening.sum() >= sites and len(lanes.site) <= most for sites, most in MOST_LANES_FOR_HIGHS.items()
+        )
+        return bool(is_wide and (lanes.beyond == np.inf).all() and not self.costs.couples_customers)
 
     def finished(self, region: Region, cutoff: float) -> Region:
         """Solve what is left of a region with HiGHS."""
@@ -173,12 +179,16 @@ class SiteBounder:
 
     def _ascent(self, region: Region, cutoff: float) -> Ascent:
         relaxation, is_root = region.relaxation, region.depth == 0
-        ascent, before = ascent_for(relaxation, region.prices, 0.1), -math.inf
+        ascent, before, rounds = ascent_for(relaxation, region.prices, 0.1), -math.inf, 0
         steps, progress = (ROOT_STEPS, ROOT_PROGRESS) if is_root else (STEPS, PROGRESS)
         progress = PROGRESS if has_slow_search(self.incumbent.model) else progress
+        if region.course and region.opening is not None and not len(relaxation.capacity):
+            ascent.direction[:], (step, weight) = region.course
+            ascent.opening[:] = region.opening
+            ascent.numbers[[STEP, WEIGHT]] = min(max(4 * step, 0.003), 0.1), min(2 * weight, FIRST_WEIGHT)
         while True:
             self._scale(ascent, relaxation)
-            left = steps
+            left = max(steps, int(0.3 / ascent.numbers[WEIGHT]))
             while left and ascent.numbers[BOUND] < cutoff:
                 self._check()
                 bound = ascent.numbers[BOUND]
@@ -189,10 +199,14 @@ class SiteBounder:
                 region.bound = max(region.bound, float(ascent.numbers[BOUND]))
             bound = ascent.numbers[BOUND]
             is_slow = bound - before < progress * (cutoff - bound)
-            if bound >= cutoff or (is_slow and (not is_root or ascent.numbers[STEP] < 0.01 or bound > before)):
+            is_settled = ascent.numbers[STEP] < 0.001 and (
+                ascent.numbers[WEIGHT] <= LAST_WEIGHT or len(relaxation.capacity)
+            )
+            if bound >= cutoff or (is_slow and (progress == PROGRESS or is_settled or rounds > 20)):
                 region.prices, region.opening = ascent.prices, ascent.opening
+                region.course = ascent.direction, ascent.numbers[[STEP, WEIGHT]]
                 return ascent
-            before = bound
+            before, rounds = bound, rounds + 1
 
     def _scale(self, ascent: Ascent, relaxation: Relaxation) -> None:
         """Let each price move in step with how far it is above its customer's cheapest lane."""

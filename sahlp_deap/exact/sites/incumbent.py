@@ -63,7 +63,8 @@ class SiteIncumbent:
     def search_around(self, opening: Floats) -> None:
         """Search for a while from sets that open each site about as often as a bound does."""
         improver = self.workspace.search.improver  # type: ignore[attr-defined]
-        for _ in range(ROUNDS if improver.is_ready() and not has_slow_search(self.model) else 0):
+        rounds = min(ROUNDS, math.ceil(opening.sum() / 15))  # few sites leave few ways to round
+        for _ in range(rounds if improver.is_ready() and not has_slow_search(self.model) else 0):
             keys = self.workspace.generator.random((ROUNDED, len(opening))) ** 0.5
             plans = improver.improved([self.rounded(opening, key) for key in keys])
             for site_of, is_open in {id(plan): plan for plan in plans}.values():

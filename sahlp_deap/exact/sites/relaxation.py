@@ -13,7 +13,10 @@ from sahlp_deap.exact.sites.knapsack import Items, items_for, pack
 from sahlp_deap.operators.sites.lanes import Lanes
 
 FREE, OPEN, CLOSED = range(3)
-BOUND, STEP, FAILURES, WORK = range(4)  # the places in `numbers`
+BOUND, STEP, WEIGHT, FAILURES, WORK = range(5)  # the places in `numbers`
+# The least weight of a new slope in the direction. It falls as the ascent stalls: near the top, only a long mean rises.
+# With capacities the gaps are wider, and branching pays sooner.
+FIRST_WEIGHT, LAST_WEIGHT = 0.02, 0.001
 ROUNDING = 1e-13  # of the terms of a bound, by which it is lowered for each thousand of them
 
 
@@ -58,7 +61,13 @@ def ascent_for(problem: Relaxation, prices: Floats, step: float) -> Ascent:
         np.r_[0, np.bincount(lanes.site, minlength=sites).cumsum()] if len(problem.capacity) else np.zeros(1, np.int64)
     )
     fields: Any = (
-        *(prices, *np.zeros((4, len(prices))), np.zeros(sites), np.array([-np.inf, step, 0, 0]), *np.zeros((4, sites))),
+        *(
+            prices,
+            *np.zeros((4, len(prices))),
+            np.zeros(sites),
+            np.array([-np.inf, step, FIRST_WEIGHT, 0, 0]),
+            *np.zeros((4, sites)),
+        ),
         *(first, np.zeros(sites, np.int64), items, items_for(sites)),
     )
     return Ascent(*fields)
@@ -90,19 +99,20 @@ def ascend(problem: Relaxation, ascent: Ascent, steps: int, most_work: float, ta
             along += scale[k] * slope[k] * direction[k]
             across += scale[k] * direction[k] * (direction[k] - slope[k])
             spread += scale[k] * (direction[k] - slope[k]) ** 2
-        weight = 1.0 if is_first else min(max(across / spread, 0.02), 0.2)
+        weight = 1.0 if is_first and length == 0 else min(max(across / spread, numbers[WEIGHT]), 0.2)
         for k in range(last + 1):
             direction[k] += weight * (slope[k] - direction[k])
         for site in range(len(opening)):
-            opening[site] += weight * (ascent.chosen[site] - opening[site])
+            opening[site] += max(weight, 0.01) * (ascent.chosen[site] - opening[site])
         if bound > numbers[BOUND]:
             numbers[BOUND], numbers[FAILURES] = bound, 0
-            numbers[STEP] = min(numbers[STEP] * (1.1 if along >= 0 else 1.0), 2.0)
+            numbers[STEP] = min(numbers[STEP] * (1.2 if along >= 0 else 1.0), 2.0)
             for k in range(last + 1):
                 prices[k] = trial[k]
         else:
             numbers[FAILURES] += 1
-            if numbers[FAILURES] >= 10:
+            if numbers[FAILURES] >= max(10, 0.04 / numbers[WEIGHT]):
+                numbers[WEIGHT] = max(0.75 * numbers[WEIGHT], FIRST_WEIGHT if len(problem.capacity) else LAST_WEIGHT)
                 numbers[STEP], numbers[FAILURES] = 0.66 * numbers[STEP], 0
     return steps
 

@@ -110,4 +110,4 @@ class SiteTree:
 
 def _size_of(region: Region) -> int:
     """About the bytes that a waiting region holds. It shares its lanes with some of its relatives."""
-    return 4 * len(region.prices) + len(region.relaxation.status) + 3 * len(region.relaxation.lanes.site) + 500
+    return 8 * len(region.prices) + len(region.relaxation.status) + 3 * len(region.relaxation.lanes.site) + 500

@@ -13,6 +13,7 @@ from sahlp_deap.problem.models.legs import BARRED
 from sahlp_deap.problem.models.transportation import Stopped, transport
 
 MOST_MOVES = 2_000_000  # entries of the transportation problem's table, which has sites squared for each row
+DUST = 1e-14  # of all demand: what rounding may leave at a site, even at one without capacity
 MOST_STEPS = 60  # towards the price of late demand
 
 
@@ -92,11 +93,14 @@ def _within_capacities(
     flow, unit = np.zeros(math.prod(grid)), np.zeros((sites, math.prod(grid)))
     flow[:customers] = demand
     np.minimum(cost / np.where(has_demand, demand, 1), BARRED, out=unit[:, :customers])
-    tolerance = np.minimum(capacity, demand.sum()) * SLACK / 2
+    dust = DUST * demand.sum()
+    tolerance = np.maximum(np.minimum(capacity, demand.sum()) * SLACK / 2, dust)
     found = transport(flow.reshape(grid), unit.reshape(sites, *grid), capacity, tolerance, np.zeros(sites), should_stop)
     if found is None:
         return None
-    np.divide(found.amount.reshape(sites, -1)[:, :customers], demand, out=share, where=has_demand)
+    amount = found.amount.reshape(sites, -1)[:, :customers]
+    amount[amount <= np.minimum(dust, 1e-6 * demand)] = 0
+    np.divide(amount, demand, out=share, where=has_demand)
     return Sharing(share, float(found.cost + lowest[~has_demand].sum()), found.capacity_duals)
 
 

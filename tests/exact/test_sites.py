@@ -1,0 +1,81 @@
+"""Facility location against enumeration: every objective and option, also from poor starts."""
+
+import math
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import sahlp_deap as sahlp
+from experiments.benchmarks.facility_files import generated
+from sahlp_deap.exact.clock import Clock
+from sahlp_deap.models.choice import choose
+from tests.facilities import best_by_enumeration, random_facilities
+
+SEEDS = st.integers(0, 10**6)
+
+
+def assert_is_best(problem, found, objective):
+    assert sahlp.violations(problem, found) == []
+    assert sahlp.evaluate(problem, found) == pytest.approx(found.cost)
+    assert found.objective == pytest.approx(objective, rel=2e-6, abs=1e-6)
+
+
+@given(SEEDS)
+def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(seed):
+    objective, cost = best_by_enumeration(problem := random_facilities(seed))
+    if objective == math.inf:
+        with pytest.raises(sahlp.InfeasibleError):
+            sahlp.solve(problem, generations=3, population_size=6)
+    else:
+        assert_is_best(problem, found := sahlp.solve(problem, generations=6), objective)
+        assert found.cost == pytest.approx(cost, rel=1e-6, abs=1e-6)
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(SEEDS, st.booleans())
+@example(4877, False)  # exactly tight shares beside a site without capacity
+@example(2761, False)
+def test_a_proof_from_a_poor_start_or_from_none(seed, has_start):
+    objective, _ = best_by_enumeration(problem := random_facilities(seed, 6, 4))
+    choice = choose(problem)
+    start = np.random.default_rng(seed).integers(len(problem.site_names), size=problem.size) if has_start else None
+    proof = choice.parts.prove(choice.model, start, Clock(None, threading.Event()))
+    assert proof.infeasible == (objective == math.inf)
+    if not proof.infeasible:
+        assert_is_best(problem, proof, objective)
+        assert proof.lower_bound <= objective + 1e-7
+        assert proof.proven
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_large_knapsacks_keep_the_bound_valid(split):
+    """Sites with hundreds of customers each, against the linear program of every set of sites."""
+    problem = generated(900, 4).replace(capacity=4000, split=True)
+    costs = [
+        sahlp.evaluate(problem, sites) if not sahlp.violations(problem, sites) else math.inf
+        for sites in (np.flatnonzero(bits >> np.arange(4) & 1) for bits in range(1, 16))
+    ]
+    choice = choose(problem.replace(split=split))
+    proof = choice.parts.prove(choice.model, None, Clock(20, threading.Event()))
+    assert min(costs) * (1 - 2e-6) <= proof.lower_bound <= proof.cost <= min(costs) * (1 + (1e-9 if split else 1e-3))
+
+
+def test_threads_change_nothing():
+    problem = generated(300, 20)
+    one, two = (sahlp.solve(problem, generations=3, threads=threads) for threads in (1, 2))
+    assert one.allocation == two.allocation
+    one, two = (sahlp.certify(problem.replace(split=True), threads=threads) for threads in (1, 2))
+    assert one.shares == two.shares
+    assert one.lower_bound == two.lower_bound
+
+
+def test_customers_without_demand_do_not_keep_the_others_from_being_packed():
+    problem = generated(400, 12)
+    idle = problem.replace(
+        demand=np.where(np.arange(400) < 200, 0, problem.demand), capacity=problem.capacity / 2, rate=0
+    )
+    idle = idle.replace(assignment_cost=problem.distance * idle.demand[:, None])
+    assert sahlp.solve(idle, generations=5).cost < 1.01 * sahlp.certify(idle.replace(split=True)).cost
