@@ -106,7 +106,7 @@ ablation: $(INSTALLED)
 
 # From the committed runs: needs neither the data nor a store.
 report: $(INSTALLED)
-	"$(BIN)/sahlp" report experiments/results/*-runs.csv.xz --out report
+	"$(BIN)/sahlp" report $(filter-out %/ablation-runs.csv.xz,$(wildcard experiments/results/*-runs.csv.xz)) --out report
 
 reference: $(INSTALLED)
 	"$(BIN)/python" docs/reference.py

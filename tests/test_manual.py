@@ -38,7 +38,10 @@ def test_each_transcript_is_true(page, sahlp_command):
         assert [line for line in shown if line != "..." and without_times(line) not in printed] == []
 
 
-@pytest.mark.parametrize(("page", "printed"), [("docs/python.md", "True"), ("docs/deap.md", "callback")])
+@pytest.mark.parametrize(
+    ("page", "printed"),
+    [("docs/python.md", "True"), ("docs/facility-location.md", "True"), ("docs/deap.md", "callback")],
+)
 def test_a_pages_python_runs(page, printed, capsys):
     exec("".join(blocks(page, "python")), {})
     assert printed in capsys.readouterr().out

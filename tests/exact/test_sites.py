@@ -38,6 +38,7 @@ def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(seed):
 @given(SEEDS, st.booleans())
 @example(4877, False)  # exactly tight shares beside a site without capacity
 @example(2761, False)
+@example(5796, False)  # whole demands that fit exactly
 def test_a_proof_from_a_poor_start_or_from_none(seed, has_start):
     objective, _ = best_by_enumeration(problem := random_facilities(seed, 6, 4))
     choice = choose(problem)

@@ -7,7 +7,6 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.clock import Clock
-from sahlp_deap.problem.feasibility import SLACK
 from sahlp_deap.problem.models.site_costs import SiteCosts
 from sahlp_deap.problem.sparse_programs import block, minimised
 
@@ -36,13 +35,14 @@ def best_network(
     rows += [(block(1.0, 0 * every, every, 1, size), problem.num_hubs or 1, problem.num_hubs or sites)]
     rows += [(block(1.0, 0 * every[~costs.may_open], every[~costs.may_open], 1, size), 0, 0)]
     if problem.capacity is not None:
-        room = np.minimum(problem.capacity * (1 + SLACK / 2), total)
+        # Without our allowance for rounding: one as small as its own makes HiGHS call exact fits infeasible.
+        room = np.minimum(problem.capacity, total)
         unit = np.maximum(room, 1e-6 * total)
         values = np.r_[demand[customer] / unit[site], -room / unit]
         rows += [(block(values, np.r_[site, every], np.r_[columns, every], sites, size), -np.inf, 0)]
     if costs.most_late is not None:
         late = demand[customer] * (problem.distance[customer, site] > costs.limit) / total
-        rows += [(block(late, 0 * site, columns, 1, size), -np.inf, costs.most_late / total + SLACK / 2)]
+        rows += [(block(late, 0 * site, columns, 1, size), -np.inf, costs.most_late / total)]
     scaled = np.minimum(np.r_[costs.fixed, cost] * (SCALE / cutoff), (10 if is_whole else 1e9) * SCALE)
     least, options = np.r_[is_forced, np.zeros(len(site))], {"objective_bound": SCALE * (1 + 1e-6), "mip_rel_gap": 1e-8}
     has_whole_lanes = is_whole and costs.couples_customers
