@@ -36,6 +36,7 @@ from sahlp_deap.reading.tables.cell_ranges import range_advice
 from sahlp_deap.reading.tables.numbers import is_number
 
 TO_SOLVE = Purpose()
+BY_CUSTOMERS = " With --customers in place of --nodes, it may name the sites and leave lanes out."
 # How the command line's options are spelt elsewhere.
 IN_PYTHON = ("In Python", "columns={'ROLE': 'HEADING'}", "{}=True")
 IN_A_SWEEP = ("In a sweep", "input.columns.ROLE=HEADING", "input.{}=true")
@@ -148,7 +149,12 @@ def _read(
 def _hub_network(
     mapping: Mapping, given: dict[str, Any], options: Options, reading: Reading, purpose: Purpose, allocation: Any
 ) -> Network:
-    with advising(lambda message: _advice_on(message, reading)):
+    def advice(message: str) -> str:
+        is_about_lanes = mapping.demand and message.startswith(getattr(given.get("distances"), "source", "\n"))
+        is_about_form = re.search("is missing|cannot tell|not square|unknown node", message)
+        return _advice_on(message, reading) + (BY_CUSTOMERS if is_about_lanes and is_about_form else "")
+
+    with advising(advice):
         mapping = map_network(mapping, given, options, reading)
         scenarios = scenario_flows(mapping)
         instance = build_instance(mapping, options, reading, purpose, scenarios)

@@ -119,6 +119,19 @@ def test_customers_alone_are_their_own_sites():
     assert sahlp.solve(problem).cost == 5 * 30 + 2 * 40
     triangle = load(num_hubs=1, distances="From,To,Km\nAsh,Birch,30\nAsh,Cedar,50\nBirch,Cedar,40\n")
     assert triangle.distance.tolist() == problem.distance.tolist()
+    two = load(num_hubs=1, distances="From,To,Km\nAsh,Birch,30\nAsh,Cedar,50\nBirch,Cedar,40\n", candidates="Ash,Birch")
+    assert two.distance.tolist() == problem.distance[:, :2].tolist()
+    assert load(num_hubs=1, distances=problem.distance, candidates=["Birch"]).distance.tolist() == [[30], [0], [40]]
+
+
+def test_a_table_of_nodes_whose_sites_are_only_in_the_distances():
+    rows = "From,To,Km\nNorth,Ash,1\nNorth,Birch,3\nNorth,Cedar,5\nSouth,Ash,2\nSouth,Birch,4\nSouth,Cedar,6\n"
+    assert load(None, nodes=CUSTOMERS, distances=rows, num_hubs=1).distance.tolist() == MATRIX
+    assert load(distances=rows + "Total,,21\n", num_hubs=1).distance.tolist() == MATRIX
+    with pytest.raises(sahlp.InputError, match="duplicate node 'south'"):
+        load(distances=rows.replace("South,Ash", "SOUTH,Ash"), num_hubs=1)
+    with pytest.raises(sahlp.InputError, match="With --customers in place of --nodes"):
+        load(None, nodes=CUSTOMERS, distances=DISTANCES, num_hubs=1)
 
 
 def test_costs_are_for_a_unit_and_distances_set_the_limits():

@@ -40,6 +40,10 @@ def distance_matrix(
     if (lacking := lost & (needed(lost) if needed else True)).any():
         if mapping.demand and not (lacking & ~_marked_missing(table, len(roster))).any():
             raise NeedsFacilities("")
+        if mapping.demand and lost.sum() == lost.size - len(lost) and table.labels and 0 < (table.nodes < 0).mean() < 1:
+            raise NeedsFacilities(
+                f"The places of {table.source} that are no customers are the sites.", customers="nodes"
+            )
         raise _incomplete(mapping, table, roster, lacking)
     mapping.has_all_distances = not lost.any()
     if missing.any() and (~missing & ~missing.T).sum() == len(roster):
@@ -197,8 +201,7 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
         advice = f"Every pair needs one, with flow or without. Give --distances, or {coordinates}."
     elif mapping.demand:
         advice = (
-            "Each customer needs one to each node that may be a hub, or is one today. Add them, or give --candidates. "
-            "With --customers in place of --nodes, such lanes are closed."
+            "Each customer needs one to each node that may be a hub, or is one today. Add them, or give --candidates."
         )
     elif 4 * pairs >= size * (size - 1) / 2:
         advice = "Every pair needs one. If these are road links, --shortest-paths gives the rest."

@@ -12,7 +12,14 @@ from sahlp_deap.problem import checks
 from sahlp_deap.problem.facilities import check_pairs
 from sahlp_deap.reading.building.odd_numbers import with_lost_thousands
 from sahlp_deap.reading.building.units import unit_named, unit_of_matrix
-from sahlp_deap.reading.mapping.columns.header import TITLE_ROWS, Columns, Header, columns_called, without_title
+from sahlp_deap.reading.mapping.columns.header import (
+    TITLE_ROWS,
+    Columns,
+    Header,
+    columns_called,
+    no_rows,
+    without_title,
+)
 from sahlp_deap.reading.mapping.columns.headings import (
     CASH,
     KEYWORD,
@@ -41,7 +48,7 @@ from sahlp_deap.reading.mapping.node_tables.node_list import key_column
 from sahlp_deap.reading.mapping.pair_rows.ends import find_ends
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, pair_header
 from sahlp_deap.reading.tables.numbers import MISSING, is_number
-from sahlp_deap.reading.tables.table import Table
+from sahlp_deap.reading.tables.table import BLANK, Table
 
 CLOSED = {
     *MISSING,
@@ -133,6 +140,12 @@ def _from_rows(
     header: Header, ends: tuple[Columns, Columns], site_end: int | None, role: str, keep_shortest: bool
 ) -> LaneTable:
     table, rows = header.table, header.body
+    cells = table.block(rows, [end[0] for end in ends])
+    is_a_total = table.where(cells, is_total).any(axis=1) & ~cells.all(axis=1)
+    for place, end in np.argwhere((cells == BLANK) & ~is_a_total[:, None])[:1].tolist():
+        raise InputError(f"{table.at(rows[place], ends[end][0])}: a site or a customer is missing. Fill it in.")
+    if not len(rows := rows[~is_a_total]):
+        raise no_rows(table)
     (column,) = header.given(role) or (_value_column(header, role, [*ends[0], *ends[1]]),)
     names = ("origin", "destination") if site_end is None else ("site", "customer")[:: 1 - 2 * site_end]
     header.record({**dict(zip(names, ends, strict=True)), role: (column,)})

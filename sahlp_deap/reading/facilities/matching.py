@@ -11,7 +11,7 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.errors import InputError, counted, named, shown
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.facilities.lane_tables import LaneTable
-from sahlp_deap.reading.mapping.labels.cells import counts_up, require_distinct
+from sahlp_deap.reading.mapping.labels.cells import counts_up, labels_of, require_distinct
 from sahlp_deap.reading.mapping.labels.roster import UNKNOWN, Roster, numbered
 from sahlp_deap.reading.tables.numbers import is_number
 
@@ -31,7 +31,8 @@ def sites_named(lanes: LaneTable, table: Roster, customers: Ints, reading: Readi
     are_own_numbers = all(map(is_number, labels.texts)) and np.isin(found[end], customers).any()
     if found[end].min() >= 0 and not (are_own_numbers and (own.any() or not len(own))):
         return np.unique(found[end])
-    return Roster(list(filter(None, labels.texts)), lanes.source, noun="site")
+    require_distinct([text.casefold() for text in labels.texts], labels.first)
+    return Roster(labels.texts, lanes.source, noun="site")
 
 
 def _sites_among_places(
@@ -54,11 +55,13 @@ def _sites_among_places(
     return Roster(list(others), lanes.source, noun="site") if others else np.arange(len(table))
 
 
-def arranged(lanes: LaneTable, customers: Roster, sites: Roster, are_one_table: bool, reading: Reading) -> Floats:
-    """The table's numbers by customer and site, and NaN where it has none."""
+def arranged(lanes: LaneTable, customers: Roster, sites: Roster, both: Roster | None, reading: Reading) -> Floats:
+    """The table's numbers by customer and site, and NaN where it has none. `both` is their table, if they share one."""
+    if both and lanes.ends == (None, None) and lanes.values.shape == (len(both), len(both)):
+        lanes = replace(lanes, ends=(labels_of(both.names, str, lanes.source),) * 2, site_end=lanes.positional_end)
     # For each end, as the sites' one: the customer of each label at the other end, and the site of each label here.
     readings = [(_located(lanes, 1 - end, customers), _located(lanes, end, sites)) for end in (0, 1)]
-    ends = _site_ends(lanes, readings, (len(customers), len(sites)), are_one_table)
+    ends = _site_ends(lanes, readings, (len(customers), len(sites)), both is not None)
     values = np.full((len(customers), len(sites)), np.nan)
     for end in reversed(ends):  # the way from the site counts before the way back
         rows, columns = readings[end]
@@ -78,7 +81,7 @@ def arranged(lanes: LaneTable, customers: Roster, sites: Roster, are_one_table: 
                 reading.warn(
                     f"{lanes.source} numbers the {roster.noun}s, so they are taken in the order of {roster.source}."
                 )
-    _account_for_strangers(lanes, readings, ends, bool(np.isnan(values).any()), reading)
+    _account_for_strangers(lanes, readings, ends, both, bool(np.isnan(values).any()), reading)
     if len(ends) == 1 and lanes.choices[0].endswith("rows"):
         reading.record(lanes.source, {"sites": f"its {('rows', 'columns')[ends[0]]}"})
     return values
@@ -91,12 +94,14 @@ def _site_ends(lanes: LaneTable, readings: list[tuple[Ints, Ints]], sizes: tuple
         raise _misfit(lanes, sizes)
     if len(told := [end for end in possible if end == lanes.site_end] or possible) == 1:
         return told
+    if are_one and None not in lanes.ends:
+        return [0, 1]
     if len(pure := [end for end in possible if all(nodes.min() >= 0 for nodes in readings[end])]) == 1:
         return pure
     is_shared = any(((readings[end][1] >= 0) & (readings[1 - end][0] >= 0)).any() for end in (0, 1))
     own = _own_values(lanes)
     are_places = not own.any() and (len(own) > 0 or not _are_numbers(lanes)) and None not in lanes.ends
-    if not is_shared or are_one or are_places or _is_symmetric(lanes):
+    if not is_shared or are_places or _is_symmetric(lanes):
         return [0, 1] if None not in lanes.ends or lanes.positional_end is None else [lanes.positional_end]
     if len(whole := [end for end in possible if len(set(readings[end][0]) - {UNKNOWN}) == sizes[0]]) == 1:
         return whole
@@ -153,12 +158,18 @@ def _misfit(lanes: LaneTable, sizes: tuple[int, int]) -> InputError:
 
 
 def _account_for_strangers(
-    lanes: LaneTable, readings: list[tuple[Ints, Ints]], ends: list[int], lacks_lanes: bool, reading: Reading
+    lanes: LaneTable,
+    readings: list[tuple[Ints, Ints]],
+    ends: list[int],
+    both: Roster | None,
+    lacks_lanes: bool,
+    reading: Reading,
 ) -> None:
     """Tell of labels that are neither site nor customer. If lanes are closed too, one may be a misspelling."""
     strangers: dict[str, str] = {}
     for end, labels in enumerate(lanes.ends):
         known = np.max([readings[one][one == end] for one in ends], axis=0) >= 0
+        known |= both.find(labels.texts) >= 0 if both and labels else False
         strangers |= {labels.texts[k]: labels.first(k) for k in np.flatnonzero(~known)[:200].tolist()} if labels else {}
     if strangers and lacks_lanes:
         text, place = next(iter(strangers.items()))

@@ -77,6 +77,8 @@ def read_customers(table: Table, overridden: list[str], count_rows: bool) -> Cus
     column = replace(customers, rows=rows).column("demand")
     amounts = demands(mapping, column) if column else np.ones(len(rows))
     is_stated = ~table.holding(column.codes, DASHES) if column else np.ones(len(rows), bool)
+    if not is_stated.any():
+        raise InputError(f"{table.source}: every demand is blank.")
     groups = {"": np.ones(len(rows), bool)}
     if scenario is not None:
         is_general = table.codes[rows, scenario] == BLANK
