@@ -17,6 +17,7 @@ STOPS = {
     "time_limit": "the time limit",
     "interrupt": "Ctrl-C",
 }
+FEW_GENERATIONS, LATE = 10, 1 / 3  # the second is the last share of a search, in which a gain shows it unfinished
 
 
 def design_of(instance: Problem, network: Any, today: Design | None = None, to_prove: str = "certify") -> Design:
@@ -36,6 +37,9 @@ def design_of(instance: Problem, network: Any, today: Design | None = None, to_p
             f"{STOPS.get(network.stopped_by, network.stopped_by)}). It is not proven optimal; {to_prove} can bound it."
         )
         details = {key: getattr(network, key) for key in ("seconds", "generations", "stopped_by")}
+        if state := _unfinished(network):
+            standing += f" The search {state}, so more time may well find a better one."
+        details["cut_short"] = bool(state)
     else:
         broken = design.violations
         standing = "\n  ".join(["The network is infeasible:", *broken]) if broken else "The network is feasible."
@@ -52,6 +56,15 @@ def todays_design(instance: Problem, today: Any, is_by_nearest_hub: bool = False
     details: dict[str, Any] = {"violations": model.violations(hub_of)}
     details |= {"assigned_by": "nearest hub"} if is_by_nearest_hub or are_hubs else {}
     return Design(instance, model.allocation(hub_of), "Today's network.", details)
+
+
+def _unfinished(result: Result) -> str:
+    """How a search stood when a limit ended it too early, or else nothing."""
+    if result.stopped_by in ("patience", "target"):
+        return ""
+    if result.generations < FEW_GENERATIONS:
+        return "had hardly begun"
+    return "was still improving" if result.improvements[-1][0] > (1 - LATE) * result.generations else ""
 
 
 def _is_as_found(design: Design, result: Result) -> bool:

@@ -99,7 +99,7 @@ def is_too_long(columns: Columns) -> bool:
 
 def hub_counts_sheet(hub_counts: Sequence[Attempt]) -> Sheet:
     rows = []
-    for count, one, status, reason in hub_counts:
+    for count, one, status, reason, _ in hub_counts:
         bound = one and one.details.get("lower_bound")
         first = [one.cost, bound, float(one.distances.max()), one.mean_distance] if one else [None] * 4
         rows.append([count, status, *first, reason, one and one.weighted_mean_distance, one and one.objective])

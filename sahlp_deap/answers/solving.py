@@ -23,6 +23,8 @@ from sahlp_deap.search.proving import certify
 from sahlp_deap.search.solve import search
 from sahlp_deap.system.interrupts import catching_interrupt
 
+NEAR = 1.05  # an unfinished search within so much of the best may still win
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -46,6 +48,11 @@ class Attempt(NamedTuple):
     design: Design | None
     status: str  # optimal, best found, infeasible, none found or not tried
     reason: str = ""  # why it has no design
+    seconds: float = 0.0  # without compiling
+
+    @property
+    def objective(self) -> float:
+        return self.design.objective if self.design else math.inf
 
 
 def find(instance: Problem, effort: Effort, today: Design | None = None) -> Design:
@@ -55,16 +62,70 @@ def find(instance: Problem, effort: Effort, today: Design | None = None) -> Desi
 
 
 def for_each_hub_count(instance: Problem, counts: Sequence[int], effort: Effort, today: Design | None) -> list[Attempt]:
+    """Solve each number of hubs from its neighbour's network. Half of a time limit goes to those that may still win."""
     variants = {count: partial(instance.replace, num_hubs=count) for count in counts}
-    return list(attempts(instance, variants, effort, today))
+
+    def from_neighbour(count: int) -> Any:
+        before = [one.design for one in tried.values() if one.design]
+        return before[-1].reported["allocation"] if before and effort.initial is None else effort.initial
+
+    def from_itself(count: int) -> Any:
+        return design.reported["allocation"] if (design := tried[count].design) else from_neighbour(count)
+
+    tried: dict[int, Attempt] = {}
+    first = effort if effort.time_limit is None else replace(effort, time_limit=effort.time_limit / 2, certify=False)
+    with catching_interrupt():
+        for attempt in attempts(instance, variants, first, today, from_neighbour):
+            tried[attempt.variant] = attempt
+        if effort.time_limit is not None:
+            left = max(effort.time_limit - sum(one.seconds for one in tried.values()), 0)
+            again = {count: variants[count] for count in _worth_more_time(list(tried.values()), effort.certify)}
+            for attempt in attempts(instance, again, replace(effort, time_limit=left), today, from_itself):
+                tried[attempt.variant] = (
+                    attempt if attempt.objective <= tried[attempt.variant].objective else tried[attempt.variant]
+                )
+    return list(tried.values())
+
+
+def _worth_more_time(tried: list[Attempt], are_proven: bool) -> list[int]:
+    """The numbers of hubs that have no network yet, or an unfinished search near the best. The worst come first."""
+    least = min(one.objective for one in tried)
+    chosen = [
+        one
+        for one in tried
+        if one.status != "infeasible"
+        and (are_proven or not one.design or (one.design.details["cut_short"] and one.objective <= NEAR * least))
+    ]
+    return [one.variant for one in sorted(chosen, key=lambda one: -one.objective)]
+
+
+def undecided(tried: Sequence[Attempt]) -> list[Any]:
+    """The variants that may be better than the best, for all that their searches and proofs show."""
+    best = best_of(tried)
+
+    def may_win(attempt: Attempt) -> bool:
+        if attempt.design is None or best is None:
+            return attempt.status != "infeasible"
+        details = attempt.design.details
+        return (
+            details["cut_short"]
+            if "cut_short" in details
+            else not details["proven"] and details["lower_bound"] < best.objective
+        )
+
+    return [one.variant for one in tried if (best is None or one.design is not best) and may_win(one)]
 
 
 def attempts(
-    instance: Problem, variants: Mapping[Any, Callable[[], Problem]], effort: Effort, today: Design | None = None
+    instance: Problem,
+    variants: Mapping[Any, Callable[[], Problem]],
+    effort: Effort,
+    today: Design | None = None,
+    start: Callable[[Any], Any] | None = None,
 ) -> Iterator[Attempt]:
     """Make and solve each variant in turn, with an equal part of what is left of the time limit.
 
-    The designs refer to `instance`, since each variant would hold the matrices again.
+    `start` gives each its first network. The designs refer to `instance`, or each would hold the matrices again.
     """
     left = math.inf if effort.time_limit is None else effort.time_limit
     with catching_interrupt() as interrupt:
@@ -74,15 +135,16 @@ def attempts(
                 continue
             limit, began = max(left, 0) / (len(variants) - place), time.perf_counter()
             own = effort if effort.time_limit is None else replace(effort, time_limit=limit)
+            own = replace(own, initial=start(variant)) if start else own
             try:
                 design = replace(find(make(), own, today), instance=instance)
             except InputError as error:  # all else was checked before, so the variant is its cause
-                left -= min(time.perf_counter() - began, limit)
                 status = "none found" if isinstance(error, NotFoundError) else "infeasible"
-                attempt = Attempt(variant, None, status, str(error))
+                attempt = Attempt(variant, None, status, str(error), min(time.perf_counter() - began, limit))
             else:
-                left -= design.details["seconds"]  # which leave out compiling
-                attempt = Attempt(variant, design, "optimal" if design.details.get("proven") else "best found")
+                status = "optimal" if design.details.get("proven") else "best found"
+                attempt = Attempt(variant, design, status, "", design.details["seconds"])
+            left -= attempt.seconds
             gc.collect()  # a proof's tables, which the command would otherwise keep for long
             yield attempt
 

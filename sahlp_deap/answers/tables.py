@@ -7,7 +7,7 @@ from sahlp_deap.answers.design import Design, changes
 from sahlp_deap.answers.failures import Failure
 from sahlp_deap.answers.scenarios import Regret
 from sahlp_deap.answers.sheets import costs_sheet
-from sahlp_deap.answers.solving import Attempt
+from sahlp_deap.answers.solving import Attempt, undecided
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.terminal import Table, figure
 
@@ -118,13 +118,14 @@ def hub_counts_table(hub_counts: Sequence[Attempt]) -> Table:
     objectives = [one.model.objective_name for one in designs[:1] if one.model.breaks_ties]
     objectives = [name for name in objectives if name != "longest distance"]  # which has its column anyway
     rows = []
-    for count, design, status, _ in hub_counts:
+    for count, design, status, *_ in hub_counts:
         figures = ["–"] * (5 + bool(today) + len(objectives))
         if design:
             figures = [figure(design.cost), f"{design.cost / lowest - 1:.1%}" if lowest else "–"]
             figures += [figure(today.cost - design.cost)] if today else []
             figures += map(figure, (design.distances.max(), design.mean_distance, design.weighted_mean_distance))
             figures += [figure(design.objective) for _ in objectives]
+            status += ", cut short" if design.details.get("cut_short") else ""
             status += f", gap {design.details['gap']:.2%}" if design.details.get("proven") is False else ""
         rows.append([count, status, *figures])
     costs = ("cost", "above the lowest", *(("saving",) if today else ()))
@@ -132,6 +133,15 @@ def hub_counts_table(hub_counts: Sequence[Attempt]) -> Table:
     worded = designs[0].worded if designs else str
     header = (worded("hubs"), "status", *costs, longest, "mean distance", worded("weighted by flow"), *objectives)
     return Table(worded("Cost against hubs"), header, rows, 2)
+
+
+def hub_counts_verdict(hub_counts: Sequence[Attempt], best: Design) -> str:
+    """Which number of hubs is the best, or that the time did not settle it."""
+    which = "best" if best.model.breaks_ties else "cheapest"
+    if not (others := undecided(hub_counts)):
+        return f"The {which} of these has {best.hub_count}:"
+    doubt = f"the time did not settle the number of {best.worded('hubs')}. With more, {listed(list(map(str, others)))}"
+    return f"Warning: {doubt} may do better. The {which} network found so far has {best.hub_count}:"
 
 
 def regrets_table(regrets: Sequence[Regret]) -> Table:

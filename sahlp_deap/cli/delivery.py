@@ -38,7 +38,7 @@ def deliver(study: Study, as_json: bool, out: Path | None) -> None:
         for one in filter(lambda one: one.reason, study.hub_counts):
             say(f"With {counted(one.variant, design.worded('hub') if design else 'hub')}: {one.reason}", as_json)
         if design:
-            say(f"The {'best' if design.model.breaks_ties else 'cheapest'} of these has {design.hub_count}:", as_json)
+            say(tables.hub_counts_verdict(study.hub_counts, design), as_json)
     _show_start(tables.regrets_table(study.regrets), "--out and --json list them all.", as_json, 200)
     if design:
         _show(design, as_json)

@@ -173,3 +173,20 @@ def test_the_workbook_and_the_geojson_add_up_and_keep_names_as_text(sahlp_comman
         piece for both in cut for piece in both
     ]
     assert cut != [] and all(abs(start[0] - end[0]) < 90 for start, end in pieces)
+
+
+@pytest.mark.parametrize("proof", [[], ["--certify"]])
+def test_no_number_of_hubs_is_called_the_best_when_time_has_not_settled_it(proof, sahlp_command):
+    sahlp.save(sahlp.generate(150), "large.npz")
+    _, output, text = sahlp_command("solve", "large.npz", "--hubs", "3-5", "--time-limit", 0, "--json", *proof)
+    answer = json.loads(output)
+    assert sorted([len(answer["hubs"]), *answer["undecided_numbers_of_hubs"]]) == [3, 4, 5]
+    assert "the time did not settle the number of hubs" in text
+    assert "of these has" not in text
+    assert proof or answer["cut_short"]
+
+
+def test_a_time_limit_that_is_not_reached_leaves_no_doubt(sahlp_command):
+    answer = json.loads(sahlp_command("solve", "demo", "--hubs", "8-9", "--time-limit", 600, "--json")[1])
+    assert not answer["cut_short"]
+    assert "undecided_numbers_of_hubs" not in answer

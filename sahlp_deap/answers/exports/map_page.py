@@ -42,6 +42,7 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
         land=land and {name: svg_path(lines) for name, lines in land._asdict().items()},
         networks=[{"label": label, **tables.summary(one)} for label, one in shown.items()],
         hub_counts=tables.hub_counts_table(study.hub_counts) if study.hub_counts else None,
+        verdict=tables.hub_counts_verdict(study.hub_counts, design).removesuffix(":"),
         reasons=[one for one in study.hub_counts if one.reason],
         regrets=tables.regrets_table(study.regrets) if study.regrets else None,
         failures=tables.failures_table(study.failures, design) if study.failures else None,

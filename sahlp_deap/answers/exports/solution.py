@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from sahlp_deap.answers.design import Design, changes
-from sahlp_deap.answers.solving import Attempt
+from sahlp_deap.answers.solving import Attempt, undecided
 from sahlp_deap.answers.study import Study
 from sahlp_deap.output.format_versions import FORMAT_VERSION
 
@@ -19,6 +19,7 @@ def solution(study: Study) -> dict[str, Any]:
     content |= {"notes": study.reading.notes, "warnings": study.reading.warnings}
     tables = {
         "scenarios": list(map(_hub_count, study.hub_counts)),
+        "undecided_numbers_of_hubs": undecided(study.hub_counts),
         "regrets": [row._asdict() for row in study.regrets],
         "failures": [row._asdict() for row in study.failures],
     }
