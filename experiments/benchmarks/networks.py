@@ -70,8 +70,8 @@ def or_library(number: int) -> sahlp.Instance:
 
 CASES = {
     "turkey81-p10": Case(turkey, 50019828494.25),
-    "equal100": Case(partial(equal_towns, 100, 8), 1.0),
-    "equal200": Case(partial(equal_towns, 200, 16), 2.0),
+    "equal100": Case(partial(equal_towns, 100, 8), 489317270.18),
+    "equal200": Case(partial(equal_towns, 200, 16), 2200310527.55),
     "beijing196-p10": Case(partial(beijing, 14, 10), 2150145.07, 109),
     "beijing196-p15": Case(partial(beijing, 14, 15), 2003345.08, 74),
     "beijing361-p10": Case(partial(beijing, 19, 10), 2092510.32, 322),

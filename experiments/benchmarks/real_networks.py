@@ -17,7 +17,7 @@ from sahlp_deap.exact.tree import ROOT_STALLS
 from sahlp_deap.models.choice import choose
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
 
-PROOF_SECONDS = 240
+PROOF_SECONDS = 60
 THREADED = ("200L", "200TT", "ap200-p10", "beijing196-p15", "beijing361-p15", "500IIIi")
 LIMITED = ("200L", "200T", "200LT", "200TT", "ap200-p20", "beijing196-p15")
 HURRIED = {

@@ -69,5 +69,5 @@ def measure(networks: Networks, runs: int, name: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    for table, networks, runs in (("many_hubs", MANY_HUBS, 5), ("forced_hubs", FORCED, 10), ("tight", TIGHT, 20)):
+    for table, networks, runs in (("many_hubs", MANY_HUBS, 3), ("forced_hubs", FORCED, 10), ("tight", TIGHT, 20)):
         print(measure_missing(table, networks, partial(measure, networks, runs)).to_string())

@@ -18,7 +18,7 @@ from sahlp_deap.system.processor_time import refined
 # Relative differences below this are rounding, not progress.
 ROUNDING = 1e-12
 # A run may take a tenth and a second beyond its limit. A search that has no network yet uses this much of that.
-GRACE_SHARE, GRACE_SECONDS = 0.1, 0.5
+GRACE_SHARE, GRACE_SECONDS = 0.1, 0.25
 MOST_IDLE_GENERATIONS = 1000  # without an evaluation, after which a budget of evaluations would never be used up
 
 

@@ -95,7 +95,8 @@ class AllocationSearch(WithoutCaches, ModelSearch):
             self.repackings[costs[row]] += 1
             if workspace.must_stop():
                 break
-            if ((repacked := self.repacker.repacked(networks[row], workspace.problem)) == networks[row]).all():
+            repacked = self.repacker.repacked(networks[row], workspace.problem, workspace.must_stop)
+            if (repacked == networks[row]).all():
                 break
             networks[row] = repacked
             self._search(networks, costs, np.array([row]), 1)

@@ -19,6 +19,7 @@ NEAR, FAR, MOST_OPENINGS = 12, 4, 60
 DESCENDED, FEWEST_DESCENTS = 0.1, 4
 MOST_ROUTINGS = 3  # with capacities, only the moves with the best bounds are costed
 WORK_BETWEEN_CHECKS = 400_000_000  # pairs times candidates
+FEWEST_NODES_FOR_SPARE_HUBS, MOST_RELIEFS = 800, 20
 FEWEST_NODES_FOR_THREADS = 120  # below, the time goes to Python, which runs one thread at a time
 
 
@@ -40,6 +41,23 @@ class HubSetSearch(ModelSearch):
         rows = np.flatnonzero(population.state != COSTED)
         population.cost[rows] = [self.costs(hubs).cost for hubs in hub_sets(population.take(rows), self.size)]
         population.state[:] = COSTED
+
+    def first_network(self, workspace: Workspace, seconds: float) -> Ints | None:
+        """Under a clock, a large network starts with hubs to spare: routing within tight capacities takes seconds."""
+        network, capacity = super().first_network(workspace, seconds), self.costs.capacity
+        is_hurried = seconds < math.inf and self.size >= FEWEST_NODES_FOR_SPARE_HUBS and capacity.min() < math.inf
+        if network is None or not is_hurried or workspace.rules.num_hubs:
+            return network
+        hubs = np.unique(network)
+        for _ in range(MOST_RELIEFS):
+            full = hubs[self.costs.model.unlimited_loads(hubs) > 0.95 * capacity[hubs]]
+            closed = np.setdiff1d(self.candidates, hubs)
+            if not (len(full) and len(closed)) or workspace.must_stop():
+                break
+            nearest = workspace.instance.distance[np.ix_(full, closed)].argsort(axis=1, kind="stable")
+            near = closed[nearest[:, : 1 + len(closed) // (2 * len(hubs))]]
+            hubs = np.union1d(hubs, near[np.arange(len(full)), capacity[near].argmax(axis=1)])
+        return self._clustered(hubs)
 
     def can_cost(self, network: Ints) -> bool:
         self.costs(hubs := tuple(np.unique(network).tolist()))

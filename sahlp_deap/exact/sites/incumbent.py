@@ -8,7 +8,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.evolution.algorithms import MEMETIC
-from sahlp_deap.evolution.searches.sites.search import SiteSearch
+from sahlp_deap.evolution.searches.sites.search import MANY, SiteSearch
 from sahlp_deap.evolution.settings import settings_for
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.exact.incumbent import GAP, WHOLE_SAVING
@@ -20,7 +20,7 @@ ROUNDS, ROUNDED = 6, 8  # of the search from the root's bound, and the sets in e
 
 def has_slow_search(model: FacilityLocation) -> bool:
     """Whether each set of sites takes a large transportation problem, so that a proof should search sparingly."""
-    return model.costs.couples_customers and model.instance.size >= 2000
+    return model.costs.couples_customers and model.instance.size >= MANY
 
 
 class SiteIncumbent:

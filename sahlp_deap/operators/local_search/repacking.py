@@ -5,6 +5,7 @@ each is paired with those that cancel it (meeting in the middle; Horowitz and Sa
 """
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Repacker:
         self.rng, self.priced = rng, 0  # counts the sets of shifts
         self._duals: dict[bytes, Floats] = {}  # by hubs; they hardly depend on the packing
 
-    def repacked(self, allocation: Ints, problem: Problem) -> Ints:
+    def repacked(self, allocation: Ints, problem: Problem, should_stop: Callable[[], bool] = bool) -> Ints:
         """Repack a feasible network into one that costs no more."""
         hubs = np.unique(allocation)
         if len(hubs) > MOST_CLUSTERS:
@@ -48,10 +49,12 @@ class Repacker:
         prices = _prices(allocation, spokes, hubs, problem)
         if (key := hubs.tobytes()) not in self._duals:
             self._duals[key] = _capacity_duals(prices, supply, room + np.bincount(home, supply, len(hubs)))
-        if not (duals := self._duals[key]).any():
+        if not (duals := self._duals[key]).any() or should_stop():
             return allocation
         shifts = _likeliest_shifts(spokes, hubs, home, prices, duals, supply, self.rng)
         together = _fitting_sets(shifts, duals, room, self.rng)
+        if should_stop():
+            return allocation
         one, other = np.triu_indices(together.shape[1], 1)
         joint = _joint_costs(shifts, problem)[together[:, one], together[:, other]]
         changes, allocation = shifts.change[together].sum(axis=1) + joint.sum(axis=1), allocation.copy()

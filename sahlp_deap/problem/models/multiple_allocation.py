@@ -16,7 +16,14 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.base import DIRECT, Hub, Lanes, Routes, joined
 from sahlp_deap.problem.models.hub_network import HubNetwork
 from sahlp_deap.problem.models.legs import BARRED, legs_through, onward, per_unit
-from sahlp_deap.problem.models.routing import UNSETTLED, Demand, Routing, cheapest_routing, within_capacities
+from sahlp_deap.problem.models.routing import (
+    UNSETTLED,
+    Demand,
+    Routing,
+    cheapest_routing,
+    unlimited_loads,
+    within_capacities,
+)
 
 
 class _Routed(NamedTuple):
@@ -41,6 +48,9 @@ class MultipleAllocation(HubNetwork):
     """The model in which each pair takes its cheapest route. Of an allocation, only the set of hubs matters."""
 
     has_one_hub_per_node: ClassVar[bool] = False
+
+    def unlimited_loads(self, hubs: Ints) -> Floats:
+        return unlimited_loads(self._demand(*legs_through(self.instance, hubs))[0])
 
     def routing_within_capacities(self, hubs: Ints, should_stop: Callable[[], bool] = bool) -> Routing | None:
         """The cheapest routing that fits these hubs, if any does. Raises Stopped."""

@@ -61,6 +61,11 @@ def cheapest_routing(demand: Demand) -> Routing:
     return Routing(settled.cost.sum(), duals, settled, np.zeros(0, np.int64), np.zeros((demand.sinks, 0)))
 
 
+def unlimited_loads(demand: Demand) -> Floats:
+    """About what each hub would collect if it had no capacity, by a sample of the destinations."""
+    return _settle(_sample(demand)[0], np.zeros(demand.sinks), -1.0).sent.sum(axis=1)[: len(demand.onward)]
+
+
 def within_capacities(demand: Demand, capacity: Floats, should_stop: Callable[[], bool]) -> Routing | None:
     """The cheapest routing that overloads no hub, or None if there is none. Raises Stopped."""
     flow, room = demand.flow, np.r_[capacity, np.inf][: demand.sinks]

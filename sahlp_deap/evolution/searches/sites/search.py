@@ -19,6 +19,8 @@ from sahlp_deap.problem.models.site_costs import SiteCosts
 MOST_FIRST_SITES = 16  # where their number is free, beyond those that the capacities need
 NEAR = 12  # a kick takes one of so many closed sites that are nearest to a customer of the leaving one
 MOST_REMEMBERED = 2000  # fitnesses
+FEWEST_FOR_A_GENERATION, NOTABLE_GAIN = 8, 1e-5
+MANY = 2000  # customers, with which capacities make each set of sites a large transportation problem
 WORK_FOR_A_COVER = 100_000_000
 
 
@@ -31,7 +33,7 @@ class SiteSearch(ModelSearch):
         self.improver: Improver | Shrinker = (
             Shrinker(workspace) if is_worst else improver_for(workspace, _weights(self.costs))
         )
-        self.has_a_network = False
+        self._least, self._stale = math.inf, 0  # the best fitness, and the generations since it fell notably
         self._fitnesses: dict[bytes, float] = {}
 
     @property
@@ -92,11 +94,18 @@ class SiteSearch(ModelSearch):
         rows = np.flatnonzero(population.state != COSTED)
         if not len(rows) or not self.improver.is_ready():
             return
-        plans = self.improver.improved([self._legal(one) for one in self._sets(population, rows)], deepens)
+        share = self._share_of_effort() if len(rows) >= FEWEST_FOR_A_GENERATION else 1.0
+        deepens = deepens and (share == 1 or self.generator.random() < share)
+        sets = self._sets(population, rows[: math.ceil(share * len(rows))])
+        plans = self.improver.improved([self._legal(one) for one in sets], deepens)
+        plans = [plans[row % len(plans)] for row in range(len(rows))]
         networks = {id(plan): self._network(plan) for plan in plans}
-        self.has_a_network = self.has_a_network or any(self._fitness(one) < math.inf for one in networks.values())
-        if not self.has_a_network and (cover := self._cover(plans[0].is_open)) is not None:
+        least = min(map(self._fitness, networks.values()))
+        self._stale = 0 if least < self._least * (1 - NOTABLE_GAIN) else self._stale + 1
+        self._least = min(least, self._least)
+        if self._least == math.inf and (cover := self._cover(plans[0].is_open)) is not None:
             networks[id(plans[0])] = self._network(self.improver.improved([cover], False)[0])
+            self._least = self._fitness(networks[id(plans[0])])
         # An operator of the user's may have packed the customers better than we do.
         is_given = self.costs.couples_customers and self.model.has_one_hub_per_node
         for row, plan in zip(rows.tolist(), plans, strict=True):
@@ -131,6 +140,19 @@ class SiteSearch(ModelSearch):
             rules = swapping.Rules(costs.fixed, costs.is_forced, np.ones(self.problem.size), True, 1e-9)
             swapping.search(is_open, 0, 0, own, rules, swapping.state_for(own, len(is_open)), halt)
             lanes.first_open(own, is_open, np.zeros(self.problem.size, np.int64))
+
+    def _share_of_effort(self) -> float:
+        """The share of the children that get local search, while the others become copies.
+
+        Where a generation is dear and a late gain rare, it falls once a tenth of the patience has gone without one.
+        """
+        patience = self.workspace.settings.patience
+        has_late_gains = self.problem.objective == "worst" or (
+            self.costs.couples_customers and self.problem.size < MANY
+        )
+        if patience is None or has_late_gains or self._least == math.inf:
+            return 1.0
+        return min(1.0, (max(patience / 10, 10) / max(self._stale, 1)) ** 3)
 
     def _fitness(self, network: Ints) -> float:
         key = (
