@@ -5,7 +5,7 @@ UV := uv==0.13.15
 # What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
 STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
-.PHONY: run install test test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-hard bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras ablation report reference lock
+.PHONY: run install test test-deep test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-facilities bench-reading bench-plugins bench-deap bench-hard bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras ablation report reference lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -24,6 +24,9 @@ $(INSTALLED): requirements.lock pyproject.toml
 
 test: $(INSTALLED)
 	"$(BIN)/pytest" -n auto
+
+test-deep: $(INSTALLED)
+	"$(BIN)/pytest" -n auto --hypothesis-profile thorough
 
 test-quick: $(INSTALLED)
 	"$(BIN)/pytest" -n auto -m "not slow" --hypothesis-profile quick

@@ -12,9 +12,10 @@ from sahlp_deap.cli.main import main
 
 gc.set_threshold(1_000_000)  # as the command does; collecting otherwise slows every import
 settings.register_profile(
-    "whole", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "whole", derandomize=True, deadline=None, database=None, max_examples=24, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("quick", settings.get_profile("whole"), max_examples=15)
+settings.register_profile("quick", settings.get_profile("whole"), max_examples=6)
+settings.register_profile("thorough", settings.get_profile("whole"), max_examples=120)
 settings.load_profile("whole")
 if os.environ.get("SAHLP_DATA"):
     os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())

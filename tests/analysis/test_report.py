@@ -101,8 +101,8 @@ def test_the_findings_follow_from_the_runs():
     assert opening(Path("runs.csv")) == [
         "Over 30 instances, GA-3 set ranks first, but cannot be told from GA-3 list. The last place goes to GA-1 set "
         "and GA-1 list. Friedman's test on the mean costs of 30 instances gives p = 5e-05.",
-        "Where two samples differ in one respect, Student's test finds a difference in 0 of 90 for the "
-        "representation, 180 of 180 for the GA. Chance alone gives up to 1 in 20.",
+        "Where two samples differ in one respect, Student's test without a correction finds a difference in 0 of 90 "
+        "for the representation, 180 of 180 for the GA. Chance alone gives one or more on up to 1 instance in 20.",
         "The best known cost is reached on 29 of 30 instances; no run reaches it on cab10-0.2-100.",
     ]
 
@@ -216,7 +216,9 @@ def test_the_flags_on_printed_values_follow_from_our_bounds():
     assert {"200L", "200T", "40LT", "cab15-0.8-100"} <= {cell.instance for cell in cells if cell.flag == "impossible"}
 
 
-@pytest.mark.parametrize("study", sorted(CONFIGURATIONS.keys() - {"chapter4", "chapter5", "chapter6", "quick"}))
+@pytest.mark.parametrize(
+    "study", sorted(CONFIGURATIONS.keys() - {"chapter4", "chapter5", "chapter6", "quick", "ablation"})
+)
 def test_the_committed_runs_are_whole_and_repeat(data, study):
     samples = read_runs(ROOT / f"experiments/results/{study}-runs.csv.xz", Reading())
     assert len(samples) == CONFIGURATIONS[study]

@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
@@ -13,6 +13,7 @@ from experiments.benchmarks.facility_files import generated
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.models.choice import choose
 from tests.facilities import best_by_enumeration, random_facilities
+from tests.networks import examples
 
 SEEDS = st.integers(0, 10**6)
 
@@ -34,7 +35,7 @@ def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(seed):
         assert found.cost == pytest.approx(cost, rel=1e-6, abs=1e-6)
 
 
-@settings(max_examples=2 * settings.default.max_examples)
+@examples(250)
 @given(SEEDS, st.booleans())
 @example(4877, False)  # exactly tight shares beside a site without capacity
 @example(2761, False)

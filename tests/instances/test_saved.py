@@ -63,7 +63,7 @@ def test_a_function_and_its_saved_instance_are_one_to_a_sweep(sweep):
     [
         ("instance=sahlp_deap.generate", "missing a required argument: 'nodes'"),
         ("instance=sahlp_deap.generate input.nodes=9 input.skw=1", "skw"),
-        ("instance=networks_of_mine.nothing", "must return a sahlp.Instance, not NoneType"),
+        ("instance=networks_of_mine.nothing", "must return a sahlp.Instance or Facilities, not NoneType"),
         ("instance=networks_of_mine.unseeded", "another instance each time"),
         ("instance=networks_of_mine.broken", "ZeroDivisionError: division by zero"),
         ("instance=networks_of_mine.misspelt", "Cannot import the instance"),

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from sahlp_deap.instances.geometry import euclidean, great_circle
+from tests.networks import examples
 
 pytestmark = pytest.mark.filterwarnings("error::sahlp_deap.InputWarning")
 CUSTOMERS = "Name,X,Y,Demand\nAsh,0,10,5\nBirch,30,10,7\nCedar,30,50,2\n"
@@ -47,7 +48,7 @@ def lanes_text(frame, form, rng):
     return rows.to_csv(index=False, header=header[form]), header[form][not is_turned]
 
 
-@settings(max_examples=120)
+@examples(200)
 @given(
     seed=st.integers(0, 10**6),
     naming=st.sampled_from(list(NAMINGS)),

@@ -54,7 +54,7 @@ def test_each_experiment_plans_its_runs(data, name):
     )
     last = requests[-1].configuration
     assert last.rates == {"appendix_a": "appendix_a", "alternative_rates": "alternative"}.get(name, "thesis")
-    assert last.parameters["demote_lone_hubs"] == (name != "lone_hubs")
+    assert last.parameters["demote_lone_hubs"] == (name not in ("lone_hubs", "ablation"))
 
 
 def test_a_thesis_ga_that_borrows_a_memetic_operator_takes_its_version():

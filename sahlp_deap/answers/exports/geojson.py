@@ -22,8 +22,10 @@ def geojson(design: Design) -> str:
         properties = {"kind": kind, "name": names[node], "hub": None if kind == "closed site" else names[hub]}
         if not design.model.shows_nodes:
             properties = {"kind": design.worded(kind), "name": names[node], "site": properties["hub"]}
-        figures = {design.worded("flow_sent"): supply[node], "distance": design.distances[node]}
-        figures |= {"flow_received": received[node]} if design.model.shows_nodes else {}
+        flows = {"flow_sent": supply[node], "flow_received": received[node]}
+        figures = (flows if design.model.shows_nodes else {"demand": supply[node]}) | {
+            "distance": design.distances[node]
+        }
         today = {"today": names[design.today.hub_of[node]]} if design.today else {}
         point = {"type": "Point", "coordinates": places[node]} if places else None
         features.append(_feature(point, properties | figures | today))

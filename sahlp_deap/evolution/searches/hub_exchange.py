@@ -19,7 +19,7 @@ NEAR, FAR, MOST_OPENINGS = 12, 4, 60
 DESCENDED, FEWEST_DESCENTS = 0.1, 4
 MOST_ROUTINGS = 3  # with capacities, only the moves with the best bounds are costed
 WORK_BETWEEN_CHECKS = 400_000_000  # pairs times candidates
-FEWEST_NODES_FOR_SPARE_HUBS, MOST_RELIEFS = 800, 20
+MOST_RELIEFS = 20  # rounds of adding spare hubs
 FEWEST_NODES_FOR_THREADS = 120  # below, the time goes to Python, which runs one thread at a time
 
 
@@ -43,10 +43,9 @@ class HubSetSearch(ModelSearch):
         population.state[:] = COSTED
 
     def first_network(self, workspace: Workspace, seconds: float) -> Ints | None:
-        """Under a clock, a large network starts with hubs to spare: routing within tight capacities takes seconds."""
+        """The greedy network, with a further hub beside each that would be full if the model starts so."""
         network, capacity = super().first_network(workspace, seconds), self.costs.capacity
-        is_hurried = seconds < math.inf and self.size >= FEWEST_NODES_FOR_SPARE_HUBS and capacity.min() < math.inf
-        if network is None or not is_hurried or workspace.rules.num_hubs:
+        if network is None or not workspace.model.starts_with_spare_hubs:
             return network
         hubs = np.unique(network)
         for _ in range(MOST_RELIEFS):
@@ -57,7 +56,7 @@ class HubSetSearch(ModelSearch):
             nearest = workspace.instance.distance[np.ix_(full, closed)].argsort(axis=1, kind="stable")
             near = closed[nearest[:, : 1 + len(closed) // (2 * len(hubs))]]
             hubs = np.union1d(hubs, near[np.arange(len(full)), capacity[near].argmax(axis=1)])
-        return self._clustered(hubs)
+        return self._clustered(tuple(hubs.tolist()))
 
     def can_cost(self, network: Ints) -> bool:
         self.costs(hubs := tuple(np.unique(network).tolist()))

@@ -227,6 +227,11 @@ class Model(ABC):
         return self.size**2
 
     @property
+    def starts_with_spare_hubs(self) -> bool:
+        """Whether costing a network with tight capacities takes so long that a search begins with a roomy one."""
+        return False
+
+    @property
     def is_linear(self) -> bool:
         """Whether it is a hub network in which no cost depends on the hubs of two nodes."""
         return False

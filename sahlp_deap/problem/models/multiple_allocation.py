@@ -49,6 +49,10 @@ class MultipleAllocation(HubNetwork):
 
     has_one_hub_per_node: ClassVar[bool] = False
 
+    @property
+    def starts_with_spare_hubs(self) -> bool:
+        return self.instance.size >= 800 and self.instance.capacity is not None and not self.instance.num_hubs
+
     def unlimited_loads(self, hubs: Ints) -> Floats:
         return unlimited_loads(self._demand(*legs_through(self.instance, hubs))[0])
 

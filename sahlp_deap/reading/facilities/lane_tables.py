@@ -141,7 +141,7 @@ def _from_rows(
 ) -> LaneTable:
     table, rows = header.table, header.body
     cells = table.block(rows, [end[0] for end in ends])
-    is_a_total = table.where(cells, is_total).any(axis=1) & ~cells.all(axis=1)
+    is_a_total: Any = table.where(cells, is_total).any(axis=1) & ~cells.all(axis=1)
     for place, end in np.argwhere((cells == BLANK) & ~is_a_total[:, None])[:1].tolist():
         raise InputError(f"{table.at(rows[place], ends[end][0])}: a site or a customer is missing. Fill it in.")
     if not len(rows := rows[~is_a_total]):
