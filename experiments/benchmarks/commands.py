@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 
 ROOT = Path(__file__).resolve().parents[2]
-TURNS = 5
+TURNS = 3
 SWEEP = ["run", "-m", "ga=1,2,3", "rep=set,list"]
 SOLVE = ["solve", "--nodes", "examples/depots.csv", "--flows", "examples/shipments.csv", "--transfer", "0.6"]
 
