@@ -23,12 +23,18 @@ os.environ["PYTHONUTF8"] = "1"  # for the files that tests read and write in pyt
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the processes that tests start, since the cores are busy already
 for name in ("TRACKING_URI", "EXPERIMENT_NAME", "EXPERIMENT_ID", "ARTIFACTS_DESTINATION"):
     os.environ.pop(f"MLFLOW_{name}", None)
+SLOW_FOLDERS = ("analysis", "answers", "compiled", "landscape", "promises", "sweeps", "tuning")
+SLOW_FILES = ("test_formats", "test_samples", "test_tutorial", "test_highs", "test_shapes", "test_tight_capacities")
 
 
 def pytest_collection_modifyitems(items):
-    """Whatever needs a browser or a store is slow."""
+    """Whatever needs a browser or a store is slow, and so are the folders that run whole commands."""
     for item in items:
-        if {"page", "sweep"} & set(item.fixturenames):
+        if (
+            {"page", "sweep"} & set(item.fixturenames)
+            or item.path.parent.name in SLOW_FOLDERS
+            or item.path.stem in SLOW_FILES
+        ):
             item.add_marker(pytest.mark.slow)
 
 
