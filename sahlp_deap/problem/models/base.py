@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ LANE = np.dtype(
         "formats": ["i4", "i4", "O", "f8", "f8", "f8", "i8", "f8"],
     }
 )
-Lanes = np.recarray[Any, Any]
+Lanes: TypeAlias = np.recarray[Any, Any]
 
 
 HANDLING, LANE_COSTS = PAID_BY_THE_UNIT = ("handling", "lane costs")  # parts of the assignment cost
