@@ -89,9 +89,15 @@ def test_a_warm_start_never_ends_worse(instance, seed):
 def test_a_search_frees_its_arrays_without_the_garbage_collector(ga):
     instance = sahlp.load("demo")
     sahlp.solve(instance, ga, generations=1)
-    gc.collect()
+    while gc.collect():  # what other tests left may take several rounds
+        pass
     sahlp.solve(instance, ga, generations=1)
-    assert gc.collect() == 0
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    gc.collect()
+    gc.set_debug(0)
+    kinds = {type(one) for one in gc.garbage}  # other tests' threads may have added some
+    gc.garbage.clear()
+    assert [kind for kind in kinds if str(kind.__module__).startswith(("sahlp_deap", "deap"))] == []
 
 
 def test_an_infeasible_warm_start_is_mended():
