@@ -23,6 +23,8 @@ class InfeasibleError(InputError):
 class NotFoundError(InfeasibleError):
     """The search found no feasible network, though there may be one."""
 
+    shortfall = ""  # a sentence on how near it came
+
 
 class StoreError(SahlpError):
     """The store cannot be read or written."""

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linprog
 
 import sahlp_deap as sahlp
+from tests.timed import plain_size_cost, random_sizes
 
 
 def random_facilities(seed, customers=5, sites=4, **fixed):
@@ -43,6 +45,12 @@ def random_facilities(seed, customers=5, sites=4, **fixed):
     return sahlp.Facilities(distance, demand, **options | fixed)
 
 
+def random_sized_facilities(seed, customers=6, sites=4):
+    problem, rng = random_facilities(seed, customers, sites, split=False), np.random.default_rng(seed + 1)
+    price = rng.choice([10, 100, 1000])
+    return problem.replace(hub_sizes=random_sizes(rng, len(problem.site_names), problem.demand.sum(), price))
+
+
 def best_by_enumeration(problem):
     """The least objective and, with it, the least cost. Both are infinite if there is no network."""
     sites, found = range(problem.distance.shape[1]), [(math.inf, math.inf)]
@@ -72,6 +80,10 @@ def _whole(problem, opened):
     fits = is_open[every, choice].all(axis=1) & (load <= room * (1 + 1e-9)).all(axis=1)
     choice = choice[fits & (late[every, choice].sum(axis=1) <= most_late + 1e-9)]
     money = cost[every, choice].sum(axis=1) + problem.fixed_cost[opened].sum()
+    if problem.hub_sizes:
+        load = np.einsum("nik,i->nk", choice[:, :, None] == np.arange(len(opened)), problem.demand)
+        money = money + [sum(map(partial(plain_size_cost, problem.hub_sizes), opened, one)) for one in load]
+        choice, money = choice[money < np.inf], money[money < np.inf]
     values = {"cost": money, "worst": length[every, choice].max(axis=1), "missed": late[every, choice].sum(axis=1)}
     return list(zip(values[problem.objective].tolist(), money.tolist(), strict=True))
 

@@ -16,6 +16,9 @@ MODELS: dict[str, dict[str, Any]] = {
     "multiple": {"multiple_allocation": True},
     "direct": {"multiple_allocation": True, "direct": 1.3},
     "vehicles": {},
+    "sizes": {},
+    "times": {"service_level": 0.9},
+    "centre": {"objective": "worst", "num_hubs": 12},
     "facilities": {"collection": 0, "transfer": 0},
 }
 
@@ -29,8 +32,15 @@ def network(size: int, model: str, capacitated: bool) -> sahlp.Instance:
         spare_capacity=0.05 if capacitated else None,
         **({"sized_for": 10} if capacitated else {}),
     )
-    changes = MODELS[model] | ({"trunk_vehicle": instance.flow.sum() / 500} if model == "vehicles" else {})
-    return instance.replace(**changes, **({"flow": np.diag(instance.supply)} if model == "facilities" else {}))
+    total, hub_cost = instance.flow.sum(), instance.fixed_cost.mean()
+    scaled: dict[str, dict[str, Any]] = {
+        "vehicles": {"trunk_vehicle": total / 500},
+        "sizes": {"hub_sizes": [(total / 20, hub_cost / 2), (total / 5, hub_cost)]},
+        "times": {"time": instance.distance, "max_transit": instance.distance.max()},
+        "centre": {"time": instance.distance},
+        "facilities": {"flow": np.diag(instance.supply)},
+    }
+    return instance.replace(**MODELS[model], **scaled.get(model, {}))
 
 
 def main(size: int, models: list[str]) -> None:

@@ -16,6 +16,7 @@ from sahlp_deap.answers.study import Study
 from sahlp_deap.errors import InputError, counted
 from sahlp_deap.models.choice import Problem, model_of
 from sahlp_deap.output.spreadsheets import Sheet
+from sahlp_deap.problem.transit import deadline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +50,7 @@ class Answer:
 
     @property
     def objective(self) -> float:
-        """The value that is minimised. It is the cost, unless `Facilities` has another objective."""
+        """The value that is minimised. It is the cost, unless the instance has another objective."""
         return self._design.objective
 
     @property
@@ -59,7 +60,10 @@ class Answer:
 
     @property
     def hubs(self) -> "DataFrame":
-        """A row for each hub, by its name: its `nodes`, `load`, `capacity`, `hub cost` and `furthest node`."""
+        """A row for each hub, by its name: its `nodes`, `load`, `capacity`, `hub cost` and `furthest node`.
+
+        With `hub_sizes` it also has its `size` and its `share full`. The capacity and the cost then take the size in.
+        """
         return _frame(sheets.hubs_sheet(self._design)).astype({"capacity": float})
 
     @property
@@ -79,6 +83,17 @@ class Answer:
     def costs(self) -> "DataFrame":
         """A row for each part of the cost: its `amount` and `share`, and if given, that of `today` and the `saving`."""
         return _frame(sheets.costs_sheet(self._design))
+
+    @property
+    def times(self) -> "DataFrame":
+        """A row for each pair with flow, the slowest first: `from`, `to`, `flow`, `time`, and whether it is `late`."""
+        from pandas import DataFrame
+
+        design = self._design
+        if (trips := design.model.trips(design.hub_of)) is None:
+            raise InputError("This instance has no transit times. Give load times or speed, or give Instance time.")
+        frame = DataFrame(sheets.trip_columns(design, trips) | {"late": trips.time > deadline(design.model.instance)})
+        return frame.sort_values("time", ascending=False, kind="stable", ignore_index=True)
 
     @cached_property
     def failures(self) -> "DataFrame":
@@ -133,7 +148,7 @@ def compare(answers: Mapping[str, Answer]) -> "DataFrame":
         answers: Each from `describe`, by the name that its column gets.
 
     Returns:
-        A frame with a row for each figure: the costs, the number of hubs, the distances and the violations.
+        A frame with a row for each figure: the costs, the number of hubs, the distances, any times and the violations.
     """
     from pandas import DataFrame
 
@@ -141,7 +156,9 @@ def compare(answers: Mapping[str, Answer]) -> "DataFrame":
         raise InputError("compare takes answers by name, as in compare({'today': sahlp.describe(instance, network)}).")
     columns = {name: sheets.figures(one._design) | {"violations": len(one.violations)} for name, one in answers.items()}
     rows = sorted(dict.fromkeys(row for one in columns.values() for row in one), key=lambda row: "cost" not in row)
-    return DataFrame(columns, index=rows, dtype=float).fillna(0.0)  # a part of the cost that only others have
+    frame, parts = DataFrame(columns, index=rows, dtype=float), [row for row in rows if row.startswith("cost of")]
+    frame.loc[parts] = frame.loc[parts].fillna(0.0)  # which only others have
+    return frame
 
 
 def _frame(sheet: Sheet) -> "DataFrame":

@@ -1,6 +1,5 @@
 """One network, and the figures that describe it."""
 
-import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sahlp_deap.answers.transit import Transit, shares_within, transit_of
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import counted
 from sahlp_deap.models.choice import Problem, model_of
@@ -88,14 +88,23 @@ class Design:
     @cached_property
     def coverage(self) -> dict[float, float]:
         """In facility location, the share of the demand that is served within a few round distances and the limit."""
-        if not self.model.is_facility_location or not (longest := self.lanes.distance.max(initial=0)):
+        if not self.model.is_facility_location or not self.lanes.distance.any():
             return {}
-        power = 10.0 ** math.floor(math.log10(longest / 5))
-        step = next(each * power for each in (1, 2, 5, 10) if 5 * each * power >= longest)
-        reaches = {float(f"{k * step:.3g}") for k in range(1, math.ceil(longest / step) + 1)}
-        reaches |= {getattr(self.instance, "max_distance", None) or min(reaches)}
-        beyond = {reach: self.lanes.flow[self.lanes.distance > reach * (1 + ROUNDING)].sum() for reach in reaches}
-        return {reach: float(1 - beyond[reach] / self.nodes.supply.sum()) for reach in sorted(reaches)}
+        # A hub's own demand is on no lane.
+        at_hubs = max(self.nodes.supply.sum() - self.lanes.flow.sum(), 0)
+        lengths, flows = np.append(self.lanes.distance, 0), np.append(self.lanes.flow, at_hubs)
+        return shares_within(lengths, flows, getattr(self.instance, "max_distance", None), ROUNDING)
+
+    @cached_property
+    def transit(self) -> Transit | None:
+        trips = self.model.trips(self.hub_of)
+        return trips and transit_of(trips, self.model.instance.max_transit)
+
+    @property
+    def share_served(self) -> float | None:
+        """The share that a service level is about, if there is a limit on time or distance."""
+        limit = getattr(self.instance, self.model.service_limit)
+        return self.transit.on_time if self.transit else None if limit is None else self.coverage.get(limit, 1.0)
 
     @cached_property
     def lanes(self) -> Lanes:

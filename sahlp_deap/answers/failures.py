@@ -1,6 +1,7 @@
 """What it costs when a hub fails: its nodes move to the other open hubs, and all else stays."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ class Failure(NamedTuple):
 
 
 def failures_of(design: Design, threads: int | None = None) -> Iterator[Failure]:
+    """Each hub's failure in turn. The hubs keep their sizes, and no limit on transit times is kept up."""
+    design = replace(design, instance=design.model.as_built(design.hub_of))
     with catching_interrupt() as interrupt:
         for hub, name in zip(design.hubs, design.named(design.hubs), strict=True):
             yield Failure(name, fits=None, remark="Ctrl-C.") if interrupt.is_set() else _failure(design, hub, threads)

@@ -41,6 +41,8 @@ def recommend(mean: Any, flows: Mapping[str, Floats], effort: Effort, today: Des
     for_mean, for_largest, for_all = (_own_name(name, flows) for name in ("mean", "largest", "fitting"))
     if (model := model_of(mean)).breaks_ties:
         raise InputError("--scenarios compares mean costs, and takes no other --objective.")
+    if mean.hub_sizes:
+        raise InputError("--scenarios takes no --hub-sizes, since each scenario would build its hubs in other sizes.")
     usual = np.asarray(sum(flows.values())) / len(flows)
     variants = {**flows, for_mean: usual, for_largest: _largest(list(flows.values()))}
     tried = list(attempts(mean, {name: partial(model.in_scenario, flow) for name, flow in variants.items()}, effort))

@@ -10,6 +10,7 @@ from sahlp_deap.answers.failures import Failure
 from sahlp_deap.answers.scenarios import Regret
 from sahlp_deap.answers.solving import Attempt
 from sahlp_deap.output.spreadsheets import Columns, Sheet
+from sahlp_deap.problem.transit import Trips
 
 MOST_ROWS = 50_000  # for a sheet, or for the lines of a GeoJSON file. More are slow to write and to open.
 PART_NAMES = {"max_distance": "distance limit", "assignments": "assignment rules"}
@@ -23,17 +24,33 @@ def figures(design: Design) -> dict[str, Any]:
         "mean distance to a hub": design.mean_distance,
         "mean distance to a hub, weighted by flow": design.weighted_mean_distance,
     }
+    names = ("longest transit time", "mean transit time, weighted by flow", "share on time")
+    about_times = dict(zip(names, design.transit or (), strict=False))
     return {
         "total cost": design.cost,
         **{f"cost of {PART_NAMES.get(name, name)}": amount for name, amount in design.shown_parts.items()},
         **({design.model.objective_name: design.objective} if design.model.breaks_ties else {}),
         **{design.worded(name): value for name, value in about_hubs.items()},
+        **{name: value for name, value in about_times.items() if value is not None},
     }
 
 
 def hubs_sheet(design: Design) -> Sheet:
-    rows = [[*design.named(hub[:1]), *hub[1:]] for hub in design.hub_figures]
-    return list(map(design.worded, ("hub", "nodes", "load", "capacity", "hub cost", "furthest node"))), rows
+    header, rows = ["hub", "nodes", "load", "capacity", "hub cost", "furthest node"], []
+    for hub in design.hub_figures:
+        sized = [hub.size, hub.load / hub.capacity if hub.capacity else None] if design.instance.hub_sizes else []
+        rows.append([*design.named(hub[:1]), *hub[1 : len(header)], *sized])
+    return [*map(design.worded, header), *(("size", "share full") if design.instance.hub_sizes else ())], rows
+
+
+def slowest_sheet(design: Design) -> Sheet:
+    columns = trip_columns(design, design.transit.slowest) if design.transit else {}
+    return list(columns), list(map(list, zip(*(each.tolist() for each in columns.values()), strict=True)))
+
+
+def trip_columns(design: Design, trips: Trips) -> Columns:
+    names = np.array(design.nodes.names, object)
+    return {"from": names[trips.origin], "to": names[trips.destination], "flow": trips.flow, "time": trips.time}
 
 
 def nodes_sheet(design: Design) -> Sheet:
@@ -105,6 +122,16 @@ def hub_counts_sheet(hub_counts: Sequence[Attempt]) -> Sheet:
         rows.append([count, status, *first, reason, one and one.weighted_mean_distance, one and one.objective])
     names = ("cost", "lower_bound", "longest_distance", "mean_distance")
     return ["hubs", "status", *names, "reason", "weighted_mean_distance", "objective"], rows
+
+
+def services_sheet(services: Sequence[Attempt]) -> Sheet:
+    rows = []
+    for service, one, status, reason, _ in services:
+        found = (
+            [one.cost, one.objective, one.details.get("lower_bound"), len(one.hubs), one.share_served] if one else []
+        )
+        rows.append([*service, status, *(found or [None] * 5), reason])
+    return ["service_level", "limit", "status", "cost", "objective", "lower_bound", "hubs", "share", "reason"], rows
 
 
 def regrets_sheet(regrets: Sequence[Regret]) -> Sheet:

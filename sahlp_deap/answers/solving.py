@@ -44,7 +44,7 @@ class Effort:
 class Attempt(NamedTuple):
     """What came of solving one variant of an instance."""
 
-    variant: Any  # a number of hubs, or a scenario's name
+    variant: Any  # a number of hubs, a service, or a scenario's name
     design: Design | None
     status: str  # optimal, best found, infeasible, none found or not tried
     reason: str = ""  # why it has no design
@@ -117,7 +117,7 @@ def undecided(tried: Sequence[Attempt]) -> list[Any]:
 
 
 def attempts(
-    instance: Problem,
+    instance: Problem | None,
     variants: Mapping[Any, Callable[[], Problem]],
     effort: Effort,
     today: Design | None = None,
@@ -125,7 +125,7 @@ def attempts(
 ) -> Iterator[Attempt]:
     """Make and solve each variant in turn, with an equal part of what is left of the time limit.
 
-    `start` gives each its first network. The designs refer to `instance`, or each would hold the matrices again.
+    `start` gives each its first network. Given an `instance`, the designs refer to it and spare their own matrices.
     """
     left = math.inf if effort.time_limit is None else effort.time_limit
     with catching_interrupt() as interrupt:
@@ -137,7 +137,8 @@ def attempts(
             own = effort if effort.time_limit is None else replace(effort, time_limit=limit)
             own = replace(own, initial=start(variant)) if start else own
             try:
-                design = replace(find(make(), own, today), instance=instance)
+                design = find(make(), own, today)
+                design = replace(design, instance=instance or design.instance)
             except InputError as error:  # all else was checked before, so the variant is its cause
                 status = "none found" if isinstance(error, NotFoundError) else "infeasible"
                 attempt = Attempt(variant, None, status, str(error), min(time.perf_counter() - began, limit))
@@ -166,7 +167,7 @@ def _proof(instance: Problem, effort: Effort) -> Proof:
     if proof.allocation is None:
         raise NotFoundError(
             "No feasible network was found before the stop. If one exists, its "
-            f"{model_of(instance).objective_name} is at least {proof.lower_bound:,.2f}."
+            f"{model_of(instance).objective_name} is at least {proof.lower_bound:,.2f}. {proof._shortfall}".rstrip()
         )
     return proof
 

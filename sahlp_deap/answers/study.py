@@ -17,3 +17,10 @@ class Study:
     hub_counts: Sequence[Attempt] = ()  # which files call `scenarios`
     regrets: Sequence[Regret] = ()
     failures: Sequence[Failure] = ()
+    services: Sequence[Attempt] = ()
+
+    @property
+    def variants(self) -> dict[str, Attempt]:
+        """Each number of hubs or each service, by the name of its folder."""
+        by_count = {f"{one.variant}-hubs": one for one in self.hub_counts}
+        return by_count | {one.variant.folder: one for one in self.services}

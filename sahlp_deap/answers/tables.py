@@ -6,10 +6,13 @@ from typing import Any
 from sahlp_deap.answers.design import Design, changes
 from sahlp_deap.answers.failures import Failure
 from sahlp_deap.answers.scenarios import Regret
-from sahlp_deap.answers.sheets import costs_sheet
+from sahlp_deap.answers.sheets import costs_sheet, slowest_sheet
 from sahlp_deap.answers.solving import Attempt, undecided
 from sahlp_deap.errors import counted, listed
 from sahlp_deap.output.terminal import Table, figure
+from sahlp_deap.problem.transit import percent
+
+SLOWEST_SHOWN = 5
 
 
 def summary(design: Design) -> dict[str, Any]:
@@ -21,20 +24,23 @@ def summary(design: Design) -> dict[str, Any]:
         "longest distance to a hub": design.length(design.distances.max()),
         "mean, weighted by flow": design.length(design.weighted_mean_distance),
     }
+    if transit := design.transit:
+        figures |= {"longest transit time": figure(transit.longest), "mean transit time": figure(transit.mean)}
+        figures |= {} if transit.on_time is None else {"on time": percent(transit.on_time)}
     figures = {design.worded(name): value for name, value in figures.items()}
     sentences = [design.standing, *remarks(design)]
     sentences += against_today(design, design.today) if design.today else []
-    tables = [table for table in (hubs_table(design), costs_table(design), vehicles_table(design)) if table.rows]
-    return {"figures": figures, "sentences": sentences, "tables": tables}
+    tables = (make(design) for make in (hubs_table, costs_table, vehicles_table, slowest_table))
+    return {"figures": figures, "sentences": sentences, "tables": [table for table in tables if table.rows]}
 
 
 def hubs_table(design: Design) -> Table:
-    rows = []
-    for node, served, load, capacity, _, furthest in design.hub_figures:
+    rows, sized = [], slice(bool(design.instance.hub_sizes))
+    for node, served, load, capacity, _, furthest, size in design.hub_figures:
         room = ("none" if capacity is None else figure(capacity), f"{load / capacity:.1%}" if capacity else "–")
-        rows.append((design.nodes.names[node], served, figure(load), *room, figure(furthest)))
-    header = list(map(design.worded, ("hub", "nodes", "load", "capacity", "used", "furthest node")))
-    return Table(design.worded("Hubs"), (*header[:-1], design.with_unit(header[-1])), rows)
+        rows.append((design.nodes.names[node], *[size or "–"][sized], served, figure(load), *room, figure(furthest)))
+    header = list(map(design.worded, ("hub", *["size"][sized], "nodes", "load", "capacity", "used", "furthest node")))
+    return Table(design.worded("Hubs"), (*header[:-1], design.with_unit(header[-1])), rows, 1 + sized.stop)
 
 
 def costs_table(design: Design) -> Table:
@@ -49,11 +55,34 @@ def mean_distances(design: Design) -> str:
 
 
 def remarks(design: Design) -> list[str]:
-    """The demand within a few distances, and what only this model has to say."""
+    """The demand within a few distances, the transit times, and what only this model has to say."""
     unit = f" {design.instance.distance_unit or ''}".rstrip()
-    # Rounded down, so that 100% means all.
-    shares = [f"{int(1e3 * share + 1e-7) / 1e3:.1%} within {far:,.10g}{unit}" for far, share in design.coverage.items()]
-    return [*([f"Demand served: {', '.join(shares)}."] if shares else []), *design.model.remarks(design.hub_of)]
+    sentences = [f"Demand served: {_shares(design.coverage, unit)}."] if design.coverage else []
+    if transit := design.transit:
+        sentences.append(_transit_times(design, "The"))
+        sentences += [f"Flow delivered: {_shares(transit.within)}."] if transit.within else []
+    return [*sentences, *design.model.remarks(design.hub_of)]
+
+
+def _shares(within: dict[float, float], unit: str = "") -> str:
+    return ", ".join(f"{percent(share, 1)} within {mark:,.10g}{unit}" for mark, share in within.items())
+
+
+def _transit_times(design: Design, whose: str) -> str:
+    transit, limit = design.transit, design.model.instance.max_transit
+    assert transit
+    sentence = (
+        f"{whose} longest transit time is {figure(transit.longest)}, and the mean by flow {figure(transit.mean)}."
+    )
+    if transit.on_time is None:
+        return sentence
+    return f"{sentence} {percent(transit.on_time)} of the flow is on time, within {limit:,.10g}."
+
+
+def slowest_table(design: Design) -> Table:
+    """The pairs with the longest transit times. It is empty if there are no times."""
+    rows = [[*ends, figure(flow), figure(time)] for *ends, flow, time in slowest_sheet(design)[1][:SLOWEST_SHOWN]]
+    return Table("Slowest pairs", ("from", "to", "flow", "transit time"), rows, 2)
 
 
 def vehicles_table(design: Design) -> Table:
@@ -93,7 +122,9 @@ def against_today(design: Design, today: Design) -> list[str]:
         f"{'moves' if len(moved) == 1 else 'move'}{by_hub}.",
         f"The furthest {worded('node')} is {_furthest(design)}; today it is {_furthest(today)}.",
     ]
-    if design.model.breaks_ties:
+    if today.transit:
+        sentences.append(_transit_times(today, "Today's"))
+    elif design.model.breaks_ties:
         sentences.append(f"Today's {design.model.objective_name} is {today.objective:,.10g}.")
     if "assigned_by" in today.details:
         nearest = "nearest" if design.model.shows_nodes else "cheapest"
@@ -125,9 +156,7 @@ def hub_counts_table(hub_counts: Sequence[Attempt]) -> Table:
             figures += [figure(today.cost - design.cost)] if today else []
             figures += map(figure, (design.distances.max(), design.mean_distance, design.weighted_mean_distance))
             figures += [figure(design.objective) for _ in objectives]
-            status += ", cut short" if design.details.get("cut_short") else ""
-            status += f", gap {design.details['gap']:.2%}" if design.details.get("proven") is False else ""
-        rows.append([count, status, *figures])
+        rows.append([count, _status(status, design), *figures])
     costs = ("cost", "above the lowest", *(("saving",) if today else ()))
     longest = designs[0].with_unit("longest distance") if designs else "longest distance"
     worded = designs[0].worded if designs else str
@@ -142,6 +171,31 @@ def hub_counts_verdict(hub_counts: Sequence[Attempt], best: Design) -> str:
         return f"The {which} of these has {best.hub_count}:"
     doubt = f"the time did not settle the number of {best.worded('hubs')}. With more, {listed(list(map(str, others)))}"
     return f"Warning: {doubt} may do better. The {which} network found so far has {best.hub_count}:"
+
+
+def services_table(services: Sequence[Attempt]) -> Table:
+    designs = [one.design for one in services if one.design]
+    lowest, rows = min((one.cost for one in designs), default=0), []
+    for service, design, status, *_ in services:
+        figures = ["–"] * 5
+        if design:
+            figures = [figure(design.cost), f"{design.cost / lowest - 1:.1%}" if lowest else "–", str(len(design.hubs))]
+            longest = design.transit.longest if design.transit else design.distances.max()
+            figures += [percent(design.share_served or 0), figure(longest)]
+        rows.append([str(service), _status(status, design), *figures])
+    worded = designs[0].worded if designs else str
+    header = ("service", "status", "cost", "above the lowest", worded("hubs"), "within the limit", "longest")
+    return Table("Cost against service", header, rows, 2)
+
+
+def services_verdict(services: Sequence[Attempt]) -> str:
+    return f"The strictest of these that has a network is {next(one.variant for one in services if one.design)}"
+
+
+def _status(status: str, design: Design | None) -> str:
+    details = design.details if design else {}
+    status += ", cut short" if details.get("cut_short") else ""
+    return status + (f", gap {details['gap']:.2%}" if details.get("proven") is False else "")
 
 
 def regrets_table(regrets: Sequence[Regret]) -> Table:

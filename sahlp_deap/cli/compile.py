@@ -23,6 +23,7 @@ def command() -> None:
         for model in MODELS:
             call_proof_kernels(Traits(model, capacitated=True))
         call_proof_kernels(Traits("facility location"))
+        call_proof_kernels(Traits("delivery times", sized=True))
         for rep in REPRESENTATIONS:
             call_search_kernels(
                 **built_in_parts(settings_for(MEMETIC.name, rep=rep)), traits=Traits(capacitated=True, restricted=True)

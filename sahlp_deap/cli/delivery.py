@@ -39,6 +39,12 @@ def deliver(study: Study, as_json: bool, out: Path | None) -> None:
             say(f"With {counted(one.variant, design.worded('hub') if design else 'hub')}: {one.reason}", as_json)
         if design:
             say(tables.hub_counts_verdict(study.hub_counts, design), as_json)
+    if study.services:
+        show_table(tables.services_table(study.services), as_json)
+        for one in filter(lambda one: one.reason, study.services):
+            say(f"For {one.variant}: {one.reason}", as_json)
+        if design:
+            say(f"{tables.services_verdict(study.services)}:", as_json)
     _show_start(tables.regrets_table(study.regrets), "--out and --json list them all.", as_json, 200)
     if design:
         _show(design, as_json)
@@ -56,7 +62,8 @@ def deliver(study: Study, as_json: bool, out: Path | None) -> None:
 def _save(study: Study, out: Path, stderr: bool) -> None:
     with status_line(delay=2) as show:
         names = write_study(study, out, lambda name: show(partial(str.format, "Writing {}", name)))
-    folders = ", and a folder for each number of hubs," if study.hub_counts else ""
+    each = "number of hubs" if study.hub_counts else "service"
+    folders = f", and a folder for each {each}," if study.variants else ""
     say(f"Wrote {', '.join(name for name in names if '/' not in name)}{folders} to {out}", stderr)
     if stale := left_over(out, names):
         say(f"Warning: left from an earlier run in {out}: {listed(stale)}.", stderr)
@@ -65,6 +72,7 @@ def _save(study: Study, out: Path, stderr: bool) -> None:
 def _show(design: Design, stderr: bool) -> None:
     _show_start(tables.hubs_table(design), "--out and --json list them all.", stderr, 500)
     _show_start(tables.vehicles_table(design), "--out lists them all.", stderr)
+    _show_start(tables.slowest_table(design), "", stderr)
     show_table(tables.costs_table(design), stderr)
     for sentence in (tables.mean_distances(design), *tables.remarks(design)):
         say(sentence, stderr)

@@ -12,15 +12,23 @@ from sahlp_deap.cli.arguments import DOUBTS
 from sahlp_deap.errors import InputError, clipped, listed, named, shown
 from sahlp_deap.models.choice import model_of
 from sahlp_deap.output.terminal import say
+from sahlp_deap.problem.hub_sizes import HubSize
 from sahlp_deap.problem.instance import FACTORS, VEHICLES
 from sahlp_deap.reading.account import Network
 from sahlp_deap.reading.load import read_network
 from sahlp_deap.reading.options import Purpose
 
+RANGES = {"num_hubs": "--hubs", "service_level": "--service-level", "max_transit": "--max-transit"}
+
+
+def several_in(options: dict[str, Any]) -> dict[str, str]:
+    """The options that are given several values: each key with its flag."""
+    return {key: option for key, option in RANGES.items() if isinstance(options.get(key), list)}
+
 
 def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocation: str | None = None) -> Network:
-    if isinstance(options.get("num_hubs"), list):
-        raise InputError("Only solve takes several numbers of hubs. Give --hubs one number here.")
+    for option in several_in(options).values():
+        raise InputError(f"Only solve takes several numbers for {option}. Give it one number here.")
     for key in ("forced_hubs", "forbidden_hubs"):
         options[key] = [name for row in csv.reader(options[key], skipinitialspace=True) for name in row if name]
     for key in ("candidates", "today"):
@@ -38,11 +46,12 @@ def read(source: str | None, options: dict[str, Any], purpose: Purpose, allocati
     return network
 
 
-def show_understood(network: Network, stderr: bool, counts: Sequence[int] = ()) -> None:
+def show_understood(network: Network, stderr: bool, counts: Sequence[int] = (), services: Sequence[str] = ()) -> None:
     instance = network.instance
     hubs = "any number" if instance.num_hubs is None else f"exactly {instance.num_hubs}"
     hubs = f"each of {', '.join(map(str, counts))}" if counts else hubs
     facts = _of_hub_network(network, hubs) if model_of(instance).shows_nodes else _of_facilities(network, hubs)
+    facts |= {"Service": f"each of {listed(services, 1000)}"} if services else {}
     for name, text in [("Layout", network.layout), *facts.items(), *network.reading.lines()]:
         if text:
             say(f"{name + ':':<12}{text}", stderr)
@@ -79,9 +88,22 @@ def _of_hub_network(network: Network, hubs: str) -> dict[str, str]:
             for name in VEHICLES
             if (size := getattr(instance, name))
         ),
+        **_about_times(instance),
         "Allocation": "multiple" if instance.multiple_allocation else "",
         "Hubs": hubs,
         **_about_hubs(instance, "Hub costs", instance.names),
+    }
+
+
+def _about_times(instance: Any) -> dict[str, str]:
+    if instance.time is None:
+        return {}
+    legs = f"times {instance.trunk_time_factor:g} between hubs, and {instance.hub_time:,.10g} in each hub"
+    service = f"{100 * instance.service_level:.10g}% of the flow within {instance.max_transit or 0:,.10g}"
+    return {
+        "Times": f"up to {instance.time.max():,.6g} from node to node; {legs}",
+        "Service": service if instance.limits_transit else "",
+        "Objective": "the least longest transit time" if instance.objective == "worst" else "",
     }
 
 
@@ -98,6 +120,7 @@ def _about_hubs(instance: Any, costs: str, names: Sequence[str]) -> dict[str, st
     return {
         costs: _span(instance, instance.fixed_cost) if instance.fixed_cost.any() else "none",
         "Capacities": "none" if instance.capacity is None else _span(instance, instance.capacity),
+        "Sizes": listed([_size(size, names) for size in instance.hub_sizes or ()], 1000, "; "),
         "Forced": listed([names[node] for node in instance.forced_hubs], 1000),
         "Forbidden": listed([names[node] for node in instance.forbidden_hubs], 1000),
         "Ruled out": ", ".join(
@@ -106,6 +129,11 @@ def _about_hubs(instance: Any, costs: str, names: Sequence[str]) -> dict[str, st
             if (share := np.isinf(part).mean())
         ),
     }
+
+
+def _size(size: HubSize, names: Sequence[str]) -> str:
+    capacity, cost, name, node = size
+    return f"{clipped(name)}{'' if node is None else f' at {names[node]}'} holds {capacity:,.10g} for {cost:,.10g}"
 
 
 def _span(instance: Any, by_node: Any) -> str:

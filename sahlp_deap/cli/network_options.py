@@ -27,6 +27,17 @@ def hub_counts(text: str) -> int | list[int]:
     return sorted({count for span in spans for count in span})
 
 
+def one_or_several(context: click.Context, option: click.Parameter, text: str | None) -> float | list[float] | None:
+    """Parse a number, or several as in 0.9,0.95."""
+    try:
+        values = None if text is None else sorted(set(map(float, text.split(","))))
+    except ValueError:
+        raise InputError(
+            f"{option.opts[0]} takes a number, or several with commas between, not {shown(text)}."
+        ) from None
+    return values[0] if values and len(values) == 1 else values
+
+
 TEXT_OPTIONS = [
     click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark, where a file leaves it open."),
     click.option("--encoding", help="The code page of files that are not Unicode, such as cp1254."),
@@ -45,11 +56,17 @@ NETWORK_OPTIONS = [
     click.option("--sites", metavar="TABLE", help="With those: names, coordinates, costs and capacities."),
     click.option("--costs", metavar="TABLE", help="With those: the cost of a unit of demand on each lane."),
     click.option("--split", is_flag=True, help="Several sites may share a customer."),
-    click.option("--service-level", type=float, metavar="SHARE", help="The demand that must be within --max-distance."),
+    click.option(
+        "--service-level",
+        callback=one_or_several,
+        metavar="SHARE",
+        help="The flow that must be within --max-transit, or the demand within --max-distance. solve also takes "
+        "several, as 0.9,0.95.",
+    ),
     click.option(
         "--objective",
         type=click.Choice(["cost", "worst", "missed"]),
-        help="What facilities minimise: the cost, the longest distance, or the demand beyond --max-distance.",
+        help="What is minimised: the cost, the longest time or distance, or the demand beyond --max-distance.",
     ),
     click.option("--fixed-costs", metavar="TABLE|NUMBER", help="The cost of each hub."),
     click.option("--capacities", metavar="TABLE|NUMBER", help="The flow that each hub can collect."),
@@ -69,6 +86,17 @@ NETWORK_OPTIONS = [
     ),
     click.option("--trunk-vehicle", type=float, metavar="SIZE", help="Pay for whole vehicles between hubs."),
     click.option("--feeder-vehicle", type=float, metavar="SIZE", help="Pay for whole vehicles to and from hubs."),
+    click.option("--hub-sizes", metavar="TABLE", help="Rows of a name, a capacity and a cost, and perhaps a node."),
+    click.option("--times", metavar="TABLE", help="Travel times, as a matrix or rows."),
+    click.option("--speed", type=float, help="Or derive them: the distance that is covered in a unit of time."),
+    click.option("--trunk-time-factor", type=float, help="Multiplies the times between hubs. Default: 1."),
+    click.option("--hub-time", type=float, metavar="T", help="Spent in each hub that is passed. Default: 0."),
+    click.option(
+        "--max-transit",
+        callback=one_or_several,
+        metavar="T",
+        help="The time within which the flow must arrive. solve also takes several, as 24,30.",
+    ),
     click.option("--distance-scale", type=float, help="Multiplies every distance. Default: 1."),
     click.option(
         "--force", "forced_hubs", metavar="NODES", multiple=True, help="Hubs that must open, separated by commas."
@@ -91,7 +119,8 @@ NETWORK_OPTIONS = [
         metavar="ROLE=HEADING",
         multiple=True,
         help="Which column has a role, such as flow=Kg, return_flow, origin, destination, distance, id, name, "
-        "latitude, longitude, lat_lon, fixed_cost, capacity, demand, candidate, must_open, customer, site or cost. "
+        "latitude, longitude, lat_lon, fixed_cost, capacity, demand, candidate, must_open, customer, site, cost or "
+        "time. "
         "Repeat a role to join columns.",
     ),
     click.option(

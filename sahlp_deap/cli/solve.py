@@ -31,17 +31,25 @@ def command(
     from sahlp_deap.answers.describing import todays_design
     from sahlp_deap.answers.exports.folder import file_names
     from sahlp_deap.answers.scenarios import recommend
+    from sahlp_deap.answers.service import Service, for_each_service, strictest_first
     from sahlp_deap.answers.solving import Effort, best_of, find, for_each_hub_count
     from sahlp_deap.answers.study import Study
     from sahlp_deap.cli.delivery import deliver, with_failures
-    from sahlp_deap.cli.network_input import read, show_understood
+    from sahlp_deap.cli.network_input import read, several_in, show_understood
     from sahlp_deap.models.choice import model_of
     from sahlp_deap.output.terminal import say
 
     chosen = {key: options.pop(key) for key in ("time_limit", "seed", "threads", "certify")}
+    if len(several := list(several_in(options).values())) > 1:
+        raise InputError(
+            f"Only one of {' and '.join(several)} can have several values. Run it for each of the other's."
+        )
+    if scenarios is not None and several:
+        raise InputError(f"--scenarios takes one number for {several[0]}, or none. Run it for each of them.")
     counts = options.pop("num_hubs") if isinstance(options["num_hubs"], list) else []
-    if scenarios is not None and counts:
-        raise InputError("--scenarios takes one number of hubs, or none. Run it for each number in --hubs.")
+    varied = next(iter(several_in(options)), None)
+    values = strictest_first(varied, options[varied]) if varied else []
+    options |= {varied: values[0]} if varied else {}
     if scenarios is not None and failures:
         raise InputError(
             "--failures needs one set of flows, and --scenarios has several. Save the design with --out, and give it "
@@ -55,12 +63,17 @@ def command(
         model_of(instance).as_network(network.allocation)
     initial = network.allocation if network.allocation is not None or today is None else today.reported["allocation"]
     effort = Effort(**chosen, initial=initial)
-    show_understood(network, as_json, counts)
+    services = [Service.of(instance.replace(**{varied: value})) for value in values if varied]
+    show_understood(network, as_json, counts, list(map(str, services)))
     if out:
-        check_folder(out, file_names(counts), reading.files)
+        check_folder(out, file_names(counts, services), reading.files)
     if counts:
         each = for_each_hub_count(instance, counts, effort, today)
         study, refusal = Study(best_of(each), reading, each), "None of these numbers of hubs gave a network."
+    elif services:
+        each = for_each_service(instance, services, effort, today)
+        strictest = next((one.design for one in each if one.design), None)
+        study, refusal = Study(strictest, reading, services=each), "No network was found for any of these services."
     elif network.scenarios:
         design, regrets, remarks, refusal = recommend(instance, network.scenarios, effort, today)
         study = Study(design, reading, regrets=regrets)

@@ -57,7 +57,7 @@ class Result:
 
     @property
     def objective(self) -> float:
-        """The value that was minimised. It is the cost, unless `Facilities` has another objective."""
+        """The value that was minimised. It is the cost, unless the instance has another objective."""
         return self.cost if self._objective is None else self._objective
 
     @property

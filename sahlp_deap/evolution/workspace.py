@@ -46,6 +46,10 @@ class ModelSearch(Protocol):
         """The model's own form of the built-in operator of this name, if it has one."""
         return None
 
+    def shortfall(self) -> str:
+        """For a search that found no feasible network, a sentence on how near it came, if it can tell."""
+        return ""
+
     def first_network(self, workspace: "Workspace", seconds: float) -> Ints | None:
         """A network in a moment, so that there is an answer whenever the run stops."""
         rules = workspace.rules

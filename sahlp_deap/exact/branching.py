@@ -20,7 +20,7 @@ class Brancher:
     def __init__(self, model: HubNetwork, hubs: Ints) -> None:
         """Make the areas: the groups of an average-linkage clustering of `hubs`."""
         self.instance = instance = model.instance
-        if instance.capacity is None and model.is_linear:
+        if instance.most_load is None and model.is_linear:
             hubs = hubs[:1]  # which leaves the whole network as the only area: here single hubs close the gap sooner
         self.areas: list[Area] = [frozenset([hub]) for hub in hubs.tolist()]
         self.isolation = np.zeros(2 * len(hubs) - 1)  # how far each area is from the next

@@ -35,10 +35,11 @@ class Proof:
     shares: list[tuple[int, int, float]] | None = field(default=None, repr=False)
     _hubs: list[int] | None = field(default=None, repr=False)  # where the allocation does not tell
     _objective: float | None = field(default=None, repr=False)
+    _shortfall: str = field(default="", repr=False)  # if there is no network, how near the search came
 
     @property
     def objective(self) -> float:
-        """The value that was minimised. It is the cost, unless `Facilities` has another objective."""
+        """The value that was minimised. It is the cost, unless the instance has another objective."""
         return self.cost if self._objective is None else self._objective
 
     @property
@@ -64,6 +65,8 @@ class Proof:
 
 def describe(proof: Proof, regions: int) -> str:
     """The line that shows where a proof stands."""
+    if proof.objective == math.inf:
+        return f"{proof.seconds:.0f} s: no network yet, and no proof that there is none"
     return (
         f"{proof.seconds:.0f} s, {regions} regions: best {proof.objective:,.2f}, bound {proof.lower_bound:,.2f}, "
         f"gap {proof.gap:.3%}"

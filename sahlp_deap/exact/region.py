@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.exact.pair_duals import PairDuals
-from sahlp_deap.problem.feasibility import limits
+from sahlp_deap.problem.feasibility import SLACK, limits
 from sahlp_deap.problem.models.hub_network import HubNetwork
 
 Area = frozenset[int]  # of nodes. Two areas are disjoint, or one holds the other.
@@ -20,8 +20,8 @@ class WarmStart:
 
     hubs: Ints  # the nodes that the rows of the pair duals' lists stand for
     pair_duals: PairDuals
-    multipliers: Floats  # by node, as are the next two; above the mean of the node's reparametrised costs
-    capacity_duals: Floats
+    multipliers: Floats  # by node; above the mean of the node's reparametrised costs
+    capacity_duals: Floats  # by the regions' `keys`, as is the next
     log_open: Floats
     cardinality_duals: Mapping[Area, float]
 
@@ -69,8 +69,14 @@ class HubRegion(_Counted):
 
 @dataclass(frozen=True)
 class Region(_Counted):
-    """A region under single allocation. Tables are [hub, node], with a row for each of `hubs`."""
+    """A region under single allocation. Tables are [hub, node], with a row for each of `hubs`.
 
+    A hub with several sizes has a row for each. Since a hub serves itself and has one hub, at most one of them opens.
+    """
+
+    keys: Ints  # that tell the rows of all regions apart
+    limit: Floats  # of each row's load
+    fixed_cost: Floats
     allowed: Flags
     # What the bound came from, and where subregions start:
     cut: Floats
@@ -78,6 +84,7 @@ class Region(_Counted):
     fraction: Floats  # an estimate of the fractional assignment
     listed: Flags  # each node's candidate list: its most promising hubs
     warm_start: WarmStart | None = None
+    prices: Any = None  # of a model's further rules
 
     @property
     def own(self) -> tuple[Ints, Ints]:
@@ -93,7 +100,7 @@ class Region(_Counted):
         """How far each hub is open in the regularised program, which is steadier than the volume algorithm."""
         if self.warm_start is None:
             return self.fraction[self.own]
-        return np.where(self.opened, 1, np.exp(self.warm_start.log_open[self.hubs].clip(-50, 0)))
+        return np.where(self.opened, 1, np.exp(self.warm_start.log_open[self.keys].clip(-50, 0)))
 
     @property
     def normalised_fraction(self) -> Floats:
@@ -120,6 +127,11 @@ class Region(_Counted):
         hubs, areas = self.hubs.tolist(), self.areas
         fewest, most = np.array([self.counts[area] for area in areas]).T.copy()
         return Cardinalities(np.array([[hub in area for hub in hubs] for area in areas]), fewest, most)
+
+    def rows_of(self, hub_of: Ints, supply: Floats) -> Ints:
+        """Each node's row in a network of this region: the first of its hub that holds the load."""
+        too_small = self.limit < np.bincount(hub_of, supply, len(hub_of))[self.hubs]
+        return np.searchsorted(self.hubs, hub_of) + np.bincount(self.hubs[too_small], minlength=len(hub_of))[hub_of]
 
     def without_duals(self) -> "Region":
         blank = np.zeros(self.allowed.shape)
@@ -154,16 +166,22 @@ class Region(_Counted):
         kept = allowed[self.own]
         if kept.all():
             return replace(self, allowed=allowed)
-        tables = {name: getattr(self, name)[kept] for name in ("hubs", "cut", "fraction", "listed")}
-        return replace(self, allowed=allowed[kept], **tables)
+        by_row = ("hubs", "keys", "limit", "fixed_cost", "cut", "fraction", "listed")
+        return replace(self, allowed=allowed[kept], **{name: getattr(self, name)[kept] for name in by_row})
 
 
 def whole_space(model: HubNetwork) -> Region | None:
     """The region of all networks. None if some node can have no hub."""
     instance, hubs = model.instance, np.flatnonzero(model.candidates())
-    allowed = model.possible_assignments()[hubs]
     held = np.cumsum(np.sort(limits(instance)[hubs])[::-1])
     enough = 1 + int(np.searchsorted(held, instance.supply.sum() * (1 - 1e-12)))
     counts = {frozenset(range(instance.size)): (instance.num_hubs or enough, instance.num_hubs or instance.size)}
-    blank = np.zeros(allowed.shape)
-    return Region(hubs, counts, 0.0, allowed, blank, np.zeros(instance.size), blank, allowed).restricted(allowed)
+    hubs, sizes = instance.sizes.options(hubs, instance.capacity) if instance.sizes else (hubs, 0)
+    allowed, limit, fixed_cost = model.possible_assignments()[hubs], limits(instance)[hubs], instance.fixed_cost[hubs]
+    if instance.sizes:
+        limit = np.minimum(limit, instance.sizes.capacity[hubs, sizes] * (1 + SLACK))
+        fixed_cost = fixed_cost + instance.sizes.cost[hubs, sizes]
+        spokes = instance.supply * (np.arange(instance.size) != hubs[:, None])
+        allowed &= spokes <= (limit - instance.supply[hubs])[:, None]
+    rows, blank = (hubs + instance.size * sizes, limit, fixed_cost), np.zeros(allowed.shape)
+    return Region(hubs, counts, 0.0, *rows, allowed, blank, np.zeros(instance.size), blank, allowed).restricted(allowed)

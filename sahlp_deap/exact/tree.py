@@ -7,6 +7,8 @@ from collections import deque
 from contextlib import closing
 from typing import Generic
 
+import numpy as np
+
 from sahlp_deap.compiled.threads import OrderedPool
 from sahlp_deap.exact.bounder import AnyRegion, Bounder
 from sahlp_deap.exact.branching import Brancher
@@ -78,7 +80,7 @@ class Tree(Generic[AnyRegion]):
         return bool(self._in_hand)
 
     def _split(self, region: AnyRegion) -> list[AnyRegion | None]:
-        self._brancher = self._brancher or Brancher(self.incumbent.model, region.hubs)
+        self._brancher = self._brancher or Brancher(self.incumbent.model, np.unique(region.hubs))
         return self._brancher.split(region)
 
     def _add(self, region: AnyRegion | None) -> None:

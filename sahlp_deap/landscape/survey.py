@@ -103,6 +103,8 @@ def _operator_sets(
     """The operator sets of GA-2, of local search, of each mutation and of each crossover. It checks the user's."""
     if not model_of(instance).has_one_hub_per_node:
         raise InputError("A landscape measures how allocations differ, and with multiple allocation only hubs matter.")
+    if instance.minds_times:
+        raise InputError("A landscape is of costs that random moves can reach, and takes no max_transit or objective.")
     if own.repair == "penalty":
         raise InputError("A landscape is of true costs, so it takes a repair and not the penalty.")
     if own.improvement == "none":

@@ -8,9 +8,10 @@ import numpy as np
 
 from sahlp_deap.errors import InputError
 from sahlp_deap.evolution.searches.allocations import AllocationSearch
+from sahlp_deap.evolution.searches.annealing import AnnealingSearch
 from sahlp_deap.evolution.searches.hub_exchange import HubSetSearch
 from sahlp_deap.evolution.searches.sites.search import SiteSearch
-from sahlp_deap.evolution.searches.vehicles import VehicleSearch
+from sahlp_deap.evolution.searches.transit import TransitSearch
 from sahlp_deap.evolution.workspace import ModelSearch, Workspace
 from sahlp_deap.exact.benders.bounder import BendersBounder
 from sahlp_deap.exact.bounder import BounderFactory
@@ -21,10 +22,13 @@ from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.sites.bounder import SiteBounder
 from sahlp_deap.exact.sites.incumbent import SiteIncumbent, has_slow_search
 from sahlp_deap.exact.sites.prove import prove_sites
+from sahlp_deap.exact.transit.bounder import TransitBounder, TransitVehicleBounder
+from sahlp_deap.exact.transit.centre import call_kernels, prove_centre
 from sahlp_deap.exact.vehicles.bounder import VehicleBounder
 from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.base import Model
+from sahlp_deap.problem.models.delivery_times import DeliveryTimes
 from sahlp_deap.problem.models.facility_location import FacilityLocation
 from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 from sahlp_deap.problem.models.single_allocation import SingleAllocation
@@ -45,7 +49,9 @@ class Parts:
 
     def tiny(self, capacitated: bool, **arguments: Any) -> Any:
         """An instance of two nodes that leads to this row."""
-        return Instance(np.ones((2, 2)), 1 - np.eye(2), None, 4 if capacitated else None, **arguments, **self.example)
+        return Instance(
+            np.ones((2, 2)), 1 - np.eye(2), None, 4 if capacitated else None, **arguments | {**self.example}
+        )
 
     def prove(self, model: Any, start: Any, clock: Clock, show: Any = None, threads: int = 1) -> Proof:
         """Bound all networks from a given one, which may be poor or None, until the clock stops it."""
@@ -78,6 +84,17 @@ class SiteParts(Parts):
         SiteBounder(SiteIncumbent(model, [0, 1]), clock).call_kernels()
 
 
+class CentreParts(Parts):
+    """The parts for the least longest transit time. Its proof asks only whether a deadline can be kept."""
+
+    def prove(self, model: Any, start: Any, clock: Clock, show: Any = None, threads: int = 1) -> Proof:
+        return prove_centre(model, start, clock, show)
+
+    def call_proof_kernels(self, model: Any, clock: Clock) -> None:
+        call_kernels(model, clock)
+
+
+TIMES = {"time": np.zeros((2, 2)), "max_transit": 1}
 # The first that applies is the instance's.
 MODELS = {
     "facility location": SiteParts(
@@ -90,12 +107,38 @@ MODELS = {
         bounder=BendersBounder,
         example={"multiple_allocation": True},
     ),
+    "hub centre": CentreParts(
+        applies=lambda instance: instance.objective == "worst",
+        model=DeliveryTimes,
+        search=TransitSearch,
+        example=TIMES | {"objective": "worst", "num_hubs": 1},
+    ),
+    "delivery times, and vehicles between hubs": Parts(
+        applies=lambda instance: instance.limits_transit and bool(instance.trunk_vehicle),
+        model=DeliveryTimes,
+        search=TransitSearch,
+        bounder=TransitVehicleBounder,
+        example=TIMES | {"trunk_vehicle": 1.5},
+    ),
+    "delivery times": Parts(
+        applies=lambda instance: instance.limits_transit,
+        model=DeliveryTimes,
+        search=TransitSearch,
+        bounder=TransitBounder,
+        example=TIMES,
+    ),
     "vehicles between hubs": Parts(
         applies=lambda instance: bool(WholeVehicles(instance).trunk_vehicle),
         model=WholeVehicles,
-        search=VehicleSearch,
+        search=AnnealingSearch,
         bounder=VehicleBounder,
         example={"trunk_vehicle": 1.5},
+    ),
+    "hub sizes": Parts(
+        applies=lambda instance: bool(instance.hub_sizes),
+        model=WholeVehicles,
+        search=AnnealingSearch,
+        example={"hub_sizes": [(4, 1)]},
     ),
     # These only round up what each node sends and receives, which leaves the costs as linear as they were.
     "other vehicles": Parts(

@@ -59,7 +59,7 @@ def _arguments(
     plugin: Plugin, instance: Instance, rng: np.random.Generator, params: Mapping[str, Any]
 ) -> tuple[Any, ...]:
     ours = {name: getattr(instance, name, None) for name in plugin.offered} | {"rng": rng}
-    ours["capacity"] = np.full(len(instance.fixed_cost), np.inf) if instance.capacity is None else instance.capacity
+    ours["capacity"] = np.full(len(instance.fixed_cost), np.inf) if instance.most_load is None else instance.most_load
     ours["supply"] = getattr(instance, "demand", ours["supply"])
     for name in (name for name in plugin.parameters if name in ours and ours[name] is None):
         raise InputError(f"The {plugin.kind} '{plugin.name}' takes {name}, which customers and sites do not have.")

@@ -15,6 +15,8 @@ MAX_NODES = 5000
 HUB_RULES = ("forced_hubs", "forbidden_hubs")
 # Products and sums of values up to this size cannot overflow.
 MAX_VALUE = 1e60
+# Relative slack on capacities and times, so that rounding cannot reject a hub that is exactly full.
+SLACK = 1e-9
 
 
 def check_size(size: int, source: str = "The network") -> None:
@@ -106,12 +108,13 @@ def arguments_of(problem: Any) -> dict[str, Any]:
     arguments = {name: getattr(problem, name) for name in inspect.signature(type(problem)).parameters}
     names = arguments.get("names") or arguments["site_names"]
     arguments |= {rule: [names[node] for node in arguments[rule]] for rule in HUB_RULES}
-    return arguments | {"assignment_cost": problem.assignment_parts}
+    sizes = [(*size[:3], None if size.node is None else names[size.node]) for size in problem.hub_sizes or ()]
+    return arguments | {"assignment_cost": problem.assignment_parts, "hub_sizes": sizes or None}
 
 
 def replaced(problem: Any, hub_names: str, changes: Mapping[str, Any]) -> Any:
     """A problem with other arguments. Its rules stay with their nodes if the argument `hub_names` renames those."""
-    kept = arguments_of(problem)
+    kept = arguments_of(problem) | {"hub_sizes": problem.hub_sizes}
     for name in changes.keys() - kept.keys():
         raise unknown("argument", name, kept)
     if hub_names in changes:

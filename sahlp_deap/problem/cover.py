@@ -35,7 +35,7 @@ def covering_hubs(
     hubs = hubs if found is None else min(hubs, found.tolist(), key=len)
     if fewest > most:
         rules = " and ".join(name for name, part in instance.assignment_parts.items() if np.isinf(part).any())
-        if instance.capacity is not None:
+        if instance.most_load is not None:
             enough = f"It takes at least {fewest}, and the capacities may need more."
         elif len(hubs) == fewest:
             enough = f"The fewest that would do is {fewest}."

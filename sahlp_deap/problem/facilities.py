@@ -11,6 +11,7 @@ import numpy as np
 from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.hub_sizes import PART, HubSize, Sizes, checked_sizes, most_load, sizes_by_node
 from sahlp_deap.problem.names import checked_names, indices, shared_labels
 
 OBJECTIVES = ("cost", "worst", "missed")
@@ -52,6 +53,7 @@ class Facilities:
         objective: "cost"; "worst" for the least longest distance (p-centre); or "missed" for the least demand beyond
             `max_distance`, which is then no limit (maximal covering). The last two need `num_hubs`. Of networks that
             are equal by them, the search prefers the cheaper.
+        hub_sizes: The sizes that a site may have, as in `Instance`. It takes no `split`.
         forced_hubs, forbidden_hubs: Sites that must, or may not, open: names, or indices from 0.
         customer_names, site_names: By default the labels of any frames above, or else numbers from 1.
         customer_coordinates, site_coordinates, geographic, distance_unit: For answers only, as in `Instance`.
@@ -74,6 +76,7 @@ class Facilities:
     max_distance: float | None
     service_level: float
     objective: str
+    hub_sizes: tuple[HubSize, ...] | None
     forced_hubs: tuple[int, ...]
     forbidden_hubs: tuple[int, ...]
     customer_names: tuple[str, ...]
@@ -97,6 +100,7 @@ class Facilities:
         max_distance: float | None = None,
         service_level: float = 1.0,
         objective: str = "cost",
+        hub_sizes: Any = None,
         forced_hubs: Any = (),
         forbidden_hubs: Any = (),
         customer_names: Any = None,
@@ -106,7 +110,7 @@ class Facilities:
         geographic: bool = False,
         distance_unit: str | None = None,
     ) -> None:
-        parts = checks.named_parts(assignment_cost, ("transport", "sites"))
+        parts = checks.named_parts(assignment_cost, ("transport", "sites", *([] if hub_sizes is None else [PART])))
         frames = [one for one in (distance, *parts.values()) if hasattr(one, "columns")]
         down = shared_labels(demand, *(one.iloc[:, 0] for one in frames))
         across = shared_labels(fixed_cost, capacity, *(one.iloc[0] for one in frames))
@@ -138,8 +142,12 @@ class Facilities:
             geographic=bool(geographic),
             distance_unit=None if distance_unit is None else str(distance_unit),
         )
+        are_named = bool(across) or site_names is not None
         for rule, given in (("forced_hubs", forced_hubs), ("forbidden_hubs", forbidden_hubs)):
-            vars(self)[rule] = indices(rule, given, self.site_names, are_given=bool(across) or site_names is not None)
+            vars(self)[rule] = indices(rule, given, self.site_names, are_named)
+        vars(self)["hub_sizes"] = checked_sizes(hub_sizes, self.site_names, are_named)
+        if self.hub_sizes and split:
+            raise InputError("Sizes (hub_sizes) need one site for each customer. Leave --split (split) out.")
         checks.hub_rules(self.site_names, self.forced_hubs, self.forbidden_hubs, self.num_hubs)
         self._check_objective()
 
@@ -149,12 +157,24 @@ class Facilities:
         return len(self.demand)
 
     @cached_property
+    def sizes(self) -> Sizes | None:
+        """The `hub_sizes` that each site can choose from."""
+        return None if self.hub_sizes is None else sizes_by_node(self.hub_sizes, len(self.site_names))
+
+    @cached_property
+    def most_load(self) -> Floats | None:
+        """What each site can serve, by its capacity and its largest size. None if nothing limits it."""
+        return most_load(self.capacity, self.sizes)
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of everything that bears on cost or feasibility."""
         rules = (self.num_hubs, self.forced_hubs, self.forbidden_hubs, self.max_distance, self.service_level)
         digest = hashlib.sha256(repr((self.distance.shape, self.rate, self.split, self.objective, rules)).encode())
         for values in (self.distance, self.demand, self.fixed_cost, self.capacity, self.assignment_cost):
             digest.update(b"none" if values is None else values.astype("<f8", copy=False).data)
+        if self.sizes:
+            digest.update(b"sizes" + np.r_[self.sizes.capacity, self.sizes.cost].astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def replace(self, **arguments: Any) -> "Facilities":

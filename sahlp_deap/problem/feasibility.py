@@ -4,17 +4,15 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats
 from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.problem.checks import SLACK
 from sahlp_deap.problem.instance import Instance
-
-# Relative slack on capacities, so that rounding cannot reject a hub that is exactly full.
-SLACK = 1e-9
 
 
 def limits(instance: Instance, slack: float = SLACK) -> Floats:
     """The most that each node may carry as a hub; infinite without capacities."""
-    if instance.capacity is None:
+    if instance.most_load is None:
         return np.full(instance.size, np.inf)
-    return instance.capacity * (1 + slack)
+    return instance.most_load * (1 + slack)
 
 
 def is_restricted(instance: Instance) -> bool:

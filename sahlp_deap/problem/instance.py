@@ -9,16 +9,34 @@ from typing import Any
 import numpy as np
 
 from sahlp_deap.compiled import Floats
-from sahlp_deap.errors import InputError
+from sahlp_deap.errors import InputError, unknown
 from sahlp_deap.problem import checks
+from sahlp_deap.problem.hub_sizes import PART, HubSize, Sizes, checked_sizes, most_load, sizes_by_node
 from sahlp_deap.problem.names import checked_names, indices, shared_labels
 
 FACTORS = ("collection", "transfer", "distribution")
 COST_PARTS = (*FACTORS, "hubs")
-OPTIONAL_PARTS = {"direct": "direct", "trunk_vehicle": "empty trunk space", "feeder_vehicle": "empty feeder space"}
+OPTIONAL_PARTS = {
+    "direct": "direct",
+    "trunk_vehicle": "empty trunk space",
+    "feeder_vehicle": "empty feeder space",
+    "hub_sizes": PART,
+}
+OBJECTIVES = ("cost", "worst")
+# The arguments that need `time`, with their defaults.
+ABOUT_TIMES = {
+    "trunk_time_factor": 1.0,
+    "hub_time": 0.0,
+    "max_transit": None,
+    "service_level": 1.0,
+    "objective": "cost",
+}
 VEHICLES = ("trunk_vehicle", "feeder_vehicle")
 APPEARANCE = ("names", "coordinates", "geographic", "distance_unit")
-EXTENSIONS = ("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "assignment_cost")
+EXTENSIONS = (
+    *("num_hubs", "forced_hubs", "forbidden_hubs", "multiple_allocation", *VEHICLES, "hub_sizes"),
+    *("assignment_cost", "max_transit", "objective"),
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -34,6 +52,10 @@ class Instance:
         + sum over i of assignment_cost[i, h(i)]
 
     With `multiple_allocation`, each pair i, j has hubs of its own in place of h(i) and h(j): the cheapest open ones.
+
+    With `time`, a pair with flow has a transit time. It is `hub_time` for each of its one or two hubs, plus
+
+        time[i, h(i)] + trunk_time_factor * time[h(i), h(j)] + time[h(j), j]
 
     Args:
         flow: How much node i sends to node j, as a square matrix.
@@ -53,6 +75,15 @@ class Instance:
         direct: With multiple allocation, any pair may skip the hubs at this cost per unit of flow and distance.
         trunk_vehicle, feeder_vehicle: The size of a vehicle, in units of flow. The flow from each hub to each other
             one, or all that a node sends and all that it receives, is then rounded up to whole vehicles.
+        hub_sizes: The sizes that a hub may have, each as (capacity, cost). An open hub pays, besides its fixed cost,
+            for the cheapest that holds its load. A third entry is the size's name, and a fourth the one node that it
+            is for. There it replaces a general size of the same name.
+        time: From node i to node j, in any unit. Answers then give the transit times.
+        trunk_time_factor, hub_time: The factor on times between hubs, and the time that is spent in a hub.
+        max_transit, service_level: At least this share of the flow arrives within this time. With a share of 0, the
+            time only serves to report what is late.
+        objective: "cost"; or "worst" for the least longest transit time (p-hub centre), which needs `num_hubs`. Of
+            networks that are equal by that, the search prefers the cheaper.
         names: One for each node. By default they are the labels of any frames above, or else numbers from 1.
         coordinates: For pictures only: (x, y) for each node, or (longitude, latitude).
         geographic: Whether the coordinates are longitudes and latitudes.
@@ -85,6 +116,13 @@ class Instance:
     trunk_vehicle: float | None = None
     feeder_vehicle: float | None = None
     distance_unit: str | None = None
+    hub_sizes: tuple[HubSize, ...] | None = None
+    time: Floats | None = None
+    trunk_time_factor: float = 1.0
+    hub_time: float = 0.0
+    max_transit: float | None = None
+    service_level: float = 1.0
+    objective: str = "cost"
 
     def __init__(
         self,
@@ -104,6 +142,13 @@ class Instance:
         direct: float | None = None,
         trunk_vehicle: float | None = None,
         feeder_vehicle: float | None = None,
+        hub_sizes: Any = None,
+        time: Any = None,
+        trunk_time_factor: float = 1.0,
+        hub_time: float = 0.0,
+        max_transit: float | None = None,
+        service_level: float = 1.0,
+        objective: str = "cost",
         names: Any = None,
         coordinates: Any = None,
         geographic: bool = False,
@@ -112,7 +157,9 @@ class Instance:
         parts = checks.named_parts(assignment_cost, COST_PARTS)
         if not isinstance(multiple_allocation, bool | np.bool_):
             raise InputError(f"multiple_allocation must be true or false, not {multiple_allocation!r}.")
-        labels = shared_labels(flow, distance, fixed_cost, capacity, *parts.values())
+        if not isinstance(objective, str) or objective not in OBJECTIVES:
+            raise unknown("objective of a hub network", objective, OBJECTIVES)
+        labels = shared_labels(flow, distance, time, fixed_cost, capacity, *parts.values())
         flow = checks.square_matrix("flow", flow)
         size = len(flow)
         parts = {name: checks.square_matrix(name, part, size, may_be_infinite=True) for name, part in parts.items()}
@@ -131,6 +178,12 @@ class Instance:
             direct=None if direct is None else checks.number("direct", direct),
             trunk_vehicle=_vehicle("trunk_vehicle", trunk_vehicle, flow),
             feeder_vehicle=_vehicle("feeder_vehicle", feeder_vehicle, flow),
+            time=None if time is None else checks.square_matrix("time", time, size),
+            trunk_time_factor=checks.number("trunk_time_factor", trunk_time_factor),
+            hub_time=checks.number("hub_time", hub_time),
+            max_transit=None if max_transit is None else checks.number("max_transit", max_transit),
+            service_level=checks.number("service_level", service_level, 1),
+            objective=objective,
             names=checked_names(names, size, labels),
             coordinates=checks.coordinates("coordinates", coordinates, size),
             geographic=bool(geographic),
@@ -138,8 +191,10 @@ class Instance:
         )
         for rule, nodes in zip(checks.HUB_RULES, (forced_hubs, forbidden_hubs), strict=True):
             vars(self)[rule] = indices(rule, nodes, self.names, are_given=names is not None)
+        vars(self)["hub_sizes"] = checked_sizes(hub_sizes, self.names, names is not None)
         checks.hub_rules(self.names, self.forced_hubs, self.forbidden_hubs, self.num_hubs)
         self._check_model()
+        self._check_times()
 
     @property
     def size(self) -> int:
@@ -166,6 +221,26 @@ class Instance:
         return not any(row[:node].any() or row[node + 1 :].any() for node, row in enumerate(self.flow))
 
     @cached_property
+    def sizes(self) -> Sizes | None:
+        """The `hub_sizes` that each node can choose from."""
+        return None if self.hub_sizes is None else sizes_by_node(self.hub_sizes, self.size)
+
+    @cached_property
+    def most_load(self) -> Floats | None:
+        """What each node can hold as a hub, by its capacity and its largest size. None if nothing limits it."""
+        return most_load(self.capacity, self.sizes)
+
+    @property
+    def limits_transit(self) -> bool:
+        """Whether some of the flow must arrive within `max_transit`."""
+        return self.max_transit is not None and self.service_level > 0
+
+    @property
+    def minds_times(self) -> bool:
+        """Whether the transit times bear on which network is best."""
+        return self.limits_transit or self.objective == "worst"
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of everything that bears on cost or feasibility."""
         rules = (self.num_hubs, self.forced_hubs, self.forbidden_hubs)
@@ -178,6 +253,11 @@ class Instance:
             digest.update(f"multiple allocation, direct {self.direct!r}".encode())
         if self.trunk_vehicle or self.feeder_vehicle:
             digest.update(f"vehicles {self.trunk_vehicle!r} {self.feeder_vehicle!r}".encode())
+        if self.sizes:
+            digest.update(b"sizes" + np.r_[self.sizes.capacity, self.sizes.cost].astype("<f8").tobytes())
+        if self.time is not None and self.minds_times:
+            digest.update(repr([getattr(self, name) for name in ABOUT_TIMES]).encode())
+            digest.update(self.time.astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def replace(self, **arguments: Any) -> "Instance":
@@ -186,7 +266,7 @@ class Instance:
 
     def __repr__(self) -> str:
         kind = ", multiple allocation" if self.multiple_allocation else ""
-        return f"Instance({self.size} nodes, {'un' if self.capacity is None else ''}capacitated{kind})"
+        return f"Instance({self.size} nodes, {'un' if self.most_load is None else ''}capacitated{kind})"
 
     def _check_model(self) -> None:
         if self.direct is not None and not self.multiple_allocation:
@@ -199,15 +279,44 @@ class Instance:
                 "Vehicles need single allocation: with multiple allocation each pair takes its own cheapest route, "
                 "which a lane's empty space would change. Leave one of the two out."
             )
+        if self.multiple_allocation and self.hub_sizes:
+            raise InputError("Hub sizes (hub_sizes) need single allocation. Leave one of the two out.")
         for option, part in OPTIONAL_PARTS.items():
             if getattr(self, option) is not None and part in self.assignment_parts:
                 raise InputError(f"With {option}, a part of assignment_cost needs another name than {part!r}.")
 
+    def _check_times(self) -> None:
+        for name in (name for name, usual in ABOUT_TIMES.items() if self.time is None and getattr(self, name) != usual):
+            raise InputError(
+                f"--{name.replace('_', '-')} ({name}) is about transit times, and there are none. Give --times or "
+                "--speed (times or speed in load, and time in Instance)."
+            )
+        if self.max_transit is None and self.service_level < 1:
+            raise InputError(
+                "A service level is the share of the flow within a time. Give --max-transit (max_transit)."
+            )
+        if self.objective == "worst" and self.num_hubs is None:
+            raise InputError("The objective 'worst' needs a number of hubs: --hubs (num_hubs).")
+        if self.objective == "worst" and 0 < self.service_level < 1:
+            raise InputError(
+                "The objective 'worst' is about all of the flow. Leave --service-level (service_level) out."
+            )
+        if self.multiple_allocation and self.minds_times:
+            raise InputError(
+                f"{'--max-transit (max_transit)' if self.limits_transit else 'The objective worst'} needs single "
+                "allocation: with multiple allocation each pair takes its cheapest route, however slow. Its times are "
+                "still reported, and with --service-level 0 also the share within --max-transit."
+            )
+
 
 def extensions_of(instance: Instance) -> list[str]:
     """The names of the arguments that an instance has beyond the thesis's model."""
-    given = [name for name in EXTENSIONS[:-1] if getattr(instance, name)]
-    return given if instance.assignment_cost is None else [*given, EXTENSIONS[-1]]
+    has = {
+        "assignment_cost": instance.assignment_cost is not None,
+        "max_transit": instance.limits_transit,
+        "objective": instance.objective != "cost",
+    }
+    return [name for name in EXTENSIONS if has.get(name, getattr(instance, name))]
 
 
 def checksum(instance: Any) -> str:

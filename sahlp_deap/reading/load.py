@@ -54,7 +54,7 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         customers, sites: Tables for facility location, with demands, or with costs and capacities. `distances` may
             then be a matrix either way round, and may name the sites. A pair that it does not list is a closed lane.
         costs: For those, the cost of a unit of demand on each lane, in the forms of `distances`.
-        split, service_level, objective: For those too, as in `Facilities`. Its `rate` is `distribution` here.
+        split: For those too, as in `Facilities`. Its `rate` is `distribution` here.
         fixed_costs, capacities: The same, or one number for all nodes.
         num_hubs: Open exactly this many hubs.
         collection, transfer, distribution: The cost per unit of flow and distance to, between and from hubs.
@@ -62,6 +62,10 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         multiple_allocation, direct: Let each pair take its cheapest hubs; and let it skip them, at this cost per unit
             of flow and distance.
         trunk_vehicle, feeder_vehicle: Pay for whole vehicles of this size between hubs, and to and from them.
+        hub_sizes: As in `Instance`, or a table with a name, a capacity and a cost in each row, and perhaps a node.
+        times, speed: The travel times, in the forms of `distances`; or the distance that is covered in a unit of time.
+        trunk_time_factor, hub_time, max_transit: As in `Instance`.
+        service_level, objective: As in `Instance`, or for facility location as in `Facilities`.
         distance_scale: Multiplies every distance.
         forced_hubs, forbidden_hubs: Names or ids as text, or indices from 0 as numbers.
         candidates: The only nodes that may be hubs: such a list, or a table.
@@ -75,8 +79,8 @@ def load(source: str | os.PathLike[str] | None = None, **options: Unpack[Options
         where: The rows of the flows or demands to keep, as in {"Year": 2020, "Mode": ["Road", "Rail"]}.
         drop_incomplete: Leave out flows with a blank or unknown end, or with no quantity.
         count_rows: Each row of the flows is one unit.
-        shortest_paths: The distances are road links.
-        keep_shortest: Of several distances for one pair, take the shortest.
+        shortest_paths: The distances, and any times, are road links.
+        keep_shortest: Of several distances or times for one pair, take the shortest.
         distances_first: A benchmark file has its distances before its flows.
         layout, decimal, encoding: What a file leaves open: "ap", "matrices", "list", "cap" or "pmed"; "point" or
             "comma"; a code page such as "cp1254".

@@ -9,7 +9,12 @@ from sahlp_deap.reading.account import DECIMALS
 from sahlp_deap.reading.tables.text import tidy
 
 LAYOUTS = ("ap", "matrices", "list", "cap", "pmed")
-TABLES = ("nodes", "flows", "distances", "customers", "sites", "costs", "fixed_costs", "capacities", "handling_costs")
+TABLES = (
+    *("nodes", "flows", "distances", "customers", "sites", "costs", "fixed_costs", "capacities", "handling_costs"),
+    *("times", "hub_sizes"),
+)
+TIMING = ("times", "speed", "trunk_time_factor", "hub_time", "max_transit")  # options that facility location refuses
+SIZE_ROLES = ("size", "size_capacity", "size_cost", "size_node")
 PLANS = ("assignments", "today", "candidates")  # tables that are read once the nodes are known
 FLAGS = (
     *("count_rows", "shortest_paths", "keep_shortest", "distances_first", "drop_incomplete"),
@@ -27,6 +32,8 @@ LABEL_ROLES = (
     "destination",
     "distance_origin",
     "distance_destination",
+    "time_origin",
+    "time_destination",
     "customer",
     "site",
     *ALLOCATION_ROLES,
@@ -34,7 +41,7 @@ LABEL_ROLES = (
 ROLES = (
     *LABEL_ROLES,
     *("flow", "return_flow", "distance", "demand", "fixed_cost", "capacity", "handling_cost", "rule", "candidate"),
-    *("cost", "must_open", *AXES),
+    *("cost", "must_open", "time", *SIZE_ROLES, *AXES),
     *(f"{end}_{axis}" for end in ("origin", "destination") for axis in AXES),
 )
 
@@ -56,6 +63,12 @@ class Options(TypedDict, total=False):
     direct: float | None
     trunk_vehicle: float | None
     feeder_vehicle: float | None
+    hub_sizes: Any
+    times: Any
+    speed: float | None
+    trunk_time_factor: float | None
+    hub_time: float | None
+    max_transit: float | None
     distance_scale: float | None
     forced_hubs: Any
     forbidden_hubs: Any
@@ -117,7 +130,15 @@ def headings_by_role(options: Options) -> dict[str, tuple[str, ...]]:
             raise InputError(
                 f"The {role} takes one column, not {len(found[role])}. Only those that name nodes can be joined."
             )
-        if not found[role] and role in ("flow", "cost", "handling_cost", "rule", *LABEL_ROLES[2:]):
+        if not found[role] and role in (
+            "flow",
+            "cost",
+            "time",
+            "handling_cost",
+            "rule",
+            *SIZE_ROLES[1:3],
+            *LABEL_ROLES[2:],
+        ):
             raise InputError(f"--column {role} needs a heading.")
     if options.get("count_rows") and (role := next(filter(found.get, ("flow", "return_flow")), "")):
         raise InputError(f"--count-rows and --column {role} both say what the flow is. Give one.")

@@ -87,16 +87,21 @@ def _proof(
         clock = Clock(time_limit, interrupt)
         settings = settings_for(MEMETIC.name, time_limit=None if time_limit is None else SEARCH_SHARE * time_limit)
         settings = replace(settings, patience=choice.parts.patience_before_a_proof(model) or settings.patience)
+        shortfall = ""
         try:
             found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
         except TooFewHubsError as error:
             return Proof(math.inf, math.inf, None, clock.seconds, str(error))
-        except (InfeasibleError, NothingYet):
-            found = None
+        except (InfeasibleError, NothingYet) as error:
+            found, shortfall = None, getattr(error, "shortfall", "")
         if model.shows_nodes and max(clock.left, 0) + MOST_LATE < SECONDS_FOR_A_PAIR * model.size**2:
-            return Proof(0.0, found.cost if found else math.inf, found.allocation if found else None, clock.seconds)
+            if found is None:
+                return Proof(0.0, math.inf, None, clock.seconds, _shortfall=shortfall)
+            return Proof(0.0, found.cost, found.allocation, clock.seconds, _objective=found._objective)
         proof = choice.parts.prove(model, found, clock, show, cores)
-        return replace(proof, reason=_why_infeasible(model, clock)) if proof.infeasible else proof
+        if proof.infeasible:
+            return replace(proof, reason=f"{_why_infeasible(model, clock)} {shortfall}".rstrip())
+        return proof if proof.allocation is not None else replace(proof, _shortfall=shortfall)
 
 
 def _why_infeasible(model: Any, clock: Clock) -> str:
@@ -107,7 +112,7 @@ def _why_infeasible(model: Any, clock: Clock) -> str:
             covering_hubs(model, rules_of(model).forced, clock.interrupt, clock.left)
     except TooFewHubsError as error:
         return str(error)
-    return "Proven infeasible: no network fits the capacities and the rules on hubs."
+    return f"Proven infeasible: no network {model.rules}."
 
 
 def call_proof_kernels(traits: Traits) -> None:

@@ -203,5 +203,8 @@ def _run(loop: Loop, initial: Any, given: Population | None = None, random_state
         cause = "The capacities or limits may be too tight; certify can tell whether one exists."
         if not progress.generation and stopped_by in ("time_limit", "cpu_limit", "max_evaluations"):
             cause = f"It had hardly begun when {stopped_by} ended it. Raise that."
-        raise NotFoundError(f"No feasible network was found in {progress.generation} generations. {cause}")
+        shortfall = workspace.search.shortfall()
+        sentences = (f"No feasible network was found in {progress.generation} generations.", cause, shortfall)
+        (error := NotFoundError(" ".join(filter(None, sentences)))).shortfall = shortfall
+        raise error
     return progress.result(workspace.model, stopped_by)

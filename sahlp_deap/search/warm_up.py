@@ -25,6 +25,7 @@ class Traits(NamedTuple):
     capacitated: bool = False
     restricted: bool = False
     counted: bool = False  # the number of hubs is given
+    sized: bool = False
 
     @property
     def tiny(self) -> Choice:
@@ -32,6 +33,7 @@ class Traits(NamedTuple):
         arguments = {
             "assignment_cost": [[0, np.inf], [0, 0]] if self.restricted else None,
             "num_hubs": 1 if self.counted else None,
+            "hub_sizes": [(4, 1)] if self.sized else None,
         }
         return choose(MODELS[self.model].tiny(self.capacitated, **arguments))
 
@@ -39,8 +41,9 @@ class Traits(NamedTuple):
 def traits_of(choice: Choice) -> Traits:
     instance = choice.model.instance
     if not choice.model.shows_nodes:
-        return Traits(choice.name, instance.capacity is not None or instance.service_level < 1)
-    return Traits(choice.name, instance.capacity is not None, is_restricted(instance), bool(instance.num_hubs))
+        return Traits(choice.name, instance.most_load is not None or instance.service_level < 1)
+    rules = (is_restricted(instance), bool(instance.num_hubs), bool(instance.hub_sizes))
+    return Traits(choice.name, instance.most_load is not None, *rules)
 
 
 def load_kernels(settings: Settings, traits: Traits, threads: int | None = None) -> None:

@@ -18,7 +18,12 @@ MODELS = {
     "direct": {"multiple_allocation": True, "direct": 1.6},
     "vehicles": {"trunk_vehicle": 900.0, "feeder_vehicle": 70.0},
     "facilities": {"collection": 0, "transfer": 0},
+    "sizes": {"hub_sizes": [(900, 2e5), (1800, 3e5), (4000, 5e5)]},
+    "deadline": {"max_transit": 1300},
+    "share on time": {"max_transit": 900, "service_level": 0.85},
+    "centre": {"objective": "worst", "num_hubs": 7},
     "sites": {},
+    "sized sites": {"hub_sizes": [(3000, 1e5), (9000, 2e5)]},
     "shared sites": {"split": True, "max_distance": 250, "service_level": 0.7},
     "worst site": {"objective": "worst", "num_hubs": 7},
 }
@@ -38,6 +43,16 @@ PINS = {
         ("vehicles", True): (11291580.0, "75f07258"),
         ("facilities", False): (38023182.0, "c8a0d497"),
         ("facilities", True): (38549511.0, "5badd2c9"),
+        ("sizes", False): (7906133.5, "7c4fc631"),
+        ("sizes", True): (7996426.0, "a641ae3b"),
+        ("sized sites", False): (7614452.9, "73161411"),
+        ("sized sites", True): (7485122.1, "e00b4f0d"),
+        ("deadline", False): (6352410.5, "a0d3eabf"),
+        ("deadline", True): (6414857.5, "74c24c6a"),
+        ("share on time", False): (6529800.5, "77a68e88"),
+        ("share on time", True): (6489689.0, "e0d8b6fb"),
+        ("centre", False): (6892306.0, "a5137f2a"),
+        ("centre", True): (6740942.0, "7b981f96"),
         ("sites", False): (5710124.5, "b875295f"),
         ("sites", True): (5617963.4, "322b4e14"),
         ("shared sites", False): (5710124.5, "e54aeed7"),
@@ -49,7 +64,7 @@ PINS = {
 
 
 def network(model, capacitated):
-    rng, size = np.random.RandomState(7), 30 if model in ("multiple", "direct", "vehicles") else 64
+    rng, size = np.random.RandomState(7), 64 if model in ("single", "counted", "facilities") or "site" in model else 30
     places, flow = rng.randint(0, 1000, (size, 2)), rng.randint(0, 20, (size, size))
     flow = np.diag(3 * flow.sum(axis=1)) if model == "facilities" else flow
     distance = abs(places[:, None] - places).sum(axis=2)
@@ -58,7 +73,8 @@ def network(model, capacitated):
     if "site" in model:
         sites = (fixed_cost[:20] / 10, None if capacity is None else capacity[:20])
         return sahlp.Facilities(distance[:, :20], flow.sum(axis=1), *sites, **MODELS[model])
-    return sahlp.Instance(flow, distance, fixed_cost, capacity, **{"transfer": 0.5} | MODELS[model])
+    options = {"transfer": 0.5, "time": distance, "trunk_time_factor": 0.7} | MODELS[model]
+    return sahlp.Instance(flow, distance, fixed_cost, capacity, **options)
 
 
 def trajectory(model, capacitated):

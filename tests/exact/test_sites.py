@@ -5,14 +5,14 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from experiments.benchmarks.facility_files import generated
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.models.choice import choose
-from tests.facilities import best_by_enumeration, random_facilities
+from tests.facilities import best_by_enumeration, random_facilities, random_sized_facilities
 from tests.networks import examples
 
 SEEDS = st.integers(0, 10**6)
@@ -24,9 +24,10 @@ def assert_is_best(problem, found, objective):
     assert found.objective == pytest.approx(objective, rel=2e-6, abs=1e-6)
 
 
+@pytest.mark.parametrize("make", [random_facilities, random_sized_facilities])
 @given(SEEDS)
-def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(seed):
-    objective, cost = best_by_enumeration(problem := random_facilities(seed))
+def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(make, seed):
+    objective, cost = best_by_enumeration(problem := make(seed))
     if objective == math.inf:
         with pytest.raises(sahlp.InfeasibleError):
             sahlp.solve(problem, generations=3, population_size=6)
@@ -35,14 +36,16 @@ def test_a_search_finds_the_optimum_and_of_equal_ones_the_cheapest(seed):
         assert found.cost == pytest.approx(cost, rel=1e-6, abs=1e-6)
 
 
-@examples(250)
+@pytest.mark.parametrize("make", [random_facilities, random_sized_facilities])
+@examples(200)
 @given(SEEDS, st.booleans())
 @example(4877, False)  # exactly tight shares beside a site without capacity
 @example(2761, False)
 @example(5796, False)  # whole demands that fit exactly
-def test_a_proof_from_a_poor_start_or_from_none(seed, has_start):
-    objective, _ = best_by_enumeration(problem := random_facilities(seed, 6, 4))
+def test_a_proof_from_a_poor_start_or_from_none(make, seed, has_start):
+    objective, _ = best_by_enumeration(problem := make(seed, 6, 4))
     choice = choose(problem)
+    assume(choice.model.costs.may_open.sum() >= (problem.num_hubs or 1))  # which certify checks first
     start = np.random.default_rng(seed).integers(len(problem.site_names), size=problem.size) if has_start else None
     proof = choice.parts.prove(choice.model, start, Clock(None, threading.Event()))
     assert proof.infeasible == (objective == math.inf)

@@ -1,4 +1,4 @@
-"""`hubs.png`: cost and distances against the number of hubs."""
+"""`hubs.png` and `services.png`: the cost against the number of hubs, or against the service."""
 
 from collections.abc import Sequence
 
@@ -40,4 +40,21 @@ def hub_counts_png(hub_counts: Sequence[Attempt]) -> bytes:
             axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             axes.yaxis.set_major_formatter("{x:,.12g}")
             axes.legend()
+        return saved(figure)
+
+
+def services_png(services: Sequence[Attempt]) -> bytes:
+    """The chart of cost by service, the loosest first, as PNG. At least one must have a network."""
+    services = services[::-1]
+    with drawing():
+        axes = (figure := Figure(figsize=(10.5, 3.6))).subplots()
+        axes.plot([one.design.cost if one.design else np.nan for one in services], "o-", color=COLOURS[0])
+        if today := next(one.design for one in services if one.design).today:
+            axes.axhline(today.cost, color="#5f6b6d", linestyle="--", label="today")
+            axes.legend()
+        labels = [
+            f"{one.variant}".replace(" ", "\n", 1) + ("" if one.design else f"\n{one.status}") for one in services
+        ]
+        axes.set(title="Cost", xticks=range(len(services)), xticklabels=labels, xlim=(-0.5, len(services) - 0.5))
+        axes.yaxis.set_major_formatter("{x:,.12g}")
         return saved(figure)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sahlp_deap.answers import sheets
 from sahlp_deap.answers.exports.solution import solution
+from sahlp_deap.answers.service import Service
 from sahlp_deap.answers.study import Study
 from sahlp_deap.errors import SahlpError
 from sahlp_deap.output.safe_writing import Content, write_folder
@@ -13,20 +14,21 @@ from sahlp_deap.output.spreadsheets import long_csv, versioned_csv
 
 DATA_FILES = ("allocation.csv", "solution.json", "network.xlsx", "network.geojson")
 PICTURES = ("network.png", "map.html")
-HUB_COUNT_FILES = ("hubs.csv", "hubs.png")
+HUB_COUNT_FILES, SERVICE_FILES = ("hubs.csv", "hubs.png"), ("services.csv", "services.png")
 OCCASIONAL_TABLES = ("lanes.csv", "routes.csv", "regrets.csv", "failures.csv")
 
 
-def file_names(counts: Sequence[int] = ()) -> list[str]:
-    """The files that every answer has, with these numbers of hubs."""
-    each = [f"{count}-hubs/{name}" for count in counts for name in DATA_FILES]
-    return [*DATA_FILES, *PICTURES, *(HUB_COUNT_FILES if counts else ()), *each]
+def file_names(counts: Sequence[int] = (), services: Sequence[Service] = ()) -> list[str]:
+    """The files that every answer has, with these numbers of hubs or these services."""
+    folders = [*(f"{count}-hubs" for count in counts), *(service.folder for service in services)]
+    each = [f"{folder}/{name}" for folder in folders for name in DATA_FILES]
+    return [*DATA_FILES, *PICTURES, *(HUB_COUNT_FILES if counts else SERVICE_FILES if services else ()), *each]
 
 
 def write_study(study: Study, folder: Path, announce: Callable[[str], None] | None = None) -> list[str]:
     """Write an answer's files in place of an earlier one's, and return their names. `announce` gets each in turn."""
     parts = {"": study}
-    parts.update((f"{count}-hubs/", Study(own, study.reading)) for count, own, *_ in study.hub_counts if own)
+    parts.update((f"{name}/", Study(one.design, study.reading)) for name, one in study.variants.items() if one.design)
 
     def announced() -> Iterator[tuple[str, Content]]:
         for name, content in _files(parts):
@@ -41,8 +43,9 @@ def write_study(study: Study, folder: Path, announce: Callable[[str], None] | No
 
 
 def left_over(folder: Path, written: Collection[str]) -> list[str]:
-    """The files that an earlier run with other numbers of hubs wrote to a folder, and this one has not replaced."""
-    found = (path for name in (*HUB_COUNT_FILES, "*-hubs/solution.json") for path in sorted(folder.glob(name)))
+    """The files that an earlier run wrote for other numbers of hubs or services, and this one has not replaced."""
+    names = (*HUB_COUNT_FILES, *SERVICE_FILES, "*-hubs/solution.json", "*-within-*/solution.json")
+    found = (path for name in names for path in sorted(folder.glob(name)))
     return [name.partition("/")[0] for path in found if (name := path.relative_to(folder).as_posix()) not in written]
 
 
@@ -83,13 +86,17 @@ def _tables(study: Study) -> Iterator[tuple[str, Content]]:
 
 
 def _pictures(study: Study) -> Iterator[tuple[str, Content]]:
-    from sahlp_deap.answers.exports.chart import hub_counts_png
+    from sahlp_deap.answers.exports.chart import hub_counts_png, services_png
     from sahlp_deap.answers.exports.map_page import map_page
     from sahlp_deap.answers.exports.picture import design_png, ground_of
 
     assert study.design
-    ground, chart = ground_of(study.design), hub_counts_png(study.hub_counts) if study.hub_counts else None
+    ground, chart = ground_of(study.design), None
+    if study.hub_counts:
+        table, chart = versioned_csv(*sheets.hub_counts_sheet(study.hub_counts)), hub_counts_png(study.hub_counts)
+        yield from zip(HUB_COUNT_FILES, (table, chart), strict=True)
+    if study.services:
+        table, chart = versioned_csv(*sheets.services_sheet(study.services)), services_png(study.services)
+        yield from zip(SERVICE_FILES, (table, chart), strict=True)
     yield "network.png", design_png(study.design, ground)
     yield "map.html", map_page(study, chart, *ground)
-    if chart:
-        yield from zip(HUB_COUNT_FILES, (versioned_csv(*sheets.hub_counts_sheet(study.hub_counts)), chart), strict=True)

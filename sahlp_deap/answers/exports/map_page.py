@@ -17,8 +17,10 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
     design = study.design
     assert design
     instance, nodes = design.instance, design.nodes
-    designs = [one.design for one in study.hub_counts if one.design] or [design]
-    shown = {one.hub_count: one for one in designs}
+    shown = {one.design.hub_count: one.design for one in study.hub_counts if one.design}
+    shown = (
+        shown or {str(one.variant): one.design for one in study.services if one.design} or {design.hub_count: design}
+    )
     shown |= {"today": design.today} if design.today else {}
     data = {
         "names": nodes.names,
@@ -43,7 +45,8 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
         networks=[{"label": label, **tables.summary(one)} for label, one in shown.items()],
         hub_counts=tables.hub_counts_table(study.hub_counts) if study.hub_counts else None,
         verdict=tables.hub_counts_verdict(study.hub_counts, design).removesuffix(":"),
-        reasons=[one for one in study.hub_counts if one.reason],
+        services=tables.services_table(study.services) if study.services else None,
+        reasons=[one for one in study.variants.values() if one.reason],
         regrets=tables.regrets_table(study.regrets) if study.regrets else None,
         failures=tables.failures_table(study.failures, design) if study.failures else None,
         failed=[one for one in study.failures if one.remark],
@@ -51,6 +54,7 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
         account=study.reading.lines(),
         is_multiple=not design.model.has_one_hub_per_node,
         has_direct=getattr(instance, "direct", None) is not None,
+        has_late=any(one.transit and len(one.transit.late.flow) for one in shown.values()),
         heading="Hub network" if design.model.shows_nodes else "Sites and customers",
         worded=design.worded,
         mapped=nodes.coordinates is not None,
@@ -59,7 +63,7 @@ def map_page(study: Study, chart: bytes | None, layout: Layout, land: Land | Non
 
 def _drawing(design: Design, layout: Layout) -> dict[str, Any]:
     trunks = [(start, end, *_rounded([flow])) for start, end, flow in trunks_of(design.model, design.hub_of)]
-    colours = colours_of(layout, design.hubs)
+    colours, late = colours_of(layout, design.hubs), design.transit.late if design.transit else ()
     return {
         "hubOf": design.hub_of.tolist(),
         "distances": _rounded(design.distances),
@@ -72,6 +76,7 @@ def _drawing(design: Design, layout: Layout) -> dict[str, Any]:
             for lane in design.vehicle_lanes
         ],
         "feeders": [(node, hub, round(share, 3)) for node, hub, share in design.model.feeders(design.hub_of)],
+        "late": [(int(i), int(j), *_rounded(figures)) for i, j, *figures in zip(*late, strict=True)],
         "directs": [(start, end, *_rounded([flow])) for start, end, flow in directs_of(design.model, design.hub_of)],
     }
 

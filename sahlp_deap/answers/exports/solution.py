@@ -4,9 +4,12 @@ from dataclasses import asdict
 from typing import Any
 
 from sahlp_deap.answers.design import Design, changes
+from sahlp_deap.answers.sheets import slowest_sheet
 from sahlp_deap.answers.solving import Attempt, undecided
 from sahlp_deap.answers.study import Study
 from sahlp_deap.output.format_versions import FORMAT_VERSION
+
+MOST_PAIRS = 20
 
 
 def solution(study: Study) -> dict[str, Any]:
@@ -20,6 +23,7 @@ def solution(study: Study) -> dict[str, Any]:
     tables = {
         "scenarios": list(map(_hub_count, study.hub_counts)),
         "undecided_numbers_of_hubs": undecided(study.hub_counts),
+        "services": list(map(_service, study.services)),
         "regrets": [row._asdict() for row in study.regrets],
         "failures": [row._asdict() for row in study.failures],
     }
@@ -27,8 +31,15 @@ def solution(study: Study) -> dict[str, Any]:
 
 
 def _hub_count(attempt: Attempt) -> dict[str, Any]:
-    outcome = _network(attempt.design) if attempt.design else {"reason": attempt.reason}
-    return {"num_hubs": attempt.variant, "status": attempt.status, **outcome}
+    return {"num_hubs": attempt.variant, **_outcome(attempt)}
+
+
+def _service(attempt: Attempt) -> dict[str, Any]:
+    return {"service_level": attempt.variant.level, "limit": attempt.variant.limit, **_outcome(attempt)}
+
+
+def _outcome(attempt: Attempt) -> dict[str, Any]:
+    return {"status": attempt.status, **(_network(attempt.design) if attempt.design else {"reason": attempt.reason})}
 
 
 def _network(design: Design) -> dict[str, Any]:
@@ -45,6 +56,14 @@ def _network(design: Design) -> dict[str, Any]:
         **design.details,
         **design.model.details,
     }
+    if design.instance.hub_sizes:
+        content["hub_sizes"] = [hub.size for hub in design.hub_figures]
+        content["hub_capacities"] = [hub.capacity for hub in design.hub_figures]
+    if transit := design.transit:
+        header, rows = slowest_sheet(design)
+        content |= {"longest_time": transit.longest, "mean_time": transit.mean, "share_on_time": transit.on_time}
+        content["flow_within"] = [{"time": time, "share": share} for time, share in transit.within.items()]
+        content["worst_pairs"] = [dict(zip(header, row, strict=True)) for row in rows[:MOST_PAIRS]]
     if design.coverage:
         content["demand_within"] = [{"distance": far, "share": share} for far, share in design.coverage.items()]
     if today := design.today:

@@ -27,6 +27,8 @@ def workbook(study: Study, long_tables: dict[str, Columns]) -> bytes:
             book[name] = as_sheet(columns)
     occasional = {
         "scenarios": versioned(*sheets.hub_counts_sheet(study.hub_counts)),
+        "services": sheets.services_sheet(study.services),
+        "slowest pairs": sheets.slowest_sheet(design),
         "regrets": sheets.regrets_sheet(study.regrets),
         "failures": sheets.failures_sheet(study.failures),
     }

@@ -51,6 +51,15 @@ class AllocationSearch(WithoutCaches, ModelSearch):
         """Whether promising networks get further rounds."""
         return self.workspace.problem.capacitated
 
+    @property
+    def best_cost(self) -> float:
+        """The lowest cost so far, by which local search scales its penalties."""
+        return self.best
+
+    def fitnesses(self, networks: Ints, costs: Floats) -> Floats:
+        """The fitness of each network, given the cost that the kernels know."""
+        return costs
+
     def local_search(self) -> tuple[Callable[..., bool], Callable[..., Any]]:
         """The local search kernel, and the function that makes its table for one thread."""
         return improve, partial(table_for, self.workspace.problem)
@@ -110,7 +119,7 @@ class AllocationSearch(WithoutCaches, ModelSearch):
         workspace, count, (kernel, new_table) = self.workspace, len(rows), self.local_search()
         seeds = workspace.generator.integers(2**64, size=count, dtype=np.uint64)
         results = (np.full(count, np.inf), *np.zeros((2, count), np.uint64))
-        jobs = Jobs(networks[rows], seeds, rounds, self.best, np.zeros(1, np.int64), workspace.halt, *results)
+        jobs = Jobs(networks[rows], seeds, rounds, self.best_cost, np.zeros(1, np.int64), workspace.halt, *results)
         threads = max(1, min(workspace.threads, count)) if self.size >= self.fewest_nodes_for_threads else 1
         while len(self._tables) < threads:
             if workspace.must_stop() or (table := new_table(self._tables[0][0] if self._tables else None)) is None:
@@ -127,8 +136,8 @@ class AllocationSearch(WithoutCaches, ModelSearch):
         on_each(threads, work)
         for table, _ in self._tables:
             self._moves, table.priced[0] = self._moves + int(table.priced[0]), 0
-        networks[rows], costs[rows] = jobs.allocations, jobs.costs
-        self.best = min(self.best, float(jobs.costs.min(initial=np.inf)))
+        networks[rows], costs[rows] = jobs.allocations, self.fitnesses(jobs.allocations, jobs.costs.copy())
+        self.best = min(self.best, float(costs[rows].min(initial=np.inf)))
         # The threads have done the work of the evaluation that follows.
         feasible = jobs.costs < np.inf
         entries = jobs.entries[feasible]

@@ -33,6 +33,7 @@ class LagrangianBounder(Bounder[Region]):
     """Bounds from a Lagrangian relaxation of the assignments, with Benders cuts for the flows between hubs."""
 
     in_hand = 8
+    progress = PROGRESS
 
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         self.incumbent, self.clock = incumbent, clock
@@ -45,7 +46,7 @@ class LagrangianBounder(Bounder[Region]):
         self._is_metric = False
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
-        region, stalled, blends = self.dual.tightened(start, cutoff), 0, itertools.count()
+        region, stalled, blends = self._tightened(start, cutoff), 0, itertools.count()
         clusters_help = start.warm_start is None
         while region and stalled < stalls:
             last, work = region, self._pair_work(region)
@@ -54,12 +55,12 @@ class LagrangianBounder(Bounder[Region]):
                 region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
             else:
                 region = self._with_pair_cut(region, COOLING**stalled, cutoff, threads)
-            region = self.dual.tightened(region, cutoff)
-            if region is None or _has_progressed(last, region, cutoff):
+            region = self._tightened(region, cutoff)
+            if region is None or _has_progressed(last, region, cutoff, self.progress):
                 continue
             clusters_help, stalled = False, stalled + (not by_clusters or work > MOST_PAIR_WORK)
             if region.bound == last.bound and not by_clusters:
-                region = replace(last, warm_start=region.warm_start)
+                region = replace(last, warm_start=region.warm_start, prices=region.prices)
         return region
 
     @property
@@ -86,7 +87,7 @@ class LagrangianBounder(Bounder[Region]):
         if incumbent.allocation is not None:
             region = self._starting_at(region, incumbent.allocation, incumbent.cost)
         self.clock.check()
-        if root := self.dual.tightened(region, incumbent.cutoff):
+        if root := self._tightened(region, incumbent.cutoff):
             self._check_triangles(root.hubs, threads)
         return root
 
@@ -100,8 +101,8 @@ class LagrangianBounder(Bounder[Region]):
         if region.bound >= incumbent.cutoff:
             return True
         if choices <= MOST_PAIR_VARIABLES and programs.pair_variables(self.instance, region) <= MOST_PAIR_VARIABLES:
-            costs = self.dual.linear_costs(region)
-            solution = programs.solve_region(self.instance, region, costs, incumbent.cutoff or 1, self.clock)
+            costs, budget = self.dual.linear_costs(region), self._budget(region)
+            solution = programs.solve_region(self.instance, region, costs, incumbent.cutoff or 1, self.clock, budget)
             incumbent.consider(solution.allocation)
             if solution.bound >= incumbent.cutoff:
                 return True
@@ -123,13 +124,26 @@ class LagrangianBounder(Bounder[Region]):
         self._with_pair_cut(region, cooling=1.0, cutoff=100.0, threads=1)
         self._check_triangles(region.hubs, threads=1)
 
+    # What a model with further rules replaces.
+
+    def _tightened(self, region: Region, cutoff: float) -> Region | None:
+        return self.dual.tightened(region, cutoff)
+
+    def _ascent_for(self, region: Region, cutoff: float) -> DualAscent:
+        return self._ascent
+
+    def _budget(self, region: Region) -> programs.Budget | None:
+        return None
+
+    # The cuts.
+
     def _starting_at(self, region: Region, allocation: list[int], cost: float) -> Region:
         """The region with the cut that is exact for this network, and with multipliers that add up to its cost."""
-        used = np.searchsorted(region.hubs, allocation), np.arange(self.instance.size)
+        used = region.rows_of(np.array(allocation), self.instance.supply), np.arange(self.instance.size)
         fraction, cut = np.zeros(region.allowed.shape), self._cluster_cut(region, used[0], cost)
         fraction[used] = 1
         multipliers = self.dual.linear_costs(region)[used] + cut[used]
-        multipliers[allocation] -= self.instance.fixed_cost[allocation]
+        multipliers[allocation] -= region.fixed_cost[used[0]]
         multipliers += self.dual.scale / self.dual.scale.sum() * (cost - multipliers.sum())
         return replace(region, cut=cut, multipliers=multipliers, fraction=fraction)
 
@@ -139,13 +153,13 @@ class LagrangianBounder(Bounder[Region]):
         # Until a network is known, the cutoff is far above any cost.
         temperature = relative * (min(cutoff, 10 * region.bound) or cutoff) / (self.instance.supply.sum() or 1)
         linear_costs = np.minimum(self.dual.linear_costs(region), HEADROOM * cutoff)
-        warm_start, fraction = self._ascent.round(region, linear_costs, temperature, self._cost_cap(cutoff), threads)
+        ascent = self._ascent_for(region, cutoff)
+        warm_start, fraction = ascent.round(region, linear_costs, temperature, self._cost_cap(cutoff), threads)
         if not np.isfinite(warm_start.pair_duals.messages.sum() + warm_start.pair_duals.log_marginals.sum()):
             return replace(region, warm_start=None)
         cut = region.cut
         if self._has_pairs:
-            trunk = self._trunk(region, cutoff)
-            cut = cuts.pair_cut(self.instance, region, warm_start.pair_duals, trunk, self.clock, threads)
+            cut = ascent.cut(region, warm_start.pair_duals, self._trunk(region, cutoff), threads)
         multipliers = warm_start.multipliers + (fraction * cut).sum(axis=0)
         # In a region without networks the multipliers run away, and would drown the costs in rounding errors.
         if not (abs(cut).max() + abs(multipliers).max() < HEADROOM * cutoff * self.instance.size):
@@ -184,6 +198,6 @@ class LagrangianBounder(Bounder[Region]):
             self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
 
 
-def _has_progressed(before: Region, after: Region, cutoff: float) -> bool:
-    closed = after.bound - before.bound > PROGRESS * (cutoff - before.bound)
+def _has_progressed(before: Region, after: Region, cutoff: float, share: float) -> bool:
+    closed = after.bound - before.bound > share * (cutoff - before.bound)
     return closed or after.allowed.sum() < (1 - THINNING) * before.allowed.sum()

@@ -1,18 +1,19 @@
 """Dual ascent for the pair duals: message passing and Sinkhorn iterations in turn."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.compiled.threads import on_each
 from sahlp_deap.compiled.vectors import aligned
+from sahlp_deap.exact.bounds import cuts
 from sahlp_deap.exact.bounds.messages import UnitCosts, pass_messages
 from sahlp_deap.exact.bounds.sinkhorn import EntropicProgram, sinkhorn
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.pair_duals import CandidateLists, PairDuals, lists_of
 from sahlp_deap.exact.region import Cardinalities, Region, WarmStart
-from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
 # Passes of messages in a round, and after each, the most Sinkhorn iterations to sum the fractions to 1 within BALANCED.
@@ -56,10 +57,14 @@ class DualAscent:
             log_marginals = ((temperature * log_fraction).clip(-2 * cost_cap, 0) / duals.unit).astype(np.float32)
             duals = PairDuals(lists, tables[turn % 2], log_marginals, duals.unit)
         capacity_duals, log_open, fraction = last.capacity_duals.copy(), last.log_open.copy(), np.zeros(fraction.shape)
-        capacity_duals[hubs], log_open[hubs] = program.capacity_duals, program.log_open
+        capacity_duals[region.keys], log_open[region.keys] = program.capacity_duals, program.log_open
         fraction[lists.rows, lists.nodes] = fractions
         cardinality_duals = dict(zip(region.areas, program.cardinality_duals.tolist(), strict=True))
         return WarmStart(hubs, duals, program.multipliers, capacity_duals, log_open, cardinality_duals), fraction
+
+    def cut(self, region: Region, duals: PairDuals, trunk: cuts.Trunk, threads: int) -> Floats:
+        """The Benders cut from a round's pair duals."""
+        return cuts.pair_cut(self.instance, region, duals, trunk, self.clock, threads)
 
     def _cold_start(self, region: Region, fraction: Floats, cost_cap: float) -> WarmStart:
         """A first warm start, in which the pair duals are 0 and the multipliers are the Lagrangian dual's."""
@@ -67,17 +72,18 @@ class DualAscent:
         unit = 2.0 ** math.frexp(cost_cap)[1]
         duals = PairDuals(lists, np.zeros((self._partners, size), np.float32), np.zeros(size, np.float32), unit)
         multipliers = region.multipliers - (fraction * region.cut).sum(axis=0)
-        return WarmStart(region.hubs, duals, multipliers, np.zeros(size), np.zeros(size), {})
+        keys = size * (self.instance.sizes.cost.shape[1] if self.instance.sizes else 1)
+        return WarmStart(region.hubs, duals, multipliers, np.zeros(keys), np.zeros(keys), {})
 
     def _program(
         self, region: Region, lists: CandidateLists, by_hub: Ints, last: WarmStart, temperature: float
     ) -> EntropicProgram:
-        hubs, supply, limit = region.hubs, self.instance.supply, limits(self.instance)[region.hubs]
+        hubs, supply, limit = region.hubs, self.instance.supply, region.limit.copy()
         limit[np.bincount(lists.rows, supply[lists.nodes]) <= limit] = np.inf
         starts = np.r_[0, np.cumsum(np.bincount(lists.rows))]
         cardinality_duals = np.array([last.cardinality_duals.get(area, 0.0) for area in region.areas])
-        capacity_duals = last.capacity_duals[hubs] * np.isfinite(limit)
-        variables = (last.multipliers.copy(), capacity_duals, cardinality_duals, last.log_open[hubs])
+        capacity_duals = last.capacity_duals[region.keys] * np.isfinite(limit)
+        variables = (last.multipliers.copy(), capacity_duals, cardinality_duals, last.log_open[region.keys])
         buffers = map(np.zeros, (len(by_hub), len(hubs), len(hubs), len(hubs), len(supply)))
         temperatures, nodes = temperature * self.traffic, lists.nodes[by_hub]
         opened, (holds, fewest, most) = region.opened, region.cardinalities
@@ -86,14 +92,15 @@ class DualAscent:
         data = (starts, nodes, temperatures, temperatures[nodes], supply, limit, opened, cardinalities)
         return EntropicProgram(*data, *variables, *buffers)
 
-    def _unit_costs(self, hubs: Ints, listed: Ints, cost_cap: float, unit: float) -> UnitCosts:
+    def _unit_costs(self, hubs: Ints, listed: Ints, cost_cap: float, unit: float) -> Any:
+        """What `_pass_messages` needs to know of the ways between the new lists' hubs and the old ones'."""
         distance = self.instance.distance
         both = (distance[np.ix_(hubs, listed)], distance[np.ix_(listed, hubs)].T)
         costs = (np.minimum(self.instance.transfer * one, cost_cap) / unit for one in both)
         return UnitCosts(*(cost.astype(np.float32, order="C") for cost in costs))
 
     def _pass_messages(
-        self, duals: PairDuals, costs: UnitCosts, lists: CandidateLists, table: np.ndarray, threads: int
+        self, duals: PairDuals, costs: Any, lists: CandidateLists, table: np.ndarray, threads: int
     ) -> Floats:
         reparametrised, turns = np.zeros(len(lists.rows)), np.zeros(1, np.int64)
         shape = (3, costs.forth.shape[1], np.diff(lists.starts).max())

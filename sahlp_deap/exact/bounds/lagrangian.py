@@ -13,7 +13,6 @@ from sahlp_deap.exact.bounds.volume import BOUND, Relaxation, ascend, probe
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region
 from sahlp_deap.problem.arrays import Problem
-from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.instance import Instance
 
 STEPS, FIRST_STEP = 200, 0.05  # of the volume algorithm. More give better multipliers for each cut, and fewer cuts.
@@ -37,7 +36,7 @@ class LagrangianDual:
         instance, cost = self.instance, self.problem.access[region.hubs]
         if (loops := instance.distance.diagonal()[region.hubs]).any():
             cost += instance.transfer * np.outer(loops, instance.flow.diagonal())
-        cost[region.own] += instance.fixed_cost[region.hubs]
+        cost[region.own] += region.fixed_cost
         return lowered(cost)
 
     def tightened(self, region: Region, cutoff: float) -> Region | None:
@@ -67,7 +66,7 @@ class LagrangianDual:
         return replace(region, listed=listed).restricted(allowed)
 
     def _relaxation(self, region: Region, cutoff: float) -> tuple[Relaxation, Choice]:
-        supply, limit = self.instance.supply, limits(self.instance)[region.hubs]
+        supply, limit = self.instance.supply, region.limit
         free = region.allowed.sum(axis=0) > 1
         bound_to = region.allowed & ~free
         bound_to[region.own] = True

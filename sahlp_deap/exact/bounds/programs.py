@@ -1,7 +1,7 @@
 """The mixed-integer programs that HiGHS solves: a small region exactly, or feasibility alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.region import Region
-from sahlp_deap.problem.feasibility import limits
 from sahlp_deap.problem.highs import Program, minimise
 from sahlp_deap.problem.instance import Instance
 
@@ -25,6 +24,13 @@ class Solution(NamedTuple):
     allocation: Ints | None
 
 
+class Budget(NamedTuple):
+    """A further constraint: what the assignments and the pairs use adds up to at most 1."""
+
+    linear: Floats  # [hub, node], with what a node uses together with those that have no choice
+    of_pair: Callable[[int, int], Floats]  # for two nodes, by their hubs
+
+
 def pair_variables(instance: Instance, region: Region) -> int:
     choices = region.allowed.sum(axis=0)
     return int(choices[_open_pairs(instance, region)].prod(axis=1).sum())
@@ -37,7 +43,9 @@ def _open_pairs(instance: Instance, region: Region) -> Ints:
     return free[np.argwhere(np.triu(flow + flow.T, 1))]
 
 
-def solve_region(instance: Instance, region: Region, linear_costs: Floats, cutoff: float, clock: Clock) -> Solution:
+def solve_region(
+    instance: Instance, region: Region, linear_costs: Floats, cutoff: float, clock: Clock, budget: Budget | None = None
+) -> Solution:
     """Solve a region by the path formulation (Skorin-Kapov et al. 1996), which is exact for any distances."""
     flow, allowed = instance.flow, region.allowed
     between = instance.transfer * instance.distance[np.ix_(region.hubs, region.hubs)]
@@ -47,9 +55,14 @@ def solve_region(instance: Instance, region: Region, linear_costs: Floats, cutof
     linear = between[:, rows] @ flow[:, fixed].T + between[rows].T @ flow[fixed]
     linear[rows, fixed] = linear[rows, fixed] / 2 - between[rows, rows] * flow[fixed, fixed]
     program = _Program(instance, region, (linear_costs + linear) * (SCALE / cutoff))
+    used = [budget.linear[allowed]] if budget else []
     for i, j in _open_pairs(instance, region).tolist():
-        cost = (flow[i, j] * between + flow[j, i] * between.T)[np.ix_(allowed[:, i], allowed[:, j])]
-        program.add_pair(i, j, cost * (SCALE / cutoff))
+        choices = np.ix_(allowed[:, i], allowed[:, j])
+        program.add_pair(i, j, (flow[i, j] * between + flow[j, i] * between.T)[choices] * (SCALE / cutoff))
+        used += [budget.of_pair(i, j)[choices].ravel()] if budget else []
+    if budget and len(columns := np.flatnonzero(weights := np.concatenate(used))):
+        # With room to spare, since a solution that only just fits can be lost in the solver's tolerances.
+        program.rows.append((columns.tolist(), np.minimum(weights[columns], 2).tolist(), -math.inf, 1 + 1e-6))
     solution = program.solve(clock, clock.left, objective_bound=SCALE * (1 + 1e-6))
     return Solution(min((solution.bound / SCALE - TOLERANCE) * cutoff, cutoff), solution.allocation)
 
@@ -70,7 +83,7 @@ class _Program:
         for node in range(instance.size):
             options = self.column[allowed[:, node], node].tolist()
             self.rows.append((options, [1] * len(options), 1, 1))
-        for row, (hub, limit) in enumerate(zip(region.hubs, limits(instance)[region.hubs], strict=True)):
+        for row, (hub, limit) in enumerate(zip(region.hubs, region.limit, strict=True)):
             spokes = np.flatnonzero(allowed[row] & (np.arange(instance.size) != hub))
             columns = self.column[row, spokes].tolist()
             self.rows += [([column, is_open[row]], [1, -1], -math.inf, 0) for column in columns]

@@ -86,9 +86,9 @@ class SiteBounder:
             root.prices[:-1] = problem.demand / 2
         elif incumbent.network is not None:  # each customer's cost there, with its part of its site's
             own = incumbent.model.deliveries(incumbent.network)
-            load = np.bincount(own.site, own.amount + 1e-9)
-            paid = costs.of_pairs(own.customer, own.site) + (own.amount + 1e-9) * costs.fixed[own.site] / load[own.site]
-            root.prices[:-1] = np.bincount(own.customer, own.share * paid)
+            load, site = np.bincount(own.site, own.amount + 1e-9), incumbent.site_of.searchsorted(own.site)
+            paid = costs.of_pairs(own.customer, site) + (own.amount + 1e-9) * costs.fixed[site] / load[own.site]
+            root.prices[:-1] = np.bincount(own.customer, own.share * paid, problem.size)
         elif len(lanes.site) <= MOST_LANES_FOR_ANY_NETWORK and (lanes.beyond == np.inf).all():
             every = (_customers_of(lanes), lanes.site, np.zeros(len(lanes.site)))
             free = replace(costs, money=0.0)
@@ -101,6 +101,8 @@ class SiteBounder:
     def bounded(self, region: Region, cutoff: float) -> Region:
         """Raise a region's bound in place, and rule out what cannot be below the cutoff. Raises OutOfTime."""
         for _ in range(10):
+            if not self._keeps_one_size(region):
+                return region
             if not (region.relaxation.status == FREE).any() and not self._is_worth_an_ascent(region, cutoff):
                 return region
             ascent, size = self._ascent(region, cutoff), len(region.relaxation.lanes.site)
@@ -108,7 +110,7 @@ class SiteBounder:
                 return region
             free = (region.relaxation.status == FREE).sum()
             self._rule_out(region, ascent, cutoff)
-            if region.bound >= cutoff or not free:
+            if region.bound >= cutoff or not self._keeps_one_size(region) or not free:
                 break
             is_all_fixed = not (region.relaxation.status == FREE).any()
             if not is_all_fixed and len(region.relaxation.lanes.site) > (0.5 if region.depth else 0.8) * size:
@@ -150,6 +152,16 @@ class SiteBounder:
         ascend(root.relaxation, ascent, 0, 1.0, 1.0, 1.0)
         flip_costs(root.relaxation, ascent, np.zeros((2, len(self.costs.fixed))))
         mark_useful(root.relaxation, ascent, np.zeros(len(self.costs.fixed)), np.zeros(lanes, np.bool_))
+
+    def _keeps_one_size(self, region: Region) -> bool:
+        """Close the other sizes of each site that has an open one. A region in which it has two holds no network."""
+        if (site_of := self.costs.site_of) is None:
+            return True
+        status = region.relaxation.status
+        opened = np.bincount(site_of, status == OPEN)[site_of]
+        status[(status == FREE) & (opened > 0)] = CLOSED
+        region.bound = math.inf if opened.max() > 1 else region.bound
+        return region.bound < math.inf
 
     def _is_worth_an_ascent(self, region: Region, cutoff: float) -> bool:
         """Whether a region with all its sites decided is still open once its best shares are known."""

@@ -34,9 +34,9 @@ def best_network(
     every, total = np.arange(sites), demand.sum() or 1.0
     rows += [(block(1.0, 0 * every, every, 1, size), problem.num_hubs or 1, problem.num_hubs or sites)]
     rows += [(block(1.0, 0 * every[~costs.may_open], every[~costs.may_open], 1, size), 0, 0)]
-    if problem.capacity is not None:
+    if problem.most_load is not None:
         # Without our allowance for rounding: one as small as its own makes HiGHS call exact fits infeasible.
-        room = np.minimum(problem.capacity, total)
+        room = np.minimum(costs.capacity, total)
         unit = np.maximum(room, 1e-6 * total)
         values = np.r_[demand[customer] / unit[site], -room / unit]
         rows += [(block(values, np.r_[site, every], np.r_[columns, every], sites, size), -np.inf, 0)]

@@ -99,7 +99,7 @@ class SiteTree:
                 self.incumbent.search_from(solution.is_open)
         is_due = self.regions < FIRST_SEARCHES or self.regions % SEARCH_PERIOD == 0
         if is_due and region.opening is not None and region.bound < self.incumbent.cutoff:
-            self.incumbent.search_from(self.incumbent.rounded(region.opening))
+            self.incumbent.search_from(region.opening)
 
     def _note_lowest(self) -> None:
         is_diving = bool(self._waiting) and (self._waiting[0][0] < 0)

@@ -21,10 +21,6 @@ class LaneTable(NamedTuple):
     rate: Floats  # for a unit of space
     space: Floats  # that is paid for
 
-    @property
-    def priced(self) -> Ints:
-        return self.table.priced
-
 
 def lane_table_for(problem: Problem, beside: LaneTable | None = None) -> LaneTable:
     size = len(problem.supply)
@@ -137,7 +133,7 @@ def _reload(
 def _add(start: int, end: int, amount: float, is_done: bool, lanes: LaneTable, problem: Problem) -> float:
     lane, size = (np.uint64(start), np.uint64(end)), problem.trunk_vehicle
     flow = lanes.flow[lane] + amount
-    space = flow if start == end else size * np.ceil(flow * (FULL / size) - DUST)
+    space = flow if start == end or size == 0 else size * np.ceil(flow * (FULL / size) - DUST)
     change = lanes.rate[lane] * (space - lanes.space[lane])
     if is_done:
         lanes.flow[lane], lanes.space[lane] = flow, space

@@ -35,7 +35,7 @@ class Restated(NamedTuple):
 
 def is_restatable(model: Any) -> bool:
     """Whether the rule that a hub serves itself can be restated. It cannot if its own flow takes from its capacity."""
-    return model.is_linear and (model.instance.capacity is None or not model.instance.supply[model.candidates()].any())
+    return model.is_linear and (model.instance.most_load is None or not model.instance.supply[model.candidates()].any())
 
 
 def search_version(model: Model) -> int:
@@ -60,9 +60,14 @@ def restated(model: Any) -> Restated:
         "assignment_cost": cost,
         "forced_hubs": np.flatnonzero(np.isin(hubs, instance.forced_hubs)),
     }
+    if instance.hub_sizes:
+        site_of = dict(zip(hubs.tolist(), sites.tolist(), strict=True)) | {None: None}
+        arguments["hub_sizes"] = [
+            one._replace(node=site_of[one.node]) for one in instance.hub_sizes if one.node in site_of
+        ]
     for matrix in (distance, cost):
         matrix.flags.writeable = False
-    demand = instance.traffic if capacity is None else instance.supply
+    demand = instance.traffic if instance.most_load is None else instance.supply
     return Restated(
         Facilities(
             distance, demand, instance.fixed_cost[hubs] + (own - cheapest), capacity, instance.num_hubs, **arguments

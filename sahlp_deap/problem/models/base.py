@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.problem.transit import Trips
 
 # Lanes are the rows of a record array, since direct shipping has one for each pair. The kind is collection, transfer,
 # distribution or direct. A lane that is paid by the vehicle has their number, and the share of them that it fills.
@@ -22,6 +23,7 @@ Lanes: TypeAlias = np.recarray[Any, Any]
 
 HANDLING, LANE_COSTS = PAID_BY_THE_UNIT = ("handling", "lane costs")  # parts of the assignment cost
 DIRECT = -1  # in place of a route's hubs
+TIE_SHARE = 1e-9  # of an objective that is not money: the most that the cost adds to the fitness
 
 
 class Nodes(NamedTuple):
@@ -38,9 +40,10 @@ class Hub(NamedTuple):
     node: int
     served: int  # how many nodes, itself included
     load: float
-    capacity: float | None
-    cost: float
+    capacity: float | None  # its own or its size's, whichever is less
+    cost: float  # with that of its size
     furthest: float  # of the distances to its nodes
+    size: str | None = None
 
 
 class Routes(NamedTuple):
@@ -63,6 +66,7 @@ class Model(ABC):
 
     instance: Any
     words: ClassVar[tuple[str, str]] = ("hub", "node")  # by which files call a hub, and a node that it serves
+    service_limit: ClassVar[str] = "max_transit"  # the argument that a service level is about
     shows_nodes: ClassVar[bool] = True  # whether users see a network as each node's hub
     # Whether all of a node's flow goes through the one hub that a network gives it. If not, only the hubs matter.
     has_one_hub_per_node: ClassVar[bool] = True
@@ -88,7 +92,13 @@ class Model(ABC):
 
     def fitness(self, hub_of: Ints) -> float:
         """The objective, in whose last digits the cost may break ties."""
-        return self.cost(hub_of)
+        cost = self.cost(hub_of)
+        return self.with_tie(self.objective(hub_of), cost) if self.breaks_ties and cost < math.inf else cost
+
+    def with_tie(self, objective: float, cost: float) -> float:
+        """The fitness of a network whose objective is not its cost."""
+        tie = TIE_SHARE * cost / (cost + self._usual_cost)
+        return objective * (1 + tie) if objective else tie * 1e-30
 
     @abstractmethod
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
@@ -149,6 +159,10 @@ class Model(ABC):
         """Each pair's route, unless the allocation says it all."""
         return None
 
+    def trips(self, hub_of: Ints) -> Trips | None:
+        """Each pair's transit time, if the instance has times."""
+        return None
+
     def direct_flows(self, hub_of: Ints) -> Floats | None:
         """The flow from each node to each that skips the hubs, if any may."""
         return None
@@ -198,6 +212,17 @@ class Model(ABC):
     def in_scenario(self, flow: Floats) -> Any:
         """The instance with other flows or demands. Its rules stay, and the costs that are paid by the unit follow."""
 
+    def as_built(self, hub_of: Ints) -> Any:
+        """The instance in which each hub has the cost and the capacity of its size in this network, and no choice."""
+        instance = self.instance
+        if not instance.hub_sizes:
+            return instance
+        fixed_cost, capacity = instance.fixed_cost.copy(), instance.most_load.copy()
+        for hub in self.hubs(hub_of):
+            place = hub.node - (self.size - len(fixed_cost))  # sites follow the customers
+            fixed_cost[place], capacity[place] = hub.cost, math.inf if hub.capacity is None else hub.capacity
+        return instance.replace(fixed_cost=fixed_cost, capacity=capacity, hub_sizes=None)
+
     def allocation(self, hub_of: Ints) -> Ints:
         """The network in the form that is reported."""
         return hub_of
@@ -208,7 +233,8 @@ class Model(ABC):
 
     def reported(self, hub_of: Ints) -> dict[str, Any]:
         """The fields that a `Result` or a `Proof` has for a network."""
-        return {"cost": self.cost(hub_of), "allocation": self.allocation(hub_of).tolist()}
+        objective = {"_objective": self.objective(hub_of)} if self.breaks_ties else {}
+        return {"cost": self.cost(hub_of), "allocation": self.allocation(hub_of).tolist(), **objective}
 
     # What searches need to know.
 
@@ -235,6 +261,25 @@ class Model(ABC):
     def is_linear(self) -> bool:
         """Whether it is a hub network in which no cost depends on the hubs of two nodes."""
         return False
+
+    @property
+    def _usual_cost(self) -> float:
+        """About what networks cost, for a model that breaks ties."""
+        return 1.0
+
+    def _described(self, hubs: Ints, served: Any, loads: Floats, furthest: Any) -> list[Hub]:
+        """The figures of these hubs, or of these sites counted from 0."""
+        instance, sizes, names = self.instance, self.instance.sizes, [None] * len(hubs)
+        capacity = np.full(len(hubs), np.inf) if instance.capacity is None else instance.capacity[hubs]
+        cost = instance.fixed_cost[hubs]
+        if sizes:
+            chosen = hubs, sizes.holding(hubs, loads)
+            capacity, cost = np.minimum(capacity, sizes.capacity[chosen]), cost + sizes.cost[chosen]
+            names = [instance.hub_sizes[place].name if place >= 0 else None for place in sizes.listed[chosen]]
+        nodes = hubs + self.size - len(instance.fixed_cost)
+        limit = [None if one == math.inf else one for one in capacity.tolist()]
+        figures = (nodes, served, loads, limit, cost, furthest, names)
+        return list(map(Hub, *(np.asarray(each).tolist() for each in figures)))
 
     @abstractmethod
     def _forbidden(self, hub_of: Ints) -> dict[str, Ints]:

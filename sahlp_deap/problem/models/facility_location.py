@@ -16,12 +16,12 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError, named
 from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.feasibility import SLACK
+from sahlp_deap.problem.hub_sizes import PART
 from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes, rescaled
 from sahlp_deap.problem.models.sharing import Service, Sharing, overriding_price, share_out
 from sahlp_deap.problem.models.site_costs import SiteCosts
 from sahlp_deap.problem.site_allocations import as_sites
 
-TIE_SHARE = 1e-9  # of an objective that is not money: the most that the cost adds to the fitness
 MOST_REMEMBERED = 64  # sharings
 MOST_PIVOTS = 300
 
@@ -41,6 +41,7 @@ class FacilityLocation(Model):
     instance: Facilities
     words: ClassVar[tuple[str, str]] = ("site", "customer")
     is_facility_location: ClassVar[bool] = True
+    service_limit: ClassVar[str] = "max_distance"
     shows_nodes: ClassVar[bool] = False
 
     @cached_property
@@ -132,6 +133,9 @@ class FacilityLocation(Model):
             "transport": problem.rate * (lanes.amount * np.where(lanes.distance < np.inf, lanes.distance, 0)).sum(),
             "sites": problem.fixed_cost[self.open_sites(hub_of)].sum(),
         }
+        if problem.sizes:
+            opened = self.open_sites(hub_of)
+            parts[PART] = problem.sizes.cost_of(opened, self._loads(lanes)[opened])
         for name, part in problem.assignment_parts.items():
             parts[name] = (lanes.share * np.nan_to_num(part[lanes.customer, lanes.site], posinf=0)).sum()
         return {name: float(amount) for name, amount in parts.items()}
@@ -148,21 +152,14 @@ class FacilityLocation(Model):
     def breaks_ties(self) -> bool:
         return self.instance.objective != "cost"
 
-    def fitness(self, hub_of: Ints) -> float:
-        cost = self.cost(hub_of)
-        if not self.breaks_ties or cost == math.inf:
-            return cost
-        tie = TIE_SHARE * cost / (cost + self._usual_cost)
-        return objective * (1 + tie) if (objective := self.objective(hub_of)) else tie * 1e-30
-
     def violations(self, hub_of: Ints) -> list[str]:
         problem, costs, lanes, opened = self.instance, self.costs, self.deliveries(hub_of), self.open_sites(hub_of)
         customers, sites, found = problem.customer_names, problem.site_names, []
-        if problem.capacity is not None:
-            load = np.bincount(lanes.site, lanes.amount, len(sites))
+        if problem.most_load is not None:
+            load = self._loads(lanes)
             found += [
-                f"Site {sites[site]} serves {load[site]:,.10g}, over its capacity of {problem.capacity[site]:,.10g}."
-                for site in np.flatnonzero(load > problem.capacity * (1 + SLACK))
+                f"Site {sites[site]} serves {load[site]:,.10g}, over its capacity of {costs.capacity[site]:,.10g}."
+                for site in np.flatnonzero(load > costs.capacity * (1 + SLACK))
             ]
         if problem.num_hubs not in (None, len(opened)):
             found.append(f"The network has {len(opened)} sites, but must have {problem.num_hubs}.")
@@ -180,6 +177,12 @@ class FacilityLocation(Model):
 
     def require_possible(self) -> None:
         problem, costs, sites = self.instance, self.costs, np.flatnonzero(self.costs.may_open)
+        for site in np.flatnonzero(costs.is_forced & ~costs.may_open):
+            raise InfeasibleError(f"Site {problem.site_names[site]} must open, but no size is for it.")
+        if len(sites) < (problem.num_hubs or 1):
+            raise InfeasibleError(
+                f"{problem.num_hubs or 1} sites are needed, but only {len(sites)} may open in a size."
+            )
         demand, largest = problem.demand, np.sort(costs.capacity[sites])[::-1][: problem.num_hubs]
         if demand.sum() > largest.sum() * (1 + SLACK):
             which = "all sites" if problem.num_hubs is None else f"the {problem.num_hubs} largest sites"
@@ -262,10 +265,8 @@ class FacilityLocation(Model):
     def hubs(self, hub_of: Ints) -> list[Hub]:
         lanes, opened, count = self.deliveries(hub_of), self.open_sites(hub_of), len(self.instance.site_names)
         np.maximum.at(furthest := np.zeros(count), lanes.site, self._lengths(lanes))
-        served, load = (np.bincount(lanes.site, weights, count)[opened] for weights in (None, lanes.amount))
-        capacity = [None if one == math.inf else one for one in self.costs.capacity[opened].tolist()]
-        figures = (opened + self.instance.size, served, load, capacity, self.costs.fixed[opened], furthest[opened])
-        return list(map(Hub, *(np.asarray(each).tolist() for each in figures)))
+        served = np.bincount(lanes.site, minlength=count)
+        return self._described(opened, served[opened], self._loads(lanes)[opened], furthest[opened])
 
     def distances(self, hub_of: Ints) -> Floats:
         np.maximum.at(longest := np.zeros(self.size), (lanes := self.deliveries(hub_of)).customer, self._lengths(lanes))
@@ -299,7 +300,8 @@ class FacilityLocation(Model):
 
     @cached_property
     def _cheapest_first(self) -> Ints:
-        order = np.argsort(self.instance.fixed_cost, kind="stable")
+        sizes = self.instance.sizes
+        order = np.argsort(self.instance.fixed_cost + (sizes.cost[:, 0] if sizes else 0), kind="stable")
         return order[self.costs.may_open[order]]
 
     @cached_property
@@ -339,6 +341,9 @@ class FacilityLocation(Model):
         distance = problem.distance[:, opened][problem.demand > 0]
         radii = [*np.unique(distance[distance >= distance.min(axis=1).max(initial=0)]).tolist(), math.inf]
         return within(radii[bisect.bisect_left(radii, True, hi=len(radii) - 1, key=lambda one: bool(within(one)))])
+
+    def _loads(self, lanes: Deliveries) -> Floats:
+        return np.bincount(lanes.site, lanes.amount, len(self.instance.site_names)).astype(np.float64)
 
     def _late(self, lanes: Deliveries) -> float:
         return float(lanes.amount[lanes.distance > self.costs.limit].sum())

@@ -1,6 +1,5 @@
 """What the models of hub networks share: each node may be a hub, and flows run between nodes."""
 
-import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +10,9 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError, InputError, named
 from sahlp_deap.problem.allocations import as_indices, by_nearest_hub, misrouted
-from sahlp_deap.problem.feasibility import is_restricted, limits
+from sahlp_deap.problem.feasibility import is_restricted
 from sahlp_deap.problem.instance import Instance, extensions_of
-from sahlp_deap.problem.models.base import LANE, Hub, Lanes, Model, Nodes, rescaled
+from sahlp_deap.problem.models.base import LANE, Lanes, Model, Nodes, rescaled
 
 MOST_PIVOTS = 300
 
@@ -60,13 +59,14 @@ class HubNetwork(Model):
         return hub_of
 
     def as_today(self, given: Any) -> tuple[Any, Ints, bool]:
-        instance = self.instance.replace(multiple_allocation=False, direct=None, num_hubs=None)
-        hub_of = as_indices(instance, given, may_be_short=True)
+        instance, hub_of = self.instance, as_indices(self.instance, given, may_be_short=True)
         if are_hubs := len(hub_of) < instance.size:
             hub_of = by_nearest_hub(instance.distance, np.sort(hub_of))
         if faults := misrouted(instance, hub_of):
             raise InputError(faults[0])
-        return instance, hub_of, are_hubs
+        count = len(np.unique(hub_of)) if self.breaks_ties else None  # such an objective needs one
+        rules: Any = {"num_hubs": count, **({"forced_hubs": (), "forbidden_hubs": ()} if count else {})}
+        return instance.replace(multiple_allocation=False, direct=None, **rules), hub_of, are_hubs
 
     def in_scenario(self, flow: Floats) -> Instance:
         parts = rescaled(self.instance.assignment_parts, flow.sum(axis=0) + flow.sum(axis=1), self.instance.traffic)
@@ -78,6 +78,8 @@ class HubNetwork(Model):
         """The nodes that may be hubs."""
         eligible, assignment = np.ones(self.instance.size, np.bool_), self.instance.assignment_cost
         eligible[list(self.instance.forbidden_hubs)] = False
+        if sizes := self.instance.sizes:
+            eligible &= sizes.offered > 0
         return eligible if assignment is None else eligible & np.isfinite(assignment.diagonal())
 
     @property
@@ -111,12 +113,17 @@ class HubNetwork(Model):
             able = "can hold their own flow" if self.must_hold_all_flow and self.has_one_hub_per_node else "may be hubs"
             raise InfeasibleError(f"{instance.num_hubs or 1} hubs are needed, but only {count} nodes {able}.")
 
+    @property
+    def rules(self) -> str:
+        """What a feasible network does, as the end of a sentence."""
+        return "fits the capacities and the rules on hubs"
+
     # What searches and proofs need to know.
 
     @property
     def must_hold_all_flow(self) -> bool:
         """Whether there are capacities, and the open hubs' must add up to the total flow."""
-        return self.instance.capacity is not None
+        return self.instance.most_load is not None
 
     @property
     def feeder_flows(self) -> tuple[Floats, Floats]:
@@ -140,6 +147,7 @@ class HubNetwork(Model):
         factors = instance.collection + instance.transfer + instance.distribution + (instance.direct or 0)
         empty = instance.size * (instance.size * (instance.trunk_vehicle or 0) + (instance.feeder_vehicle or 0))
         most = factors * (instance.supply.sum() + empty) * instance.distance.max() + instance.fixed_cost.sum()
+        most += instance.sizes.cost[:, -1].sum() if instance.sizes else 0
         if (assignment := instance.assignment_cost) is not None:
             most += assignment.max(axis=1, where=assignment < np.inf, initial=0).sum()
         return float(2 * most) or 1.0
@@ -168,14 +176,13 @@ class HubNetwork(Model):
             "transfer", hubs.repeat(len(hubs)), np.tile(hubs, len(hubs)), self.trunk_flows(hub_of).ravel()
         )
 
-    def _described(self, hubs: Ints, served: Any, loads: Any, furthest: Any) -> list[Hub]:
-        capacities = [None if each == math.inf else each for each in limits(self.instance, 0)[hubs].tolist()]
-        figures = (hubs, served, loads, capacities, self.instance.fixed_cost[hubs], furthest)
-        return list(map(Hub, *(np.asarray(each).tolist() for each in figures)))
-
     def _broken_hub_rules(self, hubs: Ints) -> list[str]:
         instance, names, found = self.instance, self.instance.names, []
         if instance.num_hubs not in (None, len(hubs)):
             found.append(f"The network has {len(hubs)} hubs, but must have {instance.num_hubs}.")
         found += [f"Node {names[hub]} must be a hub." for hub in instance.forced_hubs if hub not in hubs]
+        if sizes := instance.sizes:
+            found += [
+                f"Node {names[hub]} may not be a hub: no size is for it." for hub in hubs if not sizes.offered[hub]
+            ]
         return found + [f"Node {names[hub]} may not be a hub." for hub in instance.forbidden_hubs if hub in hubs]

@@ -24,6 +24,7 @@ from sahlp_deap.problem.models.routing import (
     unlimited_loads,
     within_capacities,
 )
+from sahlp_deap.problem.transit import Trips, between_hubs
 
 
 class _Routed(NamedTuple):
@@ -148,6 +149,13 @@ class MultipleAllocation(HubNetwork):
         rate += instance.distribution * distance[last, destination]
         rate[is_direct] = (instance.direct or 0) * distance[origin[is_direct], destination[is_direct]]
         return Routes(origin, destination, first, last, flow, flow * rate)
+
+    def trips(self, hub_of: Ints) -> Trips | None:
+        if (time := self.instance.time) is None:
+            return None
+        origin, destination, first, last, flow, _ = self.routes(hub_of)
+        by_hubs = time[origin, first] + between_hubs(self.instance, first, last) + time[last, destination]
+        return Trips(origin, destination, flow, np.where(first == DIRECT, time[origin, destination], by_hubs))
 
     def direct_flows(self, hub_of: Ints) -> Floats | None:
         if self.instance.direct is None:

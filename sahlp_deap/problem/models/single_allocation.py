@@ -8,8 +8,10 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import InfeasibleError
 from sahlp_deap.problem.allocations import misrouted
 from sahlp_deap.problem.feasibility import limits, require_total
+from sahlp_deap.problem.hub_sizes import PART
 from sahlp_deap.problem.models.base import Hub, Lanes, joined
 from sahlp_deap.problem.models.hub_network import HubNetwork
+from sahlp_deap.problem.transit import Trips, transit_times
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class SingleAllocation(HubNetwork):
             "transfer": instance.transfer * between,
             "distribution": instance.distribution * (instance.received * distance[hub_of, nodes]).sum(),
             "hubs": instance.fixed_cost[hubs].sum(),
+            **({PART: instance.sizes.cost_of(hubs, self._loads(hub_of)[hubs])} if instance.sizes else {}),
         }
         for name, part in instance.assignment_parts.items():
             parts[name] = np.nan_to_num(part[nodes, hub_of], posinf=0).sum()
@@ -40,6 +43,13 @@ class SingleAllocation(HubNetwork):
     def trunk_flows(self, hub_of: Ints) -> Floats:
         hubs, cluster = np.unique(hub_of, return_inverse=True)
         return np.array([np.bincount(cluster, self.instance.flow[hub_of == hub].sum(axis=0)) for hub in hubs])
+
+    def trips(self, hub_of: Ints) -> Trips | None:
+        if self.instance.time is None:
+            return None
+        flow, pieces = self.instance.flow, transit_times(self.instance, hub_of)
+        origin, destination = (ends.astype(np.int32) for ends in np.nonzero(flow))
+        return Trips(origin, destination, flow[flow > 0], np.concatenate([own[flow[rows] > 0] for rows, own in pieces]))
 
     def hubs(self, hub_of: Ints) -> list[Hub]:
         hubs, furthest = np.unique(hub_of), np.zeros(len(hub_of))
@@ -88,7 +98,7 @@ class SingleAllocation(HubNetwork):
         instance = self.instance
         factors = np.array([instance.collection, instance.transfer, instance.distribution])
         values = (factors, instance.fixed_cost, instance.distance, instance.flow, *instance.assignment_parts.values())
-        return all((each == each.round()).all() for each in values)
+        return not instance.sizes and all((each == each.round()).all() for each in values)
 
     def _has_room(self) -> Flags:
         supply = self.instance.supply
@@ -100,6 +110,8 @@ class SingleAllocation(HubNetwork):
         instance, eligible = self.instance, self.candidates()
         supply, capacity, names = instance.supply, limits(instance, 0), instance.names
         for hub in instance.forced_hubs:
+            if instance.sizes and not instance.sizes.offered[hub]:
+                raise InfeasibleError(f"Node {names[hub]} is forced to be a hub, but no size is for it.")
             if supply[hub] > limits(instance)[hub]:
                 raise InfeasibleError(
                     f"Node {names[hub]} is forced to be a hub, but its own flow of {supply[hub]:,.10g} "

@@ -28,6 +28,7 @@ class SiteCosts:
     money: float = 1.0  # the weight of the true costs
     missed: float = 0.0  # that of a unit of demand beyond `max_distance`
     radius: float = math.inf
+    site_of: Ints | None = None  # if its sites stand for the sizes of others, the one that each is. Only one may open.
 
     @property
     def fixed(self) -> Floats:
@@ -52,7 +53,7 @@ class SiteCosts:
 
     @cached_property
     def capacity(self) -> Floats:
-        return np.full(len(self.fixed), np.inf) if self.problem.capacity is None else self.problem.capacity.copy()
+        return np.full(len(self.fixed), np.inf) if self.problem.most_load is None else self.problem.most_load.copy()
 
     @cached_property
     def is_forced(self) -> Flags:
@@ -60,12 +61,14 @@ class SiteCosts:
 
     @cached_property
     def may_open(self) -> Flags:
-        return ~np.isin(np.arange(len(self.fixed)), self.problem.forbidden_hubs)
+        is_allowed = ~np.isin(np.arange(len(self.fixed)), self.problem.forbidden_hubs)
+        return is_allowed & (self.problem.sizes.offered > 0) if self.problem.sizes else is_allowed
 
     @cached_property
     def couples_customers(self) -> bool:
-        """Whether a customer may have to do without its cheapest open site, for a capacity or a service level."""
-        return self.most_late is not None or bool((self.capacity * (1 + SLACK) < self.problem.demand.sum()).any())
+        """Whether a capacity, a size or a service level may keep a customer from its cheapest open site."""
+        is_limited = bool((self.capacity * (1 + SLACK) < self.problem.demand.sum()).any())
+        return is_limited or self.most_late is not None or bool(self.problem.sizes) or self.site_of is not None
 
     def lanes(self, customers: Any = ALL, sites: Any = ALL) -> Floats:
         return self._costs(lambda matrix: _block(matrix, customers, sites), self.problem.demand[customers, None])

@@ -13,7 +13,7 @@ from sahlp_deap.problem.vehicles import paid_for
 
 @dataclass(frozen=True)
 class WholeVehicles(SingleAllocation):
-    """The model in which the flow costs what it does without vehicles, and their empty space comes on top."""
+    """The model in which the flow costs what it does without vehicles, and the empty space of any comes on top."""
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
         instance, parts = self.instance, super().breakdown(hub_of)
@@ -47,7 +47,7 @@ class WholeVehicles(SingleAllocation):
 
     @property
     def has_vehicles(self) -> bool:
-        return True
+        return bool(self.instance.trunk_vehicle or self.instance.feeder_vehicle)
 
     @property
     def feeder_flows(self) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The matrix of distances, from a table that gives every pair or from road links."""
+"""The matrix of distances or of travel times, from a table that gives every pair or from road links."""
 
 from collections.abc import Callable
 
@@ -16,25 +16,29 @@ from sahlp_deap.reading.tables.numbers import MISSING, is_number
 
 
 def distance_matrix(
-    mapping: Mapping, roster: Roster, needed: Callable[[Flags], Flags] | None, keep_shortest: bool, reading: Reading
+    mapping: Mapping,
+    roster: Roster,
+    needed: Callable[[Flags], Flags] | None,
+    keep_shortest: bool,
+    reading: Reading,
+    role: str = "distance",
 ) -> Floats:
-    """Build the matrix of distances.
+    """Build the matrix of distances, or that of another `role`.
 
     A pair that is given one way holds both ways; `needed` tells which must be there.
     """
-    table = mapping.distance
-    assert table
+    table: Pairs = getattr(mapping, role)
     if isinstance(table, Array):
         return table.values
     distance = (
         arranged(table, table.nodes, len(roster))
         if isinstance(table, Matrix)
-        else _from_rows(table, len(roster), keep_shortest)
+        else _from_rows(table, len(roster), keep_shortest, role)
     )
     if mapping.demand and table.labels and all(map(is_number, table.labels.texts)):
         require_one_numbering(distance, roster)
     np.fill_diagonal(distance, np.nan_to_num(distance.diagonal()))
-    _blank_triangle_of_zeros(distance, table.source, reading)
+    _blank_triangle_of_zeros(distance, table.source, reading, role)
     missing = np.isnan(distance)
     lost = missing & missing.T
     if (lacking := lost & (needed(lost) if needed else True)).any():
@@ -44,14 +48,14 @@ def distance_matrix(
             raise NeedsFacilities(
                 f"The places of {table.source} that are no customers are the sites.", customers="nodes"
             )
-        raise _incomplete(mapping, table, roster, lacking)
-    mapping.has_all_distances = not lost.any()
+        raise _incomplete(mapping, table, roster, lacking, role)
+    mapping.has_all_distances &= not lost.any()
     if missing.any() and (~missing & ~missing.T).sum() == len(roster):
-        reading.note(f"{table.source} gives each pair one way, so distances are taken to be symmetric.")
+        reading.note(f"{table.source} gives each pair one way, so {role}s are taken to be symmetric.")
     elif (one_way := missing & ~lost).any():
         start, end = (shown(roster.names[node]) for node in np.argwhere(one_way)[0])
         reading.warn(
-            f"{table.source} gives {counted(one_way.sum(), 'pair')} one way only: the distance from {start} to {end} "
+            f"{table.source} gives {counted(one_way.sum(), 'pair')} one way only: the {role} from {start} to {end} "
             f"is taken from the way back. Add it if the two differ.{_strangers(table)}"
         )
     elif table.labels and (table.nodes < 0).any():
@@ -148,7 +152,7 @@ def _links(links: Pairs, size: int) -> tuple[Ints, Ints, Floats, int]:
     return starts, ends, lengths[starts, ends], count
 
 
-def _from_rows(table: Rows, size: int, keep_shortest: bool) -> Floats:
+def _from_rows(table: Rows, size: int, keep_shortest: bool, role: str) -> Floats:
     nodes, values = table.nodes[table.labels.codes], row_values(table)
     rows = np.flatnonzero((nodes >= 0).all(axis=1) & ~np.isnan(values))
     (starts, ends), values = nodes[rows].T, values[rows]
@@ -160,25 +164,25 @@ def _from_rows(table: Rows, size: int, keep_shortest: bool) -> Floats:
     for row in rows[distance[starts, ends] != values][:1].tolist():
         start, end = (shown(table.labels.texts[code]) for code in table.labels.codes[row])
         raise InputError(
-            f"{table.labels.where(2 * row)}: a later row gives another distance from {start} to {end}. "
+            f"{table.labels.where(2 * row)}: a later row gives another {role} from {start} to {end}. "
             "Make them agree, or give --keep-shortest."
         )
     return distance
 
 
-def _blank_triangle_of_zeros(distance: Floats, source: str, reading: Reading) -> None:
+def _blank_triangle_of_zeros(distance: Floats, source: str, reading: Reading, role: str) -> None:
     zero = distance == 0
     np.fill_diagonal(zero, False)
     size = len(distance)
     if size > 2 and zero.sum() == size * (size - 1) // 2 and not (zero & zero.T).any():
         distance[zero] = np.nan
         reading.warn(
-            f"{source}: one triangle is all zeros, so each distance is taken from the other. Leave it blank to confirm "
+            f"{source}: one triangle is all zeros, so each {role} is taken from the other. Leave it blank to confirm "
             "that."
         )
 
 
-def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Flags) -> InputError:
+def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Flags, role: str) -> InputError:
     size, pairs = len(roster), int(lost.sum()) // 2
     absent = np.flatnonzero(lost.sum(axis=1) == size - 1)
     beside_flows = isinstance(mapping.flow, Rows) and table.labels is mapping.flow.labels
@@ -208,7 +212,7 @@ def _incomplete(mapping: Mapping, table: Rows | Matrix, roster: Roster, lost: Fl
     else:
         advice = "Add it." if pairs == 1 else "Add them."
     return InputError(
-        f"{table.source}: the distance from {start} to {end} is missing{others}. {advice}{_strangers(table)}"
+        f"{table.source}: the {role} from {start} to {end} is missing{others}. {advice}{_strangers(table)}"
     )
 
 

@@ -7,10 +7,10 @@ from sahlp_deap.errors import InputError, counted, shown
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.parts import Column, Mapping, NeedsFacilities
-from sahlp_deap.reading.options import Options
+from sahlp_deap.reading.options import TIMING, Options
 from sahlp_deap.reading.tables.numbers import DASHES, MISSING
 
-MEANINGLESS = ("transfer", "collection", "trunk_vehicle", "multiple_allocation", "direct")
+MEANINGLESS = ("transfer", "collection", "trunk_vehicle", "multiple_allocation", "direct", *TIMING)
 
 
 def as_facility_location(mapping: Mapping, demand: Floats, options: Options, reading: Reading) -> None:

@@ -9,7 +9,7 @@ from sahlp_deap.errors import InputError, listed
 from sahlp_deap.instances import geometry
 from sahlp_deap.problem import checks
 from sahlp_deap.problem.allocations import by_nearest_hub
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import ABOUT_TIMES, VEHICLES, Instance
 from sahlp_deap.reading.account import Reading
 from sahlp_deap.reading.building.assignment_costs import assignment_parts
 from sahlp_deap.reading.building.distances import distance_matrix, shortest_paths
@@ -17,13 +17,14 @@ from sahlp_deap.reading.building.facilities import as_facility_location, doubt_i
 from sahlp_deap.reading.building.flows import flow_matrix
 from sahlp_deap.reading.building.node_values import coordinates_of, demands, marked_to_open, not_candidates, per_hub
 from sahlp_deap.reading.building.odd_numbers import no_route
+from sahlp_deap.reading.building.times import time_matrix
 from sahlp_deap.reading.building.units import unit_of_distances
 from sahlp_deap.reading.mapping.node_tables.hub_lists import typed_nodes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS
 from sahlp_deap.reading.mapping.parts import Mapping
 from sahlp_deap.reading.options import Options, Purpose
 
-AS_GIVEN: Any = ("direct", "trunk_vehicle", "feeder_vehicle")  # options that are arguments of `Instance` too
+AS_GIVEN: Any = ("direct", *VEHICLES, *ABOUT_TIMES)  # options that are arguments of `Instance` too
 BY_NEAREST_HUB = "Only today's hubs are given, so each node is taken to use the nearest one, whatever its capacity."
 
 
@@ -40,10 +41,11 @@ def build_instance(
     forbidden = ruled_out + not_candidates(mapping)
     if saved := mapping.saved:
         if list(roster.names) != list(saved.names) and (
-            saved.assignment_parts or saved.forced_hubs or saved.forbidden_hubs
+            saved.assignment_parts or saved.forced_hubs or saved.forbidden_hubs or saved.sizes or saved.time is not None
         ):
-            raise InputError("A saved instance with rules or assignment costs keeps its own nodes. Leave out --nodes.")
+            raise InputError("A saved instance with rules, times or sizes keeps its own nodes. Leave out --nodes.")
         forced, forbidden = [*forced, *saved.forced_hubs], [*forbidden, *saved.forbidden_hubs]
+        mapping.hub_sizes = saved.hub_sizes if mapping.hub_sizes is None else mapping.hub_sizes
     if mapping.multiple_allocation:  # where nothing else would open it, if the node can ship directly
         forced += [rule.hub for rule in mapping.assignments or () if rule.must]
     if mapping.candidates is not None:
@@ -70,6 +72,8 @@ def build_instance(
     passed_on: Any = {
         name: getattr(saved, name, None) if options.get(name) is None else options.get(name) for name in AS_GIVEN
     }
+    if purpose.varies_hubs and passed_on["objective"] == "worst":  # it needs a number, and each variant has its own
+        num_hubs = max(len(set(forced)), 1)
     return Instance(
         *(flow, distance, fixed_cost, capacity),
         collection=mapping.collection,
@@ -81,11 +85,13 @@ def build_instance(
         forced_hubs=[roster.names[node] for node in forced],
         forbidden_hubs=[roster.names[node] for node in forbidden],
         multiple_allocation=mapping.multiple_allocation,
+        hub_sizes=mapping.hub_sizes,
+        time=time_matrix(mapping, distance, options, reading),
         names=roster.names,
         coordinates=coordinates,
         geographic=mapping.geographic and coordinates is not None,
         distance_unit=unit_of_distances(mapping, options, reading),
-        **passed_on,
+        **{name: value for name, value in passed_on.items() if value is not None},
     )
 
 
@@ -121,7 +127,7 @@ def scaled(distance: Floats, options: Options) -> Floats:
 def hub_count(mapping: Mapping, reading: Reading, to_solve: bool) -> int | None:
     if mapping.num_hubs is not None:
         return mapping.num_hubs
-    if mapping.fixed_cost is not None:
+    if mapping.fixed_cost is not None or mapping.hub_sizes is not None:
         if mapping.stated_hubs is not None:
             reading.note(
                 f"Hub costs decide the number of hubs, not the file's count of {mapping.stated_hubs}. --hubs fixes it."

@@ -200,7 +200,9 @@ def _tiny_hub_costs(instance: Instance, mapping: Mapping) -> str | None:
     column = mapping.fixed_cost
     if not (isinstance(column, Column) and column.guessed and instance.num_hubs is None):
         return None
-    if not 0 < instance.fixed_cost.sum() < 0.001 * instance.transfer * np.vdot(instance.flow, instance.distance):
+    if instance.sizes or not 0 < instance.fixed_cost.sum() < 0.001 * instance.transfer * np.vdot(
+        instance.flow, instance.distance
+    ):
         return None
     return (
         f"The hub costs under {shown(column.heading)} are tiny beside the transport costs, as a price per unit would "

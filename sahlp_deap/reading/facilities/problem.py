@@ -18,24 +18,27 @@ from sahlp_deap.reading.facilities.networks import read_network
 from sahlp_deap.reading.mapping.joins.network import require_columns_used
 from sahlp_deap.reading.mapping.joins.source import account_for_sheets
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
+from sahlp_deap.reading.mapping.node_tables.hub_sizes import map_hub_sizes
 from sahlp_deap.reading.mapping.parts import Mapping
-from sahlp_deap.reading.options import TABLES, Options, Purpose
+from sahlp_deap.reading.options import TABLES, TIMING, Options, Purpose
 from sahlp_deap.reading.tables.any_format import open_table
 
 OWN_OPTIONS = ("customers", "sites", "costs", "split", "service_level", "objective")
 FOR_HUB_NETWORKS = (
     *("flows", "transfer", "collection", "trunk_vehicle", "feeder_vehicle", "multiple_allocation", "direct"),
-    *("drop_incomplete", "distances_first"),
+    *("drop_incomplete", "distances_first", *TIMING),
 )
 FOR_TABLES = (*TABLES[:6], "shortest_paths", "keep_shortest", "count_rows")
 
 
 def asks_for_facilities(source: Mapping, given: dict[str, Any], options: Options) -> bool:
     """Whether the input is facility location by customers and sites. A hub network refuses the options for that."""
-    asked = _among(
-        OWN_OPTIONS, {**options, **given} | ({"objective": None} if options.get("objective") == "cost" else {})
-    )
-    if asked and (source.flow or "flows" in given):
+    told, has_flows = {**options, **given}, source.flow or "flows" in given
+    if told.get("objective") in (("cost", "worst") if has_flows else ("cost",)):
+        del told["objective"]
+    asked = _among(OWN_OPTIONS, told | ({"service_level": None} if has_flows else {}))
+    if asked and has_flows:
+        asked = f"{asked} {told['objective']}" if asked == "--objective" else asked
         raise InputError(f"{asked} is for facility location, and these are flows between nodes. Give --customers.")
     return bool(asked or source.facilities)
 
@@ -47,6 +50,8 @@ def read_facilities(
         hint = " --split lets several sites share a customer." if options.get("multiple_allocation") else ""
         raise InputError(f"{strange} is for hub networks, and this is facility location by customers and sites.{hint}")
     layout = _layout(source, given, options, reading)
+    if "hub_sizes" in given:
+        layout.arguments["hub_sizes"] = map_hub_sizes(given["hub_sizes"], layout.sites)
     arguments = _with_options(layout, options, purpose)
     sides = (layout.customers, layout.sites, arguments.get("split", False), reading)
     today, start = (
@@ -103,7 +108,7 @@ def _with_options(layout: Layout, options: Options, purpose: Purpose) -> dict[st
     if purpose.varies_hubs:  # each variant has its own number, but some objectives need one to start from
         fewest = max(len(set(arguments["forced_hubs"])), 1)
         arguments["num_hubs"] = None if arguments.get("objective", "cost") == "cost" else fewest
-    elif purpose.solves and arguments.get("num_hubs") is None and arguments["fixed_cost"] is None:
+    elif purpose.solves and all(arguments.get(name) is None for name in ("num_hubs", "fixed_cost", "hub_sizes")):
         spare = listed(layout.spare_costs, 200, " or ")
         column = f" If the table holds the cost of a site, give {spare}." if spare else ""
         raise InputError(

@@ -117,6 +117,8 @@ class Mapping:
     roster: Roster | None = None
     flow: Pairs | None = None
     distance: Pairs | None = None
+    time: Pairs | None = None
+    hub_sizes: Any = None  # as `Instance` takes them
     coordinates: Floats | tuple[Column, Column] | Points | None = None
     geographic: bool = False
     one_cell: str = ""  # the role of a column that holds both coordinates

@@ -32,7 +32,7 @@ def is_array(value: Any) -> bool:
 def map_pairs(
     given: Any, role: str, roster: Roster | None, known: Roster | None = None, count_rows: bool = False
 ) -> PairTable | Matrix | Array:
-    """Map a table of flows or distances. `known` has the likely nodes, when there is no node table."""
+    """Map a table of flows, distances or times. `known` has the likely nodes, when there is no node table."""
     if is_array(given):
         return Array(checks.square_matrix(role, given), f"the {role} array")
     table, bare, known = given, without_title(given), roster or known
@@ -68,7 +68,7 @@ def map_pairs(
 
 def pair_header(table: Table, role: str = "flow") -> Header | None:
     """The header of a table that has a row for each pair."""
-    own = [f"distance_{end}" for end in ENDS] if role == "distance" else []
+    own = [] if role == "flow" else [prefix_of(role) + end for end in ENDS]
     given = [table.reading.columns.get(name, ("",))[:1] for name in own or ENDS]
     if all(heading and heading[0].startswith("#") for heading in given):
         table = without_title(table)

@@ -23,7 +23,9 @@ def normalised(override: str) -> str:
     if name == "baseline" and not _is_hydra_syntax(value, name):
         return f"{name}={quoted(value)}"
     is_list = value[0] + value[-1] == "[]" and not Path(value).exists()
-    if name in FILE_KEYS and is_list and not _is_hydra_syntax(value, name):
+    if name in FILE_KEYS and is_list and value.startswith("[["):  # rows of numbers, as of hub sizes
+        pass
+    elif name in FILE_KEYS and is_list and not _is_hydra_syntax(value, name):
         value = (
             f"[{','.join(one if _is_number(one) else quoted(one) for one in map(str.strip, value[1:-1].split(',')))}]"
         )

@@ -136,6 +136,9 @@ class Packer(WithoutCaches):
         penalties = self._penalty(held, late)
         bounds += value.cost + penalties - (0 if value.fits else max(penalties[-1, -1], table.unserved / 2))
         bounds[:, :-1][:, costs.is_forced[opened]] = bounds[-1, -1] = np.inf
+        if costs.site_of is not None:  # a size may only take the place of its site's present one
+            is_same = costs.site_of[closed, None] == np.append(costs.site_of[opened], -1)
+            bounds[:-1][is_same.any(axis=1, keepdims=True) & ~is_same] = np.inf
         if costs.problem.num_hubs:
             bounds[-1] = bounds[:, -1] = np.inf
         elif len(opened) == 1:

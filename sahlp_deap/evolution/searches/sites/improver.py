@@ -16,7 +16,9 @@ class Plan(NamedTuple):
 
 
 class Improver(Protocol):
-    moves: int  # that it has priced so far
+    @property
+    def moves(self) -> int:
+        """How many it has priced so far."""
 
     def is_ready(self) -> bool:
         """Make its tables if need be, and return whether there was time for that."""

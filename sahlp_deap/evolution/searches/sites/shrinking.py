@@ -8,6 +8,7 @@ import numpy as np
 from sahlp_deap.compiled import Flags, Ints
 from sahlp_deap.evolution.searches.sites.capacitated import Packer
 from sahlp_deap.evolution.searches.sites.improver import Improver, Plan
+from sahlp_deap.evolution.searches.sites.sizing import Sizer
 from sahlp_deap.evolution.searches.sites.uncapacitated import Swapper
 from sahlp_deap.evolution.workspace import Workspace
 from sahlp_deap.operators.random_numbers import stream
@@ -20,6 +21,8 @@ CHEAPENED = 8  # rows of a generation, among which the cheapest within the radiu
 
 
 def improver_for(workspace: Workspace, costs: SiteCosts) -> Improver:
+    if costs.problem.sizes:
+        return Sizer(workspace, costs)
     return (Packer if costs.couples_customers else Swapper)(workspace, costs)
 
 

@@ -54,6 +54,11 @@ function draw() {
     const share = flow / network.directs[0][2], style = { class: "direct", "stroke-width": 0.6 + 2 * share, "stroke-opacity": opacity(share) };
     add(lanes, "path", { d: line(start, end), ...style, "data-hubs": "", "data-tip": tipOf(start, end, `direct flow ${figure(flow)}`) });
   }
+  for (const [start, end, flow, time] of network.late.toReversed()) {
+    const share = flow / network.late[0][2], style = { class: "late", "stroke-width": 0.8 + 2.5 * share, "stroke-opacity": opacity(share) + 0.15 };
+    const tip = `${data.names[start]} → ${data.names[end]}\nlate flow ${figure(flow)}, in ${figure(time)}`;
+    add(lanes, "path", { d: line(start, end), ...style, "data-hubs": `${network.hubOf[start]} ${network.hubOf[end]}`, "data-tip": tip });
+  }
   if (data.isCrowded) drawCrowd(lanes);
   else drawNodes(nodes, lanes);
   place();

@@ -114,7 +114,7 @@ def side_named(title: str) -> str | None:
 
 def prefix_of(role: str) -> str:
     """What the roles of a table's ends start with: those of distances are distance_origin and distance_destination."""
-    return "distance_" if role == "distance" else ""
+    return "" if role == "flow" else f"{role}_"
 
 
 def qualifier(title: str) -> tuple[str, ...]:

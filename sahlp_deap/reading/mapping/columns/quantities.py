@@ -14,6 +14,8 @@ from sahlp_deap.reading.mapping.columns.headings import (
     HINT,
     ID,
     KEYWORD,
+    MEASURES,
+    MONEY,
     PERIODS,
     PRICE,
     SHARE,
@@ -30,6 +32,8 @@ PAIR_VALUES = ("flow", "distance")
 # How plainly a heading names its role.
 OWN_NAME, USUAL, POSSIBLE, SILENT = range(4)
 ANY_VALUE = ("", "value", "values", "n", "total", "sum", "freq", "frequency", "f", "v", "0")
+DURATIONS = "time traveltime duration transit hour hr h minute min second sec day tij zeit fahrzeit dauer temps duree"
+NOT_DURATIONS = f"per speed kmh mph date timestamp departure arrival {MONEY} {CURRENCY} {MEASURES}"
 # Words that leave "... cost" the cost of having a hub.
 HUB_COST_WORDS = (
     "cost fixed hub setup set up opening open annual yearly monthly weekly daily facility site depot operating running "
@@ -168,6 +172,17 @@ def distance_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
             f"{header.at}: no column is headed as a distance. Check that the tables are not swapped.{advice}"
         )
     return only_one(header, "distance", others)
+
+
+def time_column(header: Header, rows: Ints, taken: Collection[int]) -> int:
+    """The column of a table of travel times that holds them: one that is headed so, or else one that says nothing."""
+    free = [k for k in _free(header, taken) if kind_of_values(header.table, rows, k) != EMPTY]
+    words = {k: words_of(header.with_unit(k), with_units=True) for k in free}
+    headed = [k for k in free if has_word(words[k], DURATIONS) and not has_word(words[k], NOT_DURATIONS)]
+    if not (rivals := headed or [k for k in free if " ".join(words[k]) in ANY_VALUE]):
+        advice = f" If {header.name(free[-1])} holds them, give {header.option('time', free[-1])}." if free else ""
+        raise InputError(f"{header.at}: no column is headed as a travel time.{advice}")
+    return only_one(header, "time", rivals)
 
 
 def _free(header: Header, taken: Collection[int]) -> list[int]:

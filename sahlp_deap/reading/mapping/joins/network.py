@@ -20,14 +20,18 @@ from sahlp_deap.reading.mapping.node_tables.allocations import read_hubs_or_allo
 from sahlp_deap.reading.mapping.node_tables.assignment_rules import map_assignments
 from sahlp_deap.reading.mapping.node_tables.demand_rows import NO_FLOWS, map_demands
 from sahlp_deap.reading.mapping.node_tables.hub_lists import list_or_table, listed_nodes
+from sahlp_deap.reading.mapping.node_tables.hub_sizes import map_hub_sizes
 from sahlp_deap.reading.mapping.node_tables.hub_values import OPTIONS, is_number_given, map_per_node
 from sahlp_deap.reading.mapping.node_tables.node_list import NodeTable, map_nodes
 from sahlp_deap.reading.mapping.pair_rows.pair_table import PairTable
 from sahlp_deap.reading.mapping.parts import Array, Mapping, Matrix, NeedsFacilities, Pairs, Rows
 from sahlp_deap.reading.mapping.rows_or_matrix import is_array, map_pairs
-from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, TABLES, Options
+from sahlp_deap.reading.options import ALLOCATION_ROLES, POSITIONS, SIZE_ROLES, TABLES, Options
 from sahlp_deap.reading.tables.any_format import open_table
 from sahlp_deap.reading.tables.table import Table
+
+OWN_TABLES = {"handling_cost": "handling_costs", "rule": "assignments", "time": "times"}  # by role
+OWN_TABLES |= dict.fromkeys(SIZE_ROLES, "hub_sizes")
 
 
 def opened_tables(mapping: Mapping, options: Options, reading: Reading) -> dict[str, Any]:
@@ -35,7 +39,7 @@ def opened_tables(mapping: Mapping, options: Options, reading: Reading) -> dict[
     given = dict(mapping.tables)
     for name in TABLES:
         if (value := options.get(name)) is not None:
-            may_be_array = name in ("flows", "distances", "costs")
+            may_be_array = name in ("flows", "distances", "costs", "times", "hub_sizes")
             at_hand = is_number_given(value) if name in OPTIONS.values() else may_be_array and is_array(value)
             given[name] = value if at_hand else open_table(value, name, reading)
     reading.tables = [table for table in given.values() if isinstance(table, Table)]
@@ -77,6 +81,10 @@ def map_network(mapping: Mapping, given: dict[str, Any], options: Options, readi
         mapping.roster = roster = replace(roster, sites=sites)
     for role in overridden:
         setattr(mapping, role, map_per_node(given[OPTIONS[role]], role, roster, reading))
+    if "times" in given:
+        mapping.time = recorded(map_pairs(given["times"], "time", roster))
+        by_label.join(mapping.time, roster, "time")
+    mapping.hub_sizes = map_hub_sizes(given.get("hub_sizes"), roster)
     if (assignments := options.get("assignments")) is not None:
         mapping.assignments = map_assignments(open_table(assignments, "assignments", reading), roster, roster)
     if (today := options.get("today")) is not None:
@@ -230,7 +238,7 @@ def _require_headings(tables: list[Table], reading: Reading) -> None:
 
 
 def require_columns_used(options: Options, reading: Reading) -> None:
-    for role, option in (("handling_cost", "handling_costs"), ("rule", "assignments")):
+    for role, option in OWN_TABLES.items():
         if role in reading.columns and options.get(option) is None:
             raise InputError(
                 f"--column {role} is for the table that --{option.replace('_', '-')} names. Give that too."
@@ -257,9 +265,9 @@ def _require_options_used(mapping: Mapping, options: Options, reading: Reading) 
         raise InputError(
             "--distances-first is for a file that holds both flows and distances, and does not say which is which."
         )
-    if options.get("shortest_paths") and mapping.distance is None:
+    if options.get("shortest_paths") and mapping.distance is None and mapping.time is None:
         raise InputError("--shortest-paths needs road links. Give them with --distances.")
-    if options.get("keep_shortest") and not isinstance(mapping.distance, Rows):
+    if options.get("keep_shortest") and not any(isinstance(one, Rows) for one in (mapping.distance, mapping.time)):
         raise InputError("--keep-shortest needs distances with a row for each pair, and these are not.")
     if options.get("layout") and (mapping.layout == "tables" or mapping.demand or not reading.files):
         reading.warn("--layout has no effect: it is for benchmark files, and none is given.")

@@ -10,7 +10,7 @@ from sahlp_deap.reading.account import column_option
 from sahlp_deap.reading.mapping.columns.header import Columns, Header, no_rows
 from sahlp_deap.reading.mapping.columns.headings import ENDS, names_quantity, prefix_of
 from sahlp_deap.reading.mapping.columns.positions import doubt_order
-from sahlp_deap.reading.mapping.columns.quantities import distance_column, distance_columns, flow_column
+from sahlp_deap.reading.mapping.columns.quantities import distance_column, distance_columns, flow_column, time_column
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
 from sahlp_deap.reading.mapping.labels.totals import add_up, agree, is_grand_total, is_total
@@ -90,7 +90,7 @@ def map_rows(header: Header, role: str, roster: Roster | None, count_rows: bool,
         pairs_repeat = len(np.unique(sample, axis=0)) < len(sample)
         column = flow_column(header, plain, taken, pairs_repeat, not back and is_one_way(sample))
     else:
-        column = distance_column(header, plain, _used(columns))
+        column = (time_column if role == "time" else distance_column)(header, plain, _used(columns))
     if column is not None:
         if column in _used(columns):
             other = "the return_flow" if back == (column,) else "the scenario" if column == scenario else "a node"

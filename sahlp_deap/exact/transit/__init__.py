@@ -1,0 +1,1 @@
+"""Proofs under a limit on transit times, and of the least longest one."""
