@@ -23,7 +23,7 @@ def plain_size_cost(sizes, node, load):
 
 def random_sizes(rng, nodes, total, price):
     shares = rng.choice([0.1, 0.25, 0.4, 0.6, 1.0, np.inf], rng.integers(1, 5), replace=False)
-    owners = [int(rng.integers(nodes)) if rng.random() < 0.2 else None for _ in shares]
+    owners = [str(1 + rng.integers(nodes)) if rng.random() < 0.2 else None for _ in shares]
     sizes = {(str(rng.integers(4)), owner): share for share, owner in zip(shares, owners, strict=True)}
     return [
         (share * total if share < np.inf else share, price * min(share, 1.5) * rng.uniform(0.5, 1.5), *key)

@@ -56,7 +56,7 @@ def checked_sizes(given: Any, names: tuple[str, ...], are_names_given: bool) -> 
     sizes: dict[tuple[str, int | None], HubSize] = {}
     for row in rows:
         size = row if isinstance(row, HubSize) else _checked(row, names, are_names_given)
-        if sizes.setdefault(size[2:], size) != size:
+        if sizes.setdefault((size.name.casefold(), size.node), size) != size:
             place = "" if size.node is None else f" for {shown(names[size.node])}"
             raise InputError(f"Two hub sizes{place} are called {shown(size.name)}. Give each its own name.")
     return tuple(sizes.values())
@@ -66,7 +66,7 @@ def sizes_by_node(listed: Sequence[HubSize], nodes: int) -> Sizes:
     """Each node's sizes: the general ones and its own. One of its own replaces a general one of the same name."""
     places: dict[int | None, dict[str, int]] = {None: {}}
     for place, size in enumerate(listed):
-        places.setdefault(size.node, {})[size.name] = place
+        places.setdefault(size.node, {})[size.name.casefold()] = place
     useful = {node: _undominated(listed, places[None] | own) for node, own in places.items()}
     rows, width = [useful.get(node, useful[None]) for node in range(nodes)], max(map(len, useful.values()))
     table = np.array([row + (row[-1:] or [-1]) * (width - len(row)) for row in rows])

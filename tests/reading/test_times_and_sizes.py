@@ -120,6 +120,7 @@ def test_facility_location_refuses_times(table):
         "Size,Capacity,Cost,Node\nSmall,10,100,\nLarge,25,180,\nLarge,25,150,Birch\n",
         "name,capacity,cost,node\nSmall,10,100,all\nLarge,25,180,all\nLarge,25,150,birch\n",
         "Sizes\n\nOnly for;Annual cost (EUR);Hub type;Capacity\n;100;Small;10\n;180;Large;25\nBirch;150;Large;25\n",
+        "Size,Capacity,Cost,Node\nSmall,10,100,\nLarge,25,180,\nLarge,25,150,Birch\nTotal,60,430,\n",
         "Small,10,100\nLarge,25,180\nLarge,25,150,Birch\n",
     ],
 )
@@ -153,7 +154,7 @@ def test_doubtful_sizes_are_refused(text, message, columns):
 
 
 def test_a_nodes_own_size_replaces_the_general_one_of_its_name():
-    instance = load(hub_sizes=[(25, 180, "Large"), (25, 300, "Large", "Birch")], num_hubs=None)
+    instance = load(hub_sizes=[(25, 180, "Large"), (25, 300, "large", "Birch")], num_hubs=None)
     costs = [sahlp.describe(instance, [hub] * 3).costs.loc["sizes", "amount"] for hub in range(3)]
     assert costs == [180, 300, 180]
 

@@ -56,10 +56,13 @@ class TransitSearch(AnnealingSearch):
         return self._survive if name == "niches" else None
 
     def improve(self, population: Population) -> None:
-        self._timetable.rule[:], self._stale = self._rule(population), self._stale + 1
-        super().improve(population)
+        if self._is_ready():
+            self._timetable.rule[:], self._stale = self._rule(population), self._stale + 1
+            super().improve(population)
 
     def fitnesses(self, networks: Ints, costs: Floats) -> Floats:
+        if not self._is_ready():
+            return np.full(len(costs), np.inf)
         costs, (longest, late) = super().fitnesses(networks, costs), self._measured(networks)
         lateness = np.where(costs < np.inf, late if self.is_by_share else longest, np.inf)
         if lateness.min(initial=np.inf) < self.least_late:
@@ -72,6 +75,10 @@ class TransitSearch(AnnealingSearch):
     def shortfall(self) -> str:
         is_known = len(self.nearest) and self.instance.limits_transit
         return f"The most punctual one found {self.model.punctuality(self.nearest)}." if is_known else ""
+
+    def _is_ready(self) -> bool:
+        """Whether the timetable is there, or there is still time to make it."""
+        return "_timetable" in vars(self) or not self.workspace.must_stop()
 
     def _rule(self, population: Population) -> tuple[float, ...]:
         """The rule for this generation's local search."""

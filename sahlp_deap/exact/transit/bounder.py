@@ -21,8 +21,10 @@ from sahlp_deap.problem.transit import deadline, most_late
 MOST_DUALS = 1.5e7  # of pairs in a cut. A larger region gets the bounds that know no times.
 LIKELY = 0.01  # the least fraction of an assignment that counts in the chance that a pair is late
 # Prices start low and grow, since the ascent gets stuck far from its top if they are high at once.
-# That of late flow starts at this share of the mean cost of a unit. The factor of its steps shrinks when they turn.
-FIRST_PRICE, FIRST_FACTOR, LEAST_FACTOR = 0.3, 2.0, 1.03
+# That of late flow starts at this share of the mean cost of a unit, and moves by this factor.
+FIRST_PRICE, FACTOR = 0.3, 1.15
+# A step is taken back if it loses this share of the gap, and a round then wins back less than that share of the loss.
+NEAR, RECOVERING = 0.01, 0.2
 SETTLING, COOLER = 40, 0.3  # the root's rounds in which it finds its place, and the factor on the temperature
 # Where no pair may be late, its price starts at so many times the mean cost of a pair, and grows while some are.
 FIRST_FINE, GROWTH, FEW_PAIRS = 2.0, 1.5, 0.1
@@ -36,6 +38,7 @@ class Prices(NamedTuple):
     late: float  # for a unit of the rule's weights
     factor: float  # of its last step
     emphasis: Floats  # by pair
+    bounds: tuple[float, float] = (0.0, 0.0)  # of the last two rounds, of which the region keeps only the best
 
 
 class TransitBounder(LagrangianBounder):
@@ -68,7 +71,10 @@ class TransitBounder(LagrangianBounder):
 
     def _tightened(self, region: Region, cutoff: float) -> Region | None:
         thinned = on_time(self.instance, region, self.rule, self.clock)
-        return thinned and super()._tightened(thinned, cutoff)
+        if (found := thinned and super()._tightened(replace(thinned, bound=0.0), cutoff)) is None:
+            return None
+        prices = found.prices and found.prices._replace(bounds=(found.prices.bounds[1], found.bound))
+        return replace(found, bound=max(region.bound, found.bound), prices=prices)
 
     def _with_pair_cut(self, region: Region, cooling: float, cutoff: float, threads: int) -> Region:
         if self._is_priced(region):
@@ -91,16 +97,21 @@ class TransitBounder(LagrangianBounder):
             np.fill_diagonal(chance, 0)
             crowd = np.maximum(chance.sum(axis=1), 0.3)
             emphasis = EMPHASIS * instance.traffic.mean() * chance / np.maximum(crowd[:, None], crowd)
-            price, _, earlier = region.prices or (FIRST_FINE * cutoff / instance.size**2, 1.0, 0.0)
+            price, _, earlier, *_ = region.prices or (FIRST_FINE * cutoff / instance.size**2, 1.0, 0.0)
             price = min(price * (GROWTH if chance.sum() > FEW_PAIRS else 1), cutoff)
             return Prices(price, 1.0, (KEPT * earlier + emphasis).astype(np.float32))
         if region.prices is None:
             price = FIRST_PRICE * (min(cutoff, 2 * region.bound) or cutoff) / instance.supply.sum()
-            return Prices(price, FIRST_FACTOR, np.zeros((1, 1), np.float32))
-        rises, (price, factor, emphasis) = (chance * rule.outward).sum() > rule.most_late, region.prices
-        size = abs(np.log(factor)) * (1.2 if rises == (factor > 1) else 0.5)
-        factor = float(np.exp(np.clip(size, np.log(LEAST_FACTOR), np.log(FIRST_FACTOR)) * (1 if rises else -1)))
-        return Prices(min(price * factor, 10 * cutoff / rule.most_late), factor, emphasis)
+            return Prices(price, FACTOR, np.zeros((1, 1), np.float32))
+        price, factor, _, (before, latest) = region.prices
+        deficit = region.bound - latest
+        if deficit > NEAR * (cutoff - region.bound) and factor != 1:  # the last step has cost more than it gained
+            if latest - before < RECOVERING * deficit:
+                price, factor = price / factor, 1.0
+        else:
+            factor = FACTOR if (chance * rule.outward).sum() > rule.most_late else 1 / FACTOR
+            price *= factor
+        return region.prices._replace(late=min(price, 10 * cutoff / rule.most_late), factor=factor)
 
     def _chance_of_being_late(self, region: Region) -> Floats:
         """How far the fractional assignment makes each pair late.

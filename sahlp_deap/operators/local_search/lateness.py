@@ -43,12 +43,14 @@ class Lateness(NamedTuple):
 def timetable_for(instance: Instance, is_by_flow: bool) -> Timetable:
     """The timetable in which a pair has its flow's share of TOTAL_WEIGHT, or else weighs 1 if it has flow."""
     assert instance.time is not None
-    time, shares = instance.time.copy(), instance.flow / (instance.supply.sum() or 1)
-    outward = np.maximum((shares * (TOTAL_WEIGHT * is_by_flow)).round(), instance.flow > 0)
+    outward = instance.flow * (TOTAL_WEIGHT * is_by_flow / (instance.supply.sum() or 1))
+    np.maximum(np.rint(outward, out=outward), instance.flow > 0, out=outward)
     own = outward.diagonal().copy()
     np.fill_diagonal(outward, 0)
+    time, time_to = instance.time.view(), transposed(instance.time).view()
+    time.flags.writeable = time_to.flags.writeable = False  # or numba would see several types
     factors = (instance.trunk_time_factor, instance.hub_time)
-    return Timetable(time, transposed(time), *factors, own, outward, transposed(outward), np.zeros(4))
+    return Timetable(time, time_to, *factors, own, outward, transposed(outward), np.zeros(4))
 
 
 def lateness_for(timetable: Timetable) -> Lateness:

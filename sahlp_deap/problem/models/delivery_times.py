@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
+from functools import cached_property
 
 import numpy as np
 
@@ -17,11 +18,15 @@ class DeliveryTimes(WholeVehicles):
 
     def longest_and_late(self, hub_of: Ints) -> tuple[float, float]:
         """A network's longest transit time, and the flow that is late."""
+        if known := self._latest.get(key := hub_of.astype(np.int32).tobytes()):
+            return known
         longest = late = 0.0
         for origins, times in transit_times(self.instance, hub_of):
             flow = self.instance.flow[origins]
             longest = max(longest, float(times.max(where=flow > 0, initial=0)))
             late += float(np.sum(flow, where=times > deadline(self.instance)))
+        self._latest.clear()
+        self._latest[key] = longest, late
         return longest, late
 
     def objective(self, hub_of: Ints) -> float:
@@ -59,6 +64,11 @@ class DeliveryTimes(WholeVehicles):
     @property
     def is_linear(self) -> bool:
         return False
+
+    @cached_property
+    def _latest(self) -> dict[bytes, tuple[float, float]]:
+        """The figures of the last network, which is asked about several times."""
+        return {}
 
     @property
     def _usual_cost(self) -> float:

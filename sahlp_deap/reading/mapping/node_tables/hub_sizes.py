@@ -10,6 +10,7 @@ from sahlp_deap.reading.mapping.columns.headings import PRICE, has_word, kind_of
 from sahlp_deap.reading.mapping.columns.quantities import only_one
 from sahlp_deap.reading.mapping.labels.cells import labels_in
 from sahlp_deap.reading.mapping.labels.roster import Roster
+from sahlp_deap.reading.mapping.labels.totals import is_total
 from sahlp_deap.reading.options import SIZE_ROLES
 from sahlp_deap.reading.tables.numbers import MISSING, is_number
 from sahlp_deap.reading.tables.table import Table
@@ -33,6 +34,9 @@ def map_hub_sizes(given: Any, hubs: Roster) -> Any:
     first = first_full_row(table, min(3, table.filled[:TITLE_ROWS].max()))
     header = Header(without_title(table), -1) if any(map(is_number, table.texts(first))) else Header(table, first)
     table, rows, columns = header.table, header.body, _columns(header, hubs)
+    if NAME in columns and (is_sum := table.where(table.codes[rows, columns[NAME]], is_total))[1:].any():
+        table.reading.note(f"{table.at(rows[is_sum][0])} is a total, and was left out.")
+        rows = rows[~is_sum]
     header.record({role.replace("size_", ""): (column,) for role, column in columns.items()})
 
     def numbers(role: str) -> list[float]:
