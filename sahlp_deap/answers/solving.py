@@ -24,6 +24,7 @@ from sahlp_deap.search.solve import search
 from sahlp_deap.system.interrupts import catching_interrupt
 
 NEAR = 1.05  # an unfinished search within so much of the best may still win
+LONG = 2.0  # seconds. A shorter attempt leaves little garbage.
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,8 @@ def attempts(
                 status = "optimal" if design.details.get("proven") else "best found"
                 attempt = Attempt(variant, design, status, "", design.details["seconds"])
             left -= attempt.seconds
-            gc.collect()  # a proof's tables, which the command would otherwise keep for long
+            if attempt.seconds > LONG:
+                gc.collect()  # a proof's tables, which the command would otherwise keep for long
             yield attempt
 
 

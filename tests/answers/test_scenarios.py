@@ -120,7 +120,7 @@ def test_rows_of_demands_that_contradict_are_refused(sahlp_command, old, new, me
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (("--hubs", "3-5"), "--scenarios takes one number of hubs"),
+        (("--hubs", "3-5"), "--scenarios takes one number for --hubs"),
         (("--failures",), "--failures needs one set of flows"),
         (("--where", "Scenario=Peak"), "needs 2 to 50 values under 'Scenario', and it has 1"),
         (("--hubs", "3"), "No network fits every scenario"),

@@ -133,8 +133,8 @@ def test_each_hub_shows_its_size_and_keeps_it_when_another_fails(options):
 
 
 def test_a_sweep_runs_a_users_operator_on_times_and_sizes(sweep, sahlp_command):
-    Path("mine.py").write_text("def stay(individual):\n    return (individual,)\n")
-    keys = ["input.speed=80", "input.max_transit=45,50", "input.hub_sizes=[[1e6,1e7],[9e9,3e7]]", "mutation=mine.stay"]
+    Path("idle.py").write_text("def stay(individual):\n    return (individual,)\n")
+    keys = ["input.speed=80", "input.max_transit=45,50", "input.hub_sizes=[[1e6,1e7],[9e9,3e7]]", "mutation=idle.stay"]
     assert sweep("ga=memetic", "runs=2", *keys)[0] == 0
     assert sahlp.runs()["instance"].nunique() == 2
     code, _, told = sweep("ga=2", *keys)

@@ -273,11 +273,11 @@ def test_refusals(options, cause):
         load(**{"sites": SITES} | options)
 
 
-@pytest.mark.parametrize("option", ["--split", "--objective=worst", "--service-level=0.9"])
+@pytest.mark.parametrize("option", ["--split", "--objective=missed"])
 def test_a_hub_network_refuses_these_options(option, sahlp_command):
     code, _, errors = sahlp_command("solve", "demo", option)
     assert code == 1
-    assert f"{option.partition('=')[0]} is for facility location" in errors
+    assert f"{option.replace('=', ' ')} is for facility location" in errors
 
 
 @pytest.mark.parametrize("text", ["2 2\n9 5.\n9 6.\n4\n1. 2.\n3\n1.\n", "4 3 2\n1 2 5\n2 3 5\n"])
