@@ -2,6 +2,7 @@
 
 import math
 import threading
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,11 +12,18 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from experiments.benchmarks.facility_files import generated
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.sites.incumbent import SiteIncumbent
 from sahlp_deap.models.choice import choose
 from tests.facilities import best_by_enumeration, random_facilities, random_sized_facilities
 from tests.networks import examples
 
 SEEDS = st.integers(0, 10**6)
+
+
+def unaided(choice, start):
+    """Without local search, so that only the bounds can lead to the optimum."""
+    with patch.object(SiteIncumbent, "search_from"), patch.object(SiteIncumbent, "search_around"):
+        return choice.parts.prove(choice.model, start, Clock(None, threading.Event()))
 
 
 def assert_is_best(problem, found, objective):
@@ -47,12 +55,20 @@ def test_a_proof_from_a_poor_start_or_from_none(make, seed, has_start):
     choice = choose(problem)
     assume(choice.model.costs.may_open.sum() >= (problem.num_hubs or 1))  # which certify checks first
     start = np.random.default_rng(seed).integers(len(problem.site_names), size=problem.size) if has_start else None
-    proof = choice.parts.prove(choice.model, start, Clock(None, threading.Event()))
+    proof = unaided(choice, start)
     assert proof.infeasible == (objective == math.inf)
     if not proof.infeasible:
         assert_is_best(problem, proof, objective)
         assert proof.lower_bound <= objective + 1e-7
         assert proof.proven
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_a_site_without_capacity_may_serve_a_customer_without_demand(split):
+    costs = [[1, 9, 9], [9, 1, 9], [50, 50, 0]]
+    problem = sahlp.Facilities(np.zeros((3, 3)), [1, 1, 0], 1, [1, 1, 0], assignment_cost=costs, split=split)
+    proof = unaided(choose(problem), np.array([0, 1, 0]))
+    assert proof.lower_bound <= proof.cost == 5
 
 
 @pytest.mark.parametrize("split", [False, True])

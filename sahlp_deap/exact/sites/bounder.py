@@ -37,6 +37,7 @@ WORK_BETWEEN_CHECKS = 5e7
 # With many open sites, the gaps of far-apart areas add up, and branching on them multiplies. HiGHS's cuts do better.
 MOST_LANES_FOR_HIGHS = {25: 15_000, 150: 60_000}  # from so many open sites
 MOST_LANES_FOR_ANY_NETWORK = 200_000
+LEAST_ROOM = 1e-150  # for customers without demand, which weigh 1e-200 in the knapsacks, at a site without capacity
 
 
 @dataclass
@@ -75,9 +76,10 @@ class SiteBounder:
             customer = _customers_of(lanes)
             late = problem.demand[customer] * (problem.distance[customer, lanes.site] > costs.limit)
         is_limited = (costs.capacity < problem.demand.sum()).any()
+        room = costs.capacity * (1 + SLACK) + LEAST_ROOM if is_limited else np.zeros(0)
         relaxation = Relaxation(
             *(lanes, late, np.where(costs.is_forced, OPEN, np.where(costs.may_open, FREE, CLOSED)).astype(np.int8)),
-            *(problem.demand.copy(), costs.capacity * (1 + SLACK) if is_limited else np.zeros(0), costs.fixed),
+            *(problem.demand.copy(), room, costs.fixed),
             *(problem.num_hubs or 0, (costs.most_late or 0.0) + SLACK * problem.demand.sum(), self.is_whole),
         )
         prices = _cheapest(lanes)
