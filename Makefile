@@ -5,7 +5,7 @@ UV := uv==0.13.15
 # What differs between systems is in the standard library, and reading the other libraries takes most of mypy's time.
 STDLIB_ONLY := --no-site-packages --no-warn-unused-ignores
 
-.PHONY: run install test test-deep test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-service bench-facilities bench-reading bench-plugins bench-deap bench-hard bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras ablation report reference lock
+.PHONY: run install test test-deep test-quick lint bench bench-commands bench-memetic bench-proofs bench-networks bench-shapes bench-multiple bench-vehicles bench-service bench-large bench-facilities bench-reading bench-plugins bench-deap bench-hard bench-limits bench-alarms bench-times bench-landscapes reproduce reproduce-quick reproduce-extras ablation report reference lock
 
 run: $(INSTALLED)
 	"$(BIN)/python" run.py -m ga=1,2,3 rep=set,list
@@ -64,6 +64,9 @@ bench-vehicles: $(INSTALLED)
 
 bench-service: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.service
+
+bench-large: $(INSTALLED)
+	"$(BIN)/python" -m experiments.benchmarks.large
 
 bench-facilities: $(INSTALLED)
 	"$(BIN)/python" -m experiments.benchmarks.facilities

@@ -19,6 +19,7 @@ from sahlp_deap.system.processor_time import refined
 ROUNDING = 1e-12
 # A run may take a tenth and a second beyond its limit. A search that has no network yet uses this much of that.
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.25
+SETTLED = ((0.25, 1e-5), (0.57, 1e-3))  # a search before a proof ends at this share of its limit with so small a gain
 MOST_IDLE_GENERATIONS = 1000  # without an evaluation, after which a budget of evaluations would never be used up
 
 
@@ -45,6 +46,7 @@ class Progress:
     compiling: float = 0.0  # the seconds that are left out of all these times
     last_step: float = 0.0  # seconds, which the next step may need too
     longest_for_first: float = 0.0  # seconds for finding any network, if they are more than the time limit
+    may_yield: bool = False  # whether to leave the rest of the time limit to a proof, once the gains are small
     ending: float = 0.0  # the seconds kept back for checking and costing the result
     objective_of: Callable[[Ints], float] | None = None  # where a fitness is not just the objective
 
@@ -119,7 +121,19 @@ def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Ev
         and progress.seconds + progress.last_step + progress.ending >= settings.time_limit
     ):
         return "time_limit"
+    if progress.may_yield and settings.time_limit is not None and _has_settled(progress, settings.time_limit):
+        return "time_limit"
     return "cpu_limit" if settings.cpu_limit is not None and progress.processor_seconds >= settings.cpu_limit else None
+
+
+def _has_settled(progress: Progress, limit: float) -> bool:
+    """Whether the second half of the search so far has gained little, for the share of its time that it has used."""
+    seconds, improvements = progress.seconds, progress.improvements
+    if not improvements:  # a proof may find a network, or show that there is none
+        return seconds >= SETTLED[-1][0] * limit and progress.generation > 0
+    earlier = [cost for _, at, cost in improvements if at <= seconds / 2]
+    gain = 1 - improvements[-1][2] / (earlier[-1] or 1) if earlier and progress.generation else math.inf
+    return any(seconds >= share * limit and gain <= most for share, most in SETTLED)
 
 
 def stop_after_generation(progress: Progress, settings: Settings) -> str | None:

@@ -26,13 +26,21 @@ from sahlp_deap.problem.instance import Instance, checksum
 from sahlp_deap.problem.models.as_facilities import is_restatable, restated
 from sahlp_deap.search.solve import search
 from sahlp_deap.search.toolbox import check_search
-from sahlp_deap.search.warm_up import Traits, built_in_parts, call_search_kernels, load_once, traits_of
+from sahlp_deap.search.warm_up import (
+    Traits,
+    built_in_parts,
+    call_search_kernels,
+    load_kernels,
+    load_once,
+    simpler_traits,
+    traits_of,
+)
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
 
 # A proof's first steps cannot be cut short. They take about so many seconds for each pair of nodes, and are begun only
 # if they would end at most so late.
 SECONDS_FOR_A_PAIR, MOST_LATE = 1e-7, 0.3
-SEARCH_SHARE = 0.4  # of the time limit, at most, goes to the memetic GA
+SEARCH_SHARE = 0.7  # of the time limit goes to the memetic GA, if it is still gaining much. Else it yields sooner.
 
 
 def certify(
@@ -79,6 +87,9 @@ def _proof(
             return replace(proof, reason=reason)
         return replace(proof, **model.reported(sites.network_from(proof)), _hubs=None, _objective=None)
     load_once(call_proof_kernels, cores, traits=traits_of(choice))  # which the time limit does not count
+    if model.is_large and not model.has_one_hub_per_node:  # its search and its first bound borrow other models'
+        load_kernels(settings_for(MEMETIC.name), simpler_traits(choice), cores)
+        load_once(call_proof_kernels, cores, traits=Traits("facility location", model.instance.capacity is not None))
     if time_limit is not None and model.shows_nodes:
         Brancher(
             cast(Any, Traits().tiny.model), np.arange(2)
@@ -89,7 +100,9 @@ def _proof(
         settings = replace(settings, patience=choice.parts.patience_before_a_proof(model) or settings.patience)
         shortfall = ""
         try:
-            found = search(choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit)
+            found = search(
+                choice, settings, seed, initial, cores, lambda state: show(state.describe), clock.limit, may_yield=True
+            )
         except TooFewHubsError as error:
             return Proof(math.inf, math.inf, None, clock.seconds, str(error))
         except (InfeasibleError, NothingYet) as error:

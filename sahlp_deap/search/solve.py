@@ -3,16 +3,18 @@
 import enum
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sahlp_deap.chromosomes.population import COSTED, Population
+from sahlp_deap.compiled import Ints
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.compiled.timing import after_compiling
-from sahlp_deap.errors import InputError, NotFoundError
+from sahlp_deap.errors import InfeasibleError, InputError, NotFoundError
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
 from sahlp_deap.evolution.checkpoint import keeping_global_random_state
@@ -31,8 +33,11 @@ from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.as_facilities import is_restatable, restated
 from sahlp_deap.search.observers import Observers, first_population, resume
 from sahlp_deap.search.toolbox import built_in_operator, check_search, steps_of, toolbox_for
-from sahlp_deap.search.warm_up import load_kernels, traits_of
+from sahlp_deap.search.warm_up import load_kernels, simpler_traits, traits_of
 from sahlp_deap.system.interrupts import NothingYet, catching_interrupt
+
+# The search of a simpler instance: its generations, its share of a time limit, and the least limit for it.
+MERGED_GENERATIONS, SHARE, SECONDS_FOR_A_PAIR = 25, 0.4, 4e-7
 
 
 class Default(enum.Enum):
@@ -100,8 +105,12 @@ def search(
     threads: int,
     watcher: Callable[[Progress], None] | None = None,
     longest_for_first: float = 0.0,
+    may_yield: bool = False,
 ) -> Result:
-    """Run a search that `check_search` has passed. `watcher` sees its progress after each batch."""
+    """Run a search that `check_search` has passed. `watcher` sees its progress after each batch.
+
+    The last two are as in `Progress`, for a search before a proof.
+    """
     if is_default_search(settings) and is_restatable(choice.model):
         return _search_restated(choice, settings, seed, initial, threads, watcher)
     load_kernels(settings, traits_of(choice), threads)
@@ -111,12 +120,25 @@ def search(
             plugin, choice.model, settings, lambda: Workspace(choice.model, choice.parts.search, settings, seed)
         )
         return run.result(seed, initial)
-    progress = Progress(longest_for_first=longest_for_first)
+    begins_simpler = initial is None and _may_begin_simpler(choice, settings)
+    if begins_simpler:
+        load_kernels(settings, simpler_traits(choice), threads)
+    progress = Progress(longest_for_first=longest_for_first, may_yield=may_yield)
+    with catching_interrupt():  # once for both searches
+        starts = _from_simpler(choice, settings, seed, threads) if begins_simpler else []
+        with _loop_for(choice, settings, seed, threads, progress) as loop:
+            loop.after_batch = watcher or loop.after_batch
+            if not starts:
+                return _run(loop, initial)
+            given = loop.workspace.individuals.pack(starts) if len(starts) == settings.population_size else None
+            return _run(loop, starts[0], given)
+
+
+@contextmanager
+def _loop_for(choice: Choice, settings: Settings, seed: int, threads: int, progress: Progress) -> Iterator[Loop]:
     toolbox: Any = toolbox_for(choice, settings, seed, threads)
     try:
-        loop = _loop_of(toolbox, progress)
-        loop.after_batch = watcher or loop.after_batch
-        return _run(loop, initial)
+        yield _loop_of(toolbox, progress)
     finally:
         # These refer back to each other, so their arrays would wait for the garbage collector.
         vars(toolbox.workspace).clear()
@@ -126,6 +148,30 @@ def search(
 def is_default_search(settings: Settings) -> bool:
     """Whether its operators are all the memetic GA's own."""
     return settings.ga == MEMETIC.name and all(getattr(settings, kind) == MEMETIC.defaults[kind] for kind in BUILT_IN)
+
+
+def _may_begin_simpler(choice: Choice, settings: Settings) -> bool:
+    """Whether it is a default search of a large network, with time to spare, and with no budget to count it in."""
+    has_time = settings.time_limit is None or settings.time_limit >= SECONDS_FOR_A_PAIR * choice.model.pairs
+    has_budget = settings.max_evaluations is not None or settings.cpu_limit is not None
+    return choice.model.is_large and has_time and not has_budget and is_default_search(settings)
+
+
+def _from_simpler(choice: Choice, settings: Settings, seed: int, threads: int) -> list[Ints]:
+    """The networks that a short search of the model's simpler instance leads to, the best first. There may be none."""
+    if (simpler := choice.model.simpler) is None:
+        return []
+    is_merged, limit = simpler.instance.size < choice.model.size, settings.time_limit and SHARE * settings.time_limit
+    short = replace(settings, generations=MERGED_GENERATIONS if is_merged else 1, time_limit=limit, target=None)
+    try:
+        (own := choose(simpler.instance)).model.require_possible()
+        with _loop_for(own, short, seed, threads, Progress()) as loop:
+            networks, last = [_run(loop, None).allocation], loop.parents
+            if is_merged and (last.state == COSTED).all():
+                networks += last.read(own.model.size)[np.argsort(last.cost, kind="stable")[1:]].tolist()
+    except InfeasibleError:
+        return []
+    return list(map(simpler.network_from, networks))
 
 
 def _search_restated(choice: Choice, settings: Settings, seed: int, initial: Any, *shared: Any) -> Result:

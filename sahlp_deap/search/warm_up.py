@@ -46,6 +46,11 @@ def traits_of(choice: Choice) -> Traits:
     return Traits(choice.name, instance.most_load is not None, *rules)
 
 
+def simpler_traits(choice: Choice) -> Traits:
+    """The traits of the simpler instance with which the search of a large one begins."""
+    return traits_of(choice)._replace(model="single allocation")
+
+
 def load_kernels(settings: Settings, traits: Traits, threads: int | None = None) -> None:
     """Compile the kernels of a search, or load them from the cache, unless this process has them."""
     if settings.algorithm.function is None:

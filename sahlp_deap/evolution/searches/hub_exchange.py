@@ -12,9 +12,11 @@ from sahlp_deap.evolution.stopping import ROUNDING
 from sahlp_deap.evolution.workspace import ModelSearch, Workspace
 from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.models import routing
+from sahlp_deap.problem.models.legs import Legs
 
 # A hub is exchanged for one of its nearest candidates, or of a few random ones. Kicks make the longer moves.
 NEAR, FAR, MOST_OPENINGS = 12, 4, 60
+WIDER = 5  # times as many, where groups of nodes make pricing cheap
 # A descent is dear, so only this share of a generation gets one. The other children become copies of those.
 DESCENDED, FEWEST_DESCENTS = 0.1, 4
 MOST_ROUTINGS = 3  # with capacities, only the moves with the best bounds are costed
@@ -63,7 +65,7 @@ class HubSetSearch(ModelSearch):
         return hubs in self.costs
 
     def call_kernels(self) -> None:
-        self.costs.bounds(np.zeros(1, np.int64), np.zeros(1), NO_HUBS)
+        self.costs.bounds(np.zeros(1, np.int64), np.zeros(1), NO_HUBS, self.costs.legs)
         routing.call_kernels(has_capacities=self.workspace.instance.capacity is not None)
 
     def improve(self, population: Population) -> None:
@@ -115,8 +117,9 @@ class HubSetSearch(ModelSearch):
             np.not_equal(hubs, -1 if leaving is None else leaving),
         )
         kept = np.array(hubs)[stays]
-        if (bounds := self._bounds(kept, capacity_duals[stays], arrivals)) is None:
+        if (bounds := self._bounds(kept, capacity_duals[stays], arrivals, self.costs.pricing_legs(hubs))) is None:
             return None
+        bounds -= self.costs.pricing_error(hubs)
         if self.workspace.rules.num_hubs or leaving is None or not len(kept):
             bounds[0] = math.inf
         for place in np.argsort(bounds, kind="stable")[:MOST_ROUTINGS].tolist():
@@ -127,24 +130,25 @@ class HubSetSearch(ModelSearch):
                 best, lowest = moved, cost
         return best
 
-    def _bounds(self, kept: Ints, capacity_duals: Floats, arrivals: Ints) -> Floats | None:
+    def _bounds(self, kept: Ints, capacity_duals: Floats, arrivals: Ints, legs: Legs) -> Floats | None:
         """The bounds of `HubSetCosts`, worked out in pieces between which time may run out."""
-        step, pieces = max(1, WORK_BETWEEN_CHECKS // self.size**2), []
+        step, pieces = max(1, WORK_BETWEEN_CHECKS // legs.flow.size), []
         for start in range(0, len(arrivals) or 1, step):
             if self.workspace.must_stop():
                 return None
-            pieces.append(self.costs.bounds(kept, capacity_duals, arrivals[start : start + step])[bool(start) :])
+            pieces.append(self.costs.bounds(kept, capacity_duals, arrivals[start : start + step], legs)[bool(start) :])
         return np.concatenate(pieces)
 
     def _arrivals(self, hubs: HubSet, leaving: int | None, generator: np.random.Generator) -> Ints:
         is_open = np.zeros(self.size, np.bool_)
         is_open[list(hubs)] = True
         closed = self.candidates[~is_open[self.candidates]]
+        wider = 1 if self.costs.pricing_legs(hubs) is self.costs.legs else WIDER
         if leaving is None:
-            return generator.permutation(closed)[:MOST_OPENINGS]
+            return generator.permutation(closed)[: wider * MOST_OPENINGS]
         closed = closed[np.argsort(self.workspace.instance.distance[leaving, closed], kind="stable")]
-        generator.shuffle(closed[NEAR:])
-        return closed[: NEAR + FAR]
+        generator.shuffle(closed[wider * NEAR :])
+        return closed[: wider * (NEAR + FAR)]
 
     def _clustered(self, hubs: HubSet) -> Ints:
         hub_of = np.take(hubs, self.workspace.problem.access[list(hubs)].argmin(axis=0))

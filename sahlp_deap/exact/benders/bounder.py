@@ -1,5 +1,6 @@
 """The bounder of multiple allocation."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,15 +10,20 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.benders.capacity_duals import CapacityDuals
 from sahlp_deap.exact.benders.master import ALL, NO_GROUP, Master, Relaxation
 from sahlp_deap.exact.benders.rounds import Separator
+from sahlp_deap.exact.benders.sectors import relaxed, sectors_for
 from sahlp_deap.exact.benders.separation import Cuts
 from sahlp_deap.exact.bounder import Bounder
 from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.plane import plane_of
 from sahlp_deap.exact.region import Area, HubRegion
+from sahlp_deap.exact.sites.bounder import SiteBounder
+from sahlp_deap.exact.sites.incumbent import SiteIncumbent
 from sahlp_deap.operators.local_search.hub_prices import routing_costs
 from sahlp_deap.problem.allocations import by_nearest_hub
 from sahlp_deap.problem.feasibility import is_restricted, limits
+from sahlp_deap.problem.models.facility_location import FacilityLocation
 
 PROGRESS = 0.1  # a round stalls unless it closes this share of the gap
 PATIENCE = 3  # times as many stalls as the tree allows, since these rounds are short
@@ -47,6 +53,32 @@ class BendersBounder(Bounder[HubRegion]):
     @cached_property
     def _separator(self) -> Separator:
         return Separator(self.instance, self.clock)
+
+    def first_bounds(self, threads: int) -> Iterator[float]:
+        """On a large network, the bound by sectors. It is `best_bound` while it rises."""
+        instance, hubs, clock, network = self.instance, self._hubs, self.clock, self.incumbent.allocation
+        if not (
+            self.incumbent.model.is_large and network and instance.flow.any() and (sectors := sectors_for(instance))
+        ):
+            return
+        facilities, constant = relaxed(instance, hubs, plane_of(instance, clock), sectors, clock)
+        self._best_bound = max(constant, 0.0)
+        opened = np.flatnonzero(np.isin(hubs, network))
+        sites = SiteIncumbent(FacilityLocation(facilities), opened)
+        bounder = SiteBounder(sites, clock)
+        region, tick = bounder.root(threads), clock.on_tick
+
+        def note() -> None:
+            self._best_bound = max(constant + min(region.bound, sites.cutoff), 0.0)
+            tick()
+
+        clock.on_tick = note
+        try:
+            bounder.bounded(region, sites.cutoff)
+        finally:
+            note()
+            clock.on_tick = tick
+        yield self._best_bound
 
     def root(self, threads: int) -> HubRegion | None:
         instance, hubs, incumbent = self.instance, self._hubs, self.incumbent

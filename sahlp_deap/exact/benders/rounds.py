@@ -9,6 +9,7 @@ from sahlp_deap.compiled.threads import in_order
 from sahlp_deap.exact.benders.separation import Cuts, Point, add_origin, buffers_for, stages_of
 from sahlp_deap.exact.bounds.rounding import ROUNDING
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.problem.groups import groups_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.legs import legs_of
 
@@ -18,7 +19,7 @@ CLUSTERS = 12
 
 class Separator:
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.legs, self.clock, self.cluster_of = legs_of(instance), clock, _clusters(instance)
+        self.legs, self.clock, self.cluster_of = legs_of(instance), clock, groups_of(instance, CLUSTERS)
         self.clusters = int(self.cluster_of.max()) + 1
         self._rounding = ROUNDING + instance.size**2 * np.finfo(float).eps  # for a sum over all pairs
 
@@ -48,12 +49,3 @@ class Separator:
             constants, slopes, loads = zip(*each, strict=True)
         below, above = 1 - self._rounding, 1 + self._rounding
         return Cuts(below * np.concatenate(constants), above * np.vstack(slopes), np.sum(loads, axis=0))
-
-
-def _clusters(instance: Instance) -> Ints:
-    """Cluster the nodes around busy ones that are far from each other."""
-    distance, weight = instance.distance, np.sqrt(instance.traffic)
-    centres = [int(weight.argmax())]
-    while len(centres) < min(CLUSTERS, instance.size):
-        centres.append(int(((distance[centres] + distance.T[centres]).min(axis=0) * weight).argmax()))
-    return np.unique((distance[centres] + distance.T[centres]).argmin(axis=0), return_inverse=True)[1]

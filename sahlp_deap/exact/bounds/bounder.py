@@ -12,17 +12,18 @@ from sahlp_deap.exact.bounds.dual_ascent import DualAscent
 from sahlp_deap.exact.bounds.lagrangian import HEADROOM, LagrangianDual
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
+from sahlp_deap.exact.plane import LEAST_FIT, Plane, plane_cut, plane_of
 from sahlp_deap.exact.region import Region, whole_space
 
 # A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
 # Smaller shares mean more rounds and fewer regions.
-PROGRESS, THINNING = 0.1, 0.2
+PROGRESS, PLANE_PROGRESS, THINNING = 0.1, 0.005, 0.2
 # The temperature, as a share of the mean cost of a unit of flow, is GAP_FACTOR times the relative gap, within these
 # limits, and falls by COOLING after a stall. Hotter rounds move faster; colder ones come nearer to the best cut.
 GAP_FACTOR, HOTTEST, COLDEST, COOLING = 3.0, 0.02, 1e-6, 0.5
 # Longer candidate lists give better cuts, in time that grows with the square. On huge networks memory limits them.
 LONGEST_LIST, MOST_MESSAGES = 32, 4e7
-# Elements in a pair cut. Above the first (a few seconds), cluster cuts go first; above the second, they are all.
+# Elements in a pair cut. Above the first (seconds), plane or cluster cuts go first; above the second, they are all.
 QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e10, 1e12
 MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
 MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
@@ -44,12 +45,20 @@ class LagrangianBounder(Bounder[Region]):
         self._has_pairs = not incumbent.model.is_linear  # else every cut is 0
         self._ascent = DualAscent(instance, clock, self._has_pairs)
         self._is_metric = False
+        self._unchecked: Ints | None = None  # hubs whose triangles are still to be checked
+        self._plane: Plane | None = None
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
         region, stalled, blends = self._tightened(start, cutoff), 0, itertools.count()
-        clusters_help = start.warm_start is None
+        clusters_help = start.warm_start is None and not self._plane
+        if region and self._plane and start.warm_start is None:
+            region = self._bounded_in_the_plane(region, cutoff, stalls)
+        if region and self._unchecked is not None:
+            self._check_triangles(self._unchecked, threads)
         while region and stalled < stalls:
             last, work = region, self._pair_work(region)
+            if self._plane and work > MOST_PAIR_WORK:
+                break
             by_clusters = work > MOST_PAIR_WORK or (work > QUICK_PAIR_WORK and clusters_help)
             if by_clusters:
                 region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
@@ -84,11 +93,14 @@ class LagrangianBounder(Bounder[Region]):
                 incumbent.search_from(solution.allocation)
         if not incumbent.cutoff:
             return None
+        if self._has_pairs and cuts.pair_work(region, self.dual.list_length * len(lowest), True) > QUICK_PAIR_WORK:
+            plane = plane_of(self.instance, self.clock)
+            self._plane = plane if plane.fit >= LEAST_FIT else None
         if incumbent.allocation is not None:
             region = self._starting_at(region, incumbent.allocation, incumbent.cost)
         self.clock.check()
         if root := self._tightened(region, incumbent.cutoff):
-            self._check_triangles(root.hubs, threads)
+            self._unchecked = root.hubs
         return root
 
     def is_finished(self, region: Region) -> bool:
@@ -138,14 +150,40 @@ class LagrangianBounder(Bounder[Region]):
     # The cuts.
 
     def _starting_at(self, region: Region, allocation: list[int], cost: float) -> Region:
-        """The region with the cut that is exact for this network, and with multipliers that add up to its cost."""
+        """The region with a cut that suits this network, and with multipliers that add up to its cost."""
         used = region.rows_of(np.array(allocation), self.instance.supply), np.arange(self.instance.size)
-        fraction, cut = np.zeros(region.allowed.shape), self._cluster_cut(region, used[0], cost)
+        fraction, plane = np.zeros(region.allowed.shape), self._plane
+        if plane:  # halfway to the hubs, so that the pairs within a cluster have a direction too
+            cut = plane_cut(
+                self.instance, plane, region.hubs, (plane.points + plane.points[allocation]) / 2, self.clock
+            )
+        else:
+            cut = self._cluster_cut(region, used[0], cost)
         fraction[used] = 1
         multipliers = self.dual.linear_costs(region)[used] + cut[used]
         multipliers[allocation] -= region.fixed_cost[used[0]]
         multipliers += self.dual.scale / self.dual.scale.sum() * (cost - multipliers.sum())
         return replace(region, cut=cut, multipliers=multipliers, fraction=fraction)
+
+    def _bounded_in_the_plane(self, start: Region, cutoff: float, stalls: int) -> Region | None:
+        """Rounds in which each node's place is a running mean of where its fractional hub has been."""
+        plane = self._plane
+        assert plane
+        best, region, places, stalled = start, start, plane.points, 0
+        for turn in itertools.count(1.5):
+            fraction = region.normalised_fraction
+            places = places + (fraction.T @ plane.points[region.hubs] - places) / turn
+            change = plane_cut(self.instance, plane, region.hubs, places, self.clock) - region.cut
+            multipliers = region.multipliers + (fraction * change).sum(axis=0)
+            if not (
+                found := self._tightened(replace(region, cut=region.cut + change, multipliers=multipliers), cutoff)
+            ):
+                return None
+            stalled += not _has_progressed(region, found, cutoff, PLANE_PROGRESS)
+            best, region = found if found.bound > best.bound else best, found
+            if stalled >= stalls:
+                break
+        return best
 
     def _with_pair_cut(self, region: Region, cooling: float, cutoff: float, threads: int) -> Region:
         """Replace the cut by that of another round of dual ascent."""
@@ -194,6 +232,7 @@ class LagrangianBounder(Bounder[Region]):
 
     def _check_triangles(self, hubs: Ints, threads: int) -> None:
         """Find out whether the distances among these hubs, which include any later region's, are metric."""
+        self._unchecked = None
         if self._has_pairs and len(hubs) ** 3 <= MOST_TRIANGLES:
             self._is_metric = cuts.obeys_triangles(self.instance.distance[np.ix_(hubs, hubs)], self.clock, threads)
 

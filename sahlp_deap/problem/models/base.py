@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.problem.groups import Simpler
 from sahlp_deap.problem.transit import Trips
 
 # Lanes are the rows of a record array, since direct shipping has one for each pair. The kind is collection, transfer,
@@ -253,9 +254,14 @@ class Model(ABC):
         return self.size**2
 
     @property
-    def starts_with_spare_hubs(self) -> bool:
-        """Whether costing a network with tight capacities takes so long that a search begins with a roomy one."""
+    def is_large(self) -> bool:
+        """Whether the model takes shortcuts in its search and its bounds, since it has too many nodes for less."""
         return False
+
+    @property
+    def simpler(self) -> Simpler | None:
+        """A simpler instance whose best network is a good start for a search, if there is need of one."""
+        return None
 
     @property
     def is_linear(self) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.problem.groups import by_group
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.matrices import transposed
 
@@ -28,6 +29,26 @@ def legs_of(instance: Instance) -> Legs:
     for leg in legs:
         leg.flags.writeable = False
     return legs
+
+
+def between_groups(legs: Legs, group_of: Ints) -> Legs:
+    """The legs when all flow between two groups of nodes takes one route. Every node may still be a hub."""
+
+    def both_ways(table: Floats) -> Floats:
+        return by_group(by_group(table, group_of).T, group_of).T.copy()
+
+    def mean(leg: Floats, weight: Floats) -> Floats:
+        return by_group(leg * weight, group_of) / np.maximum(np.bincount(group_of, weight), 1e-300)
+
+    flow, ends = both_ways(legs.flow), (legs.flow.sum(axis=1), legs.flow.sum(axis=0))
+    has_direct = legs.direct[0, 0] < BARRED
+    direct = (
+        both_ways(legs.flow * legs.direct) / np.maximum(flow, 1e-300) if has_direct else np.full(flow.shape, BARRED)
+    )
+    coarse = Legs(flow, mean(legs.collection, ends[0]), legs.transfer, mean(legs.distribution, ends[1]), direct)
+    for leg in coarse:
+        leg.flags.writeable = False
+    return coarse
 
 
 def legs_through(instance: Instance, hubs: Ints) -> tuple[Floats, Floats, Floats]:

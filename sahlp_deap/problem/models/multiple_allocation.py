@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -12,6 +13,7 @@ from sahlp_deap.compiled import Flags, Floats, Ints
 from sahlp_deap.errors import counted, named
 from sahlp_deap.problem.allocations import as_indices, by_nearest_hub
 from sahlp_deap.problem.feasibility import limits, require_total
+from sahlp_deap.problem.groups import Simpler
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.base import DIRECT, Hub, Lanes, Routes, joined
 from sahlp_deap.problem.models.hub_network import HubNetwork
@@ -51,7 +53,20 @@ class MultipleAllocation(HubNetwork):
     has_one_hub_per_node: ClassVar[bool] = False
 
     @property
+    def is_large(self) -> bool:
+        return self.instance.size >= 450
+
+    @cached_property
+    def simpler(self) -> Simpler | None:
+        """Single allocation, where a routing within capacities is too slow to search with from the start."""
+        if not self.is_large or self.instance.capacity is None:
+            return None
+        nodes = np.arange(self.instance.size)
+        return Simpler(self.instance.replace(multiple_allocation=False, direct=None), nodes, nodes)
+
+    @property
     def starts_with_spare_hubs(self) -> bool:
+        """Whether costing a network with tight capacities takes so long that a search begins with a roomy one."""
         return self.instance.size >= 800 and self.instance.capacity is not None and not self.instance.num_hubs
 
     def unlimited_loads(self, hubs: Ints) -> Floats:

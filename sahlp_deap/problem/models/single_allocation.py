@@ -1,17 +1,22 @@
 """Single allocation (O'Kelly 1987), with capacities (Ernst and Krishnamoorthy 1999), and facility location."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints
-from sahlp_deap.errors import InfeasibleError
+from sahlp_deap.errors import InfeasibleError, InputError
 from sahlp_deap.problem.allocations import misrouted
 from sahlp_deap.problem.feasibility import limits, require_total
+from sahlp_deap.problem.groups import Simpler, merged
 from sahlp_deap.problem.hub_sizes import PART
 from sahlp_deap.problem.models.base import Hub, Lanes, joined
 from sahlp_deap.problem.models.hub_network import HubNetwork
 from sahlp_deap.problem.transit import Trips, transit_times
+
+LARGE, GROUPS = 800, 300  # from so many nodes, a search begins on so many groups of them
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,17 @@ class SingleAllocation(HubNetwork):
             for node in nodes
         ]
         return found
+
+    @property
+    def is_large(self) -> bool:
+        is_plain = set(self.extensions) <= {"num_hubs"} and (self.instance.num_hubs or 1) <= GROUPS // 6
+        return self.instance.size >= LARGE and is_plain and not self.is_linear
+
+    @cached_property
+    def simpler(self) -> Simpler | None:
+        with suppress(InputError):  # if so many nodes coincide that there are too few groups
+            return merged(self.instance, GROUPS) if self.is_large else None
+        return None
 
     @property
     def is_linear(self) -> bool:

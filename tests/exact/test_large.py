@@ -1,0 +1,74 @@
+"""What only large networks reach, tried on small ones against enumeration, and once at its true size."""
+
+import math
+from unittest.mock import PropertyMock, patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import sahlp_deap as sahlp
+from sahlp_deap.exact.benders.bounder import BendersBounder
+from sahlp_deap.exact.bounds import bounder
+from sahlp_deap.exact.plane import plane_cut, plane_of
+from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
+from tests.exact.test_certify import Countdown, incumbent_of, unaided
+from tests.networks import examples, feasible_networks, instances, random_network, seeds, shaped_instances
+
+
+@examples(150)
+@given(shaped_instances(), seeds)
+def test_a_plane_cut_never_exceeds_the_cost_between_hubs(instance, seed):
+    rng, nodes = np.random.default_rng(seed), np.arange(instance.size)
+    plane = plane_of(instance, Countdown())
+    for hub_of in (np.array(random_network(rng, instance.size)) for _ in range(5)):
+        between = instance.transfer * (instance.flow * instance.distance[np.ix_(hub_of, hub_of)]).sum()
+        for places in (plane.points[hub_of], rng.permutation(plane.points)):
+            assert plane_cut(instance, plane, nodes, places, Countdown())[hub_of, nodes].sum() <= between
+
+
+def test_a_plane_cut_is_exact_for_its_own_network_in_a_plane():
+    instance, nodes = sahlp.generate(30, clusters=0), np.arange(30)
+    plane, hub_of = plane_of(instance, Countdown()), np.array(sahlp.solve(instance, generations=2).allocation)
+    between = instance.transfer * (instance.flow * instance.distance[np.ix_(hub_of, hub_of)]).sum()
+    cut = plane_cut(instance, plane, nodes, plane.points[hub_of], Countdown())
+    assert cut[hub_of, nodes].sum() == pytest.approx(between, rel=1e-3)
+
+
+@examples(150)
+@given(shaped_instances(), st.booleans(), st.sampled_from(["cluster cuts first", "cluster cuts only"]))
+def test_proofs_in_the_plane_match_enumeration(instance, has_start, path):
+    networks, costs = feasible_networks(instance)
+    with patch.object(bounder, "LEAST_FIT", -math.inf):
+        proof = unaided(instance, networks[-1] if has_start else None, Countdown(), "cluster cuts first", path)
+    assert proof.proven
+    assert proof.lower_bound <= costs[0]
+    assert proof.cost == pytest.approx(costs[0], rel=1e-6)
+
+
+@examples(150)
+@given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans())
+def test_the_bound_by_sectors_is_valid(single, is_symmetric):
+    alike = {"distance": single.distance + single.distance.T, "distribution": single.collection} if is_symmetric else {}
+    instance = single.replace(multiple_allocation=True, **alike)
+    best = sahlp.certify(instance)
+    incumbent = incumbent_of(instance, feasible_networks(single)[0][-1])
+    with patch.object(MultipleAllocation, "is_large", PropertyMock(return_value=True)):
+        bounds = list(BendersBounder(incumbent, Countdown()).first_bounds(1))
+    assert len(bounds) == instance.flow.any()
+    assert max(bounds, default=0) <= best.cost * (1 + 1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [(800, {}), (450, {"multiple_allocation": True}), (450, {"multiple_allocation": True, "capacity": 2e4})],
+)
+def test_threads_change_nothing_on_a_large_network(size, options):
+    instance = sahlp.generate(size, hub_cost=0.03)
+    instance = instance.replace(flow=instance.flow * (1e5 / instance.flow.sum()), **options)
+    instance = instance.replace(fixed_cost=0.02 * np.vdot(instance.flow, instance.distance))
+    one, two = (sahlp.solve(instance, generations=1, threads=threads) for threads in (1, 2))
+    assert one.allocation == two.allocation
+    assert one.improvements[0][2] < 1.05 * one.cost or "multiple_allocation" in options  # it starts near its end
