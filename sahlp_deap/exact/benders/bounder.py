@@ -63,9 +63,12 @@ class BendersBounder(Bounder[HubRegion]):
             return
         facilities, constant = relaxed(instance, hubs, plane_of(instance, clock), sectors, clock)
         self._best_bound = max(constant, 0.0)
-        opened = np.flatnonzero(np.isin(hubs, network))
-        sites = SiteIncumbent(FacilityLocation(facilities), opened)
-        bounder = SiteBounder(sites, clock)
+        clock.check()
+        # Our network gives the first prices and the cutoff. Sharing its capacities out would take too long.
+        sites = SiteIncumbent(model := FacilityLocation(facilities), None)
+        sites.network = model.network(model.costs.cheapest(np.flatnonzero(np.isin(hubs, network))))
+        sites.objective, bounder = self.incumbent.cost - constant, SiteBounder(sites, clock)
+        bounder.is_whole = instance.capacity is None
         region, tick = bounder.root(threads), clock.on_tick
 
         def note() -> None:

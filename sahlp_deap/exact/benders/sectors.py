@@ -21,7 +21,7 @@ MOST_SECTORS, FEWEST_SECTORS, MOST_LANES = 16, 4, 4e7
 
 
 class Relaxed(NamedTuple):
-    """Its least cost, plus the constant, is at most that of the network."""
+    """Its least cost if demands may split, plus the constant, is at most that of the network."""
 
     facilities: Facilities
     constant: float
@@ -62,7 +62,7 @@ def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: C
     capacity = None if instance.capacity is None else instance.capacity[hubs]
     rules = {"assignment_cost": cost, "forced_hubs": np.flatnonzero(np.isin(hubs, instance.forced_hubs))}
     sites = (instance.fixed_cost[hubs], capacity, instance.num_hubs)
-    return Relaxed(Facilities(cost, np.concatenate(demand), *sites, rate=0, split=True, **rules), constant)  # type: ignore[arg-type]
+    return Relaxed(Facilities(cost, np.concatenate(demand), *sites, rate=0, **rules), constant)  # type: ignore[arg-type]
 
 
 def _are_alike(instance: Instance) -> bool:

@@ -69,6 +69,10 @@ class MultipleAllocation(HubNetwork):
         """Whether costing a network with tight capacities takes so long that a search begins with a roomy one."""
         return self.instance.size >= 800 and self.instance.capacity is not None and not self.instance.num_hubs
 
+    def forget_cheapest(self) -> None:
+        """Begin a new search, whose own best routing is then the one that is kept."""
+        _CHEAPEST.pop(self.instance, None)
+
     def unlimited_loads(self, hubs: Ints) -> Floats:
         return unlimited_loads(self._demand(*legs_through(self.instance, hubs))[0])
 
