@@ -31,6 +31,11 @@ def drawing() -> Iterator[None]:
 
 
 def saved(figure: Figure, kind: str = "png", dpi: int = 150) -> bytes:
+    """The file of a finished figure. It is laid out once, where matplotlib would do so twice for each file."""
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        with matplotlib.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=dpi)
     return content.getvalue()

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import pickle
 import re
 import warnings
 from collections.abc import Iterator
@@ -53,6 +54,7 @@ class Composer(ConfigLoaderImpl):
         self.config_name = (config_name or "config").removesuffix(".yaml")
         self.search_overrides: list[str] = []  # Hydra's glob() forgets to pass them
         self._repositories: dict[tuple[str, ...], Any] = {}
+        self._merged: dict[tuple[Any, ...], bytes] = {}
         folders = [_folder(path) for path in (config_path, shipped("conf"), config_dir) if path is not None]
         search_path = create_config_search_path(folders[0])
         for folder in dict.fromkeys(folders[1:]):
@@ -146,21 +148,11 @@ class Composer(ConfigLoaderImpl):
         return copy.deepcopy(super()._load_single_config(default, repo))
 
     def _compose_config_from_defaults_list(self, defaults: list[Any], repo: Any) -> DictConfig:
-        """Compose a config, but refuse a user's file that one of ours hides.
-
-        Hydra would take the first without a word.
-        """
-        ours = shipped("conf").resolve()
-        for default in defaults:
-            sources = (
-                one for one in repo.get_sources() if one.provider != "schema" and one.is_config(default.config_path)
-            )
-            folders = list(dict.fromkeys(Path(source.path).resolve() for source in sources))
-            if len(folders) > 1 and folders[0] == ours:
-                raise InputError(
-                    f"{folders[1] / default.config_path}.yaml is hidden by the built-in file of that name. Rename it."
-                )
-        return super()._compose_config_from_defaults_list(defaults, repo)
+        """Merge these files, once for all the configs that differ only in their overrides."""
+        if (files := (repo, *((one.config_path, one.package) for one in defaults))) not in self._merged:
+            _refuse_hidden_files(defaults, repo)
+            self._merged[files] = pickle.dumps(super()._compose_config_from_defaults_list(defaults, repo))
+        return pickle.loads(self._merged[files])  # far quicker than a deep copy
 
 
 @contextmanager
@@ -184,6 +176,15 @@ def _search_path_required() -> Iterator[None]:
             yield
         except UserWarning as warning:
             raise InputError(f"A folder of configs is missing: {str(warning).partition('path=')[2]}") from None
+
+
+def _refuse_hidden_files(defaults: list[Any], repository: Any) -> None:
+    """Refuse a user's file that one of ours hides. Hydra would take the first without a word."""
+    ours, sources = shipped("conf").resolve(), [one for one in repository.get_sources() if one.provider != "schema"]
+    for path in (one.config_path for one in defaults):
+        folders = list(dict.fromkeys(Path(one.path).resolve() for one in sources if one.is_config(path)))
+        if len(folders) > 1 and folders[0] == ours:
+            raise InputError(f"{folders[1] / path}.yaml is hidden by the built-in file of that name. Rename it.")
 
 
 def _check_override(override: Any, repository: Any) -> None:
