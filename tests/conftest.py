@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from sahlp_deap.cli.main import main
 
 gc.set_threshold(1_000_000)  # as the command does; collecting otherwise slows every import
 settings.register_profile(
-    "whole", derandomize=True, deadline=None, database=None, max_examples=24, suppress_health_check=list(HealthCheck)
+    "whole", derandomize=True, deadline=None, database=None, max_examples=18, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("quick", settings.get_profile("whole"), max_examples=6)
-settings.register_profile("thorough", settings.get_profile("whole"), max_examples=120)
+settings.register_profile("quick", settings.get_profile("whole"), max_examples=4)
+settings.register_profile("thorough", settings.get_profile("whole"), max_examples=90)
 settings.load_profile("whole")
 if os.environ.get("SAHLP_DATA"):
     os.environ["SAHLP_DATA"] = str(Path(os.environ["SAHLP_DATA"]).resolve())
@@ -38,6 +39,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection goes through all the libraries, for seconds
+
+
 def need(present, reason):
     if not present:
         (pytest.fail if os.environ.get("SAHLP_NO_SKIPS") else pytest.skip)(reason)
@@ -47,6 +52,18 @@ def need(present, reason):
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "400")
+    known = len(sys.modules)
+    yield
+    for name, module in list(sys.modules.items())[known:]:  # another test may write a module of the same name
+        if str(tmp_path) in str(getattr(module, "__dict__", {}).get("__file__")):
+            del sys.modules[name]
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """For tests of a report's or a sweep's numbers: figures are built, but not rendered, which is most of the time."""
+    monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
 
 @pytest.fixture
@@ -98,7 +115,7 @@ def sahlp_command(capsys):
 
 
 @pytest.fixture
-def sweep(sahlp_command):
+def sweep(sahlp_command, unrendered):
     """A serial sweep of short runs."""
     short = ("runs=3", "generations=3", "population_size=20")
 

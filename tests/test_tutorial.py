@@ -26,9 +26,9 @@ def test_its_commands_lead_to_a_table_of_significance(sahlp_command, monkeypatch
     outputs = []
     for _, name, *arguments in map(shlex.split, "".join(blocks("sh")).splitlines()):
         # In one process, which spares starting workers for each command.
-        extra = ["hydra/launcher=basic"] * (name != "report")
+        extra = [] if name == "report" else ["hydra/launcher=basic"]
         # Only the first command's figures are shown, so the others may be short.
-        extra += ["generations=5"] * (name != "report" and outputs != [])
+        extra += ["generations=2"] if name != "report" and outputs else []
         code, output, errors = sahlp_command(name, *arguments, *extra)
         assert code == 0, errors
         outputs.append(output)

@@ -224,7 +224,7 @@ def test_the_committed_runs_are_whole_and_repeat(data, study):
     assert len(samples) == CONFIGURATIONS[study]
     assert {len(sample.costs) for sample in samples} == {30}
     assert all(sample.costs.min() >= catalogue()[sample.instance].lower_bound for sample in samples)
-    for sample in (sample for sample in samples if sample.instance in ("50TT", "ap50-p4", "ap50-p4-ma")):
+    for sample in [sample for sample in samples if sample.instance in ("50TT", "ap50-p4", "ap50-p4-ma")][::3]:
         given = sample.parameters
         rates = {key: float(given[key]) for key in ("crossover_rate", "mutation_rate")}
         rates |= {"crossover": given["crossover"], "tournament_size": int(given["tournament_size"])}

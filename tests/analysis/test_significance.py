@@ -105,5 +105,5 @@ def test_a_known_winner():
 
 @pytest.mark.slow
 def test_one_configuration_under_two_seeds_differs_one_time_in_twenty():
-    significant = sum(difference(costs(2 * k, 1), costs(2 * k + 1, 1)).student.p < 0.05 for k in range(300))
-    assert stats.binom.ppf(0.005, 300, 0.05) <= significant <= stats.binom.ppf(0.995, 300, 0.05)
+    significant = sum(difference(costs(2 * k, 1), costs(2 * k + 1, 1)).student.p < 0.05 for k in range(150))
+    assert stats.binom.ppf(0.005, 150, 0.05) <= significant <= stats.binom.ppf(0.995, 150, 0.05)

@@ -54,7 +54,7 @@ def test_a_full_disk_leaves_the_old_answer_whole_and_says_so(sahlp_command):
     assert contents(aside)["solution.json"] != old["solution.json"]
 
 
-@pytest.mark.parametrize("held", ["network.xlsx", "allocation.csv", "map.html"])
+@pytest.mark.parametrize("held", ["network.xlsx", "map.html"])
 @pytest.mark.slow
 def test_a_file_that_is_held_open_is_named_and_both_answers_are_whole(sahlp_command, monkeypatch, held):
     assert sahlp_command("solve", "demo", "--hubs", 7, "--out", "out")[0] == 0

@@ -26,9 +26,10 @@ def run():
     return done.stdout, "Compiling" in done.stderr
 
 
-def test_kernels_compile_once_and_again_after_an_edit_to_a_callee(tmp_path):
-    shutil.copytree(PACKAGE, tmp_path / "sahlp_deap")
-    first, second = run(), run()
+def test_kernels_compile_once_for_all_checkouts_and_again_after_an_edit_to_a_callee(tmp_path):
+    first = run()
+    shutil.copytree(PACKAGE, tmp_path / "sahlp_deap", copy_function=shutil.copy)
+    second = run()
     callee = tmp_path / "sahlp_deap/operators/random_numbers.py"
     callee.write_text(callee.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17"))
     third = run()
@@ -36,12 +37,6 @@ def test_kernels_compile_once_and_again_after_an_edit_to_a_callee(tmp_path):
     assert not second[1]
     assert third[1]
     assert first[0] == second[0] != third[0]
-
-
-def test_another_checkout_of_the_same_sources_compiles_nothing(tmp_path):
-    winners, _ = run()
-    shutil.copytree(PACKAGE, tmp_path / "sahlp_deap", copy_function=shutil.copy)
-    assert run() == (winners, False)
 
 
 def test_what_a_dry_run_calls_is_compiled_by_several_processes_and_nothing_else(cache):

@@ -78,7 +78,7 @@ def test_known_optima_are_found_from_nothing(data, name):
 
 @pytest.mark.slow
 def test_threads_change_nothing(data):
-    instance = sahlp.load("100T-ma").replace(fixed_cost=9000)
+    instance = sahlp.load("100T-ma").replace(fixed_cost=15000)
     one, two = (unaided(instance, None, Countdown()), sahlp.certify(instance, threads=2))
     assert one.cost == two.cost
     assert one.allocation == two.allocation

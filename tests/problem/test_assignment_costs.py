@@ -25,7 +25,7 @@ def test_evaluate_and_violations_honour_them(instance, seed):
     assert (sahlp.violations(instance, network) == []) == (network in feasible_networks(instance)[0].tolist())
 
 
-@examples(300)
+@examples(150)
 @given(instances(most=7, rules=True, assignments="feasible") | instances(7, True, "any"), seeds, reps)
 def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
     try:

@@ -14,7 +14,7 @@ from sahlp_deap.store.experiments import COMPARISONS
 from tests.processes import rows
 from tests.promises.stored import assert_holds, table, unpack
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unrendered")]
 NETWORK = ("flows.csv", "--transfer", 0.5, "--fixed-costs", 9000, "--capacities", 200)
 SWEEP = (
     "instance=flows.csv input.transfer=0.5 input.fixed_costs=9000 input.capacities=200 ga=1,memetic population_size=6"

@@ -16,7 +16,7 @@ from sahlp_deap.store.experiments import TUNING
 from tests.processes import rows
 from tests.promises.stored import LATER_COLUMNS, assert_holds, table, unpack
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unrendered")]
 INPUT = ("instance=flows.csv", "input.transfer=0.5", "input.fixed_costs=30000", "input.capacities=200")
 OWN_OPERATOR = ("ga=1,2", "generations=3", "population_size=6", "mutation=mine.shift_some", "params.count=2")
 WHAT_IF = (

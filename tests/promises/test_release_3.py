@@ -10,7 +10,7 @@ import pytest
 import sahlp_deap as sahlp
 from tests.promises.stored import LATER_COLUMNS, assert_holds, table, unpack
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unrendered")]
 SWEEP = (
     "run -m --config-dir my instance=flows.csv input.transfer=0.5 input.fixed_costs=30000 input.capacities=200 "
     "generations=3 population_size=6 hydra/launcher=basic ga=swapper,memetic input.multiple_allocation=false,true"

@@ -142,7 +142,7 @@ def solve(case, sahlp_command, monkeypatch):
     monkeypatch.chdir(CASES / case)
 
     def run(arguments):
-        code, output, errors = sahlp_command("solve", "--json", *shlex.split(arguments))
+        code, output, errors = sahlp_command("solve", "--json", "--certify", *shlex.split(arguments))
         assert code == 0 or (code, errors.count("\n"), len(errors) < 400) == (1, 1, True)
         return errors if code else json.loads(output)
 

@@ -292,7 +292,7 @@ def test_an_answer_is_read_back(name, split, sahlp_command):
     Path("c.csv").write_text("id,x,y,demand\n1,0,0,6\n2,1,0,6\n3,9,9,1\n")
     Path("s.csv").write_text("id,x,y,fixed_cost,capacity\n3,0,1,5,10\n2,50,50,90,9\n1,4,4,5,7\n")
     tables = ["--customers", "c.csv", "--sites", "s.csv", *split, "--json"]
-    found = json.loads(sahlp_command("solve", *tables, "--out", "answer")[1])
+    found = json.loads(sahlp_command("solve", *tables, "--certify", "--out", "answer")[1])
     code, output, _ = sahlp_command("check", *tables, "--allocation", f"answer/{name}", "--today", f"answer/{name}")
     assert code == 0
     for key in ("cost", "allocation", "hubs", "hub_loads"):

@@ -98,7 +98,7 @@ def test_a_budget_that_is_none_is_refused(budget):
 
 
 @pytest.mark.slow
-def test_a_sweep_stores_the_evaluations_and_the_report_draws_by_them(sahlp_command):
+def test_a_sweep_stores_the_evaluations_and_the_report_draws_by_them(sahlp_command, unrendered):
     sweep = (
         "run",
         "-m",
@@ -124,7 +124,7 @@ def test_a_sweep_stores_the_evaluations_and_the_report_draws_by_them(sahlp_comma
 
 
 @pytest.mark.slow
-def test_tuning_keeps_to_a_budget(sahlp_command):
+def test_tuning_keeps_to_a_budget(sahlp_command, unrendered):
     keys = ("hydra/launcher=basic", "runs=2", "max_evaluations=200", "population_size=range(10,30)")
     assert sahlp_command("tune", *keys, "--trials", 2, "--test-runs", 2, "--out", "my/experiment/tuned.yaml")[0] == 0
     assert "max_evaluations: 200" in Path("my/experiment/tuned.yaml").read_text()

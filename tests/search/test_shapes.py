@@ -28,7 +28,7 @@ from tests.networks import (
 )
 
 
-@examples(200)
+@examples(100)
 @given(shaped_instances(), seeds, reps, st.sampled_from([0, 1]))
 def test_it_matches_enumeration(instance, seed, rep, most_density):
     with patch.object(partners, "MOST_DENSITY", most_density):

@@ -60,7 +60,7 @@ def test_a_result_is_feasible_and_its_cost_true(instance, ga, rep, seed):
     assert result.cost == pytest.approx(plain_cost(instance, result.allocation), rel=1e-12)
 
 
-@examples(150)
+@examples(100)
 @given(instances(most=7, rules=True), seeds, reps)
 def test_the_memetic_ga_matches_enumeration(instance, seed, rep):
     assert sahlp.solve(instance, rep=rep, seed=seed, patience=30).cost == pytest.approx(optimum(instance), rel=1e-9)

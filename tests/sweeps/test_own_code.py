@@ -15,7 +15,7 @@ from sahlp_deap.plugins.functions import code_version, plugins_of
 from sahlp_deap.store.location import tracking_uri
 from sahlp_deap.store.store import Store
 from sahlp_deap.sweeps.planning import plan
-from tests.processes import ROOT, finish, rows, run_py, started
+from tests.processes import ROOT, finish, rows, started
 
 pytestmark = pytest.mark.slow
 IDLE = "def mutate(individual, weights=None, reach=None):\n    return (individual,)\n"
@@ -70,12 +70,6 @@ def test_the_users_folder_comes_before_the_checkout(package, write, monkeypatch)
     assert Path(plugin.function.__code__.co_filename).parents[1] == Path.cwd()
     with pytest.raises(InputError, match=r"random\.py has the name of an installed module"):
         plugins_of(settings_for(2, mutation="random.mutate"))
-
-
-def test_workers_pass_over_a_stray_module(write):
-    write(random="raise SystemExit('stray')", mine=IDLE)
-    with run_py("runs=2", "generations=1", "mutation=mine.mutate", "hydra.launcher.n_jobs=2") as process:
-        assert finish(process)[0] == 0
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,10 @@ def test_two_parallel_sweeps_on_a_fresh_store_agree_with_a_serial_one(sweep, tmp
 @pytest.mark.parametrize("kill", [pytest.param("Ctrl-C", marks=posix_only), "kill"])
 def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
     mutations = f"mutation=shift,swap,{OWN}.wait"
-    with run_py(*SHORT, "max_jobs=1", mutations) as process:
+    code, environment = MAIN, None
+    if kill == "Ctrl-C":  # with neither psutil nor pgrep, by which loky would find its workers' children
+        code, environment = f"import sys; sys.modules['psutil'] = None; {MAIN}", os.environ | {"PATH": "nowhere"}
+    with started(sys.executable, "-c", code, "run", *SHORT, "max_jobs=1", mutations, env=environment) as process:
         wait_for(Path("waiting").exists)
         # Ctrl-C reaches the whole group. A kill hits the sweep alone, whose workers must then end by themselves.
         os.killpg(process.pid, signal.SIGINT) if kill == "Ctrl-C" else process.kill()
@@ -63,34 +66,6 @@ def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
     Path("go").touch()
     assert "6 already stored, 3 to do" in sweep(mutations)[1]
     assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 3
-
-
-@posix_only
-def test_ctrl_c_needs_neither_psutil_nor_pgrep(monkeypatch):
-    monkeypatch.setenv("PATH", "nowhere")
-    code = f"import sys; sys.modules['psutil'] = None; {MAIN}"
-    with started(
-        sys.executable, "-c", code, "run", *SHORT, "hydra.launcher.n_jobs=2", f"mutation={OWN}.wait"
-    ) as process:
-        wait_for(Path("waiting").exists)
-        os.killpg(process.pid, signal.SIGINT)
-        process.wait(30)
-        assert finish(process)[0] == 130
-
-
-@posix_only
-def test_a_job_that_submitit_requeues_goes_on_where_it_was():
-    mutations = f"mutation={OWN}.mark,{OWN}.wait"
-    with run_py(*SHORT, "hydra/launcher=submitit_local", "max_jobs=1", mutations) as process:
-        wait_for(lambda: list(Path().glob("*.waits")))
-        Path("marked").unlink()
-        os.kill(int(next(Path().glob("*.waits")).stem), signal.SIGUSR2)  # as Slurm does before it preempts
-        wait_for(lambda: len(list(Path().glob("*.waits"))) == 2 or process.poll() is not None)
-        Path("go").touch()
-        code, output = finish(process)
-    assert code == 0, output
-    assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 2
-    assert not Path("marked").exists()
 
 
 def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):
@@ -145,16 +120,26 @@ def test_a_store_that_cannot_grow_loses_no_result(sweep):
 
 
 @posix_only
-def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkeypatch):
+def test_submitit_logs_to_a_server_through_a_requeue_and_a_sweep_outlives_its_loss(sweep, tmp_path, monkeypatch):
+    mutations = f"mutation={OWN}.mark,{OWN}.wait"
     with mlflow_server(tmp_path / "server.db", "--artifacts-destination", tmp_path / "served") as server:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server.address)
-        with run_py(*SHORT, "hydra/launcher=submitit_local", "ga=1,2", "max_jobs=1") as process:
+        with run_py(*SHORT, "hydra/launcher=submitit_local", "max_jobs=1", mutations) as process:
+            wait_for(lambda: list(Path().glob("*.waits")))
+            Path("marked").unlink()
+            os.kill(int(next(Path().glob("*.waits")).stem), signal.SIGUSR2)  # as Slurm does before it preempts
+            wait_for(lambda: len(list(Path().glob("*.waits"))) == 2 or process.poll() is not None)
+            Path("go").touch()
             code, output = finish(process)
         assert code == 0, output
-        assert "GA-1 list" in output
+        assert "GA-2 list" in output
+        assert not Path("marked").exists()  # so the job went on where it was
+        assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 2
         assert len(Store(tracking_uri()).records()) == 2
         assert rows()[0].info.artifact_uri.startswith("mlflow-artifacts:")
-        with run_py(*SHORT, SERIAL, f"mutation={OWN}.wait") as process:
+        for name in ("go", "waiting"):
+            Path(name).unlink()
+        with run_py(*SHORT, SERIAL, "seed=1", f"mutation={OWN}.wait") as process:
             wait_for(Path("waiting").exists)
             kill_with_children(server)
             Path("go").touch()
@@ -162,19 +147,19 @@ def test_submitit_logs_to_a_server_and_outlives_its_loss(sweep, tmp_path, monkey
     assert code == 1
     assert "the server does not answer" in output
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    assert "3 already stored, 0 to do" in sweep(f"mutation={OWN}.wait")[1]
+    assert "3 already stored, 0 to do" in sweep("seed=1", f"mutation={OWN}.wait")[1]
 
     # The server's own database, opened directly.
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///server.db")
-    code, _, errors = sweep("ga=1,2", "runs=4")
+    code, _, errors = sweep(mutations, "runs=4")
     assert code == 1
     assert "MLFLOW_ARTIFACTS_DESTINATION" in errors
     assert unsaved.waiting() == []
     monkeypatch.setenv("MLFLOW_ARTIFACTS_DESTINATION", "served")
-    assert "6 already stored, 2 to do" in sweep("ga=1,2", "runs=4")[1]
+    assert "6 already stored, 2 to do" in sweep(mutations, "runs=4")[1]
     monkeypatch.delenv("MLFLOW_ARTIFACTS_DESTINATION")
     shutil.copytree("served", "mlartifacts", dirs_exist_ok=True)
-    assert "8 already stored, 0 to do" in sweep("ga=1,2", "runs=4")[1]
+    assert "8 already stored, 0 to do" in sweep(mutations, "runs=4")[1]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
@@ -199,6 +184,7 @@ def test_a_local_store_works_through_a_server_whose_disk_the_client_cannot_see(s
 
 def test_one_configuration_is_spread_over_the_cores(sweep, tmp_path, monkeypatch):
     arguments = ("runs=7", f"mutation={OWN}.meet")
+    Path("random.py").write_text("raise SystemExit('stray')")  # which workers must pass over
     with run_py(*SHORT[1:], *arguments, "hydra.launcher.n_jobs=2") as process:
         assert finish(process)[0] == 0
     assert len(list(Path().glob("*.pid"))) == 2

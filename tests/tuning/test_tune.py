@@ -18,7 +18,7 @@ def trials(output):
     return re.findall(r"^Trial .*", output, re.MULTILINE)
 
 
-def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, sweep, monkeypatch):
+def test_a_search_prunes_resumes_and_writes_an_experiment(sahlp_command, unrendered, monkeypatch):
     fixed = ("patience=1", "+hydra.sweeper.params.instance=demo")
     first = sahlp_command("tune", *fixed, *SPACE, "--trials", 11)[1]
     code, second, errors = sahlp_command("tune", *fixed, *SPACE, "--trials", 12, "hydra/launcher=basic")
