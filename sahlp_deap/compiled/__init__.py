@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 PLAIN_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 OPTIONS = PLAIN_OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
-# The release whose internals we know: those options, and what `disk_cache.py` and `linking.py` use.
+# The release whose internals we know: those options, and what `disk_cache.py` and `shortcuts.py` use.
 KNOWN_NUMBA = "0.68."
 
 
@@ -49,8 +49,9 @@ def kernel(function: Function) -> Function:
     if not is_known_numba():
         return numba.njit(**PLAIN_OPTIONS, nogil=True)(function)
     from sahlp_deap.compiled.disk_cache import cached
+    from sahlp_deap.compiled.shortcuts import KernelCompiler
 
-    return cached(numba.njit(**OPTIONS, nogil=True)(function))
+    return cached(numba.njit(**OPTIONS, nogil=True, pipeline_class=KernelCompiler)(function))
 
 
 def helper(function: Function) -> Function:
@@ -73,15 +74,20 @@ def helper_options() -> dict[str, Any]:
     """The options of `njit` for a function that only kernels call."""
     if not is_known_numba():
         return PLAIN_OPTIONS
-    from sahlp_deap.compiled.linking import ForLinking
+    from sahlp_deap.compiled.shortcuts import HelperCompiler
 
-    return OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": ForLinking}
+    return OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 
 
 def _inner(function: Function, **options: Any) -> Function:
     import numba
 
-    return numba.njit(**helper_options(), **options)(function)
+    compiled = numba.njit(**helper_options(), **options)(function)
+    if numba.config.DISABLE_JIT or not is_known_numba():
+        return compiled
+    from sahlp_deap.compiled.shortcuts import with_plain_numbers
+
+    return with_plain_numbers(compiled)
 
 
 def _refuse(*arguments: Any) -> None:

@@ -38,6 +38,8 @@ def compile_kernels_of(call_kernels: Callable[[], object], cores: int) -> Wanted
         DRY_RUN.reset(token)
     if missing := [one for one in dict.fromkeys(wanted) if not is_on_disk(*one)]:
         announce()
+        # The kernel with the most arguments takes longest, and would hold up the end if it began late.
+        missing.insert(0, missing.pop(max(range(len(missing)), key=lambda place: len(str(missing[place][1])))))
         with ExitStack() as stack:
             stack.enter_context(_progress(missing))
             for number in range(assistants := min(cores, len(missing), MOST_PROCESSES) - 1):

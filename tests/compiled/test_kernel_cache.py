@@ -77,7 +77,7 @@ def test_a_process_says_that_it_waits(cache):
 def test_another_release_of_numba_costs_only_speed(cache):
     known = run()[0]
     shutil.rmtree(cache)
-    blocked = "sys.modules |= dict.fromkeys(['sahlp_deap.compiled.disk_cache', 'sahlp_deap.compiled.linking'])"
+    blocked = "sys.modules |= dict.fromkeys(['sahlp_deap.compiled.disk_cache', 'sahlp_deap.compiled.shortcuts'])"
     code = f"import sys, numba; numba.__version__ = '0.99.0'; {blocked}; import sahlp_deap.search.proving\n{CODE}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout == known
