@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sahlp_deap.compiled import Floats
+from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.problem.instance import Instance
 
@@ -45,7 +45,7 @@ def plane_of(instance: Instance, clock: Clock) -> Plane:
     return Plane(points, slack + ROUNDING * abs(points).max(), max(kept) / (shorter.mean() or 1.0))
 
 
-def plane_cut(instance: Instance, plane: Plane, hubs: np.ndarray, places: Floats, clock: Clock) -> Floats:
+def plane_cut(instance: Instance, plane: Plane, hubs: Ints, places: Floats, clock: Clock) -> Floats:
     """A Benders cut, as a table [hub, node], in which each pair's direction is that between its nodes' `places`.
 
     But for the slack, it is exact where each node's hub is at its place.
@@ -59,6 +59,14 @@ def plane_cut(instance: Instance, plane: Plane, hubs: np.ndarray, places: Floats
         pull[rows] = np.c_[np.einsum("ij,ij->i", weight, across), np.einsum("ij,ij->i", weight, up)]
     traffic = instance.traffic - 2 * instance.flow.diagonal()
     return -instance.transfer * np.c_[plane.points, plane.slack][hubs] @ np.c_[pull, traffic].T
+
+
+def loss_on(instance: Instance, plane: Plane, hub_of: Ints, clock: Clock) -> float:
+    """By how much the best plane cut for a network falls short of what its flows between hubs cost."""
+    hubs, rows = np.unique(hub_of, return_inverse=True)
+    cut, members = plane_cut(instance, plane, hubs, plane.points[hub_of], clock), np.eye(len(hubs))[rows]
+    exact = instance.transfer * np.vdot(members.T @ instance.flow @ members, instance.distance[np.ix_(hubs, hubs)])
+    return float(exact - np.vdot(cut, members.T))
 
 
 def pieces(size: int) -> list[slice]:

@@ -84,6 +84,7 @@ class Region(_Counted):
     fraction: Floats  # an estimate of the fractional assignment
     listed: Flags  # each node's candidate list: its most promising hubs
     warm_start: WarmStart | None = None
+    places: Floats | None = None  # of the nodes, in the plane that the cut came from
     prices: Any = None  # of a model's further rules
 
     @property

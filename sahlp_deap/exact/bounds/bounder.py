@@ -1,6 +1,7 @@
 """The bounder of single allocation."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from sahlp_deap.exact.bounds.dual_ascent import DualAscent
 from sahlp_deap.exact.bounds.lagrangian import HEADROOM, LagrangianDual
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.incumbent import Incumbent
-from sahlp_deap.exact.plane import LEAST_FIT, Plane, plane_cut, plane_of
+from sahlp_deap.exact.plane import LEAST_FIT, Plane, loss_on, plane_cut, plane_of
 from sahlp_deap.exact.region import Region, whole_space
 
 # A round stalls unless it closes this share of the gap, or rules out this share of the assignments.
@@ -23,8 +24,11 @@ PROGRESS, PLANE_PROGRESS, THINNING = 0.1, 0.005, 0.2
 GAP_FACTOR, HOTTEST, COLDEST, COOLING = 3.0, 0.02, 1e-6, 0.5
 # Longer candidate lists give better cuts, in time that grows with the square. On huge networks memory limits them.
 LONGEST_LIST, MOST_MESSAGES = 32, 4e7
-# Elements in a pair cut. Above the first (seconds), plane or cluster cuts go first; above the second, they are all.
-QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e10, 1e12
+# Elements in a pair cut. Up to the first, it is always worth its time. Above the second (400 nodes) plane cuts go
+# first, or failing a plane, above the third (seconds) cluster cuts. Above the last, those are all.
+TINY_PAIR_WORK, PLANE_PAIR_WORK, QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e8, 2e9, 1e10, 1e12
+# Splits gain more than pair cuts, until the plane loses this share of the gap, or so many hubs are left for each open.
+PLANE_SHARE, FEW_HUBS = 0.3, 1.5
 MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
 MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
@@ -47,18 +51,20 @@ class LagrangianBounder(Bounder[Region]):
         self._is_metric = False
         self._unchecked: Ints | None = None  # hubs whose triangles are still to be checked
         self._plane: Plane | None = None
+        self._plane_loss = math.inf  # on the best network
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
         region, stalled, blends = self._tightened(start, cutoff), 0, itertools.count()
         clusters_help = start.warm_start is None and not self._plane
-        if region and self._plane and start.warm_start is None:
+        is_in_the_plane = self._plane and start.warm_start is None
+        if region and is_in_the_plane:
             region = self._bounded_in_the_plane(region, cutoff, stalls)
         if region and self._unchecked is not None:
             self._check_triangles(self._unchecked, threads)
+        if region and is_in_the_plane and not self._is_worth_pair_cuts(region, cutoff):
+            return region
         while region and stalled < stalls:
             last, work = region, self._pair_work(region)
-            if self._plane and work > MOST_PAIR_WORK:
-                break
             by_clusters = work > MOST_PAIR_WORK or (work > QUICK_PAIR_WORK and clusters_help)
             if by_clusters:
                 region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
@@ -93,7 +99,7 @@ class LagrangianBounder(Bounder[Region]):
                 incumbent.search_from(solution.allocation)
         if not incumbent.cutoff:
             return None
-        if self._has_pairs and cuts.pair_work(region, self.dual.list_length * len(lowest), True) > QUICK_PAIR_WORK:
+        if self._has_pairs and cuts.pair_work(region, self.dual.list_length * len(lowest), True) > PLANE_PAIR_WORK:
             plane = plane_of(self.instance, self.clock)
             self._plane = plane if plane.fit >= LEAST_FIT else None
         if incumbent.allocation is not None:
@@ -153,7 +159,9 @@ class LagrangianBounder(Bounder[Region]):
         """The region with a cut that suits this network, and with multipliers that add up to its cost."""
         used = region.rows_of(np.array(allocation), self.instance.supply), np.arange(self.instance.size)
         fraction, plane = np.zeros(region.allowed.shape), self._plane
-        if plane:  # halfway to the hubs, so that the pairs within a cluster have a direction too
+        if plane:
+            self._plane_loss = loss_on(self.instance, plane, np.array(allocation), self.clock)
+            # halfway to the hubs, so that the pairs within a cluster have a direction too
             cut = plane_cut(
                 self.instance, plane, region.hubs, (plane.points + plane.points[allocation]) / 2, self.clock
             )
@@ -169,21 +177,27 @@ class LagrangianBounder(Bounder[Region]):
         """Rounds in which each node's place is a running mean of where its fractional hub has been."""
         plane = self._plane
         assert plane
-        best, region, places, stalled = start, start, plane.points, 0
-        for turn in itertools.count(1.5):
+        is_root = start.places is None
+        best, region, places, stalled = start, start, plane.points if is_root else start.places, 0
+        for turn in itertools.count(1.5 if is_root else 3):
             fraction = region.normalised_fraction
             places = places + (fraction.T @ plane.points[region.hubs] - places) / turn
             change = plane_cut(self.instance, plane, region.hubs, places, self.clock) - region.cut
             multipliers = region.multipliers + (fraction * change).sum(axis=0)
-            if not (
-                found := self._tightened(replace(region, cut=region.cut + change, multipliers=multipliers), cutoff)
-            ):
+            moved = replace(region, cut=region.cut + change, multipliers=multipliers, places=places)
+            if not (found := self._tightened(moved, cutoff)):
                 return None
-            stalled += not _has_progressed(region, found, cutoff, PLANE_PROGRESS)
+            stalled += not _has_progressed(region, found, cutoff, PLANE_PROGRESS if is_root else self.progress)
             best, region = found if found.bound > best.bound else best, found
             if stalled >= stalls:
                 break
         return best
+
+    def _is_worth_pair_cuts(self, region: Region, cutoff: float) -> bool:
+        """Whether to go on from plane cuts to pair cuts. They take far longer, and gain only what the plane loses."""
+        is_loose = self._plane_loss > PLANE_SHARE * (cutoff - region.bound)
+        is_narrow = len(region.hubs) <= FEW_HUBS * region.openness.sum()
+        return self._pair_work(region) <= (MOST_PAIR_WORK if is_loose or is_narrow else TINY_PAIR_WORK)
 
     def _with_pair_cut(self, region: Region, cooling: float, cutoff: float, threads: int) -> Region:
         """Replace the cut by that of another round of dual ascent."""

@@ -87,6 +87,16 @@ def binary_knapsack(
 
 
 @unordered
+def gain_at(capacity_dual: float, cost: Floats, multipliers: Floats, supply: Floats, room: float) -> tuple[float, float]:
+    """A bound on the continuous knapsack's gain from any capacity dual, and the size of the terms in it."""
+    total, unlimited = capacity_dual * room, capacity_dual * room
+    for node in range(len(multipliers)):
+        gain = max(multipliers[node] - cost[node], 0.0)
+        total, unlimited = total + max(gain - capacity_dual * supply[node], 0.0), unlimited + gain
+    return total, unlimited
+
+
+@unordered
 def _all_gainful(cost: Floats, multipliers: Floats, supply: Floats) -> tuple[float, float]:
     total, load = 0.0, 0.0
     for node in range(len(multipliers)):

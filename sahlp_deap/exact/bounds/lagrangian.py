@@ -16,6 +16,7 @@ from sahlp_deap.problem.arrays import Problem
 from sahlp_deap.problem.instance import Instance
 
 STEPS, FIRST_STEP = 200, 0.05  # of the volume algorithm. More give better multipliers for each cut, and fewer cuts.
+PLANE_STEPS = 80  # since those cuts are quick
 OVERSHOOT = 1.001  # steps aim past the cutoff; aimed at it, they would shrink and never arrive
 ELEMENTS_BETWEEN_CHECKS = 5_000_000  # of the clock
 # Costs are capped at this multiple of the cutoff. That keeps bounds valid, and keeps a stand-in for
@@ -49,8 +50,9 @@ class LagrangianDual:
             return None
         multipliers, fraction = region.multipliers * task.free, region.normalised_fraction
         state, work = np.array([-np.inf, FIRST_STEP, 0.0]), np.zeros((3, len(multipliers)))
-        chunk = max(1, min(STEPS, ELEMENTS_BETWEEN_CHECKS // fraction.size))
-        for _ in range(0, STEPS, chunk):
+        steps = PLANE_STEPS if region.places is not None and region.warm_start is None else STEPS
+        chunk = max(1, min(steps, ELEMENTS_BETWEEN_CHECKS // fraction.size))
+        for _ in range(0, steps, chunk):
             self.clock.check()
             ascend(chunk, cutoff * OVERSHOOT, cutoff, multipliers, fraction, state, work, task, choice)
             if state[BOUND] >= cutoff:

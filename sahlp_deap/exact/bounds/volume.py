@@ -9,11 +9,11 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, inlined, kernel
 from sahlp_deap.exact.bounds.hub_choice import CLOSED, FREE, OPEN, Choice, choose_hubs
-from sahlp_deap.exact.bounds.knapsacks import Knapsack, binary_knapsack, continuous_knapsack
+from sahlp_deap.exact.bounds.knapsacks import Knapsack, binary_knapsack, continuous_knapsack, gain_at
 from sahlp_deap.exact.bounds.rounding import ROUNDING
 
 BOUND, STEP, MISSES = range(3)  # the places in `state`
-CONTINUOUS, BINARY, TOO_HARD = range(3)
+CONTINUOUS, BINARY, TOO_HARD, ESTIMATED = range(4)
 REFINEMENTS = 2  # how often hubs are chosen again after their 0-1 knapsacks. More are tighter, and slower.
 MEMORY = 0.95  # of the averaged decisions. Nearer to 1, the direction is steadier and slower to turn.
 # The step grows after a gain in the same direction, and shrinks after each run of misses.
@@ -94,6 +94,8 @@ def ascend(
 @kernel
 def probe(multipliers: Floats, if_open: Floats, if_closed: Floats, task: Relaxation, choice: Choice) -> None:
     """The bound with each hub forced open, and forced closed."""
+    for row in range(len(if_open)):
+        task.capacity_dual[row] = 0.0  # so that no hub is only estimated
     bound = _bound(multipliers, task, choice)
     offset, was_chosen = _sum_of(multipliers), task.knapsack.gain
     for row in range(len(if_open)):
@@ -109,17 +111,22 @@ def probe(multipliers: Floats, if_open: Floats, if_closed: Floats, task: Relaxat
 
 @helper
 def _bound(multipliers: Floats, task: Relaxation, choice: Choice) -> float:
-    """The Lagrangian bound: a continuous knapsack for every hub, and the 0-1 one for those that are chosen and full."""
+    """The Lagrangian bound: a continuous knapsack for every hub, and the 0-1 one for those that are chosen and full.
+
+    Until a full hub is chosen, its last capacity dual gives it a value that is quick and only a little too low.
+    """
     for row in range(len(task.hubs)):
-        gain, task.capacity_dual[row], task.critical_part[row], unlimited = continuous_knapsack(
-            task.cost[row], multipliers, task.supply, task.room[row], task.knapsack
-        )
-        base, multiplier = task.base[row], multipliers[task.hubs[row]]
-        choice.value[row] = base - multiplier - gain - ROUNDING * (abs(base) + abs(multiplier) + unlimited)
-        task.gain[row], task.integrality_gap[row], task.solved_as[row] = gain, 0.0, CONTINUOUS
-    for attempt in range(REFINEMENTS + 1):
-        total, is_final = choose_hubs(choice), True
-        for row in range(len(task.hubs) if attempt < REFINEMENTS else 0):
+        _value_hub(row, task.capacity_dual[row] > 0, multipliers, task, choice)
+    refinements = 0
+    while True:
+        total, is_exact, is_final = choose_hubs(choice), True, True
+        for row in range(len(task.hubs)):
+            if choice.chosen[row] and task.solved_as[row] == ESTIMATED:
+                _value_hub(row, False, multipliers, task, choice)
+                is_exact = False
+        if not is_exact:
+            continue
+        for row in range(len(task.hubs) if refinements < REFINEMENTS else 0):
             if choice.chosen[row] and task.capacity_dual[row] > 0 and task.solved_as[row] == CONTINUOUS:
                 gain = binary_knapsack(
                     task.cost[row], multipliers, task.supply, task.room[row], task.picked[row], task.knapsack
@@ -129,8 +136,23 @@ def _bound(multipliers: Floats, task: Relaxation, choice: Choice) -> float:
                 choice.value[row] += task.integrality_gap[row]
                 is_final = False
         if is_final:
-            break
-    return _sum_of(multipliers) + total
+            return _sum_of(multipliers) + total
+        refinements += 1
+
+
+@helper
+def _value_hub(row: int, is_estimate: bool, multipliers: Floats, task: Relaxation, choice: Choice) -> None:
+    cost, room = task.cost[row], task.room[row]
+    if is_estimate:
+        gain, unlimited = gain_at(task.capacity_dual[row], cost, multipliers, task.supply, room)
+    else:
+        gain, task.capacity_dual[row], task.critical_part[row], unlimited = continuous_knapsack(
+            cost, multipliers, task.supply, room, task.knapsack
+        )
+    base, multiplier = task.base[row], multipliers[task.hubs[row]]
+    choice.value[row] = base - multiplier - gain - ROUNDING * (abs(base) + abs(multiplier) + unlimited)
+    task.gain[row], task.integrality_gap[row] = gain, 0.0
+    task.solved_as[row] = ESTIMATED if is_estimate else CONTINUOUS
 
 
 @inlined
