@@ -36,6 +36,10 @@ class Bounder(Protocol[AnyRegion]):
     def call_kernels(self) -> None:
         """Call each kernel once, so that they can be compiled ahead."""
 
+    def packed(self, region: AnyRegion) -> AnyRegion:
+        """The region in the form in which it waits for `bounded`."""
+        return region
+
     def lightened(self, region: AnyRegion) -> AnyRegion:
         """The region without what only speeds its bounding up, for when memory is short."""
         return region

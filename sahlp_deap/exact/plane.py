@@ -15,7 +15,7 @@ LANDMARKS, SCALES = 100, np.linspace(0.5, 1.1, 61)
 LEAST_FIT = 0.85  # with less, cuts from the true distances do better
 BLUR = 0.03  # of the points' spread. Nearer places give a shorter e, since their direction is mere chance.
 PAIRS_IN_A_PIECE = 200_000
-ROUNDING = 1e-10  # of the points' extent. It is added to the slack, and covers all that is done with the points.
+LEAST_SLACK = 1e-10  # of the points' extent. It covers the rounding in all that is done with the points.
 
 
 class Plane(NamedTuple):
@@ -42,7 +42,7 @@ def plane_of(instance: Instance, clock: Clock) -> Plane:
         excess = (_apart(points[rows], points) - distance[rows]) / 2
         slack[rows] = np.maximum(slack[rows], excess.max(axis=1))
         np.maximum(slack, excess.max(axis=0), out=slack)
-    return Plane(points, slack + ROUNDING * abs(points).max(), max(kept) / (shorter.mean() or 1.0))
+    return Plane(points, slack + LEAST_SLACK * abs(points).max(), max(kept) / (shorter.mean() or 1.0))
 
 
 def plane_cut(instance: Instance, plane: Plane, hubs: Ints, places: Floats, clock: Clock) -> Floats:

@@ -87,6 +87,7 @@ class Tree(Generic[AnyRegion]):
         """Put a region among those that wait. When memory is short it goes on a stack, for a depth-first search."""
         if region is None:
             return
+        region = self._bounder.packed(region)
         if self._bytes > MOST_BYTES_WAITING:
             self._diving.append(region)
             return

@@ -13,8 +13,10 @@ from sahlp_deap.exact.benders.bounder import BendersBounder
 from sahlp_deap.exact.bounds import bounder
 from sahlp_deap.exact.plane import plane_cut, plane_of
 from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
-from tests.exact.test_certify import Countdown, incumbent_of, unaided
+from tests.exact.test_certify import Countdown, incumbent_of, paths, unaided
 from tests.networks import examples, feasible_networks, instances, random_network, seeds, shaped_instances
+
+DIRECT = st.sampled_from([None, None, 0.3, 1.5, 4])
 
 
 @examples(150)
@@ -37,26 +39,26 @@ def test_a_plane_cut_is_exact_for_its_own_network_in_a_plane():
 
 
 @examples(150)
-@given(shaped_instances(), st.booleans(), st.sampled_from(["cluster cuts first", "cluster cuts only"]))
-def test_proofs_in_the_plane_match_enumeration(instance, has_start, path):
+@given(shaped_instances(), st.booleans(), st.sampled_from([0, 3000]), st.sampled_from([0.3, math.inf]), paths)
+def test_proofs_in_the_plane_match_enumeration(instance, has_start, work, share, paths):
     networks, costs = feasible_networks(instance)
-    with patch.object(bounder, "LEAST_FIT", -math.inf):
-        proof = unaided(instance, networks[-1] if has_start else None, Countdown(), "cluster cuts first", path)
+    with patch.multiple(bounder, LEAST_FIT=-math.inf, TINY_PAIR_WORK=0, PLANE_PAIR_WORK=work, PLANE_SHARE=share):
+        proof = unaided(instance, networks[-1] if has_start else None, Countdown(), *paths)
     assert proof.proven
     assert proof.lower_bound <= costs[0]
     assert proof.cost == pytest.approx(costs[0], rel=1e-6)
 
 
 @examples(150)
-@given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans())
-def test_the_bound_by_sectors_is_valid(single, is_symmetric):
+@given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans(), DIRECT)
+def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct):
     alike = {"distance": single.distance + single.distance.T, "distribution": single.collection} if is_symmetric else {}
-    instance = single.replace(multiple_allocation=True, **alike)
+    instance = single.replace(multiple_allocation=True, direct=direct, **alike)
     best = sahlp.certify(instance)
     incumbent = incumbent_of(instance, feasible_networks(single)[0][-1])
     with patch.object(MultipleAllocation, "is_large", PropertyMock(return_value=True)):
         bounds = list(BendersBounder(incumbent, Countdown()).first_bounds(1))
-    assert len(bounds) == instance.flow.any()
+    assert bool(bounds) == instance.flow.any()
     assert max(bounds, default=0) <= best.cost * (1 + 1e-12)
 
 

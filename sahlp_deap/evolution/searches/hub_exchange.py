@@ -46,7 +46,6 @@ class HubSetSearch(ModelSearch):
 
     def first_network(self, workspace: Workspace, seconds: float) -> Ints | None:
         """The greedy network, with a further hub beside each that would be full if the model starts so."""
-        self.costs.model.forget_cheapest()
         network, capacity = super().first_network(workspace, seconds), self.costs.capacity
         if network is None or not workspace.model.starts_with_spare_hubs:
             return network

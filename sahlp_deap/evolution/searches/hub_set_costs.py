@@ -37,7 +37,7 @@ class HubSetCosts(WithoutCaches):
         self.capacity = limits(self.instance, 0)
         self.needed = self.instance.supply.sum() * (1 - SLACK) if self.model.must_hold_all_flow else 0.0  # of capacity
         self._known: dict[HubSet, Costed] = {}
-        self._has_a_network = False
+        self._lowest = math.inf
 
     @cached_property
     def legs(self) -> Legs:
@@ -66,7 +66,7 @@ class HubSetCosts(WithoutCaches):
             if len(self._known) > MOST_REMEMBERED:
                 self._known.clear()
             self._known[hubs] = costed
-            self._has_a_network |= costed.cost < math.inf
+            self._lowest = min(self._lowest, costed.cost)
         return costed
 
     def __contains__(self, hubs: HubSet) -> bool:
@@ -93,9 +93,10 @@ class HubSetCosts(WithoutCaches):
         return float(self.bounds(np.array(hubs), capacity_duals, NO_HUBS, legs)[0] - cost)
 
     def _costed(self, hubs: Ints) -> Costed:
-        should_stop = partial(self.workspace.must_stop, TIME_IS_UP if self._has_a_network else OVERDUE)
+        has_a_network = self._lowest < math.inf
+        should_stop = partial(self.workspace.must_stop, TIME_IS_UP if has_a_network else OVERDUE)
         duals, opening = np.zeros(len(hubs)), float(self.instance.fixed_cost[hubs].sum())
-        if (self._has_a_network or self.instance.capacity is not None) and should_stop():
+        if (has_a_network or self.instance.capacity is not None) and should_stop():
             raise Stopped
         if self.instance.capacity is None:
             cost = float(routing_costs(hubs, NO_HUBS, duals, self.legs)[0]) + opening
@@ -103,6 +104,8 @@ class HubSetCosts(WithoutCaches):
         if self.capacity[hubs].sum() >= self.needed and (
             found := self.model.routing_within_capacities(hubs, should_stop)
         ):
+            if found.cost + opening < self._lowest:
+                self.model.keep(hubs, found)
             return Costed(found.cost + opening, found.capacity_duals[: len(hubs)])
         return Costed(math.inf, duals)
 

@@ -1,6 +1,6 @@
 """The bounder of multiple allocation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.benders.capacity_duals import CapacityDuals
 from sahlp_deap.exact.benders.master import ALL, NO_GROUP, Master, Relaxation
 from sahlp_deap.exact.benders.rounds import Separator
-from sahlp_deap.exact.benders.sectors import relaxed, sectors_for
+from sahlp_deap.exact.benders.sectors import Relaxed, relaxed, stages_for
 from sahlp_deap.exact.benders.separation import Cuts
 from sahlp_deap.exact.bounder import Bounder
 from sahlp_deap.exact.bounds.rounding import ROUNDING, lowered
@@ -32,6 +32,7 @@ PATIENCE = 3  # times as many stalls as the tree allows, since these rounds are 
 STEP, LAST_STEP, FAINT = 0.3, 0.9, 0.02
 WHOLE = 1e-6
 MOST_FIRST_WORK = 5e8
+FEWEST_NODES_FOR_SECTORS = 150  # with capacities, whose duals the cuts are slow to find
 
 
 class BendersBounder(Bounder[HubRegion]):
@@ -42,46 +43,27 @@ class BendersBounder(Bounder[HubRegion]):
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
         self._best_bound, self._is_root = 0.0, True
+        self._rising: Callable[[], float] = float  # the bound of an ascent that is under way
         self._hubs = np.flatnonzero(incumbent.model.candidates())  # that may open in some region
         self._capacity = np.minimum(limits(self.instance), self.instance.supply.sum()) * (1 + ROUNDING)
         self._areas: list[Area] = []
 
     @property
     def best_bound(self) -> float:
-        return self._best_bound
+        return max(self._best_bound, self._rising())
 
     @cached_property
     def _separator(self) -> Separator:
         return Separator(self.instance, self.clock)
 
     def first_bounds(self, threads: int) -> Iterator[float]:
-        """On a large network, the bound by sectors. It is `best_bound` while it rises."""
-        instance, hubs, clock, network = self.instance, self._hubs, self.clock, self.incumbent.allocation
-        if not (
-            self.incumbent.model.is_large and network and instance.flow.any() and (sectors := sectors_for(instance))
-        ):
-            return
-        facilities, constant = relaxed(instance, hubs, plane_of(instance, clock), sectors, clock)
-        self._best_bound = max(constant, 0.0)
-        clock.check()
-        # Our network gives the first prices and the cutoff. Sharing its capacities out would take too long.
-        sites = SiteIncumbent(model := FacilityLocation(facilities), None)
-        sites.network = model.network(model.costs.cheapest(np.flatnonzero(np.isin(hubs, network))))
-        sites.objective, bounder = self.incumbent.cost - constant, SiteBounder(sites, clock)
-        bounder.is_whole = instance.capacity is None
-        region, tick = bounder.root(threads), clock.on_tick
-
-        def note() -> None:
-            self._best_bound = max(constant + min(region.bound, sites.cutoff), 0.0)
-            tick()
-
-        clock.on_tick = note
-        try:
-            bounder.bounded(region, sites.cutoff)
-        finally:
-            note()
-            clock.on_tick = tick
-        yield self._best_bound
+        """The bounds by sectors, where the cuts alone would be slow. Each is `best_bound` while it rises."""
+        instance, is_slow = self.instance, self.incumbent.model.is_large
+        is_slow |= instance.capacity is not None and instance.size >= FEWEST_NODES_FOR_SECTORS
+        if is_slow and self.incumbent.allocation and instance.flow.any() and (stages := stages_for(instance)):
+            plane = plane_of(instance, self.clock)
+            for stage, sectors in stages:
+                yield self._bound_of(relaxed(stage, self._hubs, plane, sectors, self.clock), threads)
 
     def root(self, threads: int) -> HubRegion | None:
         instance, hubs, incumbent = self.instance, self._hubs, self.incumbent
@@ -133,6 +115,21 @@ class BendersBounder(Bounder[HubRegion]):
         """Call the kernel, and load HiGHS."""
         self.root(1)
         self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
+
+    def _bound_of(self, relaxation: Relaxed, threads: int) -> float:
+        model, constant = FacilityLocation(relaxation.facilities), relaxation.constant
+        self._best_bound = max(self._best_bound, constant)
+        self.clock.check()
+        # Our network gives the first prices and the cutoff. Sharing its capacities out would take too long.
+        sites, opened = SiteIncumbent(model, None), np.flatnonzero(np.isin(self._hubs, self.incumbent.allocation or []))
+        sites.network, sites.objective = model.network(model.costs.cheapest(opened)), self.incumbent.cost - constant
+        bounder = SiteBounder(sites, self.clock)
+        bounder.is_whole = model.instance.capacity is None
+        region = bounder.root(threads)
+        self._rising = lambda: constant + min(region.bound, sites.cutoff)
+        bounder.bounded(region, sites.cutoff)
+        self._best_bound, self._rising = self.best_bound, float
+        return self._best_bound
 
     def _first_bound(self) -> float:
         """A quick bound: the cheapest hubs' costs, and routes as if all were open.

@@ -2,10 +2,11 @@
 
 Each pair's direction in the plane falls in one of a few sectors. Along it, the way between two hubs costs at least a
 term for the first plus one for the last. So all that a node sends in a sector is one customer, and so is all that it
-receives. Each takes its own cheapest open hub.
+receives. Each takes its own cheapest open hub. The cost of shipping direct is split between a pair's two customers.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.legs import BARRED, legs_through
 
-MOST_SECTORS, FEWEST_SECTORS, MOST_LANES = 16, 4, 4e7
+MOST_SECTORS, QUICK_SECTORS, FEWEST_SECTORS, MOST_LANES = 16, 6, 4, 4e7
 
 
 class Relaxed(NamedTuple):
@@ -27,42 +28,61 @@ class Relaxed(NamedTuple):
     constant: float
 
 
-def sectors_for(instance: Instance) -> int:
-    """How many sectors memory allows, or 0 if this bound is not for the instance."""
-    if instance.direct is not None:
-        return 0
-    lanes = instance.size * (instance.size - len(instance.forbidden_hubs))
-    lanes *= 1 if _are_alike(instance) else 2 if instance.capacity is None else 3  # for the knapsacks' buffers
-    sectors = min(MOST_SECTORS, int(MOST_LANES / lanes) // 2 * 2)
-    return sectors if sectors >= FEWEST_SECTORS else 0
+class End(NamedTuple):
+    """The first or the last leg of all flows. Its tables are [node, partner], but for the leg's."""
+
+    flow: Floats
+    sector: Ints  # in which the partner lies. The last has no direction.
+    leg: Floats  # [node, candidate]
+    loads: bool  # the hub
+
+
+def stages_for(instance: Instance) -> list[tuple[Instance, int]]:
+    """The instances to bound in turn, each with as many sectors as memory allows.
+
+    Capacities make the bound slow, so it is first worked out without them. Flow that goes direct needs none.
+    """
+    free = instance if instance.capacity is None else instance.replace(capacity=None)
+    stages = [(free, MOST_SECTORS)]
+    if instance.capacity is not None and instance.direct is None:
+        stages = [(free, QUICK_SECTORS), (instance, MOST_SECTORS)]
+    stages = [(one, min(most, _most_sectors(one))) for one, most in stages]
+    return [(one, sectors) for one, sectors in stages if sectors >= FEWEST_SECTORS]
 
 
 def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clock) -> Relaxed:
     """The problem whose sites are these candidates."""
     angles = 2 * np.pi * np.arange(sectors) / sectors
-    along = np.r_[np.c_[np.cos(angles), np.sin(angles)], [[0, 0]]] @ plane.points[hubs].T  # the last has no direction
-    (sent, received), (collection, _, distribution) = (
-        _by_sector(instance, plane, sectors, clock),
-        legs_through(instance, hubs),
-    )
-    opposite = np.r_[np.roll(np.arange(sectors), sectors // 2), sectors]
-    ends = [(sent, collection, 1), (received[:, opposite], distribution, 0)]
-    ends = [(sent + ends[1][0], collection, 0)] if _are_alike(instance) else ends
-    cost, demand, constant, first = np.empty((sum(np.count_nonzero(end[0]) for end in ends), len(hubs))), [], 0.0, 0
-    for flows, leg, counts in ends:
-        leg = np.where(leg.T < BARRED, leg.T - instance.transfer * plane.slack[hubs], np.inf)
+    along = instance.transfer * np.r_[np.c_[np.cos(angles), np.sin(angles)], [[0, 0]]] @ plane.points.T
+    ends = _ends(instance, hubs, plane, sectors, clock)
+    sent, received = (_by_sector(end, sectors, clock) for end in ends)
+    is_merged = _are_alike(instance)
+    customers = [(sent + received, ends)] if is_merged else [(sent, ends[:1]), (received, ends[1:])]
+    cost = np.empty((sum(np.count_nonzero(flows) for flows, _ in customers), len(hubs)))
+    demand, constant, first = [], 0.0, 0
+    for flows, own in customers:
         for sector, flow in enumerate(flows.T):
             clock.check()
-            unit = leg[flow > 0] - instance.transfer * along[sector]
-            least, flow = unit.min(axis=1), flow[flow > 0]
+            nodes = np.flatnonzero(flow)
+            unit = own[0].leg[nodes] - along[sector, hubs]
+            if instance.direct is not None:
+                for node, row in zip(nodes.tolist(), unit, strict=True):
+                    row[:] = _mean_or_direct(row, *_halves_of_direct(instance, own, node, sector, along[sector]))
+            least, flow = unit.min(axis=1), flow[nodes]
             cost[first : (first := first + len(flow))] = (unit - least[:, None]) * ((1 - ROUNDING) * flow[:, None])
             constant += flow @ (least - ROUNDING * abs(least))
-            demand.append(flow * counts)
+            demand.append(flow * own[0].loads)
     cost.flags.writeable = False  # which spares a copy
     capacity = None if instance.capacity is None else instance.capacity[hubs]
-    rules = {"assignment_cost": cost, "forced_hubs": np.flatnonzero(np.isin(hubs, instance.forced_hubs))}
+    rules: Any = {"assignment_cost": cost, "forced_hubs": np.flatnonzero(np.isin(hubs, instance.forced_hubs))}
     sites = (instance.fixed_cost[hubs], capacity, instance.num_hubs)
-    return Relaxed(Facilities(cost, np.concatenate(demand), *sites, rate=0, **rules), constant)  # type: ignore[arg-type]
+    return Relaxed(Facilities(cost, np.concatenate(demand), *sites, rate=0, **rules), constant)
+
+
+def _most_sectors(instance: Instance) -> int:
+    lanes = instance.size * (instance.size - len(instance.forbidden_hubs))
+    lanes *= 1 if _are_alike(instance) else 2 if instance.capacity is None else 3  # for the knapsacks' buffers
+    return int(MOST_LANES / lanes) // 2 * 2
 
 
 def _are_alike(instance: Instance) -> bool:
@@ -73,14 +93,47 @@ def _are_alike(instance: Instance) -> bool:
     return is_symmetric and instance.capacity is None
 
 
-def _by_sector(instance: Instance, plane: Plane, sectors: int, clock: Clock) -> Floats:
-    """What each node sends, and what it receives, in each sector."""
-    size, (x, y), flows = instance.size, plane.points.T, np.zeros((2, instance.size * (sectors + 1)))
-    for rows in pieces(size):
+def _ends(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clock) -> tuple[End, End]:
+    (x, y), sector = plane.points.T, np.empty(instance.flow.shape, np.int8)
+    for rows in pieces(instance.size):
         clock.check()
         across, up = x - x[rows, None], y - y[rows, None]
-        sector = np.rint(np.arctan2(up, across) * (sectors / 2 / np.pi)).astype(np.int64) % sectors
-        sector[across**2 + up**2 <= (BLUR / 2) ** 2 * plane.points.var(axis=0).sum()] = sectors
-        for total, nodes in zip(flows, (np.arange(size)[rows, None], np.arange(size)), strict=True):
-            total += np.bincount((nodes * (sectors + 1) + sector).ravel(), instance.flow[rows].ravel(), len(total))
-    return flows.reshape(2, size, sectors + 1)
+        sector[rows] = np.rint(np.arctan2(up, across) * (sectors / 2 / np.pi)).astype(np.int8) % sectors
+        sector[rows][across**2 + up**2 <= (BLUR / 2) ** 2 * plane.points.var(axis=0).sum()] = sectors
+    opposite = np.r_[np.roll(np.arange(sectors), sectors // 2), sectors].astype(np.int8)
+    collection, _, distribution = legs_through(instance, hubs)
+    slack = instance.transfer * plane.slack[hubs]
+    first, last = (np.where(leg.T < BARRED, leg.T - slack, np.inf) for leg in (collection, distribution))
+    return End(instance.flow, sector, first, loads=True), End(instance.flow.T, opposite[sector.T], last, loads=False)
+
+
+def _by_sector(end: End, sectors: int, clock: Clock) -> Floats:
+    """Each node's flow in each sector."""
+    flows = np.empty((len(end.flow), sectors + 1))
+    for rows in pieces(len(flows)):
+        clock.check()
+        places = (sectors + 1) * np.arange(len(own := flows[rows]))[:, None] + end.sector[rows]
+        own.flat = np.bincount(places.ravel(), end.flow[rows].ravel(), own.size)
+    return flows
+
+
+def _halves_of_direct(
+    instance: Instance, ends: Sequence[End], node: int, sector: int, along: Floats
+) -> tuple[Floats, Floats]:
+    """A customer's flows, and for each, this end's part of the cost of sending a unit direct."""
+    flows, halves = [], []
+    for end in ends:
+        partners = np.flatnonzero(end.sector[node] == sector)
+        direct = (instance.direct or 0) * (instance.distance if end.loads else instance.distance.T)[node, partners]
+        error = ROUNDING * (direct + abs(along[partners]) + abs(along[node]))
+        flows.append(end.flow[node, partners])
+        halves.append((direct - along[partners] - along[node]) / 2 - error)
+    return np.concatenate(flows), np.concatenate(halves)
+
+
+def _mean_or_direct(unit: Floats, flows: Floats, halves: Floats) -> Floats:
+    """The mean cost of a unit at each hub, if each flow pays the less of that hub's cost and its own half."""
+    order = halves.argsort()
+    flows, halves = flows[order] / flows.sum(), halves[order]
+    going_direct = halves.searchsorted(unit := np.minimum(unit, halves[-1]))
+    return np.append(0, np.cumsum(flows * halves))[going_direct] + np.cumsum(flows[::-1])[::-1][going_direct] * unit

@@ -3,8 +3,10 @@
 import itertools
 import math
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
+import scipy
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.bounder import Bounder
@@ -29,6 +31,7 @@ LONGEST_LIST, MOST_MESSAGES = 32, 4e7
 TINY_PAIR_WORK, PLANE_PAIR_WORK, QUICK_PAIR_WORK, MOST_PAIR_WORK = 1e8, 2e9, 1e10, 1e12
 # Splits gain more than pair cuts, until the plane loses this share of the gap, or so many hubs are left for each open.
 PLANE_SHARE, FEW_HUBS = 0.3, 1.5
+LEAST_FRACTION = 1e-3  # that a waiting region keeps
 MOST_TRIANGLES = 3e10  # to check. More hubs than that allows count as not metric, and their cuts are slower.
 MOST_PAIR_VARIABLES = 300  # for HiGHS. Larger programs take longer than branching does.
 MOST_FEASIBILITY_VARIABLES = 50_000  # for HiGHS, when no network is known. Larger programs take too long to build.
@@ -47,35 +50,31 @@ class LagrangianBounder(Bounder[Region]):
         list_length = int(np.clip(MOST_MESSAGES / instance.size**2, 1, LONGEST_LIST))
         self.dual = LagrangianDual(instance, incumbent.problem, clock, list_length)
         self._has_pairs = not incumbent.model.is_linear  # else every cut is 0
+        self._trading = np.count_nonzero(instance.flow) / instance.flow.size if self._has_pairs else 0.0  # of the pairs
         self._ascent = DualAscent(instance, clock, self._has_pairs)
         self._is_metric = False
         self._unchecked: Ints | None = None  # hubs whose triangles are still to be checked
         self._plane: Plane | None = None
-        self._plane_loss = math.inf  # on the best network
+        self._plane_loss = 0.0 if incumbent.allocation else math.inf  # the most that its cuts are known to fall short
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
-        region, stalled, blends = self._tightened(start, cutoff), 0, itertools.count()
-        clusters_help = start.warm_start is None and not self._plane
-        is_in_the_plane = self._plane and start.warm_start is None
+        region, is_in_the_plane = (
+            self._tightened(self._unpacked(start), cutoff),
+            self._plane and start.warm_start is None,
+        )
         if region and is_in_the_plane:
             region = self._bounded_in_the_plane(region, cutoff, stalls)
         if region and self._unchecked is not None:
             self._check_triangles(self._unchecked, threads)
-        if region and is_in_the_plane and not self._is_worth_pair_cuts(region, cutoff):
-            return region
-        while region and stalled < stalls:
-            last, work = region, self._pair_work(region)
-            by_clusters = work > MOST_PAIR_WORK or (work > QUICK_PAIR_WORK and clusters_help)
-            if by_clusters:
-                region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
-            else:
-                region = self._with_pair_cut(region, COOLING**stalled, cutoff, threads)
-            region = self._tightened(region, cutoff)
-            if region is None or _has_progressed(last, region, cutoff, self.progress):
-                continue
-            clusters_help, stalled = False, stalled + (not by_clusters or work > MOST_PAIR_WORK)
-            if region.bound == last.bound and not by_clusters:
-                region = replace(last, warm_start=region.warm_start, prices=region.prices)
+        if region is None:
+            return None
+        if not is_in_the_plane or self._is_worth_pair_cuts(region, cutoff):
+            return self._bounded_by_pairs(region, cutoff, stalls, threads)
+        if start.places is None and self._pair_work(region) <= PLANE_PAIR_WORK:  # the root tries what they would gain
+            if (paired := self._bounded_by_pairs(region, cutoff, stalls, threads)) is None:
+                return None
+            self._plane_loss = max(self._plane_loss, paired.bound - region.bound)
+            return paired if self._is_worth_pair_cuts(region, cutoff) else replace(region, bound=paired.bound)
         return region
 
     @property
@@ -128,8 +127,15 @@ class LagrangianBounder(Bounder[Region]):
             self._root = region
         return False
 
+    def packed(self, region: Region) -> Region:
+        if region.places is None or region.warm_start:
+            return region
+        # A plane cut follows from its places, and each node has a fraction at only a few hubs.
+        fraction: Any = scipy.sparse.csr_array(np.where(region.fraction > LEAST_FRACTION, region.fraction, 0))
+        return replace(region, cut=np.zeros(0), fraction=fraction, listed=region.allowed)
+
     def lightened(self, region: Region) -> Region:
-        return replace(region, warm_start=self._root.warm_start if self._root else None)
+        return replace(region, warm_start=self._root.warm_start) if self._root and region.warm_start else region
 
     def size_of(self, region: Region) -> int:
         own = None if self._root and region.warm_start is self._root.warm_start else region.warm_start
@@ -155,16 +161,22 @@ class LagrangianBounder(Bounder[Region]):
 
     # The cuts.
 
+    def _unpacked(self, region: Region) -> Region:
+        if region.cut.size:
+            return region
+        assert self._plane and region.places is not None
+        cut = plane_cut(self.instance, self._plane, region.hubs, region.places, self.clock)
+        return replace(region, cut=cut, fraction=cast(Any, region.fraction).toarray())
+
     def _starting_at(self, region: Region, allocation: list[int], cost: float) -> Region:
         """The region with a cut that suits this network, and with multipliers that add up to its cost."""
         used = region.rows_of(np.array(allocation), self.instance.supply), np.arange(self.instance.size)
         fraction, plane = np.zeros(region.allowed.shape), self._plane
         if plane:
-            self._plane_loss = loss_on(self.instance, plane, np.array(allocation), self.clock)
-            # halfway to the hubs, so that the pairs within a cluster have a direction too
-            cut = plane_cut(
-                self.instance, plane, region.hubs, (plane.points + plane.points[allocation]) / 2, self.clock
-            )
+            self._plane_loss = max(self._plane_loss, loss_on(self.instance, plane, np.array(allocation), self.clock))
+            # Halfway to the hubs, so that the pairs within a cluster have a direction too.
+            places = (plane.points + plane.points[allocation]) / 2
+            cut = plane_cut(self.instance, plane, region.hubs, places, self.clock)
         else:
             cut = self._cluster_cut(region, used[0], cost)
         fraction[used] = 1
@@ -188,10 +200,29 @@ class LagrangianBounder(Bounder[Region]):
             if not (found := self._tightened(moved, cutoff)):
                 return None
             stalled += not _has_progressed(region, found, cutoff, PLANE_PROGRESS if is_root else self.progress)
-            best, region = found if found.bound > best.bound else best, found
+            best, region = found if found.bound > best.bound or best.places is None else best, found
             if stalled >= stalls:
                 break
         return best
+
+    def _bounded_by_pairs(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
+        """Rounds of pair cuts. Where those are slow and there is no plane, cluster cuts go first."""
+        region: Region | None = start
+        stalled, blends, clusters_help = 0, itertools.count(), start.warm_start is None and not self._plane
+        while region and stalled < stalls:
+            last, work = region, self._pair_work(region)
+            by_clusters = work > MOST_PAIR_WORK or (work > QUICK_PAIR_WORK and clusters_help)
+            if by_clusters:
+                region = self._with_cluster_cut(region, max(0.5 / (1 + 0.3 * next(blends)), 0.05), cutoff)
+            else:
+                region = self._with_pair_cut(region, COOLING**stalled, cutoff, threads)
+            region = self._tightened(region, cutoff)
+            if region is None or _has_progressed(last, region, cutoff, self.progress):
+                continue
+            clusters_help, stalled = False, stalled + (not by_clusters or work > MOST_PAIR_WORK)
+            if region.bound == last.bound and not by_clusters:
+                region = replace(last, warm_start=region.warm_start, prices=region.prices)
+        return region
 
     def _is_worth_pair_cuts(self, region: Region, cutoff: float) -> bool:
         """Whether to go on from plane cuts to pair cuts. They take far longer, and gain only what the plane loses."""
@@ -231,7 +262,7 @@ class LagrangianBounder(Bounder[Region]):
 
     def _pair_work(self, region: Region) -> float:
         entries = int((region.listed & region.allowed).sum())
-        return self._has_pairs * cuts.pair_work(region, entries, self._cuts_as_metric(region))
+        return self._trading * cuts.pair_work(region, entries, self._cuts_as_metric(region))
 
     def _cost_cap(self, cutoff: float) -> float:
         return HEADROOM * cutoff / (self.instance.flow.max() or 1)

@@ -87,7 +87,9 @@ def binary_knapsack(
 
 
 @unordered
-def gain_at(capacity_dual: float, cost: Floats, multipliers: Floats, supply: Floats, room: float) -> tuple[float, float]:
+def gain_at(
+    capacity_dual: float, cost: Floats, multipliers: Floats, supply: Floats, room: float
+) -> tuple[float, float]:
     """A bound on the continuous knapsack's gain from any capacity dual, and the size of the terms in it."""
     total, unlimited = capacity_dual * room, capacity_dual * room
     for node in range(len(multipliers)):

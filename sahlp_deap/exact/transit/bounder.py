@@ -47,6 +47,7 @@ class TransitBounder(LagrangianBounder):
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         super().__init__(incumbent, clock)
         self.rule = rule_for(self.instance, deadline(self.instance), most_late(self.instance))
+        self._plane_loss = np.inf  # since only pair cuts know the price of lateness
 
     def root(self, threads: int) -> Region | None:
         if (region := super().root(threads)) and self.incumbent.allocation is None:

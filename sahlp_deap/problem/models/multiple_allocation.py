@@ -43,7 +43,7 @@ class _Routed(NamedTuple):
 
 # Routing a large network takes long. Each figure of a network needs its routes, and a search's best is checked again.
 _LATEST: WeakKeyDictionary[Instance, _Routed] = WeakKeyDictionary()
-_CHEAPEST: WeakKeyDictionary[Instance, tuple[float, bytes, Routing]] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[Instance, tuple[Ints, Routing]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -69,23 +69,19 @@ class MultipleAllocation(HubNetwork):
         """Whether costing a network with tight capacities takes so long that a search begins with a roomy one."""
         return self.instance.size >= 800 and self.instance.capacity is not None and not self.instance.num_hubs
 
-    def forget_cheapest(self) -> None:
-        """Begin a new search, whose own best routing is then the one that is kept."""
-        _CHEAPEST.pop(self.instance, None)
-
     def unlimited_loads(self, hubs: Ints) -> Floats:
         return unlimited_loads(self._demand(*legs_through(self.instance, hubs))[0])
 
     def routing_within_capacities(self, hubs: Ints, should_stop: Callable[[], bool] = bool) -> Routing | None:
         """The cheapest routing that fits these hubs, if any does. Raises Stopped."""
-        instance, cheapest = self.instance, _CHEAPEST.get(self.instance)
-        if cheapest and cheapest[1] == hubs.tobytes():
-            return cheapest[2]
-        demand = self._demand(*legs_through(instance, hubs))[0]
-        routing = within_capacities(demand, limits(instance, 0)[hubs], should_stop)
-        if routing and (cost := routing.cost + instance.fixed_cost[hubs].sum()) < (cheapest or [math.inf])[0]:
-            _CHEAPEST[instance] = cost, hubs.tobytes(), routing
-        return routing
+        if (kept := _KEPT.get(self.instance)) and np.array_equal(kept[0], hubs):
+            return kept[1]
+        demand = self._demand(*legs_through(self.instance, hubs))[0]
+        return within_capacities(demand, limits(self.instance, 0)[hubs], should_stop)
+
+    def keep(self, hubs: Ints, routing: Routing) -> None:
+        """Keep the routing of a search's best hubs, which its result will need again."""
+        _KEPT[self.instance] = hubs, routing
 
     def breakdown(self, hub_of: Ints) -> dict[str, float]:
         instance, distance = self.instance, self.instance.distance
