@@ -1,4 +1,4 @@
-"""How the memetic GA's time and memory grow, and what it and `certify` do under a time limit."""
+"""How the memetic GA's time and memory grow."""
 
 import numpy as np
 
@@ -9,12 +9,6 @@ SETUP = "from experiments.benchmarks.generated import generated\ninstance = gene
 GENERATIONS = """
 result = sahlp.solve(instance, generations=10)
 print(result.seconds / (result.generations + 1))"""
-LIMITED = """
-result = sahlp.solve(instance, time_limit=10)
-print(f"cost {result.cost:.6g} after {result.generations} generations and {result.seconds:.2f} s")"""
-BOUNDED = """
-proof = sahlp.certify(instance, time_limit=60)
-print(f"cost {proof.cost:.6g}, gap {proof.gap:.2%} after {proof.seconds:.1f} s")"""
 
 
 def main() -> None:
@@ -28,9 +22,6 @@ def main() -> None:
             print(
                 f"capacitated={capacitated}, {what} at {SIZES}: {values.round(4).tolist()}, grows as n^{exponent:.2f}"
             )
-    for title, code in (("solve, 10 s", LIMITED), ("certify, 60 s", BOUNDED)):
-        peak, text = peak_megabytes(SETUP.format(2000, True) + code)
-        print(f"2,000 capacitated nodes, {title}: {text}, {peak} MB")
 
 
 if __name__ == "__main__":

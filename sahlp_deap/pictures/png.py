@@ -20,7 +20,8 @@ CLOSED_SITE: Any = {"linewidth": 0, "marker": "s", "markerfacecolor": "white", "
 
 def network_png(scene: Scene, land: Land | None, title: str) -> bytes:
     with drawing():
-        figure = Figure((scene.width / 100, scene.height / 100), layout="none")
+        figure = Figure((scene.width / 100, scene.height / 100))
+        figure.set_layout_engine("none")
         draw_network(figure.add_axes((0, 0, 1, 1)), scene, land, title)
         return saved(figure)
 

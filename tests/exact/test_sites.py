@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import sahlp_deap as sahlp
 from experiments.benchmarks.facility_files import generated
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.sites import packings
 from sahlp_deap.exact.sites.incumbent import SiteIncumbent
 from sahlp_deap.models.choice import choose
 from tests.facilities import best_by_enumeration, random_facilities, random_sized_facilities
@@ -61,6 +62,27 @@ def test_a_proof_from_a_poor_start_or_from_none(make, seed, has_start):
         assert_is_best(problem, proof, objective)
         assert proof.lower_bound <= objective + 1e-7
         assert proof.proven
+
+
+def tightly_packed(seed):
+    """Too large to enumerate, and so full that deciding the sites does not decide the lanes."""
+    rng = np.random.default_rng(seed)
+    demand, distance = rng.integers(5, 40, 24) * rng.choice([1, 1.37]), rng.uniform(1, 9, (24, 5))
+    options = {"max_distance": 4, "service_level": 0.6} if rng.random() < 0.3 else {}
+    costs = rng.integers(0, 60, distance.shape) * rng.choice([1, 0.77])
+    return sahlp.Facilities(distance, demand, 20, 1.03 * demand.sum() / 4, rate=0, assignment_cost=costs, **options)
+
+
+@examples(15)
+@given(SEEDS, st.sampled_from([3, packings.MOST_REGIONS]))
+def test_branching_on_lanes_agrees_with_highs(seed, regions):
+    choice = choose(tightly_packed(seed))
+    with patch.object(packings, "MOST_REGIONS", regions):
+        ours = unaided(choice, None)
+    with patch.object(packings, "are_worth_a_tree", return_value=False):
+        theirs = unaided(choice, None)
+    assert ours.infeasible == theirs.infeasible
+    assert ours.infeasible or (ours.proven and ours.cost == pytest.approx(theirs.cost, rel=2e-6))
 
 
 @pytest.mark.parametrize("split", [False, True])

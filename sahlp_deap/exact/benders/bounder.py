@@ -43,7 +43,7 @@ class BendersBounder(Bounder[HubRegion]):
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         self.incumbent, self.instance, self.clock = incumbent, incumbent.instance, clock
         self._best_bound, self._is_root = 0.0, True
-        self._rising: Callable[[], float] = float  # the bound of an ascent that is under way
+        self._rising: Callable[[], float] = lambda: 0.0  # the bound of an ascent that is under way
         self._hubs = np.flatnonzero(incumbent.model.candidates())  # that may open in some region
         self._capacity = np.minimum(limits(self.instance), self.instance.supply.sum()) * (1 + ROUNDING)
         self._areas: list[Area] = []
@@ -128,7 +128,7 @@ class BendersBounder(Bounder[HubRegion]):
         region = bounder.root(threads)
         self._rising = lambda: constant + min(region.bound, sites.cutoff)
         bounder.bounded(region, sites.cutoff)
-        self._best_bound, self._rising = self.best_bound, float
+        self._best_bound, self._rising = self.best_bound, lambda: 0.0
         return self._best_bound
 
     def _first_bound(self) -> float:

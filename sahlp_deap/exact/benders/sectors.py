@@ -113,7 +113,7 @@ def _by_sector(end: End, sectors: int, clock: Clock) -> Floats:
     for rows in pieces(len(flows)):
         clock.check()
         places = (sectors + 1) * np.arange(len(own := flows[rows]))[:, None] + end.sector[rows]
-        own.flat = np.bincount(places.ravel(), end.flow[rows].ravel(), own.size)
+        own[:] = np.bincount(places.ravel(), end.flow[rows].ravel(), own.size).reshape(own.shape)
     return flows
 
 

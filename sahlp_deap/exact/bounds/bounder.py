@@ -58,10 +58,8 @@ class LagrangianBounder(Bounder[Region]):
         self._plane_loss = 0.0 if incumbent.allocation else math.inf  # the most that its cuts are known to fall short
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
-        region, is_in_the_plane = (
-            self._tightened(self._unpacked(start), cutoff),
-            self._plane and start.warm_start is None,
-        )
+        region = self._tightened(self._unpacked(start), cutoff)
+        is_in_the_plane = self._plane and start.warm_start is None
         if region and is_in_the_plane:
             region = self._bounded_in_the_plane(region, cutoff, stalls)
         if region and self._unchecked is not None:
@@ -189,8 +187,8 @@ class LagrangianBounder(Bounder[Region]):
         """Rounds in which each node's place is a running mean of where its fractional hub has been."""
         plane = self._plane
         assert plane
-        is_root = start.places is None
-        best, region, places, stalled = start, start, plane.points if is_root else start.places, 0
+        is_root, places = start.places is None, plane.points if start.places is None else start.places
+        best, region, stalled = start, start, 0
         for turn in itertools.count(1.5 if is_root else 3):
             fraction = region.normalised_fraction
             places = places + (fraction.T @ plane.points[region.hubs] - places) / turn

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sahlp_deap.compiled import Flags, Floats, Ints
+from sahlp_deap.compiled import Floats
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.sites import programs
 from sahlp_deap.exact.sites.incumbent import SiteIncumbent, has_slow_search
@@ -26,7 +26,7 @@ from sahlp_deap.exact.sites.relaxation import (
     flip_costs,
     mark_useful,
 )
-from sahlp_deap.operators.sites.lanes import Lanes, lanes_of
+from sahlp_deap.operators.sites.lanes import Lanes, customers_of, lanes_of, only
 from sahlp_deap.problem.feasibility import SLACK
 from sahlp_deap.problem.models.sharing import Service, share_out
 from sahlp_deap.problem.models.transportation import Stopped
@@ -49,7 +49,7 @@ class Region:
     opening: Floats | None = None  # how far each site opens at the bound
     course: tuple[Floats, Floats] | None = None  # the direction of the ascent that ended there, its step and weight
     is_finished: bool = False  # there is nothing to branch on, though the bound may be below the cutoff
-    is_for_highs: bool = False
+    is_leaf: bool = False  # it is to be solved whole, not split on a site
     found: list[Solution] = field(default_factory=list)
 
     def with_site(self, site: int, status: int) -> "Region":
@@ -69,11 +69,11 @@ class SiteBounder:
         if (lanes := lanes_of(costs, threads, self._must_stop)) is None:
             raise OutOfTime
         if costs.missed:  # no customer is worth more than its demand, so its far lanes say nothing
-            is_near = lanes.cost < problem.demand[_customers_of(lanes)]
-            lanes = _only(lanes, is_near, np.minimum(lanes.beyond, problem.demand))
+            is_near = lanes.cost < problem.demand[customers_of(lanes)]
+            lanes = only(lanes, is_near, np.minimum(lanes.beyond, problem.demand))
         late = np.zeros(0)
         if costs.most_late is not None:
-            customer = _customers_of(lanes)
+            customer = customers_of(lanes)
             late = problem.demand[customer] * (problem.distance[customer, lanes.site] > costs.limit)
         is_limited = (costs.capacity < problem.demand.sum()).any()
         room = costs.capacity * (1 + SLACK) + LEAST_ROOM if is_limited else np.zeros(0)
@@ -92,7 +92,7 @@ class SiteBounder:
             paid = costs.of_pairs(own.customer, site) + (own.amount + 1e-9) * costs.fixed[site] / load[own.site]
             root.prices[:-1] = np.bincount(own.customer, own.share * paid, problem.size)
         elif len(lanes.site) <= MOST_LANES_FOR_ANY_NETWORK and (lanes.beyond == np.inf).all():
-            every = (_customers_of(lanes), lanes.site, np.zeros(len(lanes.site)))
+            every = (customers_of(lanes), lanes.site, np.zeros(len(lanes.site)))
             free = replace(costs, money=0.0)
             root.found.append(
                 found := programs.best_network(free, every, costs.is_forced, self.is_whole, 1, self.clock)
@@ -107,11 +107,11 @@ class SiteBounder:
                 return region
             if not (region.relaxation.status == FREE).any() and not self._is_worth_an_ascent(region, cutoff):
                 return region
-            ascent, size = self._ascent(region, cutoff), len(region.relaxation.lanes.site)
+            ascent, size = self.ascent(region, cutoff), len(region.relaxation.lanes.site)
             if region.bound >= cutoff:
                 return region
             free = (region.relaxation.status == FREE).sum()
-            self._rule_out(region, ascent, cutoff)
+            self.rule_out(region, ascent, cutoff)
             if region.bound >= cutoff or not self._keeps_one_size(region) or not free:
                 break
             is_all_fixed = not (region.relaxation.status == FREE).any()
@@ -119,7 +119,7 @@ class SiteBounder:
                 break
         return region
 
-    def needs_highs(self, region: Region) -> bool:
+    def is_leaf(self, region: Region) -> bool:
         relaxation, lanes = region.relaxation, region.relaxation.lanes
         if not (relaxation.status == FREE).any():
             return True
@@ -132,7 +132,7 @@ class SiteBounder:
     def finished(self, region: Region, cutoff: float) -> Region:
         """Solve what is left of a region with HiGHS."""
         lanes, status = region.relaxation.lanes, region.relaxation.status
-        customer, site, cost = _customers_of(lanes), lanes.site, lanes.cost
+        customer, site, cost = customers_of(lanes), lanes.site, lanes.cost
         is_kept = status[site] != CLOSED
         if not (status == FREE).any():
             if (reduced := self._reduced_costs(region, cutoff)) is None:
@@ -147,6 +147,64 @@ class SiteBounder:
         region.found.append(programs.best_network(self.costs, left, status == OPEN, self.is_whole, cutoff, self.clock))
         region.bound, region.is_finished = max(region.bound, region.found[-1].bound), True
         return region
+
+    def ascent(self, region: Region, cutoff: float) -> Ascent:
+        """Raise a region's bound by better prices, until that stalls."""
+        relaxation, is_root = region.relaxation, region.depth == 0
+        ascent, before, rounds = ascent_for(relaxation, region.prices, 0.1), -math.inf, 0
+        steps, progress = (ROOT_STEPS, ROOT_PROGRESS) if is_root else (STEPS, PROGRESS)
+        progress = PROGRESS if has_slow_search(self.incumbent.model) else progress
+        if region.course and region.opening is not None and not len(relaxation.capacity):
+            ascent.direction[:], (step, weight) = region.course
+            ascent.opening[:] = region.opening
+            ascent.numbers[[STEP, WEIGHT]] = min(max(4 * step, 0.003), 0.1), min(2 * weight, FIRST_WEIGHT)
+        while True:
+            self._scale(ascent, relaxation)
+            left = max(steps, int(0.3 / ascent.numbers[WEIGHT]))
+            while left and ascent.numbers[BOUND] < cutoff:
+                self._check()
+                bound = ascent.numbers[BOUND]
+                known = max(bound, region.bound)
+                # Without a network the cutoff is far above any bound, and steps towards it would be too long.
+                target = 2 * known + 1e-2 * cutoff if self.incumbent.network is None else target_for(known, cutoff)
+                left -= ascend(relaxation, ascent, left, WORK_BETWEEN_CHECKS, target, cutoff)
+                region.bound = max(region.bound, float(ascent.numbers[BOUND]))
+            bound = ascent.numbers[BOUND]
+            is_slow = bound - before < progress * (cutoff - bound)
+            is_settled = ascent.numbers[STEP] < 0.001 and (
+                ascent.numbers[WEIGHT] <= LAST_WEIGHT or len(relaxation.capacity)
+            )
+            if bound >= cutoff or (is_slow and (progress == PROGRESS or is_settled or rounds > 20)):
+                region.prices, region.opening = ascent.prices, ascent.opening
+                region.course = ascent.direction, ascent.numbers[[STEP, WEIGHT]]
+                return ascent
+            before, rounds = bound, rounds + 1
+
+    def rule_out(self, region: Region, ascent: Ascent, cutoff: float) -> None:
+        """Decide the sites, and drop the lanes, whose other choice would take the bound to the cutoff."""
+        relaxation = region.relaxation._replace(status=(status := region.relaxation.status.copy()))
+        rises, is_free = np.zeros((2, len(status))), status == FREE  # if a site opens, and if it closes
+        gap = cutoff * (1 + 1e-10) - flip_costs(relaxation, ascent, rises)
+        value, is_chosen = ascent.value, ascent.chosen > 0.5
+        if relaxation.num_open:
+            last, next_best = (
+                value[is_free & is_chosen].max(initial=-np.inf),
+                value[is_free & ~is_chosen].min(initial=np.inf),
+            )
+            rises = np.array([np.where(is_chosen, 0, value - last), np.where(is_chosen, next_best - value, 0)])
+        elif not len(relaxation.capacity):
+            rises = np.maximum([value, -value], 0)
+        status[is_free & (rises[1] > gap)], status[is_free & (rises[0] > gap)] = OPEN, CLOSED
+        allowances = (
+            gap - np.where(is_free, rises[0], 0) - ascent.relaxed if self.is_whole else np.full(len(status), np.inf)
+        )
+        lanes, is_useful = relaxation.lanes, np.zeros(len(relaxation.lanes.site), np.bool_)
+        mark_useful(relaxation, ascent, np.where(status == CLOSED, -1.0, allowances), is_useful)
+        beyond = np.where(lanes.beyond - ascent.prices[:-1] > allowances.max(), np.inf, lanes.beyond)
+        if is_useful.sum() < (0.8 if region.depth and (status == FREE).any() else 1) * len(is_useful):
+            relaxation = relaxation.with_lanes(is_useful, beyond)
+            region.bound = cutoff if _cheapest(relaxation.lanes).max() == np.inf else region.bound
+        region.relaxation = relaxation._replace(lanes=relaxation.lanes._replace(beyond=beyond))
 
     def call_kernels(self) -> None:
         root = self.root(1)
@@ -191,72 +249,12 @@ class SiteBounder:
         reduced = cost + demand * (sharing.capacity_duals[:, None] + sharing.late_dual * is_late)
         return reduced - reduced.min(axis=0) - (cutoff - value)
 
-    def _ascent(self, region: Region, cutoff: float) -> Ascent:
-        relaxation, is_root = region.relaxation, region.depth == 0
-        ascent, before, rounds = ascent_for(relaxation, region.prices, 0.1), -math.inf, 0
-        steps, progress = (ROOT_STEPS, ROOT_PROGRESS) if is_root else (STEPS, PROGRESS)
-        progress = PROGRESS if has_slow_search(self.incumbent.model) else progress
-        if region.course and region.opening is not None and not len(relaxation.capacity):
-            ascent.direction[:], (step, weight) = region.course
-            ascent.opening[:] = region.opening
-            ascent.numbers[[STEP, WEIGHT]] = min(max(4 * step, 0.003), 0.1), min(2 * weight, FIRST_WEIGHT)
-        while True:
-            self._scale(ascent, relaxation)
-            left = max(steps, int(0.3 / ascent.numbers[WEIGHT]))
-            while left and ascent.numbers[BOUND] < cutoff:
-                self._check()
-                bound = ascent.numbers[BOUND]
-                known = max(bound, region.bound)
-                # Without a network the cutoff is far above any bound, and steps towards it would be too long.
-                target = 2 * known + 1e-2 * cutoff if self.incumbent.network is None else 1.2 * cutoff - 0.2 * known
-                left -= ascend(relaxation, ascent, left, WORK_BETWEEN_CHECKS, target, cutoff)
-                region.bound = max(region.bound, float(ascent.numbers[BOUND]))
-            bound = ascent.numbers[BOUND]
-            is_slow = bound - before < progress * (cutoff - bound)
-            is_settled = ascent.numbers[STEP] < 0.001 and (
-                ascent.numbers[WEIGHT] <= LAST_WEIGHT or len(relaxation.capacity)
-            )
-            if bound >= cutoff or (is_slow and (progress == PROGRESS or is_settled or rounds > 20)):
-                region.prices, region.opening = ascent.prices, ascent.opening
-                region.course = ascent.direction, ascent.numbers[[STEP, WEIGHT]]
-                return ascent
-            before, rounds = bound, rounds + 1
-
     def _scale(self, ascent: Ascent, relaxation: Relaxation) -> None:
         """Let each price move in step with how far it is above its customer's cheapest lane."""
         lanes, demand = relaxation.lanes, relaxation.demand
         margin = np.maximum(ascent.prices[:-1] - _cheapest(lanes), 0)
         ascent.scale[:-1] = margin / (margin.mean() or 1) + 0.3 * (demand / demand.mean() if demand.any() else 1) + 0.01
         ascent.scale[-1] = 1 / ((demand**2).mean() * math.sqrt(len(demand)) or 1)
-
-    def _rule_out(self, region: Region, ascent: Ascent, cutoff: float) -> None:
-        """Decide the sites, and drop the lanes, whose other choice would take the bound to the cutoff."""
-        relaxation = region.relaxation._replace(status=(status := region.relaxation.status.copy()))
-        rises, is_free = np.zeros((2, len(status))), status == FREE  # if a site opens, and if it closes
-        gap = cutoff * (1 + 1e-10) - flip_costs(relaxation, ascent, rises)
-        value, is_chosen = ascent.value, ascent.chosen > 0.5
-        if relaxation.num_open:
-            last, next_best = (
-                value[is_free & is_chosen].max(initial=-np.inf),
-                value[is_free & ~is_chosen].min(initial=np.inf),
-            )
-            rises = np.array([np.where(is_chosen, 0, value - last), np.where(is_chosen, next_best - value, 0)])
-        elif not len(relaxation.capacity):
-            rises = np.maximum([value, -value], 0)
-        status[is_free & (rises[1] > gap)], status[is_free & (rises[0] > gap)] = OPEN, CLOSED
-        allowances = (
-            gap - np.where(is_free, rises[0], 0) - ascent.relaxed if self.is_whole else np.full(len(status), np.inf)
-        )
-        lanes, is_useful = relaxation.lanes, np.zeros(len(relaxation.lanes.site), np.bool_)
-        mark_useful(relaxation, ascent, np.where(status == CLOSED, -1.0, allowances), is_useful)
-        beyond = np.where(lanes.beyond - ascent.prices[:-1] > allowances.max(), np.inf, lanes.beyond)
-        if is_useful.sum() < (0.8 if region.depth and (status == FREE).any() else 1) * len(is_useful):
-            lanes = _only(lanes, is_useful, beyond)
-            relaxation = relaxation._replace(
-                late=relaxation.late[is_useful] if len(relaxation.late) else relaxation.late
-            )
-            region.bound = cutoff if _cheapest(lanes).max() == np.inf else region.bound
-        region.relaxation = relaxation._replace(lanes=lanes._replace(beyond=beyond))
 
     def _must_stop(self) -> bool:
         return self.clock.interrupt.is_set() or self.clock.left <= 0
@@ -267,9 +265,9 @@ class SiteBounder:
             raise OutOfTime
 
 
-def _only(lanes: Lanes, is_kept: Flags, beyond: Floats) -> Lanes:
-    kept = np.flatnonzero(is_kept)
-    return Lanes(kept.searchsorted(lanes.start), lanes.site[kept], lanes.cost[kept], beyond)
+def target_for(bound: float, cutoff: float) -> float:
+    """What an ascent's steps aim at. Aimed at the cutoff itself, they would shrink and never arrive."""
+    return 1.2 * cutoff - 0.2 * bound
 
 
 def _cheapest(lanes: Lanes) -> Floats:
@@ -277,7 +275,3 @@ def _cheapest(lanes: Lanes) -> Floats:
     cheapest, has_lanes = lanes.beyond.copy(), np.diff(lanes.start) > 0
     cheapest[has_lanes] = lanes.cost[lanes.start[:-1][has_lanes]]
     return cheapest
-
-
-def _customers_of(lanes: Lanes) -> Ints:
-    return np.repeat(np.arange(len(lanes.beyond)), np.diff(lanes.start))

@@ -44,10 +44,11 @@ class SiteIncumbent:
     @property
     def cutoff(self) -> float:
         """What a network's objective must be below to count as better."""
-        if self.network is None:
-            return self._ceiling
+        return self._ceiling if self.network is None else self.cutoff_for(self.objective)
+
+    def cutoff_for(self, objective: float) -> float:
         saving = WHOLE_SAVING if self._has_whole_costs else 0.0
-        return min(self.objective * (1 - GAP), max(self.objective - saving, 0.0))
+        return min(objective * (1 - GAP), max(objective - saving, 0.0))
 
     @property
     def proven_bound(self) -> float:

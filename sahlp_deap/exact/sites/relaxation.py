@@ -10,13 +10,14 @@ import numpy as np
 
 from sahlp_deap.compiled import Flags, Floats, Ints, helper, kernel
 from sahlp_deap.exact.sites.knapsack import Items, items_for, pack
-from sahlp_deap.operators.sites.lanes import Lanes
+from sahlp_deap.operators.sites.lanes import Lanes, only
 
 FREE, OPEN, CLOSED = range(3)
 BOUND, STEP, WEIGHT, FAILURES, WORK = range(5)  # the places in `numbers`
 # The least weight of a new slope in the direction. It falls as the ascent stalls: near the top, only a long mean rises.
 # With capacities the gaps are wider, and branching pays sooner.
 FIRST_WEIGHT, LAST_WEIGHT = 0.02, 0.001
+LANE_BITS = 0xFFFFFFFF  # of an item's name. The higher ones hold its customer.
 ROUNDING = 1e-13  # of the terms of a bound, by which it is lowered for each thousand of them
 
 
@@ -30,6 +31,10 @@ class Relaxation(NamedTuple):
     num_open: int  # sites, or 0 if it is free
     most_late: float
     is_whole: bool
+
+    def with_lanes(self, is_kept: Flags, beyond: Floats) -> "Relaxation":
+        late = self.late[is_kept] if len(self.late) else self.late
+        return self._replace(lanes=only(self.lanes, is_kept, beyond), late=late)
 
 
 class Ascent(NamedTuple):
@@ -170,7 +175,7 @@ def _bound_at(prices: Floats, problem: Relaxation, ascent: Ascent) -> float:
             for item in range(ascent.first[site], ascent.end[site] if ascent.chosen[site] > 0 else 0):
                 share = ascent.chosen[site] * items.taken[item]
                 slope[items.name[item] >> 32] -= share
-                slope[last] += share * problem.late[items.name[item] & 0xFFFFFFFF] if has_service else 0.0
+                slope[last] += share * problem.late[items.name[item] & LANE_BITS] if has_service else 0.0
     else:
         for customer in range(last):
             price, lane, end, served = prices[customer], lanes.start[customer], lanes.start[customer + 1], 0.0

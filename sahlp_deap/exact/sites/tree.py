@@ -11,6 +11,7 @@ import numpy as np
 
 from sahlp_deap.compiled.threads import OrderedPool
 from sahlp_deap.exact.clock import Clock
+from sahlp_deap.exact.sites import packings
 from sahlp_deap.exact.sites.bounder import Region, SiteBounder
 from sahlp_deap.exact.sites.incumbent import SiteIncumbent
 from sahlp_deap.exact.sites.relaxation import CLOSED, FREE, OPEN
@@ -60,18 +61,21 @@ class SiteTree:
 
     def _hand_out(self, pool: OrderedPool[Region]) -> bool:
         while len(self._in_hand) < IN_HAND and self._waiting:
-            # HiGHS may take long, so it waits until no region that could still be split has a lower bound.
+            # A leaf may take long, so it waits until no region that could still be split has a lower bound.
             region = self._waiting[0][-1]
-            if region.is_for_highs and any(
-                bound < region.bound and not one.is_for_highs for bound, one in self._in_hand
-            ):
+            if region.is_leaf and any(bound < region.bound and not one.is_leaf for bound, one in self._in_hand):
                 break
             self._bytes -= _size_of(heapq.heappop(self._waiting)[-1])
             if region.bound < self.incumbent.cutoff:
                 self._in_hand.append((region.bound, region))
-                work = self.bounder.finished if region.is_for_highs else self.bounder.bounded
+                work = self._finished if region.is_leaf else self.bounder.bounded
                 pool.add(work, region, self.incumbent.cutoff)
         return bool(self._in_hand)
+
+    def _finished(self, region: Region, cutoff: float) -> Region:
+        if packings.are_worth_a_tree(self.bounder, region):
+            return packings.finished(self.bounder, region, cutoff)
+        return self.bounder.finished(region, cutoff)
 
     def _go_on(self, region: Region) -> None:
         self.regions += 1
@@ -79,8 +83,8 @@ class SiteTree:
             return
         if region.is_finished:
             self._left_open = min(self._left_open, region.bound)
-        elif self.bounder.needs_highs(region):
-            self._add(replace(region, is_for_highs=True))
+        elif self.bounder.is_leaf(region):
+            self._add(replace(region, is_leaf=True))
         else:
             assert region.opening is not None
             doubt = np.where(region.relaxation.status == FREE, region.opening * (1.2 - region.opening), -1)

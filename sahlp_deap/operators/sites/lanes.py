@@ -49,6 +49,15 @@ def lanes_of(costs: SiteCosts, threads: int, should_stop: Callable[[], bool]) ->
     return Lanes(np.r_[0, is_open.sum(axis=1).cumsum()], site[is_open], cost[is_open], beyond)
 
 
+def only(lanes: Lanes, is_kept: Flags, beyond: Floats) -> Lanes:
+    kept = np.flatnonzero(is_kept)
+    return Lanes(kept.searchsorted(lanes.start), lanes.site[kept], lanes.cost[kept], beyond)
+
+
+def customers_of(lanes: Lanes) -> Ints:
+    return np.repeat(np.arange(len(lanes.beyond)), np.diff(lanes.start))
+
+
 @kernel
 def first_open(lanes: Lanes, is_open: Flags, site_of: Ints) -> None:
     """Give each customer its cheapest open site, or -1 if none of its lanes leads to one."""
