@@ -65,7 +65,7 @@ def test_a_killed_sweep_redoes_only_what_was_in_flight(sweep, kill):
     assert kill == "kill" or (code, "the same command resumes" in output) == (130, True)
     Path("go").touch()
     assert "6 already stored, 3 to do" in sweep(mutations)[1]
-    assert [row.info.status for row in rows(view=EVERY_ROW)] == ["FINISHED"] * 3
+    assert [row.info.status for row in rows()] == ["FINISHED"] * 3  # a kill while logging also leaves a deleted row
 
 
 def test_a_kill_while_logging_loses_nothing_and_leaves_nothing_running(sweep):
