@@ -98,13 +98,14 @@ def test_proofs_match_enumeration_and_hold_whenever_they_stop(instance, start, s
     assert not proof.proven or proof.cost <= costs[0] * (1 + 1e-6)
 
 
-def test_the_pairs_of_hubs_close_most_of_the_gap_where_lanes_are_nearly_empty():
+@pytest.mark.parametrize(("capacity", "share"), [(None, 0.5), (80, 0.85)])
+def test_the_pairs_of_hubs_close_most_of_the_gap_where_lanes_are_nearly_empty(capacity, share):
     points = np.random.default_rng(0).random((20, 2))
     distance = np.linalg.norm(points[:, None] - points, axis=2)
-    instance = sahlp.Instance(np.ones((20, 20)), distance, transfer=0.5, num_hubs=5, trunk_vehicle=60)
+    instance = sahlp.Instance(np.ones((20, 20)), distance, 0, capacity, transfer=0.5, num_hubs=5, trunk_vehicle=60)
     incumbent = incumbent_of(instance, sahlp.solve(instance, patience=20).allocation)
     *_, linear, pairs = first_bounds.first_bounds(incumbent, Countdown(), 1)
-    assert (linear + incumbent.cost) / 2 < pairs <= incumbent.cost
+    assert linear + share * (incumbent.cost - linear) < pairs <= incumbent.cost
 
 
 def test_refusals_and_the_warning_on_the_period():

@@ -2,8 +2,8 @@
 
 That is a cost for each pair of hubs. With p hubs, a network's cost is the mean over its hubs k of "all linear costs,
 and p times k's half of its pairs". So each k gets a p-median problem of its own, its *view*, and the p cheapest give
-the bound: the first level of reformulation-linearisation. Multipliers make each node take one hub in each view, and
-make k and l choose each other.
+the bound: the first level of reformulation-linearisation. Multipliers make each node take one hub in each view,
+keep the capacities in each view, and make k and l choose each other.
 """
 
 from typing import NamedTuple
@@ -35,13 +35,13 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
     node_scale = enough * (supply / (supply.sum() or 1) + 0.3 / size)
     multipliers = _Adam(np.tile(linear.min(axis=0), (len(hubs), 1)), node_scale)
     mutual = _Adam(np.zeros(pairs.shape), 0.3 * enough / count)
-    capacity_duals = _Adam(np.zeros(len(hubs)), 0.3 * enough / (supply.sum() or 1))
+    capacity_duals = _Adam(np.zeros(pairs.shape), 0.3 * enough / (supply.sum() or 1))
     best, gains = -np.inf, np.zeros(pairs.shape)
     for step in np.geomspace(FIRST_STEP, LAST_STEP, steps):
         clock.check()
-        costs = linear + np.outer(capacity_duals.values, supply)
-        _add_gains(costs, multipliers.values, gains)
-        values = gains + np.maximum(costs[rows, hubs] - multipliers.values[:, hubs], 0)  # a hub serves itself
+        _add_gains(problem, multipliers.values, capacity_duals.values, gains)
+        own = linear[rows, hubs] + capacity_duals.values * supply[hubs] - multipliers.values[:, hubs]
+        values = gains + np.maximum(own, 0)  # a hub serves itself
         values += count * pairs + mutual.values - mutual.values.T - capacity_duals.values * capacity
         order = values.copy()
         order[rows, rows] = -np.inf
@@ -49,16 +49,16 @@ def bound_for(count: int, problem: PairProblem, enough: float, clock: Clock, ste
         views = multipliers.values.sum(axis=1) + np.take_along_axis(values, chosen, axis=1).sum(axis=1)
         lowest = np.sort(views)[:count]
         terms = abs(multipliers.values).sum(axis=1).max() + count * (abs(values).max() + abs(mutual.values).max())
-        best = max(best, lowest.mean() - ROUNDING * (terms + capacity_duals.values @ capacity))
+        best = max(best, lowest.mean() - ROUNDING * (terms + (capacity_duals.values @ capacity).max()))
         if best >= enough:
             break
         weights = 1 / (1 + np.exp(((views - lowest[-1]) / (SOFTNESS * step * enough)).clip(-30, 30)))
-        (choices, loads), takers = np.zeros((2, *pairs.shape)), np.zeros(linear.shape)
+        (choices, overloads), takers = np.zeros((2, *pairs.shape)), np.zeros(linear.shape)
         np.put_along_axis(choices, chosen, weights[:, None], axis=1)
-        _add_takers(costs, multipliers.values, chosen, hubs, supply, takers, loads)
+        _add_takers(problem, multipliers.values, capacity_duals.values, chosen, takers, overloads)
         multipliers.rise(1 - takers, step)
         mutual.rise(choices - choices.T, step)
-        capacity_duals.rise((choices * (loads - capacity)).sum(axis=0) / (supply.sum() or 1), step)
+        capacity_duals.rise(overloads * count / (supply.sum() or 1), step)
         np.maximum(capacity_duals.values, 0, out=capacity_duals.values)
     return float(best)
 
@@ -77,30 +77,31 @@ class _Adam:
 
 
 @kernel
-def _add_gains(costs: Floats, multipliers: Floats, gains: Floats) -> None:
+def _add_gains(problem: PairProblem, multipliers: Floats, capacity_duals: Floats, gains: Floats) -> None:
     for k in range(len(gains)):
         for hub in range(len(gains)):
-            gains[k, hub] = _gain(costs[hub], multipliers[k])
+            gains[k, hub] = _gain(problem.linear[hub], capacity_duals[k, hub], problem.supply, multipliers[k])
 
 
 @kernel
 def _add_takers(
-    costs: Floats, multipliers: Floats, chosen: Ints, hubs: Ints, supply: Floats, takers: Floats, loads: Floats
+    problem: PairProblem, multipliers: Floats, capacity_duals: Floats, chosen: Ints, takers: Floats, overloads: Floats
 ) -> None:
-    """Count, in each hub's subproblem, how many of the chosen hubs take each node, and add up their loads."""
+    """Count, in each view, how many of the chosen hubs take each node, and by how much each is overloaded."""
+    hubs, linear, _, supply, capacity = problem
     for k in range(len(chosen)):
         for hub in chosen[k]:
-            load = 0.0
+            load, dual = 0.0, capacity_duals[k, hub]
             for node in range(len(supply)):
-                takes = (costs[hub, node] < multipliers[k, node]) | (node == hubs[hub])
+                takes = (linear[hub, node] + dual * supply[node] < multipliers[k, node]) | (node == hubs[hub])
                 takers[k, node] += takes
                 load += takes * supply[node]
-            loads[k, hub] = load
+            overloads[k, hub] = load - capacity[hub]
 
 
 @unordered
-def _gain(costs: Floats, multipliers: Floats) -> float:
+def _gain(costs: Floats, capacity_dual: float, supply: Floats, multipliers: Floats) -> float:
     total = 0.0
     for node in range(len(costs)):
-        total += min(costs[node] - multipliers[node], 0.0)
+        total += min(costs[node] + capacity_dual * supply[node] - multipliers[node], 0.0)
     return total
