@@ -20,6 +20,7 @@ ROUNDING = 1e-12
 # A run may take a tenth and a second beyond its limit. A search that has no network yet uses this much of that.
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.25
 SETTLED = ((0.25, 1e-5), (0.57, 1e-3))  # a search before a proof ends at this share of its limit with so small a gain
+LONG_FIRST_GENERATION = 10  # seconds, from which such a search may end within it
 MOST_IDLE_GENERATIONS = 1000  # without an evaluation, after which a budget of evaluations would never be used up
 
 
@@ -127,12 +128,15 @@ def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Ev
 
 
 def _has_settled(progress: Progress, limit: float) -> bool:
-    """Whether the second half of the search so far has gained little, for the share of its time that it has used."""
+    """Whether the later part of the search so far has gained little, for the share of its time that it has used."""
     seconds, improvements = progress.seconds, progress.improvements
     if not improvements:  # a proof may find a network, or show that there is none
         return seconds >= SETTLED[-1][0] * limit and progress.generation > 0
-    earlier = [cost for _, at, cost in improvements if at <= seconds / 2]
-    gain = 1 - improvements[-1][2] / (earlier[-1] or 1) if earlier and progress.generation else math.inf
+    if not progress.generation and seconds < LONG_FIRST_GENERATION:
+        return False
+    # Within the first generation gains come far apart, so more of the search must have gone by without one.
+    earlier = [cost for _, at, cost in improvements if at <= seconds / (2 if progress.generation else 6)]
+    gain = 1 - improvements[-1][2] / (earlier[-1] or 1) if earlier else math.inf
     return any(seconds >= share * limit and gain <= most for share, most in SETTLED)
 
 
