@@ -48,6 +48,7 @@ class Progress:
     last_step: float = 0.0  # seconds, which the next step may need too
     longest_for_first: float = 0.0  # seconds for finding any network, if they are more than the time limit
     may_yield: bool = False  # whether to leave the rest of the time limit to a proof, once the gains are small
+    has_yielded: bool = False
     ending: float = 0.0  # the seconds kept back for checking and costing the result
     objective_of: Callable[[Ints], float] | None = None  # where a fitness is not just the objective
 
@@ -122,9 +123,16 @@ def stop_at_once(progress: Progress, settings: Settings, interrupt: threading.Ev
         and progress.seconds + progress.last_step + progress.ending >= settings.time_limit
     ):
         return "time_limit"
-    if progress.may_yield and settings.time_limit is not None and _has_settled(progress, settings.time_limit):
+    if _yields(progress, settings):
         return "time_limit"
     return "cpu_limit" if settings.cpu_limit is not None and progress.processor_seconds >= settings.cpu_limit else None
+
+
+def _yields(progress: Progress, settings: Settings) -> bool:
+    """Whether to leave the rest of the time to a proof. Once that is so, it stays so."""
+    if progress.may_yield and settings.time_limit is not None and _has_settled(progress, settings.time_limit):
+        progress.has_yielded = True
+    return progress.has_yielded
 
 
 def _has_settled(progress: Progress, limit: float) -> bool:
@@ -165,7 +173,9 @@ def halting(workspace: Workspace, progress: Progress) -> Iterator[None]:
     def watch() -> None:
         while not finished.is_set():
             due, overdue = seconds_left(1, -progress.ending), seconds_left(1 + GRACE_SHARE, GRACE_SECONDS)
-            workspace.halt[0] = OVERDUE if overdue <= 0 else TIME_IS_UP if due <= 0 else 0
+            # A first generation may be one long batch, with no other chance to yield.
+            is_up = due <= 0 or (not progress.generation and _yields(progress, settings))
+            workspace.halt[0] = OVERDUE if overdue <= 0 else TIME_IS_UP if is_up else 0
             finished.wait(min(max(due, 0.001) if due > 0 else math.inf, 0.05))
 
     if settings.time_limit is None and settings.cpu_limit is None:
