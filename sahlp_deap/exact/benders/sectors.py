@@ -81,7 +81,7 @@ def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: C
 
 def _most_sectors(instance: Instance) -> int:
     lanes = instance.size * (instance.size - len(instance.forbidden_hubs))
-    lanes *= 1 if _are_alike(instance) else 2 if instance.capacity is None else 3  # for the knapsacks' buffers
+    lanes *= 1 if _are_alike(instance) else 2 if instance.capacity is None else 5  # knapsacks need buffers too
     return int(MOST_LANES / lanes) // 2 * 2
 
 
