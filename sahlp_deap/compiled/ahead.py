@@ -38,15 +38,18 @@ def compile_kernels_of(call_kernels: Callable[[], object], cores: int) -> Wanted
         DRY_RUN.reset(token)
     if missing := [one for one in dict.fromkeys(wanted) if not is_on_disk(*one)]:
         announce()
-        # The kernel with the most arguments takes longest, and would hold up the end if it began late.
-        missing.insert(0, missing.pop(max(range(len(missing)), key=lambda place: len(str(missing[place][1])))))
+        # A kernel with more arguments takes longer, and would hold up the end if it began late.
+        by_size = sorted(missing, key=lambda one: -len(str(one[1])))
+        small = by_size[(len(by_size) + 1) // 2 :]
+        large = list(dict.fromkeys(one for one in (by_size[0], *missing) if one not in small))
+        missing = large + small
         with ExitStack() as stack:
             stack.enter_context(_progress(missing))
             for number in range(assistants := min(cores, len(missing), MOST_PROCESSES) - 1):
                 # Neighbours share helpers, which a process compiles only once. So each starts at a place of its own.
-                start = len(missing) * number // assistants
+                start = len(large) * number // assistants
                 with suppress(OSError):  # we can do without
-                    stack.enter_context(_assistant((missing[start:] + missing[:start])[::-1]))
+                    stack.enter_context(_assistant((large[start:] + large[:start])[::-1] + small))
             while missing := _compile_unclaimed(missing):
                 time.sleep(0.05)
     return wanted

@@ -5,6 +5,30 @@ from typing import Any
 from llvmlite import binding
 from numba import types
 from numba.core import codegen, compiler
+from numba.extending import models, register_model
+
+# Of the function that unpacks a kernel's arguments from Python. It is long, and runs only once for a call.
+UNPACKING_PREFIX = "_ZN7cpython"
+# Kernels have no closures, no `with`, and no arithmetic on whole arrays.
+IDLE_PASSES = {"inline_closure_likes", "with_lifting", "nopython_rewrites"}
+
+
+class _WholeTuple(models.TupleModel):
+    """A tuple that is passed as one value. numba takes it apart into hundreds for each call, and joins them again."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
+@register_model(types.NamedTuple)
+def _model_of(manager: Any, kind: Any) -> Any:
+    is_ours = kind.instance_class.__module__.startswith("sahlp_deap.")
+    return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -21,8 +45,15 @@ class _KernelLibrary(codegen.JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         """Optimise once. numba does it twice, to prune reference counts in between, of which we have none."""
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        for function in self._final_module.functions:
+            if function.name.startswith(UNPACKING_PREFIX):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        options = binding.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization, options.slp_vectorization = True, False
+        options.loop_unrolling = False  # it makes far more code, which is no quicker
+        builder = binding.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _HelperLibrary(_KernelLibrary):
@@ -37,14 +68,21 @@ class _HelperLibrary(_KernelLibrary):
         )
 
 
-class KernelCompiler(compiler.Compiler):
+class _Compiler(compiler.Compiler):
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [(step, text) for step, text in pipeline.passes if step.name() not in IDLE_PASSES]
+        return [pipeline]
+
+
+class KernelCompiler(_Compiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
 
 
-class HelperCompiler(compiler.Compiler):
+class HelperCompiler(_Compiler):
     """Python never calls a helper, so it needs machine code only within its callers."""
 
     def __init__(self, *arguments: Any) -> None:
