@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sahlp_deap.answers.design import Design
-from sahlp_deap.errors import advising
+from sahlp_deap.errors import advising, counted
 from sahlp_deap.evolution.result import Result
 from sahlp_deap.exact.certify import Proof
 from sahlp_deap.models.choice import Problem, model_of
@@ -33,8 +33,9 @@ def design_of(instance: Problem, network: Any, today: Design | None = None, to_p
         details = {key: getattr(network, key) for key in ("seconds", "lower_bound", "gap", "proven")}
     elif isinstance(network, Result) and not design.violations and _is_as_found(design, network):
         standing = (
-            f"The best network found in {network.generations} generations and {network.seconds:.1f} s (stop: "
-            f"{STOPS.get(network.stopped_by, network.stopped_by)}). It is not proven optimal; {to_prove} can bound it."
+            f"The best network found in {counted(network.generations, 'generation')} and {network.seconds:.1f} s "
+            f"(stop: {STOPS.get(network.stopped_by, network.stopped_by)}). "
+            f"It is not proven optimal; {to_prove} can bound it."
         )
         details = {key: getattr(network, key) for key in ("seconds", "generations", "stopped_by")}
         if state := _unfinished(network):

@@ -71,7 +71,9 @@ def for_each_hub_count(instance: Problem, counts: Sequence[int], effort: Effort,
         return before[-1].reported["allocation"] if before and effort.initial is None else effort.initial
 
     def from_itself(count: int) -> Any:
-        return design.reported["allocation"] if (design := tried[count].design) else from_neighbour(count)
+        own, *others = sorted(tried.values(), key=lambda one: abs(one.variant - count))
+        nearest = others if _lacked_a_start(own, list(tried.values())) else [own, *others]
+        return next((one.design.reported["allocation"] for one in nearest if one.design), effort.initial)
 
     tried: dict[int, Attempt] = {}
     first = effort if effort.time_limit is None else replace(effort, time_limit=effort.time_limit / 2, certify=False)
@@ -89,15 +91,26 @@ def for_each_hub_count(instance: Problem, counts: Sequence[int], effort: Effort,
 
 
 def _worth_more_time(tried: list[Attempt], are_proven: bool) -> list[int]:
-    """The numbers of hubs that have no network yet, or an unfinished search near the best. The worst come first."""
+    """The numbers of hubs that have had no fair start, or an unfinished search near the best. The worst come first."""
     least = min(one.objective for one in tried)
     chosen = [
         one
         for one in tried
         if one.status != "infeasible"
-        and (are_proven or not one.design or (one.design.details["cut_short"] and one.objective <= NEAR * least))
+        and (are_proven or _lacked_a_start(one, tried) or (_is_unfinished(one) and one.objective <= NEAR * least))
     ]
     return [one.variant for one in sorted(chosen, key=lambda one: -one.objective)]
+
+
+def _is_unfinished(attempt: Attempt) -> bool:
+    return attempt.design is None or bool(attempt.design.details.get("cut_short"))
+
+
+def _lacked_a_start(attempt: Attempt, tried: list[Attempt]) -> bool:
+    """Whether it has no network, or may be far behind only because no neighbour had one for it to start from."""
+    first = next((one for one in tried if one.design), None)
+    is_behind = attempt.objective > NEAR * min(one.objective for one in tried)
+    return attempt.design is None or (attempt is first and is_behind and _is_unfinished(attempt))
 
 
 def undecided(tried: Sequence[Attempt]) -> list[Any]:

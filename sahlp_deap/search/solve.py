@@ -14,7 +14,7 @@ from sahlp_deap.chromosomes.population import COSTED, Population
 from sahlp_deap.compiled import Ints
 from sahlp_deap.compiled.threads import thread_count
 from sahlp_deap.compiled.timing import after_compiling
-from sahlp_deap.errors import InfeasibleError, InputError, NotFoundError
+from sahlp_deap.errors import InfeasibleError, InputError, NotFoundError, counted
 from sahlp_deap.evolution.algorithms import MEMETIC
 from sahlp_deap.evolution.built_in import BUILT_IN, own_operators
 from sahlp_deap.evolution.checkpoint import keeping_global_random_state
@@ -250,7 +250,11 @@ def _run(loop: Loop, initial: Any, given: Population | None = None, random_state
         if not progress.generation and stopped_by in ("time_limit", "cpu_limit", "max_evaluations"):
             cause = f"It had hardly begun when {stopped_by} ended it. Raise that."
         shortfall = workspace.search.shortfall()
-        sentences = (f"No feasible network was found in {progress.generation} generations.", cause, shortfall)
+        sentences = (
+            f"No feasible network was found in {counted(progress.generation, 'generation')}.",
+            cause,
+            shortfall,
+        )
         (error := NotFoundError(" ".join(filter(None, sentences)))).shortfall = shortfall
         raise error
     return progress.result(workspace.model, stopped_by)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 import sahlp_deap as sahlp
+from sahlp_deap.answers import solving
 from tests.cli.test_solve_and_check import EXAMPLES, HOSTILE, NETWORK
 
 TODAY = ("--today", EXAMPLES / "today.csv")
@@ -184,6 +186,22 @@ def test_no_number_of_hubs_is_called_the_best_when_time_has_not_settled_it(proof
     assert "the time did not settle the number of hubs" in text
     assert "of these has" not in text
     assert proof or answer["cut_short"]
+
+
+def test_the_first_number_of_hubs_starts_again_from_its_neighbour_if_it_had_no_time(monkeypatch):
+    instance, find, starts = sahlp.generate(60), solving.find, []
+
+    def busy_at_first(variant, effort, today):
+        starts.append((variant.num_hubs, effort.initial and len(set(effort.initial))))
+        if len(starts) > 1:
+            return find(variant, effort, today)
+        poor = solving.design_of(variant, [0, 1, 2, 3] * 15)
+        return replace(poor, details={"seconds": 0, "cut_short": True})
+
+    monkeypatch.setattr(solving, "find", busy_at_first)
+    first, _ = solving.for_each_hub_count(instance, [4, 5], solving.Effort(600, 0, 1, False), None)
+    assert starts == [(4, None), (5, 4), (4, 5)]
+    assert first.objective == pytest.approx(sahlp.certify(instance.replace(num_hubs=4)).cost)
 
 
 def test_a_time_limit_that_is_not_reached_leaves_no_doubt(sahlp_command):

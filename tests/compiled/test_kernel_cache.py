@@ -1,10 +1,14 @@
 import shutil
 import subprocess
 import sys
+from collections import namedtuple
 
+import numba
 import pytest
 from filelock import FileLock
+from numba.core.datamodel import default_manager, models
 
+from sahlp_deap.operators.scratch import Scratch
 from sahlp_deap.system.paths import PACKAGE
 from tests.processes import finish, started
 
@@ -83,3 +87,12 @@ def test_another_release_of_numba_costs_only_speed(cache):
     assert done.stdout == known
     assert "With numba 0.99.0, kernels are slower" in done.stderr
     assert not list(cache.rglob("*.nbc"))
+
+
+def test_a_users_named_tuples_keep_the_form_in_which_numba_has_cached_their_functions():
+    Own = namedtuple("Own", "size weights")
+    ours, theirs = (
+        default_manager[numba.types.NamedTuple([numba.int64, numba.float64[::1]], kind)] for kind in (Scratch, Own)
+    )
+    assert type(theirs) is models.TupleModel
+    assert ours.get_argument_type() == ours.get_value_type()
