@@ -7,6 +7,8 @@ from numba import types
 from numba.core import codegen, compiler
 from numba.extending import models, register_model
 
+from sahlp_deap.system.paths import PACKAGE
+
 # Of the function that unpacks a kernel's arguments from Python. It is long, and runs only once for a call.
 UNPACKING_PREFIX = "_ZN7cpython"
 # Kernels have no closures, no `with`, and no arithmetic on whole arrays.
@@ -27,7 +29,7 @@ class _WholeTuple(models.TupleModel):
 
 @register_model(types.NamedTuple)
 def _model_of(manager: Any, kind: Any) -> Any:
-    is_ours = kind.instance_class.__module__.startswith("sahlp_deap.")
+    is_ours = kind.instance_class.__module__.partition(".")[0] == PACKAGE.name
     return (_WholeTuple if is_ours else models.TupleModel)(manager, kind)
 
 
