@@ -10,7 +10,7 @@ from experiments.benchmarks.probes import peak_megabytes
 
 # The nodes, how many hubs would be how full, the seed, whether allocation is multiple, and the best cost that we know.
 NETWORKS = {
-    "1000 capacitated": (1000, 15, 0.85, 11, False, 51_991_385.73),
+    "1000 capacitated": (1000, 15, 0.85, 11, False, 51_989_186.22),
     "2000": (2000, 20, None, 12, False, 49_323_959.98),
     "2000 capacitated": (2000, 20, 0.85, 13, False, 50_485_873.27),
     "1000 multiple": (1000, 12, None, 14, True, 48_695_975.76),
