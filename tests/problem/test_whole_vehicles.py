@@ -104,7 +104,7 @@ def test_the_pairs_of_hubs_close_most_of_the_gap_where_lanes_are_nearly_empty(ca
     distance = np.linalg.norm(points[:, None] - points, axis=2)
     instance = sahlp.Instance(np.ones((20, 20)), distance, 0, capacity, transfer=0.5, num_hubs=5, trunk_vehicle=60)
     incumbent = incumbent_of(instance, sahlp.solve(instance, patience=20).allocation)
-    *_, linear, pairs = first_bounds.first_bounds(incumbent, Countdown(), 1)
+    *_, linear, pairs = first_bounds.first_bounds(bounder.LagrangianBounder(incumbent, Countdown()), 1)
     assert linear + share * (incumbent.cost - linear) < pairs <= incumbent.cost
 
 

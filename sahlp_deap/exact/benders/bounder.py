@@ -8,6 +8,7 @@ import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
 from sahlp_deap.exact.benders.capacity_duals import CapacityDuals
+from sahlp_deap.exact.benders.direct import cap_by_direct
 from sahlp_deap.exact.benders.master import ALL, NO_GROUP, Master, Relaxation
 from sahlp_deap.exact.benders.rounds import Separator
 from sahlp_deap.exact.benders.sectors import Relaxed, relaxed, stages_for
@@ -112,7 +113,8 @@ class BendersBounder(Bounder[HubRegion]):
         return 2 * region.openness.nbytes + region.capacity_duals.nbytes + 1000
 
     def call_kernels(self) -> None:
-        """Call the kernel, and load HiGHS."""
+        """Call the kernels, and load HiGHS."""
+        cap_by_direct(np.ones((1, 1)), np.zeros(1, np.int64), np.ones(1), np.ones(1))
         self.root(1)
         self._separator.cuts(np.ones(self.instance.size), np.zeros(self.instance.size), 1.0, 1)
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
+from sahlp_deap.exact.benders.direct import cap_by_direct
 from sahlp_deap.exact.bounds.rounding import ROUNDING
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.plane import BLUR, Plane, pieces
@@ -66,8 +67,7 @@ def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: C
             nodes = np.flatnonzero(flow)
             unit = own[0].leg[nodes] - along[sector, hubs]
             if instance.direct is not None:
-                for node, row in zip(nodes.tolist(), unit, strict=True):
-                    row[:] = _mean_or_direct(row, *_halves_of_direct(instance, own, node, sector, along[sector]))
+                cap_by_direct(unit, *_halves_of_direct(instance, own, nodes, sector, along[sector]))
             least, flow = unit.min(axis=1), flow[nodes]
             cost[first : (first := first + len(flow))] = (unit - least[:, None]) * ((1 - ROUNDING) * flow[:, None])
             constant += flow @ (least - ROUNDING * abs(least))
@@ -104,7 +104,8 @@ def _ends(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clo
     collection, _, distribution = legs_through(instance, hubs)
     slack = instance.transfer * plane.slack[hubs]
     first, last = (np.where(leg.T < BARRED, leg.T - slack, np.inf) for leg in (collection, distribution))
-    return End(instance.flow, sector, first, loads=True), End(instance.flow.T, opposite[sector.T], last, loads=False)
+    inward = opposite[sector.T.copy()]
+    return End(instance.flow, sector, first, loads=True), End(instance.flow.T, inward, last, loads=False)
 
 
 def _by_sector(end: End, sectors: int, clock: Clock) -> Floats:
@@ -118,22 +119,16 @@ def _by_sector(end: End, sectors: int, clock: Clock) -> Floats:
 
 
 def _halves_of_direct(
-    instance: Instance, ends: Sequence[End], node: int, sector: int, along: Floats
-) -> tuple[Floats, Floats]:
-    """A customer's flows, and for each, this end's part of the cost of sending a unit direct."""
-    flows, halves = [], []
+    instance: Instance, ends: Sequence[End], nodes: Ints, sector: int, along: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """These nodes' flows in a sector: each one's place in `nodes`, size, and end's part of a direct unit's cost."""
+    parts = []
     for end in ends:
-        partners = np.flatnonzero(end.sector[node] == sector)
-        direct = (instance.direct or 0) * (instance.distance if end.loads else instance.distance.T)[node, partners]
-        error = ROUNDING * (direct + abs(along[partners]) + abs(along[node]))
-        flows.append(end.flow[node, partners])
-        halves.append((direct - along[partners] - along[node]) / 2 - error)
-    return np.concatenate(flows), np.concatenate(halves)
-
-
-def _mean_or_direct(unit: Floats, flows: Floats, halves: Floats) -> Floats:
-    """The mean cost of a unit at each hub, if each flow pays the less of that hub's cost and its own half."""
-    order = halves.argsort()
-    flows, halves = flows[order] / flows.sum(), halves[order]
-    going_direct = halves.searchsorted(unit := np.minimum(unit, halves[-1]))
-    return np.append(0, np.cumsum(flows * halves))[going_direct] + np.cumsum(flows[::-1])[::-1][going_direct] * unit
+        node, partner = np.divmod(np.flatnonzero(end.sector == sector), instance.size)
+        has_flow = (flow := end.flow[node, partner]) > 0
+        node, partner = node[has_flow], partner[has_flow]
+        direct = (instance.direct or 0) * (instance.distance if end.loads else instance.distance.T)[node, partner]
+        error = ROUNDING * (direct + abs(along[partner]) + abs(along[node]))
+        parts.append((nodes.searchsorted(node), flow[has_flow], (direct - along[partner] - along[node]) / 2 - error))
+    customers, flows, halves = map(np.concatenate, zip(*parts, strict=True))
+    return customers, flows, halves

@@ -19,6 +19,7 @@ from sahlp_deap.exact.vehicles.bounder import VehicleBounder
 from sahlp_deap.problem.transit import deadline, most_late
 
 MOST_DUALS = 1.5e7  # of pairs in a cut. A larger region gets the bounds that know no times.
+MOST_NODES_TO_PROPAGATE_FIRST = 450  # it takes cubic time, so on more the root is first bounded by its costs alone
 LIKELY = 0.01  # the least fraction of an assignment that counts in the chance that a pair is late
 # Prices start low and grow, since the ascent gets stuck far from its top if they are high at once.
 # That of late flow starts at this share of the mean cost of a unit, and moves by this factor.
@@ -48,6 +49,7 @@ class TransitBounder(LagrangianBounder):
         super().__init__(incumbent, clock)
         self.rule = rule_for(self.instance, deadline(self.instance), most_late(self.instance))
         self._plane_loss = np.inf  # since only pair cuts know the price of lateness
+        self._propagates = self.instance.size <= MOST_NODES_TO_PROPAGATE_FIRST
 
     def root(self, threads: int) -> Region | None:
         if (region := super().root(threads)) and self.incumbent.allocation is None:
@@ -59,7 +61,11 @@ class TransitBounder(LagrangianBounder):
 
     def bounded(self, start: Region, cutoff: float, stalls: int, threads: int) -> Region | None:
         region: Region | None = start
-        for _ in range(SETTLING if start.prices is None and self.rule.most_late and self._is_priced(start) else 0):
+        if not self._propagates:
+            region = self._bounded_in_the_plane(start, cutoff, stalls) if self._plane else start
+            self._propagates = True
+        settles = region and region.prices is None and self.rule.most_late and self._is_priced(region)
+        for _ in range(SETTLING if settles else 0):
             region = region and self._tightened(self._with_pair_cut(region, 1.0, cutoff, threads), cutoff)
         return region and super().bounded(region, cutoff, stalls, threads)
 
@@ -71,7 +77,7 @@ class TransitBounder(LagrangianBounder):
         on_time(self.instance, whole_space(self.incumbent.model), self.rule, self.clock)
 
     def _tightened(self, region: Region, cutoff: float) -> Region | None:
-        thinned = on_time(self.instance, region, self.rule, self.clock)
+        thinned = on_time(self.instance, region, self.rule, self.clock) if self._propagates else region
         if (found := thinned and super()._tightened(replace(thinned, bound=0.0), cutoff)) is None:
             return None
         prices = found.prices and found.prices._replace(bounds=(found.prices.bounds[1], found.bound))

@@ -13,6 +13,7 @@ from sahlp_deap.exact.certify import Proof, describe
 from sahlp_deap.exact.clock import Clock, OutOfTime
 from sahlp_deap.exact.incumbent import GAP
 from sahlp_deap.exact.region import whole_space
+from sahlp_deap.exact.transit.first_bounds import first_bounds
 from sahlp_deap.exact.transit.propagation import on_time, rule_for
 from sahlp_deap.exact.transit.punctual import punctual_network
 from sahlp_deap.problem.models.delivery_times import DeliveryTimes
@@ -33,6 +34,8 @@ def prove_centre(
     if show:
         clock.on_tick = lambda: show(lambda: describe(Proof(bound, best, [], clock.seconds), steps))
     with suppress(OutOfTime):
+        for known in first_bounds(model, best, clock):
+            bound = max(bound, known)
         while bound < best * (1 - GAP):
             aim = best * (1 - GAP) if bound >= best * (1 - NEAR) else (bound + best) / 2
             aim = min(aim, deadline(instance)) if instance.limits_transit else aim

@@ -49,7 +49,7 @@ def narrowed(model: HubNetwork, region: Region | None, rule: Rule, clock: Clock)
     while region is not None and (entries := int(np.count_nonzero(region.allowed))) < before:
         before, allowed, is_open = entries, region.allowed.copy(), region.opened
         if count:
-            further = _needing_own_hubs(region)
+            further = needing_own_hubs(region)
             if (spare := count - is_open.sum() - len(further)) < 0 or len(is_open) < count:
                 return None
             if spare == 0:
@@ -68,7 +68,7 @@ def narrowed(model: HubNetwork, region: Region | None, rule: Rule, clock: Clock)
     return region
 
 
-def _needing_own_hubs(region: Region) -> list[int]:
+def needing_own_hubs(region: Region) -> list[int]:
     """Some nodes that can use no open hub, and of which no two can share one."""
     allowed, nodes = region.allowed, []
     is_left, choices = ~allowed[region.opened].any(axis=0), allowed.sum(axis=0)

@@ -31,8 +31,10 @@ class VehicleBounder(LagrangianBounder):
     tolerance = FULL  # a vehicle may be overfull by that
 
     def first_bounds(self, threads: int) -> Iterator[float]:
-        is_small = self.instance.size <= MOST_NODES_FOR_ALL_HUBS
-        return iter(()) if is_small or self.instance.sizes else first_bounds(self.incumbent, self.clock, threads)
+        if self.instance.size > MOST_NODES_FOR_ALL_HUBS:
+            linear = LagrangianBounder(self.incumbent, self.clock)
+            self.dual = linear.dual  # whose `best_bound` serves if time runs out
+            yield from first_bounds(linear, threads)
 
     def aims(self, known: float) -> list[float]:
         if self.instance.size <= MOST_NODES_FOR_ALL_HUBS or self.incumbent.allocation is None:

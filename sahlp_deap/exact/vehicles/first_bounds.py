@@ -21,15 +21,15 @@ FEW_BUSY = 0.15  # of the lanes. If no more need a second vehicle, all count as 
 MOST_WORK = 5e7  # in one step of the bound on pairs
 
 
-def first_bounds(incumbent: Incumbent, clock: Clock, threads: int) -> Iterator[float]:
+def first_bounds(bounder: LagrangianBounder, threads: int) -> Iterator[float]:
     """Yield the bounds that need no tree. Each is valid, though a later one need not be higher."""
-    instance, bounder = incumbent.instance, LagrangianBounder(incumbent, clock)
+    instance, incumbent, clock = bounder.instance, bounder.incumbent, bounder.clock
     region = bounder.root(threads)
     yield min(bounder.best_bound, incumbent.cutoff)
     if region is None or (region := bounder.bounded(region, incumbent.cutoff, STALLS, threads)) is None:
         return
     yield (known := region.bound)
-    if incumbent.allocation is None or len(region.hubs) ** 2 * instance.size > MOST_WORK:
+    if incumbent.allocation is None or instance.sizes or len(region.hubs) ** 2 * instance.size > MOST_WORK:
         return
     if (problem := _pair_problem(incumbent, clock, threads)) is None:
         return
