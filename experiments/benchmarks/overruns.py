@@ -1,4 +1,7 @@
-"""How long `solve` and `certify` take under a time limit, for each model. They may take a tenth and a second more."""
+"""How long `solve` and `certify` take under a time limit, for each model. They may take a tenth and a second more.
+
+It also gives the gaps. The arguments are a number of nodes and some models.
+"""
 
 import itertools
 import sys
@@ -18,7 +21,8 @@ MODELS: dict[str, dict[str, Any]] = {
     "vehicles": {},
     "sizes": {},
     "times": {"service_level": 0.9},
-    "centre": {"objective": "worst", "num_hubs": 12},
+    "deadline": {"trunk_time_factor": 0.6},
+    "centre": {"trunk_time_factor": 0.75, "objective": "worst", "num_hubs": 12},
     "facilities": {"collection": 0, "transfer": 0},
 }
 
@@ -37,6 +41,7 @@ def network(size: int, model: str, capacitated: bool) -> sahlp.Instance:
         "vehicles": {"trunk_vehicle": total / 500},
         "sizes": {"hub_sizes": [(total / 20, hub_cost / 2), (total / 5, hub_cost)]},
         "times": {"time": instance.distance, "max_transit": instance.distance.max()},
+        "deadline": {"time": instance.distance, "max_transit": 0.85 * instance.distance.max()},
         "centre": {"time": instance.distance},
         "facilities": {"flow": np.diag(instance.supply)},
     }
@@ -50,14 +55,18 @@ def main(size: int, models: list[str]) -> None:
         for function, limit in itertools.product((sahlp.solve, sahlp.certify), LIMITS):
             start = time.perf_counter()
             try:
-                has_network = function(instance, time_limit=limit).allocation is not None
+                found = function(instance, time_limit=limit)
+                marks = f" (gap {found.gap:.2%})" if isinstance(found, sahlp.Proof) else ""
+                has_network = found.allocation is not None
             except sahlp.InfeasibleError:
                 has_network = False
             seconds = time.perf_counter() - start
-            marks = ("" if has_network else " (no network)") + (" LATE" if seconds > 1.1 * limit + 1 else "")
+            marks = (marks if has_network else " (no network)") + (" LATE" if seconds > 1.1 * limit + 1 else "")
             taken.append(f"{function.__name__} {limit:g}: {seconds:.1f}{marks}")
         print(f"{model}{', capacities' if capacitated else ''}: {'; '.join(taken)}", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else MAX_NODES, sys.argv[2:] or list(MODELS))
+    for size in map(int, sys.argv[1:2] or (1000, MAX_NODES)):
+        print(f"{size} nodes")
+        main(size, sys.argv[2:] or list(MODELS))

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sahlp_deap.compiled import Floats, Ints
-from sahlp_deap.problem.instance import Instance
+from sahlp_deap.problem.instance import ABOUT_TIMES, FACTORS, Instance
+
+# What holds for a group as for a node. Feeder vehicles do not: each node fills its own.
+KEPT = (*FACTORS, *ABOUT_TIMES, "num_hubs", "trunk_vehicle", "hub_sizes")
 
 
 class Simpler(NamedTuple):
@@ -31,10 +34,12 @@ def merged(instance: Instance, count: int) -> Simpler:
     nodes = np.array([cheapest(np.flatnonzero(group_of == group)) for group in range(group_of.max() + 1)])
     flow, distance = by_group(by_group(instance.flow, group_of).T, group_of).T, instance.distance[np.ix_(nodes, nodes)]
     capacity = None if instance.capacity is None else instance.capacity[nodes]
-    factors = (instance.collection, instance.transfer, instance.distribution)
-    return Simpler(
-        Instance(flow, distance, instance.fixed_cost[nodes], capacity, *factors, instance.num_hubs), group_of, nodes
-    )
+    time = None if instance.time is None else instance.time[np.ix_(nodes, nodes)]
+    kept = {name: getattr(instance, name) for name in KEPT}
+    if instance.time is not None and instance.max_transit:  # a group's other members need some time to spare
+        spare = instance.time[np.arange(instance.size), nodes[group_of]].mean()
+        kept["max_transit"] = max(instance.max_transit - spare, instance.max_transit / 2)
+    return Simpler(Instance(flow, distance, instance.fixed_cost[nodes], capacity, time=time, **kept), group_of, nodes)
 
 
 def groups_of(instance: Instance, count: int) -> Ints:

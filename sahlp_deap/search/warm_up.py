@@ -48,7 +48,8 @@ def traits_of(choice: Choice) -> Traits:
 
 def simpler_traits(choice: Choice) -> Traits:
     """The traits of the simpler instance with which the search of a large one begins."""
-    return traits_of(choice)._replace(model="single allocation")
+    traits = traits_of(choice)
+    return traits if choice.model.has_one_hub_per_node else traits._replace(model="single allocation")
 
 
 def load_kernels(settings: Settings, traits: Traits, threads: int | None = None) -> None:

@@ -29,6 +29,7 @@ MODELS = {
 }
 # By version, model and capacities: the cost, and a hash of each generation's best and mean cost and of the network.
 # Without capacities, "facilities" goes to the solver of sites, whose version is that of `as_facilities`.
+# So is that of the models with transit times.
 PINS = {
     3: {
         ("single", False): (30441044.0, "5a26fea8"),

@@ -1,7 +1,7 @@
 """What only large networks reach, tried on small ones against enumeration, and once at its true size."""
 
 import math
-from unittest.mock import PropertyMock, patch
+from unittest.mock import Mock, PropertyMock, patch
 
 import numpy as np
 import pytest
@@ -9,9 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
+from experiments.benchmarks.overruns import network
 from sahlp_deap.exact.benders.bounder import BendersBounder
+from sahlp_deap.exact.benders.direct import cap_by_direct
 from sahlp_deap.exact.bounds import bounder
+from sahlp_deap.exact.clock import OutOfTime
 from sahlp_deap.exact.plane import plane_cut, plane_of
+from sahlp_deap.exact.transit import bounder as transit_bounder
+from sahlp_deap.models.choice import choose
 from sahlp_deap.problem.models.multiple_allocation import MultipleAllocation
 from tests.exact.test_certify import Countdown, incumbent_of, paths, unaided
 from tests.networks import examples, feasible_networks, instances, random_network, seeds, shaped_instances
@@ -60,6 +65,41 @@ def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct):
         bounds = list(BendersBounder(incumbent, Countdown()).first_bounds(1))
     assert bool(bounds) == instance.flow.any()
     assert max(bounds, default=0) <= best.cost * (1 + 1e-12)
+
+
+@examples(100)
+@given(seeds, st.integers(3, 40))
+def test_the_chords_stay_just_below_the_cost_with_direct_shipping(seed, count):
+    rng = np.random.default_rng(seed)
+    customers, flows, direct = np.arange(count) % 3, rng.random(count) ** 4, rng.normal(size=count).round(seed % 4)
+    unit = np.c_[rng.normal(size=(3, 20)), np.full(3, np.inf)]
+    paid = flows[:, None] * np.minimum(unit[customers], direct[:, None])
+    exact = np.array([paid[customers == one].sum(axis=0) / flows[customers == one].sum() for one in range(3)])
+    cap_by_direct(unit, customers, flows, direct)
+    assert (unit <= exact + 1e-15).all()
+    assert (unit >= exact - np.ptp(direct) / 100 - 1e-10).all()
+
+
+@pytest.mark.parametrize(("model", "checks"), [("vehicles", 8), ("times", 8), ("deadline", 8), ("centre", 2)])
+def test_a_useful_bound_comes_before_any_slow_step(model, checks):
+    choice = choose(instance := network(200, model, capacitated=False))
+    start = sahlp.solve(instance, generations=0, population_size=4).allocation
+    slow = {"MOST_NODES_TO_PROPAGATE_FIRST": 0, "on_time": Mock(side_effect=OutOfTime)}
+    with patch.multiple(transit_bounder, **slow), patch.object(bounder, "PLANE_PAIR_WORK", 0):
+        assert 0 < choice.parts.prove(choice.model, start, Countdown(checks)).gap < 0.25
+
+
+@pytest.mark.parametrize("model", ["vehicles", "sizes", "times", "deadline", "centre"])
+def test_every_model_is_first_searched_on_groups_of_its_nodes(model):
+    choice = choose(instance := network(800, model, capacitated=False))
+    merged = choose(choice.model.simpler.instance)
+    assert (merged.name, merged.model.size) == (choice.name, 150)
+    assert choose(instance.replace(forced_hubs=[0])).model.simpler is None
+
+
+def test_a_lone_hub_is_not_moved_at_every_step_under_a_deadline():
+    instance = network(100, "times", capacitated=False).replace(num_hubs=1)
+    assert sahlp.solve(instance, generations=0, population_size=4).moves < 10_000  # of 96,000 steps
 
 
 @pytest.mark.slow

@@ -13,13 +13,20 @@ import sahlp_deap as sahlp
 from sahlp_deap.exact.bounds import bounder
 from sahlp_deap.exact.incumbent import Incumbent
 from sahlp_deap.exact.transit import bounder as transit_bounder
+from sahlp_deap.exact.transit.first_bounds import first_bounds
 from sahlp_deap.models.choice import choose
 from tests.exact.test_certify import Countdown
 from tests.networks import examples, random_network, seeds
 from tests.timed import KINDS, random_timed, ranked_networks
 
 SIZES = st.integers(1, 6)
-PATHS = {"no HiGHS": (bounder, "MOST_PAIR_VARIABLES", -1), "no prices": (transit_bounder, "MOST_DUALS", 0)}
+PATHS = {
+    "no HiGHS": (bounder, "MOST_PAIR_VARIABLES", -1),
+    "no prices": (transit_bounder, "MOST_DUALS", 0),
+    "costs first": (transit_bounder, "MOST_NODES_TO_PROPAGATE_FIRST", 0),
+    "the plane": (bounder, "PLANE_PAIR_WORK", 0),
+    "any plane": (bounder, "LEAST_FIT", -math.inf),
+}
 paths = st.sets(st.sampled_from(list(PATHS))).map(sorted)
 every_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -84,3 +91,18 @@ def test_the_bound_is_valid_whenever_it_stops(kind, seed, size, has_start, check
     networks, objectives, _ = ranked_networks(instance := random_timed(seed, size, kind))
     proof = unaided(instance, networks[-1] if has_start and len(networks) else None, Countdown(checks), ["no HiGHS"])
     assert 0 <= proof.lower_bound <= min(objectives, default=math.inf)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "worst" in kind])
+@examples(60)
+@given(seeds, SIZES)
+def test_the_first_bounds_on_the_longest_time_are_valid(kind, seed, size):
+    _, objectives, _ = ranked_networks(instance := random_timed(seed, size, kind))
+    if len(objectives):
+        assert max(first_bounds(choose(instance).model, objectives[-1], Countdown())) <= objectives[0]
+
+
+def test_the_first_bounds_on_the_longest_time_count_the_hubs():
+    line = abs(np.arange(9)[:, None] - np.arange(9))
+    instance = sahlp.Instance(np.ones((9, 9)), line, time=line, trunk_time_factor=0, objective="worst", num_hubs=1)
+    assert 3.9 < max(first_bounds(choose(instance).model, 8.0, Countdown())) <= 8

@@ -33,6 +33,7 @@ SWEEPS = 40  # of as many moves as there are nodes, for each round. More find be
 # is more with trunk vehicles, whose plateaus take heat to cross.
 HOTTEST, SPREAD, COLDEST, COLDEST_WITH_VEHICLES = 0.15, 10.0, 0.01, 0.05
 SWAPS, HUB_MOVES = 0.45, 0.03  # shares of the moves; the rest are shifts
+MOST_HUB_MOVES_IN_TIME = 3  # in a sweep, for each hub. Their lateness takes as long as a shift of each of its nodes.
 FALL, RISE, MOST_PENALTY = 0.9, 1.2, 1e200  # after each sweep
 
 
@@ -106,6 +107,10 @@ def _search(
             if kind < HUB_MOVES or count == 1:
                 if not rules.eligible[node] or rules.forced[table.hubs[home]]:
                     continue
+                if lateness is not None and kind * size > MOST_HUB_MOVES_IN_TIME * count:
+                    continue
+                if is_raised(jobs.halt):
+                    break
                 table.priced[0] += 1
                 change, load = price_hub(node, count, lanes, problem), table.load[home]
                 penalised = change + penalty * (max(load - problem.limit[node], 0.0) - _overload(home, 0.0, table))

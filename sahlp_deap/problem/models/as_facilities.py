@@ -8,7 +8,7 @@ from sahlp_deap.compiled import Ints
 from sahlp_deap.problem.facilities import Facilities
 from sahlp_deap.problem.models.base import Model
 
-VERSION = 4  # of the memetic GA's search on such networks, and on large ones
+VERSION = 4  # of the memetic GA's search on such networks, on large ones, and under transit times
 
 
 class Restated(NamedTuple):
@@ -39,7 +39,8 @@ def is_restatable(model: Any) -> bool:
 
 
 def search_version(model: Model) -> int:
-    return VERSION if is_restatable(model) or model.is_large else 0
+    minds_times = {"max_transit", "objective"} & set(model.extensions)
+    return VERSION if is_restatable(model) or model.is_large or minds_times else 0
 
 
 def restated(model: Any) -> Restated:

@@ -17,6 +17,7 @@ from sahlp_deap.problem.models.hub_network import HubNetwork
 from sahlp_deap.problem.transit import Trips, transit_times
 
 LARGE, GROUPS = 800, 300  # from so many nodes, a search begins on so many groups of them
+GROUPS_TO_ANNEAL = 150  # since annealing is slower than descent
 
 
 @dataclass(frozen=True)
@@ -92,13 +93,16 @@ class SingleAllocation(HubNetwork):
 
     @property
     def is_large(self) -> bool:
-        is_plain = set(self.extensions) <= {"num_hubs"} and (self.instance.num_hubs or 1) <= GROUPS // 6
-        return self.instance.size >= LARGE and is_plain and not self.is_linear
+        instance = self.instance
+        names_nodes = {"forced_hubs", "forbidden_hubs", "assignment_cost"} & set(self.extensions)
+        if names_nodes or any(size.node is not None for size in instance.hub_sizes or ()):
+            return False
+        return instance.size >= LARGE and (instance.num_hubs or 1) <= self._groups // 6 and not self.is_linear
 
     @cached_property
     def simpler(self) -> Simpler | None:
         with suppress(InputError):  # if so many nodes coincide that there are too few groups
-            return merged(self.instance, GROUPS) if self.is_large else None
+            return merged(self.instance, self._groups) if self.is_large else None
         return None
 
     @property
@@ -115,6 +119,11 @@ class SingleAllocation(HubNetwork):
         factors = np.array([instance.collection, instance.transfer, instance.distribution])
         values = (factors, instance.fixed_cost, instance.distance, instance.flow, *instance.assignment_parts.values())
         return not instance.sizes and all((each == each.round()).all() for each in values)
+
+    @property
+    def _groups(self) -> int:
+        is_annealed = self.instance.trunk_vehicle or self.instance.hub_sizes or self.instance.minds_times
+        return GROUPS_TO_ANNEAL if is_annealed else GROUPS
 
     def _has_room(self) -> Flags:
         supply = self.instance.supply
