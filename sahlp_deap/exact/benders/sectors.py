@@ -41,12 +41,12 @@ class End(NamedTuple):
 def stages_for(instance: Instance) -> list[tuple[Instance, int]]:
     """The instances to bound in turn, each with as many sectors as memory allows.
 
-    Capacities make the bound slow, so it is first worked out without them. Flow that goes direct needs none.
+    Capacities and direct shipping make the bound slow, so a rough one goes first. Direct flow needs no capacity.
     """
     free = instance if instance.capacity is None else instance.replace(capacity=None)
-    stages = [(free, MOST_SECTORS)]
-    if instance.capacity is not None and instance.direct is None:
-        stages = [(free, QUICK_SECTORS), (instance, MOST_SECTORS)]
+    stages = [(instance if instance.direct is None else free, MOST_SECTORS)]
+    if instance.capacity is not None or instance.direct is not None:
+        stages.insert(0, (free, QUICK_SECTORS))
     stages = [(one, min(most, _most_sectors(one))) for one, most in stages]
     return [(one, sectors) for one, sectors in stages if sectors >= FEWEST_SECTORS]
 
