@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import sahlp_deap as sahlp
 from experiments.benchmarks.overruns import network
+from sahlp_deap.exact.benders import sectors
 from sahlp_deap.exact.benders.bounder import BendersBounder
 from sahlp_deap.exact.benders.direct import cap_by_direct
 from sahlp_deap.exact.bounds import bounder
@@ -22,6 +23,7 @@ from tests.exact.test_certify import Countdown, incumbent_of, paths, unaided
 from tests.networks import examples, feasible_networks, instances, random_network, seeds, shaped_instances
 
 DIRECT = st.sampled_from([None, None, 0.3, 1.5, 4])
+SITES = st.sampled_from([1, 2, 1000, 1000])  # about as many as memory holds
 
 
 @examples(150)
@@ -55,13 +57,16 @@ def test_proofs_in_the_plane_match_enumeration(instance, has_start, work, share,
 
 
 @examples(150)
-@given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans(), DIRECT)
-def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct):
+@given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans(), DIRECT, SITES)
+def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct, sites):
     alike = {"distance": single.distance + single.distance.T, "distribution": single.collection} if is_symmetric else {}
     instance = single.replace(multiple_allocation=True, direct=direct, **alike)
     best = sahlp.certify(instance)
     incumbent = incumbent_of(instance, feasible_networks(single)[0][-1])
-    with patch.object(MultipleAllocation, "is_large", PropertyMock(return_value=True)):
+    with (
+        patch.object(MultipleAllocation, "is_large", PropertyMock(return_value=True)),
+        patch.object(sectors, "MOST_LANES", 12 * instance.size * sites),
+    ):
         bounds = list(BendersBounder(incumbent, Countdown()).first_bounds(1))
     assert bool(bounds) == instance.flow.any()
     assert max(bounds, default=0) <= best.cost * (1 + 1e-12)

@@ -61,9 +61,9 @@ class BendersBounder(Bounder[HubRegion]):
         """The bounds by sectors, where the cuts alone would be slow. Each is `best_bound` while it rises."""
         instance, is_slow = self.instance, self.incumbent.model.is_large
         is_slow |= instance.capacity is not None and instance.size >= FEWEST_NODES_FOR_SECTORS
-        if is_slow and self.incumbent.allocation and instance.flow.any() and (stages := stages_for(instance)):
+        if is_slow and self.incumbent.allocation and instance.flow.any():
             plane = plane_of(instance, self.clock)
-            for stage, sectors in stages:
+            for stage, sectors in stages_for(instance):
                 yield self._bound_of(relaxed(stage, self._hubs, plane, sectors, self.clock), threads)
 
     def root(self, threads: int) -> HubRegion | None:
@@ -123,7 +123,8 @@ class BendersBounder(Bounder[HubRegion]):
         self._best_bound = max(self._best_bound, constant)
         self.clock.check()
         # Our network gives the first prices and the cutoff. Sharing its capacities out would take too long.
-        sites, opened = SiteIncumbent(model, None), np.flatnonzero(np.isin(self._hubs, self.incumbent.allocation or []))
+        opened = np.unique(relaxation.site_of[np.isin(self._hubs, self.incumbent.allocation or [])])
+        sites = SiteIncumbent(model, None)
         sites.network, sites.objective = model.network(model.costs.cheapest(opened)), self.incumbent.cost - constant
         bounder = SiteBounder(sites, self.clock)
         bounder.is_whole = model.instance.capacity is None

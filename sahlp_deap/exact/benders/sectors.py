@@ -16,6 +16,7 @@ from sahlp_deap.exact.bounds.rounding import ROUNDING
 from sahlp_deap.exact.clock import Clock
 from sahlp_deap.exact.plane import BLUR, Plane, pieces
 from sahlp_deap.problem.facilities import Facilities
+from sahlp_deap.problem.groups import groups_of
 from sahlp_deap.problem.instance import Instance
 from sahlp_deap.problem.models.legs import BARRED, legs_through
 
@@ -27,6 +28,7 @@ class Relaxed(NamedTuple):
 
     facilities: Facilities
     constant: float
+    site_of: Ints  # for each candidate
 
 
 class End(NamedTuple):
@@ -48,24 +50,28 @@ def stages_for(instance: Instance) -> list[tuple[Instance, int]]:
     if instance.capacity is not None or instance.direct is not None:
         stages.insert(0, (free, QUICK_SECTORS))
     stages = [(one, min(most, _most_sectors(one))) for one, most in stages]
-    return [(one, sectors) for one, sectors in stages if sectors >= FEWEST_SECTORS]
+    return [(one, sectors) for one, sectors in stages if sectors >= FEWEST_SECTORS] or [(free, QUICK_SECTORS)]
 
 
 def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clock) -> Relaxed:
-    """The problem whose sites are these candidates."""
+    """The problem whose sites are these candidates. If they are too many, a site is the best of a group of them."""
+    site_of = _sites(instance, hubs, sectors)
+    hubs, starts = hubs[np.argsort(site_of, kind="stable")], np.unique(np.sort(site_of), return_index=True)[1]
     angles = 2 * np.pi * np.arange(sectors) / sectors
     along = instance.transfer * np.r_[np.c_[np.cos(angles), np.sin(angles)], [[0, 0]]] @ plane.points.T
     ends = _ends(instance, hubs, plane, sectors, clock)
     sent, received = (_by_sector(end, sectors, clock) for end in ends)
     is_merged = _are_alike(instance)
     customers = [(sent + received, ends)] if is_merged else [(sent, ends[:1]), (received, ends[1:])]
-    cost = np.empty((sum(np.count_nonzero(flows) for flows, _ in customers), len(hubs)))
+    cost = np.empty((sum(np.count_nonzero(flows) for flows, _ in customers), len(starts)))
     demand, constant, first = [], 0.0, 0
     for flows, own in customers:
         for sector, flow in enumerate(flows.T):
             clock.check()
             nodes = np.flatnonzero(flow)
             unit = own[0].leg[nodes] - along[sector, hubs]
+            if len(starts) < len(hubs):
+                unit = np.minimum.reduceat(unit, starts, axis=1)
             if instance.direct is not None:
                 cap_by_direct(unit, *_halves_of_direct(instance, own, nodes, sector, along[sector]))
             least, flow = unit.min(axis=1), flow[nodes]
@@ -74,15 +80,30 @@ def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: C
             demand.append(flow * own[0].loads)
     cost.flags.writeable = False  # which spares a copy
     capacity = None if instance.capacity is None else instance.capacity[hubs]
-    rules: Any = {"assignment_cost": cost, "forced_hubs": np.flatnonzero(np.isin(hubs, instance.forced_hubs))}
-    sites = (instance.fixed_cost[hubs], capacity, instance.num_hubs)
-    return Relaxed(Facilities(cost, np.concatenate(demand), *sites, rate=0, **rules), constant)
+    fixed_cost, count = np.minimum.reduceat(instance.fixed_cost[hubs], starts), instance.num_hubs
+    if count and len(starts) < len(hubs):  # two hubs may share a site, so opening a further one must cost nothing
+        constant += (1 - ROUNDING) * np.sort(instance.fixed_cost[hubs])[:count].sum()
+        fixed_cost, count = np.zeros(len(starts)), min(count, len(starts))
+    is_forced = np.logical_or.reduceat(np.isin(hubs, instance.forced_hubs), starts)
+    rules: Any = {"assignment_cost": cost, "forced_hubs": np.flatnonzero(is_forced), "rate": 0}
+    return Relaxed(Facilities(cost, np.concatenate(demand), fixed_cost, capacity, count, **rules), constant, site_of)
+
+
+def _sites(instance: Instance, hubs: Ints, sectors: int) -> Ints:
+    """Each candidate's site, which is its own if memory allows."""
+    if _most_sectors(instance) >= FEWEST_SECTORS:
+        return np.arange(len(hubs))
+    groups = groups_of(instance, int(MOST_LANES / (sectors * _lanes_of_a_site(instance))))
+    return np.unique(groups[hubs], return_inverse=True)[1]
 
 
 def _most_sectors(instance: Instance) -> int:
-    lanes = instance.size * (instance.size - len(instance.forbidden_hubs))
-    lanes *= 1 if _are_alike(instance) else 2 if instance.capacity is None else 5  # knapsacks need buffers too
-    return int(MOST_LANES / lanes) // 2 * 2
+    return int(MOST_LANES / _lanes_of_a_site(instance) / (instance.size - len(instance.forbidden_hubs))) // 2 * 2
+
+
+def _lanes_of_a_site(instance: Instance) -> int:
+    """In one sector. Knapsacks need buffers too, which count as lanes."""
+    return instance.size * (1 if _are_alike(instance) else 2 if instance.capacity is None else 5)
 
 
 def _are_alike(instance: Instance) -> bool:
@@ -102,6 +123,7 @@ def _ends(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clo
         sector[rows][across**2 + up**2 <= (BLUR / 2) ** 2 * plane.points.var(axis=0).sum()] = sectors
     opposite = np.r_[np.roll(np.arange(sectors), sectors // 2), sectors].astype(np.int8)
     collection, _, distribution = legs_through(instance, hubs)
+    clock.check()
     slack = instance.transfer * plane.slack[hubs]
     first, last = (np.where(leg.T < BARRED, leg.T - slack, np.inf) for leg in (collection, distribution))
     inward = opposite[sector.T.copy()]
