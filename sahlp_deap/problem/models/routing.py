@@ -94,18 +94,17 @@ def _from_a_sample(demand: Demand, room: Floats, should_stop: Callable[[], bool]
         if routing.settled and routing.cost < BARRED and (routing.settled.sent.sum(axis=1) <= room + tolerance).all():
             return routing
     for attempt in range(8):
-        if should_stop():
-            raise Stopped
+        _heed(should_stop)
         reach = math.inf if attempt == 7 else reach
         settled = _settle(demand, duals, 2 * reach)
+        _heed(should_stop)
         left = room - settled.sent.sum(axis=1)
         if settled.cost.sum() >= BARRED:
             return None
         pairs = np.flatnonzero(settled.sink == UNSETTLED)
         start = np.maximum(duals - reach, 0)
-        is_hopeless = (left < -tolerance).any()
-        found = None if is_hopeless else transport(*_as_grid(demand, pairs), left, tolerance, start, should_stop)
-        if found:
+        grid = None if (left < -tolerance).any() else _as_grid(demand, pairs, should_stop)
+        if found := grid and transport(*grid, left, tolerance, start, should_stop):
             amount = found.amount.reshape(len(room), -1)[:, : len(pairs)]
             are_full = (found.capacity_duals == 0) | (left - amount.sum(axis=1) <= tolerance)
             if are_full.all() and np.ptp(found.capacity_duals - duals) <= 2 * reach:
@@ -125,7 +124,7 @@ def _sample(demand: Demand) -> tuple[Demand, Floats]:
     return Demand(flow, demand.collection, demand.onward[:, ::SAMPLING].copy(), distance, demand.direct), supply
 
 
-def _as_grid(demand: Demand, pairs: Ints) -> tuple[Floats, Floats]:
+def _as_grid(demand: Demand, pairs: Ints, should_stop: Callable[[], bool]) -> tuple[Floats, Floats]:
     """The flows and the costs by sink of some pairs, filled up to a square."""
     side, hubs = math.isqrt(len(pairs)) + 1, len(demand.onward)
     origin, destination = np.divmod(pairs, demand.flow.shape[1])
@@ -133,9 +132,15 @@ def _as_grid(demand: Demand, pairs: Ints) -> tuple[Floats, Floats]:
     flow[: len(pairs)] = demand.flow[origin, destination]
     for hub in range(hubs):
         cost[hub, : len(pairs)] = demand.collection[hub, origin] + demand.onward[hub, destination]
+        _heed(should_stop)
     if demand.sinks > hubs:
         cost[hubs, : len(pairs)] = demand.direct * demand.distance[origin, destination]
     return flow.reshape(side, side), cost.reshape(-1, side, side)
+
+
+def _heed(should_stop: Callable[[], bool]) -> None:
+    if should_stop():
+        raise Stopped
 
 
 def _tolerance(room: Floats, total: float) -> Floats:
