@@ -56,7 +56,7 @@ def test_proofs_in_the_plane_match_enumeration(instance, has_start, work, share,
     assert proof.cost == pytest.approx(costs[0], rel=1e-6)
 
 
-@examples(150)
+@examples(300)
 @given(instances(7, rules=True) | instances(7, rules=True, assignments="feasible"), st.booleans(), DIRECT, SITES)
 def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct, sites):
     alike = {"distance": single.distance + single.distance.T, "distribution": single.collection} if is_symmetric else {}
@@ -70,6 +70,12 @@ def test_the_bounds_by_sectors_are_valid(single, is_symmetric, direct, sites):
         bounds = list(BendersBounder(incumbent, Countdown()).first_bounds(1))
     assert bool(bounds) == instance.flow.any()
     assert max(bounds, default=0) <= best.cost * (1 + 1e-12)
+
+
+def test_no_stage_is_bounded_twice_where_memory_is_short():
+    instance = network(20, "direct", capacitated=False)
+    with patch.object(sectors, "MOST_LANES", 5 * 20**2):
+        assert sectors.stages_for(instance) == [(instance, 4)]
 
 
 @examples(100)

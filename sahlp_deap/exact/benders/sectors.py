@@ -49,8 +49,8 @@ def stages_for(instance: Instance) -> list[tuple[Instance, int]]:
     stages = [(instance if instance.direct is None else free, MOST_SECTORS)]
     if instance.capacity is not None or instance.direct is not None:
         stages.insert(0, (free, QUICK_SECTORS))
-    stages = [(one, min(most, _most_sectors(one))) for one, most in stages]
-    return [(one, sectors) for one, sectors in stages if sectors >= FEWEST_SECTORS] or [(free, QUICK_SECTORS)]
+    fitting = dict.fromkeys((one, min(most, _most_sectors(one))) for one, most in stages)  # memory may make them equal
+    return [(one, sectors) for one, sectors in fitting if sectors >= FEWEST_SECTORS] or [(free, QUICK_SECTORS)]
 
 
 def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: Clock) -> Relaxed:
@@ -91,10 +91,8 @@ def relaxed(instance: Instance, hubs: Ints, plane: Plane, sectors: int, clock: C
 
 def _sites(instance: Instance, hubs: Ints, sectors: int) -> Ints:
     """Each candidate's site, which is its own if memory allows."""
-    if _most_sectors(instance) >= FEWEST_SECTORS:
-        return np.arange(len(hubs))
-    groups = groups_of(instance, int(MOST_LANES / (sectors * _lanes_of_a_site(instance))))
-    return np.unique(groups[hubs], return_inverse=True)[1]
+    most = int(MOST_LANES / (sectors * _lanes_of_a_site(instance)))
+    return np.unique(hubs if len(hubs) <= most else groups_of(instance, most)[hubs], return_inverse=True)[1]
 
 
 def _most_sectors(instance: Instance) -> int:

@@ -39,7 +39,7 @@ def is_restatable(model: Any) -> bool:
 
 
 def search_version(model: Model) -> int:
-    minds_times = {"max_transit", "objective"} & set(model.extensions)
+    minds_times = model.shows_nodes and model.instance.minds_times
     return VERSION if is_restatable(model) or model.is_large or minds_times else 0
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from sahlp_deap.compiled import Floats, Ints, inlined, kernel
 from sahlp_deap.problem.feasibility import SLACK
 from sahlp_deap.problem.models.legs import BARRED
-from sahlp_deap.problem.models.transportation import Stopped, transport
+from sahlp_deap.problem.models.transportation import heed, transport
 
 MOST_PAIRS = 40_000  # for one transportation problem
 SAMPLING = 6  # a sample has one in so many destinations
@@ -94,10 +94,10 @@ def _from_a_sample(demand: Demand, room: Floats, should_stop: Callable[[], bool]
         if routing.settled and routing.cost < BARRED and (routing.settled.sent.sum(axis=1) <= room + tolerance).all():
             return routing
     for attempt in range(8):
-        _heed(should_stop)
+        heed(should_stop)
         reach = math.inf if attempt == 7 else reach
         settled = _settle(demand, duals, 2 * reach)
-        _heed(should_stop)
+        heed(should_stop)
         left = room - settled.sent.sum(axis=1)
         if settled.cost.sum() >= BARRED:
             return None
@@ -132,15 +132,10 @@ def _as_grid(demand: Demand, pairs: Ints, should_stop: Callable[[], bool]) -> tu
     flow[: len(pairs)] = demand.flow[origin, destination]
     for hub in range(hubs):
         cost[hub, : len(pairs)] = demand.collection[hub, origin] + demand.onward[hub, destination]
-        _heed(should_stop)
+        heed(should_stop)
     if demand.sinks > hubs:
         cost[hubs, : len(pairs)] = demand.direct * demand.distance[origin, destination]
     return flow.reshape(side, side), cost.reshape(-1, side, side)
-
-
-def _heed(should_stop: Callable[[], bool]) -> None:
-    if should_stop():
-        raise Stopped
 
 
 def _tolerance(room: Floats, total: float) -> Floats:

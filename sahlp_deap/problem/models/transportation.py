@@ -51,6 +51,11 @@ class _Graph(NamedTuple):
     progress: Floats  # the cost so far, and the sink that is being relieved; -1 before the start
 
 
+def heed(should_stop: Callable[[], bool]) -> None:
+    if should_stop():
+        raise Stopped
+
+
 def transport(
     flow: Floats, cost: Floats, room: Floats, tolerance: Floats, duals: Floats, should_stop: Callable[[], bool]
 ) -> Transport | None:
@@ -66,8 +71,7 @@ def transport(
     for _ in range(0, MOST_PATHS * cost.size + 1, PATHS_BETWEEN_CHECKS):
         if (outcome := _relieve(flow, tolerance, graph)) != UNFINISHED:
             return Transport(graph.amount, graph.capacity_duals, graph.progress[TOTAL]) if outcome == SOLVED else None
-        if should_stop():
-            raise Stopped
+        heed(should_stop)
     raise SahlpError("Routing within the capacities did not come to an end. Round the flows and the capacities.")
 
 

@@ -20,7 +20,7 @@ from sahlp_deap.operators.sites.pricing import Table, changes, table_for
 from sahlp_deap.problem.feasibility import SLACK
 from sahlp_deap.problem.models.sharing import Service, Sharing, share_out
 from sahlp_deap.problem.models.site_costs import SiteCosts
-from sahlp_deap.problem.models.transportation import Stopped
+from sahlp_deap.problem.models.transportation import Stopped, heed
 
 # In each generation, so many children descend, so many waiting sets are taken up, and so many are packed again.
 DESCENDED, TAKEN_UP, REPACKED = 4, 6, 2
@@ -176,8 +176,7 @@ class Packer(WithoutCaches):
     def _sharing(self, opened: Ints) -> Sharing | None:
         table, cost = self.table, self.table.cost[opened]
         service = Service(table.is_late[opened], table.most_late) if table.most_late < math.inf else None
-        if self._must_stop():
-            raise Stopped
+        heed(self._must_stop)
         cost[cost >= table.unserved] = np.inf
         return share_out(cost, table.demand, table.capacity[opened], service, self._must_stop)
 
